@@ -1,0 +1,1 @@
+//! Conflicts, repairs, dead constraints, and a model against its specification.

@@ -1,0 +1,1 @@
+//! One printer for each target. Knows no engine.

@@ -1,0 +1,1 @@
+//! A typed model with its data, to the IR. Knows no engine.

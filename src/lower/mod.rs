@@ -1,0 +1,1 @@
+//! A Z schema with its data, to the IR. Knows no engine.

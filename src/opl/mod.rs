@@ -1,0 +1,3 @@
+//! OPL text to a typed model. The dialects end here. Knows no data and no engine.
+
+pub(crate) mod typed;

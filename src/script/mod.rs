@@ -1,0 +1,1 @@
+//! `execute` and `main` blocks.

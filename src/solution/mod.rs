@@ -1,0 +1,1 @@
+//! Solution files, read and written. Knows no engine.

@@ -1,0 +1,1 @@
+//! Structure analysis, the engines and their portfolio. Knows no syntax.

@@ -1,0 +1,91 @@
+//! What the phases of one run share: its files, its warnings, its limits and its deadline.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::decode::{decode, normalise};
+use super::{Deadline, Diagnostic, FileId, Limit, Limits, SourceFile, Span};
+
+/// A handle on one run. Clones share the files and the warnings.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Context {
+    files: Arc<Mutex<Vec<Arc<SourceFile>>>>,
+    warnings: Arc<Mutex<Vec<Diagnostic>>>,
+    pub limits: Limits,
+    pub deadline: Deadline,
+}
+
+impl Context {
+    /// Reads and decodes a text file.
+    pub fn read(&self, path: &Path) -> Result<Arc<SourceFile>, Diagnostic> {
+        Ok(self.register(path.into(), decode(self.read_bytes(path)?)))
+    }
+
+    /// Reads a file as it is, within the limit on size.
+    pub fn read_bytes(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+        let failed = |error: std::io::Error| {
+            let reason = match error.kind() {
+                std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
+                kind => kind.to_string(),
+            };
+            Diagnostic::error("file::unreadable", format!("cannot read `{}`: {reason}", path.display()))
+        };
+        let within = |size| self.limits.check(Limit::FileSize, size, || format!("the size of `{}`", path.display()));
+        let file = std::fs::File::open(path).map_err(failed)?;
+        let size = file.metadata().map_err(failed)?.len();
+        within(size)?;
+        // A pipe or a device has no size to go by.
+        let mut bytes = Vec::with_capacity(size as usize + 1);
+        file.take(self.limits.get(Limit::FileSize) + 1).read_to_end(&mut bytes).map_err(failed)?;
+        within(bytes.len() as u64)?;
+        Ok(bytes)
+    }
+
+    /// Adds text that comes from no file, under a name for reports.
+    pub fn add(&self, name: impl Into<PathBuf>, text: impl Into<String>) -> Arc<SourceFile> {
+        self.register(name.into(), normalise(text.into()))
+    }
+
+    fn register(&self, path: PathBuf, text: String) -> Arc<SourceFile> {
+        let mut files = lock(&self.files);
+        let file = Arc::new(SourceFile::new(FileId(files.len() as u32), path, text));
+        files.push(file.clone());
+        file
+    }
+
+    /// The file that a span points into.
+    pub fn file(&self, id: FileId) -> Arc<SourceFile> {
+        lock(&self.files)[id.0 as usize].clone()
+    }
+
+    /// The text under a span.
+    pub fn text(&self, span: Span) -> String {
+        self.file(span.file).slice(span).to_owned()
+    }
+
+    /// The line that a span starts on, from 1.
+    pub fn line(&self, span: Span) -> usize {
+        self.file(span.file).line(span.start)
+    }
+
+    /// Records a warning: once for each code and place, and at most twenty of a code.
+    pub fn warn(&self, warning: Diagnostic) {
+        let mut warnings = lock(&self.warnings);
+        let alike = || warnings.iter().filter(|other| other.code == warning.code);
+        let repeats = |other: &Diagnostic| other == &warning || (other.span.is_some() && other.span == warning.span);
+        if alike().count() < 20 && !alike().any(repeats) {
+            warnings.push(warning);
+        }
+    }
+
+    /// The warnings so far, oldest first.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        lock(&self.warnings).clone()
+    }
+}
+
+/// Both lists only grow, so they are whole even after a panic on another thread.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
