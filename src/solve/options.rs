@@ -1,0 +1,69 @@
+//! What a caller may ask of a solve.
+
+use crate::ir::VarId;
+use crate::source::Deadline;
+
+/// How to solve. The default runs the portfolio on every core until it has a proof.
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    pub deadline: Deadline,
+    pub engine: Engine,
+    /// How many engines may run at once. With one, a seed repeats a run exactly.
+    pub threads: usize,
+    pub seed: u64,
+    /// Stop once the best solution is within this fraction of the bound. The status is then `Feasible`.
+    pub gap: f64,
+    pub listing: Listing,
+    /// Values to begin from, for some or all of the variables. They need not be part of any solution.
+    pub start: Vec<(VarId, f64)>,
+    /// Whether to work out [`Duals`](super::Duals), if the problem is a linear program.
+    pub duals: bool,
+    /// By how much a strict or negated comparison of float variables must hold.
+    pub margin: f64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            deadline: Deadline::default(),
+            engine: Engine::Auto,
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            seed: 0,
+            gap: 0.0,
+            listing: Listing::One,
+            start: Vec::new(),
+            duals: false,
+            margin: 1e-3,
+        }
+    }
+}
+
+/// Which engine to use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Engine {
+    /// Those that suit the problem, together.
+    Auto,
+    Z3,
+    Search,
+    Scip,
+}
+
+impl Engine {
+    /// The name to show in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "the portfolio",
+            Self::Z3 => "Z3",
+            Self::Search => "search",
+            Self::Scip => "SCIP",
+        }
+    }
+}
+
+/// How many solutions to give. With an objective, only optimal ones are listed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Listing {
+    One,
+    UpTo(usize),
+    All,
+}
