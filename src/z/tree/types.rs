@@ -1,0 +1,65 @@
+//! The types of Z.
+
+use std::fmt::{Display, Formatter, Result};
+
+use crate::value::Name;
+
+/// A type. Integers and reals mix in arithmetic.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Type {
+    Integer,
+    Real,
+    /// The prelude's set of all strings.
+    String,
+    /// A given set or a free type.
+    Given(Name),
+    /// A parameter of a generic definition.
+    Generic(Name),
+    Power(Box<Type>),
+    Product(Vec<Type>),
+    /// The components of a binding, in order of declaration.
+    Schema(Vec<(Name, Type)>),
+}
+
+impl Type {
+    /// The type of sets of this type.
+    pub fn set(self) -> Type {
+        Type::Power(Box::new(self))
+    }
+
+    /// The type of relations and functions from this type to another.
+    pub fn to(self, target: Type) -> Type {
+        Type::Product(vec![self, target]).set()
+    }
+
+    /// The type of a set's elements.
+    pub fn element(&self) -> Option<&Type> {
+        if let Type::Power(element) = self { Some(element) } else { None }
+    }
+
+    /// The source and the target of a relation.
+    pub fn sides(&self) -> Option<(&Type, &Type)> {
+        match self.element()? {
+            Type::Product(sides) if sides.len() == 2 => Some((&sides[0], &sides[1])),
+            _ => None,
+        }
+    }
+}
+
+impl Display for Type {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let operand = |ty: &Type| if matches!(ty, Type::Product(_)) { format!("({ty})") } else { ty.to_string() };
+        match self {
+            Type::Integer => f.write_str("ℤ"),
+            Type::Real => f.write_str("ℝ"),
+            Type::String => f.write_str("String"),
+            Type::Given(name) | Type::Generic(name) => f.write_str(name),
+            Type::Power(element) => write!(f, "ℙ {}", operand(element)),
+            Type::Product(parts) => f.write_str(&parts.iter().map(operand).collect::<Vec<_>>().join(" × ")),
+            Type::Schema(components) => {
+                let components: Vec<String> = components.iter().map(|(name, ty)| format!("{name} : {ty}")).collect();
+                write!(f, "[{}]", components.join("; "))
+            }
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Holds an assignment against a specification. Only this module constructs a [`Verified`] solution.
+
+use crate::source::{Context, Diagnostic};
+use crate::value::{Assignment, Layout, Place, Sense, Value};
+
+/// A specification bound to its constants, ready to judge assignments on any thread.
+#[derive(Debug)]
+pub(crate) struct Checker {
+    pub(super) layout: Layout,
+    pub(super) sense: Option<Sense>,
+}
+
+/// How far apart two sides that depend on a float variable may be, and still count as equal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tolerance(pub f64);
+
+impl Default for Tolerance {
+    fn default() -> Tolerance {
+        Tolerance(1e-6)
+    }
+}
+
+/// What someone says the objective is.
+#[derive(Clone, Debug)]
+pub(crate) struct Claim {
+    /// Most important first. Criteria past the end are not compared.
+    pub criteria: Vec<f64>,
+    /// How far each may be from the recomputed one, beyond rounding.
+    pub within: f64,
+}
+
+/// How to verify.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub claim: Option<Claim>,
+    pub tolerance: Tolerance,
+    /// Stop at the first violation.
+    pub first_only: bool,
+}
+
+/// The answer to [`Checker::verify`].
+#[derive(Clone, Debug)]
+pub(crate) enum Verdict {
+    Valid(Verified),
+    Rejected(Rejection),
+}
+
+/// An assignment that met every predicate.
+#[derive(Clone, Debug)]
+pub(crate) struct Verified {
+    assignment: Assignment,
+    objective: Vec<Value>,
+    checked: u64,
+}
+
+impl Verified {
+    pub fn assignment(&self) -> &Assignment {
+        &self.assignment
+    }
+
+    /// The recomputed criteria, most important first; none without an objective.
+    pub fn objective(&self) -> &[Value] {
+        &self.objective
+    }
+
+    /// How many instances of predicates were checked, declarations and domains aside.
+    pub fn checked(&self) -> u64 {
+        self.checked
+    }
+}
+
+/// Why an assignment is no solution.
+#[derive(Clone, Debug)]
+pub(crate) struct Rejection {
+    /// In the order of the text; never empty.
+    pub violations: Vec<Violation>,
+    /// The recomputed criteria, if they have values.
+    pub objective: Vec<Value>,
+    pub checked: u64,
+}
+
+impl Rejection {
+    /// Whether nothing is false, and the specification as a whole is undefined.
+    pub fn is_undefined(&self) -> bool {
+        self.violations.iter().all(|violation| violation.fault == Fault::Undefined)
+    }
+}
+
+/// One instance of a predicate that does not hold.
+#[derive(Clone, Debug)]
+pub(crate) struct Violation {
+    pub place: Place,
+    pub by: By,
+    pub fault: Fault,
+    /// How far a number is from where it should be, if that is what is wrong.
+    pub miss: Option<f64>,
+    /// Such as `abs(x[1] - x[2]) = abs(40 - 47) = 7, needs 16 or more`.
+    pub message: String,
+}
+
+/// Whose predicate it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum By {
+    /// It was derived from an OPL model.
+    Model,
+    /// It was written in Z.
+    Specification,
+}
+
+/// What kind of thing is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// A variable has no value, or one that its declaration does not allow.
+    Domain,
+    Constraint,
+    /// The predicate is neither true nor false.
+    Undefined,
+    /// The claimed objective is not the recomputed one.
+    Objective,
+}
+
+impl Checker {
+    /// The decision variables.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The direction of the objective, if a model gives one.
+    pub fn sense(&self) -> Option<Sense> {
+        self.sense
+    }
+
+    /// Checks the domains, every constraint and the claimed objective. Fails on overflow, on a set that cannot be
+    /// listed, at a limit and at the deadline.
+    pub fn verify(&self, _cx: &Context, _assignment: &Assignment, _options: &Options) -> Result<Verdict, Diagnostic> {
+        Err(Diagnostic::internal("the Z evaluator is not built yet"))
+    }
+}
