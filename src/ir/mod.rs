@@ -3,15 +3,32 @@
 //! Every number is an `f64`. OPL's integers stop at 2^53 - 1, so all of them are exact; a term of sort
 //! [`Sort::Int`] holds only whole numbers, and no simplification of it rounds.
 
+mod arena;
+mod arithmetic;
+mod bounds;
+mod compare;
+mod evaluate;
+mod linear;
+mod logic;
+mod number;
 mod origin;
 mod output;
+mod print;
 mod term;
+#[cfg(test)]
+mod tests;
+mod walk;
 
 use std::sync::Arc;
 
+pub(crate) use arena::Terms;
+pub(crate) use bounds::Bounds;
+pub(crate) use evaluate::TOLERANCE;
+pub(crate) use linear::Linear;
+pub(crate) use number::{fraction, is_integer};
 pub(crate) use origin::{BindingId, Origin, Origins, Role, StatementId, StatementInfo};
-pub(crate) use output::{Cell, Output};
-pub(crate) use term::{Function, Relation, Sort, Summand, Term, TermId, Terms};
+pub(crate) use output::{Cell, Output, Pin};
+pub(crate) use term::{Function, Relation, Sort, Summand, Term, TermId};
 
 use crate::source::Span;
 use crate::value::Sense;
@@ -19,6 +36,13 @@ use crate::value::Sense;
 /// A position in [`Problem::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct VarId(pub u32);
+
+impl VarId {
+    /// The position in a table that has an entry for each variable.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// A value for each variable, by [`VarId`]. Nobody has checked it.
 pub(crate) type Point = Vec<f64>;
@@ -34,6 +58,20 @@ pub(crate) struct Problem {
     pub origins: Arc<Origins>,
     /// How to read a solution off a point. Two points are the same solution when their outputs agree.
     pub outputs: Arc<Vec<Output>>,
+}
+
+impl Problem {
+    /// The arena, to add terms to. It is copied first if a clone of the problem shares it.
+    pub fn terms_mut(&mut self) -> &mut Terms {
+        Arc::make_mut(&mut self.terms)
+    }
+
+    /// Adds a variable, and gives the term that stands for it.
+    pub fn add_variable(&mut self, variable: Variable) -> TermId {
+        let (id, sort) = (VarId(self.variables.len() as u32), variable.sort);
+        self.variables.push(variable);
+        self.terms_mut().variable(id, sort)
+    }
 }
 
 /// An unknown. It keeps its declared bounds: no constraint is folded into them.

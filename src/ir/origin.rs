@@ -1,7 +1,7 @@
 //! Where each constraint came from: its statement, and the values of the indices around it.
 
 use crate::source::Span;
-use crate::value::{Name, Value};
+use crate::value::{Name, Place, Value};
 
 /// A position among the statements of [`Origins`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -77,5 +77,11 @@ impl Origins {
         let chain = std::iter::successors(Some(origin.bindings), |id| self.outer.get(id.0 as usize).copied());
         let values: Vec<&Value> = chain.filter_map(|id| self.values.get(id.0 as usize)).collect();
         self.statement(origin.statement).names.iter().cloned().zip(values.into_iter().rev().cloned()).collect()
+    }
+
+    /// An instance in the user's terms.
+    pub fn place(&self, origin: Origin) -> Place {
+        let statement = self.statement(origin.statement);
+        Place { span: statement.span, label: statement.label.clone(), bindings: self.bindings(origin) }
     }
 }

@@ -1,4 +1,4 @@
-//! Terms, kept once each in an arena. A term's operands have lower ids than it has.
+//! The forms of terms, and the normal form that each keeps.
 
 use super::VarId;
 
@@ -83,6 +83,84 @@ pub(crate) enum Function {
     Ln,
 }
 
-/// The arena.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Terms {}
+impl<'a> Term<'a> {
+    /// The terms that this one is made of.
+    pub fn operands(self) -> impl Iterator<Item = TermId> + 'a {
+        let none = [None; 3];
+        let (single, listed, summands): ([Option<TermId>; 3], &[TermId], &[Summand]) = match self {
+            Term::Truth(_) | Term::Const(_) | Term::Var(_) => (none, &[], &[]),
+            Term::Sum(summands, _) => (none, &[], summands),
+            Term::Abs(a) | Term::Apply(_, a) | Term::Compare(a, ..) | Term::Not(a) => ([Some(a), None, None], &[], &[]),
+            Term::Product(a, b)
+            | Term::Divide(a, b)
+            | Term::Quotient(a, b)
+            | Term::Remainder(a, b)
+            | Term::Power(a, b)
+            | Term::Iff(a, b) => ([Some(a), Some(b), None], &[], &[]),
+            Term::If(a, b, c) => ([Some(a), Some(b), Some(c)], &[], &[]),
+            Term::Element(index, choices) => ([Some(index), None, None], choices, &[]),
+            Term::Min(all) | Term::Max(all) | Term::And(all) | Term::Or(all) | Term::AllDifferent(all) => {
+                (none, all, &[])
+            }
+        };
+        single.into_iter().flatten().chain(listed.iter().copied()).chain(summands.iter().map(|summand| summand.term))
+    }
+}
+
+impl TermId {
+    /// The position in a table that has an entry for each term.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Relation {
+    /// The relation that holds exactly when this one does not.
+    pub fn negated(self) -> Relation {
+        match self {
+            Relation::Equal => Relation::NotEqual,
+            Relation::NotEqual => Relation::Equal,
+            Relation::Less => Relation::AtLeast,
+            Relation::AtMost => Relation::Greater,
+            Relation::Greater => Relation::AtMost,
+            Relation::AtLeast => Relation::Less,
+        }
+    }
+
+    /// The relation with its sides exchanged.
+    pub fn mirrored(self) -> Relation {
+        match self {
+            Relation::Equal | Relation::NotEqual => self,
+            Relation::Less => Relation::Greater,
+            Relation::AtMost => Relation::AtLeast,
+            Relation::Greater => Relation::Less,
+            Relation::AtLeast => Relation::AtMost,
+        }
+    }
+
+    /// Whether the relation holds when sides within `slack` of each other count as equal.
+    #[inline]
+    pub fn holds(self, left: f64, right: f64, slack: f64) -> bool {
+        let equal = left == right || (left - right).abs() <= slack;
+        match self {
+            Relation::Equal => equal,
+            Relation::NotEqual => !equal,
+            Relation::Less => !equal && left < right,
+            Relation::AtMost => equal || left < right,
+            Relation::Greater => !equal && left > right,
+            Relation::AtLeast => equal || left > right,
+        }
+    }
+
+    /// As OPL writes it.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Relation::Equal => "==",
+            Relation::NotEqual => "!=",
+            Relation::Less => "<",
+            Relation::AtMost => "<=",
+            Relation::Greater => ">",
+            Relation::AtLeast => ">=",
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Normal forms, and that simplifying and bounding agree with plain arithmetic.
