@@ -1,8 +1,11 @@
 //! Structure analysis, the engines and their portfolio. Knows no syntax.
 
 mod board;
+pub(crate) mod bounds;
 mod options;
 mod outcome;
+mod search;
+mod structure;
 mod task;
 mod worker;
 

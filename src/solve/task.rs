@@ -2,6 +2,7 @@
 
 use super::Options;
 use super::board::Board;
+use super::structure::Structure;
 use crate::ir::{Problem, TermId};
 use crate::value::Sense;
 
@@ -12,6 +13,7 @@ pub(crate) struct Task {
     pub goal: Option<Goal>,
     /// Engines read the start, the margin and the gap here. The deadline and the seed come with their `Worker`.
     pub options: Options,
+    pub structure: Structure,
     pub board: Board,
 }
 
@@ -30,6 +32,7 @@ impl Task {
             Some(Goal { term: *objective.criteria.first()?, sign })
         });
         let board = Board::new(problem.clone(), goal, &options);
-        Self { problem, goal, options, board }
+        let structure = Structure::analyse(&problem, &options.deadline);
+        Self { problem, goal, options, structure, board }
     }
 }

@@ -1,0 +1,108 @@
+//! Lower bounds and proofs of infeasibility that need no engine: from propagation, and from cliques of variables
+//! that must all keep apart.
+
+mod clique;
+mod judge;
+
+use clique::Cliques;
+use judge::{Finding, Judge};
+
+use super::structure::Structure;
+use super::structure::graph::{Aim, Graph};
+use super::task::Task;
+use super::worker::{MILLISECOND, Worker};
+use crate::ir::{Problem, VarId};
+use crate::source::Deadline;
+
+const PROPAGATION: &str = "propagation of the variables' bounds";
+
+/// The work that the first look for cliques may take.
+const QUICK_WORK: u64 = 8 * MILLISECOND;
+
+/// Constraints that cannot all hold within the declared bounds. Some of them may be needless.
+#[derive(Clone, Debug)]
+pub(crate) struct Conflict {
+    /// Completes "proved by …".
+    pub proof: String,
+    pub variables: Vec<VarId>,
+    /// Positions in the problem's constraints, ascending.
+    pub constraints: Vec<usize>,
+}
+
+/// A conflict that a clique shows at once, if there is one.
+pub(crate) fn conflict(problem: &Problem, deadline: &Deadline) -> Option<Conflict> {
+    let structure = Structure::analyse(&Problem { objective: None, ..problem.clone() }, deadline);
+    let separation = structure.separation.as_ref()?;
+    let mut judge = Judge::new(separation);
+    heavy_cliques(&separation.graph, &mut judge, &mut Worker::alone(deadline.clone(), 0, u64::MAX), QUICK_WORK);
+    let Finding { proof, nodes, .. } = judge.best.filter(|finding| finding.cost == f64::INFINITY)?;
+    let variables: Vec<VarId> = nodes.iter().flat_map(|&node| separation.members[node].iter().copied()).collect();
+    Some(Conflict { proof, constraints: structure.grounds(&variables), variables })
+}
+
+/// Posts the bounds that take a few milliseconds.
+pub(crate) fn quick(task: &Task, worker: &mut Worker) {
+    let structure = &task.structure;
+    if structure.is_infeasible {
+        return task.board.raise_bound(f64::INFINITY, PROPAGATION);
+    }
+    if let Some(separation) = &structure.separation {
+        let mut judge = Judge::new(separation);
+        heavy_cliques(&separation.graph, &mut judge, worker, QUICK_WORK);
+        judge.post(&task.board);
+    }
+    if structure.least_cost > task.board.bound() {
+        task.board.raise_bound(structure.least_cost, PROPAGATION);
+    }
+}
+
+/// Whether [`run`] has anything to try.
+pub(crate) fn applies(task: &Task) -> bool {
+    task.structure.separation.as_ref().is_some_and(|separation| separation.is_whole)
+}
+
+/// Posts the dearer bounds, and returns when it has no more.
+pub(crate) fn run(task: &Task, worker: &mut Worker) {
+    let Some(separation) = &task.structure.separation else { return };
+    let mut judge = Judge::new(separation);
+    heavy_cliques(&separation.graph, &mut judge, worker, 20 * QUICK_WORK);
+    judge.post(&task.board);
+}
+
+/// The nodes of the heaviest clique that a quick look finds among those that count.
+pub(crate) fn heavy_clique(graph: &Graph) -> Vec<usize> {
+    let (mut cliques, mut best) = (Cliques::new(graph, 1, true), (0, Vec::new()));
+    while best.1.is_empty() && cliques.rounds() == 0 || cliques.rounds() < 2 && cliques.work < QUICK_WORK / 2 {
+        let nodes = cliques.next();
+        best = best.max((nodes.iter().map(|&node| graph.nodes[node].demand).sum(), nodes));
+    }
+    best.1
+}
+
+/// Shows the judge each node alone, and then cliques at each distance.
+fn heavy_cliques(graph: &Graph, judge: &mut Judge, worker: &mut Worker, work: u64) {
+    for (index, node) in graph.nodes.iter().enumerate().filter(|(_, node)| node.demand > 1) {
+        judge.clique(&[index], node.spacing);
+    }
+    let distances = clique::distances(graph);
+    let share = work / distances.len().max(1) as u64;
+    for &distance in &distances {
+        let mut cliques = Cliques::new(graph, distance, graph.aim != Aim::Fit);
+        let (mut heaviest, mut charged) = (0, 0);
+        let rounds = (2 * work / QUICK_WORK) as usize;
+        while cliques.rounds() < rounds && heaviest < cliques.ceiling() && !judge.is_done() {
+            let nodes = cliques.next();
+            heaviest = heaviest.max(judge.clique(&nodes, distance));
+            if !worker.spend(cliques.work - std::mem::replace(&mut charged, cliques.work)) {
+                return;
+            }
+            if charged > share {
+                break;
+            }
+        }
+        // On a large graph, one clique at the least distance may take all the work there is.
+        if charged > work {
+            return;
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Heuristic search: good solutions fast. It proves nothing itself, but may meet a bound.
+
+mod separation;
+
+use super::task::Task;
+use super::worker::Worker;
+
+/// Offers what can be built in a few milliseconds.
+pub(crate) fn construct(task: &Task, worker: &mut Worker) {
+    separation::construct(task, worker);
+}
+
+/// Whether [`run`] has anything to try.
+pub(crate) fn applies(task: &Task) -> bool {
+    separation::applies(task)
+}
+
+/// Offers better and better solutions, until the worker is told to stop or nothing is left to try.
+pub(crate) fn run(task: &Task, worker: &mut Worker) {
+    separation::run(task, worker);
+}
