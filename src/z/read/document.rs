@@ -1,0 +1,294 @@
+//! Finds the formal parts of a document, with the pest grammar, and turns their text into tokens.
+
+use pest::Parser;
+use pest::iterators::Pair;
+use rustc_hash::FxHashSet;
+
+use super::token::{Bracket, Key, Kind, Token, meaning, reserved_word};
+use crate::source::{Context, Diagnostic, Diagnostics, SourceFile, Span};
+use crate::value::Name;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammar/z.pest"]
+struct Grammar;
+
+/// A formal part of a document.
+pub(super) enum Part {
+    Directive(Directive),
+    Box(Frame),
+}
+
+/// A line such as `%%inop \plusminus 3`.
+pub(super) struct Directive {
+    pub name: String,
+    pub arguments: Vec<Token>,
+    pub span: Span,
+}
+
+/// An environment, or a box of plain text.
+pub(super) struct Frame {
+    pub shape: Shape,
+    /// The opening.
+    pub span: Span,
+    /// They end with [`Key::End`].
+    pub tokens: Vec<Token>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    Paragraphs,
+    Axioms,
+    Schema,
+}
+
+/// The formal parts of a document, in order, and whether it is plain text.
+pub(super) fn parts(cx: &Context, file: &SourceFile) -> Result<(Vec<Part>, bool), Diagnostics> {
+    let mut scanner = Scanner::new(file);
+    scanner.document(cx, Rule::latex)?;
+    if !scanner.found_box {
+        scanner = Scanner::new(file);
+        scanner.plain = true;
+        scanner.document(cx, Rule::plain)?;
+    }
+    let Scanner { mut parts, errors, found_box, plain, .. } = scanner;
+    if !found_box {
+        let error = Diagnostic::error("z::empty", format!("`{}` holds no Z", file.name()))
+            .help("formal text goes in the environments `zed`, `syntax`, `axdef`, `gendef` and `schema`");
+        return Err(error.at(file.line_span(1)).into());
+    }
+    let mut texts: Vec<&mut Vec<Token>> = parts
+        .iter_mut()
+        .filter_map(|part| if let Part::Box(frame) = part { Some(&mut frame.tokens) } else { None })
+        .collect();
+    settle_braces(&mut texts);
+    errors.or((parts, plain))
+}
+
+/// The tokens of a phrase that stands alone, as on the command line.
+pub(super) fn phrase_tokens(file: &SourceFile) -> Result<Vec<Token>, Diagnostics> {
+    let mut scanner = Scanner::new(file);
+    let mut tokens = Vec::new();
+    for pair in scanner.parse(Rule::phrase)?.into_inner() {
+        scanner.token(pair, &mut tokens);
+    }
+    tokens.push(Token { kind: Kind::Key(Key::End), span: file.span(file.text.len(), file.text.len()) });
+    settle_braces(&mut [&mut tokens]);
+    scanner.errors.or(tokens)
+}
+
+struct Scanner<'a> {
+    file: &'a SourceFile,
+    parts: Vec<Part>,
+    errors: Diagnostics,
+    plain: bool,
+    found_box: bool,
+    /// `%%unchecked` is waiting for a box.
+    unchecked: bool,
+}
+
+impl<'a> Scanner<'a> {
+    fn new(file: &'a SourceFile) -> Self {
+        Self {
+            file,
+            parts: Vec::new(),
+            errors: Diagnostics::default(),
+            plain: false,
+            found_box: false,
+            unchecked: false,
+        }
+    }
+
+    fn parse(&self, rule: Rule) -> Result<Pair<'a, Rule>, Diagnostic> {
+        let parsed = Grammar::parse(rule, &self.file.text).ok().and_then(|mut pairs| pairs.next());
+        parsed.ok_or_else(|| Diagnostic::internal("the grammar of Z documents refused a text"))
+    }
+
+    fn span(&self, pair: &Pair<Rule>) -> Span {
+        self.file.span(pair.as_span().start(), pair.as_span().end())
+    }
+
+    fn document(&mut self, cx: &Context, rule: Rule) -> Result<(), Diagnostic> {
+        let mut ended = false;
+        for pair in self.parse(rule)?.into_inner() {
+            match pair.as_rule() {
+                Rule::end_document => ended = true,
+                Rule::environment if ended => {
+                    let start = pair.as_span().start();
+                    let warning = Diagnostic::warning("z::after_end", r"Z after `\end{document}` is not read");
+                    cx.warn(warning.at(self.file.span(start, start + r"\begin".len())));
+                }
+                Rule::environment | Rule::frame => self.frame(pair),
+                Rule::stray_end if !ended => self.errors.push(
+                    Diagnostic::error("z::syntax", format!("`{}` closes nothing", pair.as_str())).at(self.span(&pair)),
+                ),
+                Rule::directive => self.directive(pair),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn directive(&mut self, pair: Pair<Rule>) {
+        let span = self.span(&pair);
+        let mut inner = pair.into_inner();
+        let name = inner.next().map_or("", |name| name.as_str()).to_owned();
+        self.unchecked |= name == "unchecked";
+        // Any other word after `%%` starts a comment, which need not be made of tokens.
+        if matches!(name.as_str(), "inop" | "inrel" | "prerel" | "postop" | "ingen" | "pregen" | "ignore") {
+            let mut arguments = Vec::new();
+            inner.for_each(|pair| self.token(pair, &mut arguments));
+            self.parts.push(Part::Directive(Directive { name, arguments, span }));
+        }
+    }
+
+    fn frame(&mut self, pair: Pair<Rule>) {
+        self.found_box = true;
+        if std::mem::take(&mut self.unchecked) {
+            return;
+        }
+        let mut inner = pair.into_inner();
+        let Some(opening) = inner.next() else { return };
+        let (span, name) = (self.span(&opening), environment_name(&opening));
+        let shape = match (opening.as_rule(), name) {
+            (Rule::schema_opening, _) | (_, "schema") => Shape::Schema,
+            (Rule::axiom_opening, _) | (_, "axdef" | "gendef") => Shape::Axioms,
+            _ => Shape::Paragraphs,
+        };
+        let mut tokens = Vec::new();
+        for pair in inner {
+            if matches!(pair.as_rule(), Rule::end | Rule::closing) && environment_name(&pair) == name {
+                tokens.push(Token { kind: Kind::Key(Key::End), span: self.span(&pair) });
+                return self.parts.push(Part::Box(Frame { shape, span, tokens }));
+            }
+            self.token(pair, &mut tokens);
+        }
+        let closer = if self.plain { "└".to_owned() } else { format!(r"\end{{{name}}}") };
+        let error = Diagnostic::error("z::syntax", format!("`{}` is never closed", opening.as_str()));
+        self.errors.push(error.at(span).help(format!("end it with `{closer}`")));
+    }
+
+    fn token(&mut self, pair: Pair<Rule>, tokens: &mut Vec<Token>) {
+        let (span, text) = (self.span(&pair), pair.as_str());
+        let kind = match pair.as_rule() {
+            Rule::directive => return self.directive(pair),
+            Rule::new_line => {
+                self.close_line(tokens);
+                pair.into_inner().for_each(|directive| self.directive(directive));
+                Ok(Kind::Key(Key::Break))
+            }
+            Rule::separator => Ok(Kind::Key(Key::Break)),
+            Rule::divider => Ok(Kind::Key(Key::Where)),
+            Rule::operand => Ok(Kind::Key(Key::Operand)),
+            Rule::integer => text.parse().map(Kind::Int).map_err(|_| "is too large: integers have 64 bits"),
+            Rule::real => {
+                text.parse().ok().filter(|value: &f64| value.is_finite()).map(Kind::Real).ok_or("is too large")
+            }
+            Rule::string => Ok(Kind::Text(unescape(&text[1..text.len() - 1]))),
+            Rule::spelt => spell(pair).map(Kind::Text).ok_or("holds a code that is no character"),
+            Rule::wrapped => Ok(meaning(&normalise(&pair.into_inner().map(|part| part.as_str()).collect::<String>()))),
+            Rule::blackboard => {
+                let rest = normalise(&text[r"\mathbb".len()..].replace(['{', '}'], ""));
+                let (letter, subscript) = rest.split_at(1);
+                Ok(meaning(&format!(r"\mathbb{{{letter}}}{subscript}")))
+            }
+            Rule::word | Rule::command | Rule::symbol => Ok(meaning(&normalise(text))),
+            Rule::character => Ok(meaning(text)),
+            _ => return,
+        };
+        match kind {
+            Ok(kind) => tokens.push(Token { kind, span }),
+            Err(fault) => self.errors.push(Diagnostic::error("z::literal", format!("`{text}` {fault}")).at(span)),
+        }
+    }
+
+    /// At the end of a line of plain text, a `*` that touches its operand is a closure and not a product.
+    fn close_line(&self, tokens: &mut [Token]) {
+        if let [.., before, last] = tokens
+            && before.span.end == last.span.start
+            && self.file.slice(last.span) == "*"
+        {
+            last.kind = meaning(r"\star");
+        }
+    }
+}
+
+fn environment_name<'i>(pair: &Pair<'i, Rule>) -> &'i str {
+    pair.clone().into_inner().next().map_or("", |name| name.as_str())
+}
+
+/// One spelling for a name: `\_` is `_`, and every form of subscript is `_` and its characters.
+fn normalise(text: &str) -> String {
+    let mut name = String::with_capacity(text.len());
+    let (mut lowered, mut braced) = (false, false);
+    for character in text.replace(r"\_", "_").chars() {
+        let digit = ('₀'..='₉').position(|digit| digit == character);
+        match (character, digit) {
+            (_, Some(digit)) => name.extend((!lowered).then_some('_').into_iter().chain([(b'0' + digit as u8).into()])),
+            ('{', _) if name.ends_with('_') => braced = true,
+            ('}', _) if braced => braced = false,
+            ('↘', _) => name.push('_'),
+            ('′', _) => name.push('\''),
+            _ if character == '↖' || character.is_whitespace() => {}
+            _ => name.push(character),
+        }
+        lowered = digit.is_some();
+    }
+    name
+}
+
+fn unescape(text: &str) -> String {
+    let mut characters = text.chars();
+    let next = || match characters.next()? {
+        '\\' => characters.next().map(|escaped| match escaped {
+            'n' => '\n',
+            't' => '\t',
+            'r' => '\r',
+            'b' => '\u{8}',
+            'f' => '\u{c}',
+            other => other,
+        }),
+        other => Some(other),
+    };
+    std::iter::from_fn(next).collect()
+}
+
+fn spell(pair: Pair<Rule>) -> Option<String> {
+    let piece = |piece: Pair<Rule>| match piece.as_str().strip_prefix(r"\ch{") {
+        Some(code) => char::from_u32(code.trim_end_matches('}').parse().ok()?).map(String::from),
+        None => Some(piece.as_str().to_owned()),
+    };
+    pair.into_inner().map(piece).collect()
+}
+
+/// Bare braces only group in a document that writes its sets `\{ \}`. In any other they are sets.
+fn settle_braces(texts: &mut [&mut Vec<Token>]) {
+    let escapes = texts.iter().any(|tokens| tokens.iter().any(|token| token.is(Key::Open(Bracket::Set))));
+    for tokens in texts {
+        tokens.retain_mut(|token| {
+            token.kind = Kind::Key(match token.key() {
+                Some(Key::Open(Bracket::Group)) => Key::Open(Bracket::Set),
+                Some(Key::Close(Bracket::Group)) => Key::Close(Bracket::Set),
+                _ => return true,
+            });
+            !escapes
+        });
+    }
+}
+
+/// Adds the reserved words that these tokens use as names: no operator stands where they do.
+pub(super) fn note_declared_words(tokens: &[Token], declared: &mut FxHashSet<Name>) {
+    let mut in_free_type = false;
+    for (at, token) in tokens.iter().enumerate() {
+        let key = |at: Option<usize>| tokens.get(at?)?.key();
+        let (before, after) = (key(at.checked_sub(1)), key(Some(at + 1)));
+        in_free_type |= token.is(Key::Branches);
+        let Some(word) = token.name().filter(|word| reserved_word(word).is_some()) else { continue };
+        let follows = matches!(
+            after,
+            Some(Key::Colon | Key::Comma | Key::Abbreviates | Key::Defines | Key::Branches | Key::Close(_))
+        );
+        if follows || before == Some(Key::Branches) || (in_free_type && before == Some(Key::Bar)) {
+            declared.insert(word.clone());
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Reads Z, in LaTeX or in Unicode: text to a type-checked [`Specification`].
+
+mod document;
+mod notation;
+mod paragraph;
+mod parser;
+mod phrase;
+pub(super) mod syntax;
+#[cfg(test)]
+mod tests;
+mod token;
+
+use document::Part;
+use notation::Notation;
+use parser::Parser;
+use syntax::{Form, Item, Phrase};
+use token::Key;
+
+use super::tree::{Expr, Pred, Specification};
+use super::typecheck;
+use crate::source::{Context, Diagnostics, SourceFile};
+
+/// Parses and type-checks a document.
+pub(crate) fn read(cx: &Context, file: &SourceFile) -> Result<Specification, Diagnostics> {
+    typecheck::specification(cx, &parse(cx, file)?.0)
+}
+
+fn parse(cx: &Context, file: &SourceFile) -> Result<(Vec<Item>, Notation), Diagnostics> {
+    let (parts, plain) = document::parts(cx, file)?;
+    let mut notation = Notation::default();
+    for part in &parts {
+        if let Part::Box(frame) = part {
+            notation.note_names(&frame.tokens);
+        }
+    }
+    let mut errors = Diagnostics::default();
+    let mut items = Vec::new();
+    for part in parts {
+        cx.deadline.check()?;
+        let parsed = match part {
+            Part::Directive(directive) => notation.obey(&directive).map(|()| Vec::new()),
+            Part::Box(frame) => {
+                let tokens = notation.prepare(frame.tokens, plain);
+                let Some(mut parser) = Parser::new(cx, &mut notation, &mut errors, tokens) else { continue };
+                parser.frame(frame.shape, frame.span)
+            }
+        };
+        items.extend(errors.take(parsed).into_iter().flatten());
+    }
+    // A paragraph that was not read would make false errors of the uses of its names.
+    errors.or((items, notation))
+}
+
+/// Reads one predicate in the scope of a schema: the one named, or else the last.
+pub(crate) fn read_predicate(
+    cx: &Context,
+    specification: &Specification,
+    schema: Option<&str>,
+    file: &SourceFile,
+) -> Result<Pred, Diagnostics> {
+    typecheck::predicate(cx, specification, schema, &lone_phrase(cx, specification, file)?)
+}
+
+/// Reads one number, or a sequence of numbers, in the scope of a schema: the one named, or else the last.
+pub(crate) fn read_objective(
+    cx: &Context,
+    specification: &Specification,
+    schema: Option<&str>,
+    file: &SourceFile,
+) -> Result<Expr, Diagnostics> {
+    typecheck::objective(cx, specification, schema, &lone_phrase(cx, specification, file)?)
+}
+
+fn lone_phrase(cx: &Context, specification: &Specification, file: &SourceFile) -> Result<Phrase, Diagnostics> {
+    // The tree keeps no trace of how its operators were written, so their syntax comes from the document again.
+    let document = specification.paragraphs.first().map(|paragraph| cx.file(paragraph.span.file));
+    let mut notation = document.map(|document| parse(cx, &document)).transpose()?.unwrap_or_default().1;
+    let tokens = document::phrase_tokens(file)?;
+    notation.note_names(&tokens);
+    let tokens = notation.prepare(tokens, false);
+    let mut errors = Diagnostics::default();
+    let Some(mut parser) = Parser::new(cx, &mut notation, &mut errors, tokens) else { return Err(errors) };
+    let start = parser.peek().span;
+    let mut phrases = parser.separated(Parser::phrase)?;
+    parser.expect(Key::End, "an operator, or the end")?;
+    Ok(if phrases.len() == 1 { phrases.remove(0) } else { parser.finish(Form::And(phrases), start)? })
+}
