@@ -66,6 +66,9 @@ pub(crate) enum Builtin {
 
     /// `append(array, ...)`: their cells, indexed from 0.
     Append,
+    /// `(array, set)`: the same cells in the same order, indexed by a range or a set of as many elements.
+    /// `all[R](...)` is this, and so is a row `m[i]` whose indices matter.
+    Reindex,
     /// `allDifferent(array)`, over every cell.
     AllDifferent,
     /// `count(array, value)`.

@@ -32,6 +32,8 @@ pub(crate) struct Model {
     pub tuples: Vec<std::sync::Arc<TupleType>>,
     /// Every declaration, in order; each refers to earlier ones only.
     pub decls: Vec<Decl>,
+    /// The declarations that are an `enum`: sets of strings.
+    pub enums: Vec<DeclId>,
     pub locals: Vec<Local>,
     /// What runs before the solve, in order.
     pub before: Vec<Step>,
@@ -112,7 +114,8 @@ pub(crate) enum DeclKind {
     Data(Data),
     /// A decision variable. Expressions in the domain may use the indices.
     Variable(Domain),
-    /// A `dexpr` or a `cumulFunction`: stands for its body wherever it is used. Never [`Init::External`].
+    /// A `dexpr`, a `cumulFunction`, or a `dvar` with an initialiser: stands for its body wherever it is used.
+    /// Never [`Init::External`].
     Expression(Init),
     /// `constraint c[R];`, or the label of a constraint or an assertion. A plain label has no dimensions here.
     Label,
@@ -144,8 +147,10 @@ pub(crate) enum Init {
     List(Vec<Init>, Span),
     /// `[index : value | generators]` along the next dimension. A later entry replaces an earlier one.
     Indexed { generators: Vec<Generator>, index: Expr, value: Box<Init> },
-    /// 1999's `initialize`, and `#[index: value, ...]#`: entries along the next dimension, by index.
+    /// `#[index: value, ...]#`: entries along the next dimension, by index.
     Entries(Vec<(Expr, Init)>, Span),
+    /// 1999's `initialize`: each of these writes its cells in turn, and leaves the others as they are.
+    Steps(Vec<Init>),
 }
 
 /// The values that one cell of a decision variable may take.
