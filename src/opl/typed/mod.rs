@@ -5,6 +5,7 @@
 mod builtin;
 mod expr;
 mod types;
+mod walk;
 
 pub(crate) use builtin::{Attribute, Builtin, Point};
 pub(crate) use expr::{

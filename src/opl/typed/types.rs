@@ -99,3 +99,19 @@ impl Display for Type {
         })
     }
 }
+
+impl Type {
+    /// Whether this is a boolean, an int or a float.
+    pub fn is_number(&self) -> bool {
+        matches!(self, Type::Bool | Type::Int | Type::Float)
+    }
+
+    /// The type of the elements of a set or of an integer range.
+    pub fn element(&self) -> Option<Type> {
+        match self {
+            Type::Set(element) => Some((**element).clone()),
+            Type::Range => Some(Type::Int),
+            _ => None,
+        }
+    }
+}
