@@ -1,11 +1,13 @@
 //! Z notation: tree, reader, printer, derivation from typed OPL, and the evaluator. Never imports the solving path.
 
 pub(crate) mod bind;
+pub(crate) mod derive;
 mod read;
 pub(crate) mod tree;
 mod typecheck;
 mod verdict;
 
+pub(crate) use derive::{derive, derive_statement};
 pub(crate) use read::{read, read_objective, read_predicate};
 pub(crate) use tree::Specification;
 pub(crate) use verdict::{By, Checker, Claim, Fault, Options, Rejection, Tolerance, Verdict, Verified, Violation};

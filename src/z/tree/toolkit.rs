@@ -112,6 +112,8 @@ pub(crate) enum Toolkit {
     Ascending,
     /// The values of a finite function, as a sequence in the ascending order of its arguments.
     Flat,
+    /// From a sequence of changes `(time, amount)`: for each of their times, the total of the amounts up to it.
+    Running,
     /// The number of characters in a string.
     Length,
     /// The integer that a string spells.
@@ -210,6 +212,7 @@ impl Toolkit {
         (Self::Sort, "sort", "sort", Fixity::Function(1)),
         (Self::Ascending, "ascending", "ascending", Fixity::Function(1)),
         (Self::Flat, "flat", "flat", Fixity::Function(1)),
+        (Self::Running, "running", "running", Fixity::Function(1)),
         (Self::Length, "strlen", "strlen", Fixity::Function(1)),
         (Self::IntValue, "intValue", "intValue", Fixity::Function(1)),
         (Self::FloatValue, "floatValue", "floatValue", Fixity::Function(1)),

@@ -60,6 +60,7 @@ pub(super) fn of_function(function: Toolkit, unifier: &mut Unifier) -> Signature
         Sqrt | Exp | Ln | Log10 | Log2 => (vec![Real], Real),
         Ascending => (vec![x().set()], x().seq()),
         Flat => (vec![x().to(y())], y().seq()),
+        Running => (vec![Integer.pair(Integer).seq()], Integer.to(Integer)),
         Length | IntValue => (vec![Ty::String], Integer),
         FloatValue => (vec![Ty::String], Real),
         MatchAt => (vec![Ty::String, Ty::String], Integer),

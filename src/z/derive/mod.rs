@@ -1,0 +1,255 @@
+//! Derives a Z specification from a typed model: the independent reading that vouches for every answer.
+//!
+//! It is not ground, and it says in Z what OPL leaves implicit. Nothing here evaluates or simplifies.
+//! `docs/derivation.md` has the rules.
+
+mod arrays;
+mod build;
+mod calls;
+mod data;
+mod functions;
+mod generators;
+mod globals;
+mod initialisers;
+mod intervals;
+mod resources;
+mod scope;
+mod scripts;
+mod sequences;
+mod sets;
+mod statements;
+mod terms;
+mod types;
+mod variables;
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::sequences::Companion;
+use super::Checker;
+use super::bind::{Derived, Source};
+use super::tree::{Expr, Paragraph, ParagraphKind, Pred, SchemaExpr, SchemaKind, SchemaText, Specification, Type};
+use crate::instance::Instance;
+use crate::opl::typed::{self as opl, DeclId, DeclKind, LocalId, Model};
+use crate::source::{Context, Diagnostics, Span};
+use crate::value::Name;
+
+/// The checker of a model on one instance.
+pub(crate) fn derive(cx: &Context, instance: &Instance) -> Result<Checker, Diagnostics> {
+    bound(cx, &for_check(cx, instance, None)?, instance)
+}
+
+/// A checker for one more statement in the model's scope: it has the model's domains, and that statement in the
+/// place of its constraints and its objective.
+pub(crate) fn derive_statement(
+    cx: &Context,
+    instance: &Instance,
+    statement: &opl::Statement,
+) -> Result<Checker, Diagnostics> {
+    bound(cx, &for_check(cx, instance, Some(statement))?, instance)
+}
+
+fn bound(_: &Context, _: &Derived, _: &Instance) -> Result<Checker, Diagnostics> {
+    Err(crate::source::Diagnostic::internal("a derived specification cannot be bound yet").into())
+}
+
+/// The specification that [`derive`] evaluates, or with a statement, [`derive_statement`].
+pub(crate) fn for_check(
+    cx: &Context,
+    instance: &Instance,
+    only: Option<&opl::Statement>,
+) -> Result<Derived, Diagnostics> {
+    settle(Plan::default(), |plan| Deriver::new(cx, instance.model(), Some(instance), Purpose::Check, plan).run(only))
+}
+
+/// A specification that stands by itself, for any data. An instance adds the values that scripts computed.
+pub(crate) fn for_document(
+    cx: &Context,
+    model: &Model,
+    instance: Option<&Instance>,
+) -> Result<Specification, Diagnostics> {
+    let plan = Plan { opaque: scripts::changed(cx, model), ..Plan::default() };
+    Ok(settle(plan, |plan| Deriver::new(cx, model, instance, Purpose::Document, plan).run(None))?.specification)
+}
+
+/// Derives until the plan is the one that the derivation turns out to want. Plans only grow, so this ends.
+fn settle(mut plan: Plan, pass: impl Fn(Plan) -> (Plan, Result<Derived, Diagnostics>)) -> Result<Derived, Diagnostics> {
+    loop {
+        let (wanted, derived) = pass(plan.clone());
+        if wanted == plan {
+            return derived;
+        }
+        plan = wanted;
+    }
+}
+
+/// What a specification is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    /// To be evaluated on one instance.
+    Check,
+    /// To be read.
+    Document,
+}
+
+/// The choices of representation that must be the same throughout a specification.
+#[derive(Clone, Default, PartialEq, Eq)]
+struct Plan {
+    /// The declarations whose sets are sequences, because their order is needed.
+    listed: BTreeSet<DeclId>,
+    /// Whether the sets inside tuples are.
+    listed_fields: bool,
+    /// Whether each change of a cumul function names its interval.
+    owners: bool,
+    /// The data whose initialiser may not be their value.
+    opaque: BTreeSet<DeclId>,
+}
+
+/// The specification so far.
+#[derive(Default)]
+struct Parts {
+    /// Definitions that mention no datum.
+    auxiliaries: Vec<Paragraph>,
+    data: Vec<Paragraph>,
+    variables: SchemaText,
+    /// The components that equations fix.
+    components: SchemaText,
+    domains: Vec<Pred>,
+    constraints: Vec<Pred>,
+    sources: IndexMap<Name, (Source, Type)>,
+}
+
+/// What a name that the model binds stands for.
+struct Local {
+    value: Expr,
+    /// The declared set that it is known to be an element of.
+    source: Option<DeclId>,
+}
+
+/// One pass over a model.
+struct Deriver<'a> {
+    cx: &'a Context,
+    model: &'a Model,
+    instance: Option<&'a Instance>,
+    purpose: Purpose,
+    /// Whether any script runs before the solve.
+    scripted: bool,
+    plan: Plan,
+    /// The plan, with what this pass has found it to lack.
+    wanted: Plan,
+    parts: Parts,
+    errors: Diagnostics,
+
+    /// The OPL text at hand.
+    span: Span,
+    /// The local names in use.
+    scope: Vec<Name>,
+    /// The iterators around the statement at hand, outermost first.
+    bindings: Vec<LocalId>,
+    /// What the partial operations of the statement at hand require.
+    guards: Vec<Pred>,
+    /// Whether an interval stands for its identity instead of its value.
+    identities: bool,
+
+    locals: FxHashMap<LocalId, Local>,
+    /// Each mention of a local so far.
+    mentions: Vec<LocalId>,
+    /// Each mention of a datum that is not declared yet.
+    data: Vec<DeclId>,
+    globals: FxHashSet<Name>,
+    /// The names of the model's locals.
+    iterators: FxHashSet<Name>,
+    auxiliaries: FxHashMap<String, Name>,
+    expressions: FxHashMap<DeclId, Name>,
+    /// For a named expression with guards, the component that is 1 where they hold.
+    definedness: FxHashMap<DeclId, Name>,
+    companions: FxHashMap<(DeclId, Companion), Name>,
+    /// The constants that hold index sets as the instance has them.
+    shapes: FxHashMap<(DeclId, usize), Name>,
+}
+
+impl<'a> Deriver<'a> {
+    fn new(cx: &'a Context, model: &'a Model, instance: Option<&'a Instance>, purpose: Purpose, plan: Plan) -> Self {
+        Deriver {
+            cx,
+            model,
+            instance,
+            purpose,
+            scripted: scripts::before_solve(model).next().is_some(),
+            wanted: plan.clone(),
+            plan,
+            parts: Parts::default(),
+            errors: Diagnostics::default(),
+            span: Span { file: model.file, start: 0, end: 0 },
+            scope: Vec::new(),
+            bindings: Vec::new(),
+            guards: Vec::new(),
+            identities: false,
+            locals: FxHashMap::default(),
+            mentions: Vec::new(),
+            data: Vec::new(),
+            globals: model.decls.iter().map(|decl| decl.name.clone()).collect(),
+            iterators: model.locals.iter().map(|local| local.name.clone()).collect(),
+            auxiliaries: FxHashMap::default(),
+            expressions: FxHashMap::default(),
+            definedness: FxHashMap::default(),
+            companions: FxHashMap::default(),
+            shapes: FxHashMap::default(),
+        }
+    }
+
+    fn run(mut self, only: Option<&opl::Statement>) -> (Plan, Result<Derived, Diagnostics>) {
+        let model = self.model;
+        for (id, decl) in model.declarations().filter(|(_, decl)| !decl.after_solve) {
+            if let DeclKind::Variable(domain) = &decl.kind {
+                self.at(decl.span, |this| this.variable(id, domain));
+            }
+        }
+        for statement in only.map_or(&model.constraints[..], std::slice::from_ref) {
+            let constraint = self.statement(statement, None);
+            self.parts.constraints.push(constraint);
+        }
+        let objective = model.objective.as_ref().filter(|_| only.is_none());
+        let objective = objective.and_then(|objective| self.at(objective.span, |this| this.objective(objective)));
+        let assertions = self.assertions();
+        self.declare_data();
+        let name = self.global_name("Problem");
+        let (name, span) = (self.ident(&name), self.span);
+
+        let Parts { auxiliaries, data, variables: mut text, components, domains, constraints, sources } = self.parts;
+        text.declarations.extend(components.declarations);
+        text.predicates = components.predicates.into_iter().chain(domains).chain(constraints).collect();
+        let body = SchemaExpr { kind: SchemaKind::Text(text), span };
+        let problem = Paragraph { kind: ParagraphKind::Schema { name, generics: Vec::new(), body }, span };
+        let paragraphs = auxiliaries.into_iter().chain(data).chain(assertions).chain([problem]).collect();
+        let specification = Specification { paragraphs, ..Specification::default() };
+        (self.wanted, self.errors.or(Derived { specification, sources, objective }))
+    }
+
+    /// Runs `body` with `span` as the text at hand.
+    fn at<T>(&mut self, span: Span, body: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.span, span);
+        let result = body(self);
+        self.span = outer;
+        result
+    }
+
+    /// What `body` makes of an expression, with that expression's span, by which reports quote it.
+    fn node(&mut self, expr: &opl::Expr, body: impl FnOnce(&mut Self) -> Expr) -> Expr {
+        self.at(expr.span, body).kind.at(expr.span)
+    }
+
+    /// Runs `body` as if at the top of the specification.
+    fn detached<T>(&mut self, span: Span, body: impl FnOnce(&mut Self) -> T) -> T {
+        let scope = std::mem::take(&mut self.scope);
+        let bindings = std::mem::take(&mut self.bindings);
+        let identities = std::mem::take(&mut self.identities);
+        // A definition may be met within another that has the same index names.
+        let locals = std::mem::take(&mut self.locals);
+        let result = self.at(span, body);
+        (self.scope, self.bindings, self.identities, self.locals) = (scope, bindings, identities, locals);
+        result
+    }
+}
