@@ -10,8 +10,14 @@ mod dat;
 mod eval;
 mod layout;
 mod load;
+mod project;
 mod reads;
+mod sheet;
 mod solved;
+#[cfg(test)]
+mod tests;
+mod write;
+mod xml;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -20,8 +26,10 @@ pub(crate) use change::Bounds;
 pub(crate) use dat::{Children, Document, Entries, Item, Node, NodeKind};
 pub(crate) use eval::{Evaluator, Host};
 pub(crate) use load::DataSources;
+pub(crate) use project::Project;
 pub(crate) use reads::Reads;
 pub(crate) use solved::{Row, Sensitivity};
+pub(crate) use write::{DataFormat, Selection, write_data};
 
 use crate::opl::typed::{Data, DeclId, DeclKind, Init, Model, Type};
 use crate::source::{Context, Diagnostic, Limit};
@@ -38,6 +46,8 @@ pub(crate) struct Instance {
     slots: Vec<Slot>,
     reads: Option<Arc<Reads>>,
     report: Arc<solved::Report>,
+    /// Each `SheetWrite` of the data.
+    writes: Arc<[(DeclId, sheet::Transfer)]>,
 }
 
 /// What is known of one declaration.

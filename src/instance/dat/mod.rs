@@ -158,6 +158,10 @@ impl<'t> Document<'t> {
         &self.statements
     }
 
+    pub(super) fn links(&self) -> impl Iterator<Item = &Link<'t>> {
+        self.statements.iter().filter_map(|it| if let Statement::Link(link) = it { Some(link) } else { None })
+    }
+
     fn node(&self, mark: usize) -> Option<Node<'_>> {
         Children::new(&self.source, &self.marks[mark..]).next()
     }

@@ -60,6 +60,7 @@ impl<'a> Evaluator<'a> {
             B::NextCyclic => self.neighbour(call, 1, true),
             B::PrevCyclic => self.neighbour(call, -1, true),
             B::Append => Ok(list(self.eval_all(call.arguments)?.iter().flat_map(Value::cells).cloned().collect())),
+            B::Reindex => self.reindex(call),
             B::Dual | B::Slack => self.on_row(call),
             B::ReducedCost => self.reduced_cost(call),
             B::Count => self.count(call),

@@ -9,6 +9,16 @@ use crate::opl::typed::Builtin;
 use crate::value::{Array, Value};
 
 impl<'a> Evaluator<'a> {
+    /// The cells of an array, indexed by another set.
+    pub(super) fn reindex(&mut self, call: Call<'a>) -> Result<Value> {
+        let (array, set) = (self.array(call.argument(0)?)?, self.set(call.argument(1)?)?);
+        if array.cells().len() != set.len() {
+            let message = format!("this array has {} cells, but its index set has {}", array.cells().len(), set.len());
+            return Err(self.error("data::wrong_size", message, call.expr.span));
+        }
+        Ok(Array::new(crate::value::Shape(vec![set]), array.cells().to_vec()).into())
+    }
+
     pub(super) fn count(&mut self, call: Call<'a>) -> Result<Value> {
         let (array, value) = (self.array(call.argument(0)?)?, self.eval(call.argument(1)?)?);
         Ok(Value::Int(array.cells().iter().filter(|&cell| *cell == value).count() as i64))

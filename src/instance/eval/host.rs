@@ -94,6 +94,7 @@ impl<'a, H: Host<'a>> Cells<'a, '_, H> {
         let size = shape.0.get(dimension).map(|set| set.len());
         match (init, size) {
             (Init::External | Init::Default, _) => Ok(()),
+            (Init::Steps(steps), _) => steps.iter().try_for_each(|step| self.walk(host, step, dimension, row)),
             (Init::Expr(expr), None) => (self.body)(host, row, expr),
             (Init::Expr(expr), Some(_)) if matches!(expr.ty, Type::Array(..)) => {
                 let width = Shape(shape.0[dimension..].to_vec()).cells();

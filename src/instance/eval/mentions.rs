@@ -42,7 +42,7 @@ impl Mentions {
         match init {
             Init::External | Init::Default => {}
             Init::Expr(expr) => self.add(expr),
-            Init::List(entries, _) => entries.iter().for_each(|entry| self.add_init(entry)),
+            Init::List(entries, _) | Init::Steps(entries) => entries.iter().for_each(|entry| self.add_init(entry)),
             Init::Indexed { value, .. } => self.add_init(value),
             Init::Entries(entries, _) => entries.iter().for_each(|(_, entry)| self.add_init(entry)),
         }

@@ -3,12 +3,15 @@
 //! Everything is read first and then converted in the order of the declarations, so the order of items and files
 //! does not matter. A datum with an error is marked, and what depends on it is passed over in silence.
 
+mod links;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::dat::{Converter, Statement, Syntax};
+use super::sheet::{Books, Transfer};
 use super::{Document, Evaluator, Instance, Node, Reads, Result, Slot, whole};
 use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, Model, Type};
 use crate::source::{Context, Diagnostic, Diagnostics, SourceFile, Span, closest};
@@ -56,6 +59,7 @@ fn read_file(cx: &Context, path: &std::path::Path) -> Result<Arc<SourceFile>> {
 enum Origin<'d> {
     Node(Node<'d>),
     Value(Value),
+    Sheet(Transfer),
     /// Its error has been reported.
     Faulty,
 }
@@ -66,6 +70,8 @@ struct Loader<'d> {
     /// For each declaration, with the place of its name.
     origins: Vec<Option<(Origin<'d>, Span)>>,
     errors: Vec<Diagnostic>,
+    /// Whether some file has a `prepare` block.
+    prepared: bool,
 }
 
 impl Instance {
@@ -78,10 +84,11 @@ impl Instance {
             slots: vec![Slot::default(); count],
             reads: sources.record_reads.then(|| Arc::new(Reads::new(count))),
             report: Arc::default(),
+            writes: Arc::default(),
         };
         let ids = model.declarations().map(|(id, decl)| (&*decl.name, id)).collect();
         let origins = std::iter::repeat_with(|| None).take(count).collect();
-        let mut loader = Loader { model: &model, ids, origins, errors: Vec::new() };
+        let mut loader = Loader { model: &model, ids, origins, errors: Vec::new(), prepared: false };
 
         let override_files: Vec<_> = sources.overrides.iter().map(|text| override_file(cx, text)).collect();
         let documents: Vec<_> =
@@ -91,6 +98,8 @@ impl Instance {
         for (document, errors) in &documents {
             loader.add_file(cx, document, errors);
         }
+        let links: Vec<_> = documents.iter().flat_map(|(document, _)| document.links()).collect();
+        instance.writes = loader.add_links(&links).into();
         for (file, (document, errors)) in override_files.iter().zip(&overrides) {
             loader.add_override(file, document, errors);
         }
@@ -116,14 +125,11 @@ impl<'d> Loader<'d> {
         }
         for statement in document.statements() {
             match statement {
-                Statement::Item(..) => {}
+                Statement::Item(..) | Statement::Link(_) => {}
                 Statement::Faulty(name) => self.add_faulty(name.text, name.span),
                 Statement::Prepare(span) => {
+                    self.prepared = true;
                     cx.warn(Diagnostic::warning("data::prepare", "this `prepare` block is not run").at(*span));
-                }
-                Statement::Link(link) => {
-                    self.errors.push(Diagnostic::unsupported(format!("`{}`", link.function.text), link.span));
-                    link.names.iter().for_each(|name| self.add_faulty(name.text, name.span));
                 }
             }
         }
@@ -192,14 +198,19 @@ impl<'d> Loader<'d> {
 
     /// Fills the slots, and returns every error: those in the data in its order, then those of the model.
     fn convert(mut self, instance: &mut Instance, report_missing: bool) -> Diagnostics {
-        let mut strings = Default::default();
-        for ((id, decl), origin) in self.model.declarations().zip(self.origins) {
+        let (mut strings, mut books) = (Default::default(), Books::default());
+        // A plain string may name the workbook or the range of a datum that is declared before it.
+        let mut origins: Vec<_> = self.model.declarations().zip(self.origins).collect();
+        origins
+            .sort_by_key(|((_, decl), origin)| !is_plain_string(decl) || matches!(origin, Some((Origin::Sheet(_), _))));
+        for ((id, decl), origin) in origins {
             let DeclKind::Data(data) = &decl.kind else { continue };
             let value = match origin {
                 None if !is_external(decl) => continue,
                 None if report_missing => Err(missing(decl).into()),
                 None | Some((Origin::Faulty, _)) => Err(Diagnostics::default()),
                 Some((Origin::Node(node), _)) => Converter::new(instance, &mut strings).datum(id, data, node),
+                Some((Origin::Sheet(from), _)) => books.read(instance, id, data, &from).map_err(Into::into),
                 Some((Origin::Value(value), span)) => supplied(instance, id, data, &value, span).map_err(Into::into),
             };
             *instance.slot_mut(id) = match value {
@@ -285,6 +296,11 @@ fn has_type(value: &Value, ty: &Type) -> bool {
         }
         _ => false,
     }
+}
+
+fn is_plain_string(decl: &Decl) -> bool {
+    matches!((&decl.element, &decl.kind), (Type::String, DeclKind::Data(Data { within: None, .. })))
+        && decl.dims.is_empty()
 }
 
 pub(super) fn is_external(decl: &Decl) -> bool {

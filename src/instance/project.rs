@@ -1,0 +1,110 @@
+//! Project folders of IBM's Studio: `.oplproject` lists run configurations, each a model with its data.
+
+use std::path::{Path, PathBuf};
+
+use super::Result;
+use super::xml::elements;
+use crate::source::{Context, Diagnostic, Span, closest, has_extension, resolve};
+
+const LIST: &str = ".oplproject";
+
+/// The files of one run configuration.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Project {
+    pub model: PathBuf,
+    pub data: Vec<PathBuf>,
+}
+
+struct Configuration {
+    name: String,
+    default: bool,
+    span: Span,
+    /// The type and the name of each file, with its place.
+    files: Vec<(String, String, Span)>,
+}
+
+impl Project {
+    /// Whether a path given as the model is a project: a folder, or its list of configurations.
+    pub fn is_at(path: &Path) -> bool {
+        path.is_dir() || path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(LIST))
+    }
+
+    /// The configuration with this name, or else the default one. A folder without a list may hold one model, and
+    /// at most one data file.
+    pub fn open(cx: &Context, path: &Path, name: Option<&str>) -> Result<Project> {
+        let list = if path.is_dir() { resolve(path, LIST) } else { path.to_owned() };
+        if path.is_dir() && !list.exists() && name.is_none() {
+            return unlisted(path);
+        }
+        let file = cx.read(&list)?;
+        let damaged =
+            |reason| Diagnostic::error("project::unreadable", format!("`{}` is damaged: {reason}", file.name()));
+        let mut configurations = Vec::<Configuration>::new();
+        for element in elements(&file.text).map_err(damaged)? {
+            let (name, start) = (element.get("name").unwrap_or_default(), element.whole.start);
+            let span = file.span(start, start + 1 + element.tag.len());
+            if element.is("config") {
+                let default = element.get("default").is_some_and(|value| value == "true");
+                configurations.push(Configuration { name, default, span, files: Vec::new() });
+            } else if let Some(last) = configurations.last_mut().filter(|_| element.is("ref")) {
+                last.files.push((element.get("type").unwrap_or_default(), name, span));
+            }
+        }
+        if configurations.is_empty() && name.is_none() {
+            return unlisted(file.folder());
+        }
+        choose(&configurations, name)?.project(cx, file.folder())
+    }
+}
+
+impl Configuration {
+    fn project(&self, cx: &Context, folder: &Path) -> Result<Project> {
+        let of = |wanted: &'static str| self.files.iter().filter(move |(kind, ..)| kind == wanted);
+        for (_, name, span) in of("setting") {
+            cx.warn(
+                Diagnostic::warning("project::settings", format!("the settings in `{name}` are not used")).at(*span),
+            );
+        }
+        let paths = |kind| of(kind).map(|(_, name, _)| resolve(folder, name)).collect::<Vec<_>>();
+        match &paths("model")[..] {
+            [model] => Ok(Project { model: model.clone(), data: paths("data") }),
+            models => {
+                let message = format!("the configuration `{}` has {} models, and needs one", self.name, models.len());
+                Err(Diagnostic::error("project::no_model", message).at(self.span))
+            }
+        }
+    }
+}
+
+fn choose<'c>(all: &'c [Configuration], name: Option<&str>) -> Result<&'c Configuration> {
+    let found = match name {
+        Some(name) => {
+            all.iter().find(|it| it.name == name).or_else(|| all.iter().find(|it| it.name.eq_ignore_ascii_case(name)))
+        }
+        None => all.iter().find(|it| it.default || all.len() == 1),
+    };
+    found.ok_or_else(|| {
+        let names = || all.iter().map(|it| it.name.as_str());
+        let message = name.map_or("the project has no default configuration".into(), |name| {
+            format!("the project has no configuration `{name}`")
+        });
+        let help = match name.and_then(|name| closest(name, names())) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => format!("`--config` takes one of `{}`", names().collect::<Vec<_>>().join("`, `")),
+        };
+        Diagnostic::error("project::no_such_configuration", message).help(help)
+    })
+}
+
+fn unlisted(folder: &Path) -> Result<Project> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let (models, others): (Vec<_>, Vec<_>) = entries.partition(|path| has_extension(path, "mod"));
+    let data: Vec<_> = others.into_iter().filter(|path| has_extension(path, "dat")).collect();
+    match &models[..] {
+        [model] if data.len() <= 1 => Ok(Project { model: model.clone(), data }),
+        _ => {
+            let message = format!("`{}` is a folder without run configurations", folder.display());
+            Err(Diagnostic::error("project::no_model", message).help("name the model and its data files instead"))
+        }
+    }
+}

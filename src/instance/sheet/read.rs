@@ -1,0 +1,169 @@
+//! `SheetRead`: the value of a datum from an area of a sheet.
+//!
+//! A datum is a table. A tuple takes a row, with a column for each field; an array of several dimensions has its
+//! last one across. An empty cell in an array is zero or the empty string, and a set passes over empty rows.
+
+use std::sync::Arc;
+
+use calamine::Data as Cell;
+
+use super::area::{Address, Area};
+use super::book::Cells;
+use crate::instance::eval::{Elements, insert};
+use crate::instance::{Evaluator, Instance, Result, plural, whole};
+use crate::opl::typed::{Data, DeclId, Type};
+use crate::source::{Diagnostic, Span};
+use crate::value::{MAX_INT, Set, Shape, Tuple, Value};
+
+/// An area that is being read.
+pub(super) struct Table<'a> {
+    pub evaluator: Evaluator<'a>,
+    pub sheet: &'a str,
+    pub cells: &'a Cells,
+    pub area: Area,
+    pub span: Span,
+}
+
+impl<'a> Table<'a> {
+    pub fn datum(mut self, instance: &'a Instance, id: DeclId, data: &'a Data) -> Result<Value> {
+        let (decl, shape) = (instance.model().decl(id), instance.shape(id)?);
+        let values = match &decl.element {
+            Type::Set(element) if shape.0.is_empty() => vec![self.set(self.area, element)?],
+            Type::Set(element) => self.sets(&decl.name, shape.cells(), element)?,
+            element => self.array(&decl.name, shape, element)?,
+        };
+        let stored = values.into_iter().map(|value| self.evaluator.store(value, &decl.element, data, self.span));
+        Ok(whole(shape, stored.collect::<Result<_>>()?))
+    }
+
+    fn array(&mut self, name: &str, shape: &Shape, element: &'a Type) -> Result<Vec<Value>> {
+        let (count, width) = (shape.cells(), self.width(element)?);
+        let across = if shape.0.len() > 1 { shape.0.last().map_or(1, |set| set.len().max(1)) } else { 1 };
+        let (rows, columns) = (count / across, across * width);
+        // Where a row of tuples is not what the area holds, each tuple may have a row.
+        let place = self.area.places(rows, columns).or_else(|| self.area.places(count, width).filter(|_| width > 1));
+        let place = place.ok_or_else(|| self.misfit(name, rows, columns))?;
+        let used = (0..count * width).filter(|&offset| self.cells.contains_key(&place(offset))).count();
+        if self.filled(self.area).count() > used {
+            return Err(self.misfit(name, rows, columns));
+        }
+        let mut addresses = (0..).map(place);
+        (0..count).map(|_| self.value(element, &mut addresses)).collect()
+    }
+
+    /// An array of sets, one on each row.
+    fn sets(&mut self, name: &str, count: usize, element: &'a Type) -> Result<Vec<Value>> {
+        let Area { first, last } = self.area;
+        if self.area.rows() != count {
+            return Err(self.misfit(name, count, self.area.columns()));
+        }
+        let row = |row| Area { first: Address { row, ..first }, last: Address { row, ..last } };
+        (first.row..=last.row).map(|number| self.set(row(number), element)).collect()
+    }
+
+    fn set(&mut self, area: Area, element: &'a Type) -> Result<Value> {
+        let width = self.width(element)?;
+        let turned = width > 1 && area.columns() != width;
+        if turned && area.rows() != width {
+            let message = format!("each `{element}` takes {width} columns, but the range has {}", area.columns());
+            return Err(Diagnostic::error("sheet::wrong_size", message));
+        }
+        let start = |cell: Address| match (width, turned) {
+            (1, _) => cell,
+            (_, false) => Address { column: area.first.column, ..cell },
+            (_, true) => Address { row: area.first.row, ..cell },
+        };
+        let mut starts: Vec<Address> = self.filled(area).map(start).collect();
+        starts.sort();
+        starts.dedup();
+        let mut elements = Elements::default();
+        for Address { row, column } in starts {
+            let step = |n| if turned { Address { row: row + n, column } } else { Address { row, column: column + n } };
+            let value = self.value(element, &mut (0..).map(step))?;
+            insert(&mut elements, value).map_err(|error| error.append(format!(", at {}", self.name(step(0)))))?;
+        }
+        Ok(Set::Listed(elements).into())
+    }
+
+    /// The cells of an area that are not empty, row by row.
+    fn filled(&self, area: Area) -> impl Iterator<Item = Address> + use<'a> {
+        self.cells.range(area.first..=area.last).map(|(&cell, _)| cell).filter(move |&cell| area.contains(cell))
+    }
+
+    /// The number of cells that one value takes.
+    fn width(&mut self, ty: &'a Type) -> Result<usize> {
+        match ty {
+            Type::Bool | Type::Int | Type::Float | Type::String => Ok(1),
+            Type::Array(_, element) => self.width(element),
+            Type::Tuple(tuple) => tuple.fields.iter().try_fold(0, |width, field| {
+                let cells = self.evaluator.field_shape(field)?.map_or(1, |shape| shape.cells());
+                Ok(width + cells * self.width(&field.ty)?)
+            }),
+            _ => Err(Diagnostic::unsupported(format!("reading a `{ty}` from a cell"), self.span)),
+        }
+    }
+
+    fn value(&mut self, ty: &'a Type, addresses: &mut dyn Iterator<Item = Address>) -> Result<Value> {
+        self.evaluator.tick()?;
+        match ty {
+            Type::Array(_, element) => self.value(element, addresses),
+            Type::Tuple(tuple) => {
+                let mut fields = Vec::new();
+                for field in &tuple.fields {
+                    let shape = self.evaluator.field_shape(field)?.unwrap_or_default();
+                    let cells = (0..shape.cells()).map(|_| self.value(&field.ty, addresses)).collect::<Result<_>>()?;
+                    fields.push(whole(&shape, cells));
+                }
+                Ok(Value::Tuple(Arc::new(Tuple::new(fields, tuple.keys))))
+            }
+            _ => self.scalar(ty, addresses.next().unwrap_or(self.area.last)),
+        }
+    }
+
+    fn scalar(&mut self, ty: &'a Type, address: Address) -> Result<Value> {
+        let Some(cell) = self.cells.get(&address) else {
+            if !matches!(ty, Type::String) {
+                let warning = Diagnostic::warning("sheet::empty_cell", format!("{} is empty", self.name(address)));
+                self.evaluator.instance().context().warn(warning.at(self.span).help("an empty cell is read as 0"));
+            }
+            return self.evaluator.default(ty);
+        };
+        let number = match cell {
+            Cell::Int(value) => Some(*value as f64),
+            Cell::Float(value) => Some(*value),
+            Cell::Bool(value) => Some(f64::from(*value)),
+            Cell::DateTime(date) => Some(date.as_f64()),
+            Cell::String(text) => text.trim().parse().ok(),
+            Cell::DateTimeIso(_) | Cell::DurationIso(_) | Cell::Error(_) | Cell::Empty => None,
+        };
+        let value = match (ty, number.filter(|number| !number.is_nan())) {
+            (Type::String, _) if !matches!(cell, Cell::Error(_)) => Some(Value::string(cell.to_string())),
+            (Type::Float, Some(number)) => Some(Value::Float(number)),
+            (Type::Int, Some(number)) if number.fract() == 0.0 && number.abs() <= MAX_INT as f64 => {
+                Some(Value::Int(number as i64))
+            }
+            (Type::Bool, Some(number @ (0.0 | 1.0))) => Some(Value::Bool(number == 1.0)),
+            _ => None,
+        };
+        value.ok_or_else(|| {
+            let message = format!("expected a value of type `{ty}`, but {} holds `{cell}`", self.name(address));
+            Diagnostic::error("data::wrong_type", message)
+        })
+    }
+
+    fn name(&self, address: Address) -> String {
+        format!("the cell `{}!{address}`", self.sheet)
+    }
+
+    fn misfit(&self, name: &str, rows: usize, columns: usize) -> Diagnostic {
+        misfit(name, rows, columns, self.area)
+    }
+}
+
+/// The error for a table that an area cannot hold.
+pub(super) fn misfit(name: &str, rows: usize, columns: usize, area: Area) -> Diagnostic {
+    let size = |rows, columns| format!("{} by {}", plural(rows, "row"), plural(columns, "column"));
+    let message =
+        format!("`{name}` takes {}, but the range is {}", size(rows, columns), size(area.rows(), area.columns()));
+    Diagnostic::error("sheet::wrong_size", message)
+}
