@@ -26,31 +26,24 @@ impl Terms {
     }
 
     /// A sum against zero.
-    pub fn compare_sum(&mut self, linear: Linear, relation: Relation) -> TermId {
-        self.oriented_comparison(linear, relation).0
-    }
-
-    /// As [`Terms::compare_sum`], and whether the sum had to be negated.
-    pub fn oriented_comparison(&mut self, mut linear: Linear, mut relation: Relation) -> (TermId, bool) {
+    pub fn compare_sum(&mut self, mut linear: Linear, mut relation: Relation) -> TermId {
         self.normalise(&mut linear);
         if linear.summands.is_empty() || !linear.constant.is_finite() {
-            return (self.truth(relation.holds(linear.constant, 0.0, 0.0)), false);
+            return self.truth(relation.holds(linear.constant, 0.0, 0.0));
         }
-        let turned = linear.summands[0].coefficient < 0.0;
-        if turned {
+        if linear.summands[0].coefficient < 0.0 {
             linear.negate();
             relation = relation.mirrored();
         }
         let bound = -std::mem::take(&mut linear.constant);
         let integral = linear.summands.iter().all(|summand| self.sort(summand.term) != Sort::Float);
-        let term = match integral.then(|| linear.clear_fractions()).flatten() {
+        match integral.then(|| linear.clear_fractions()).flatten() {
             Some(scale) => self.compare_integers(linear, relation, bound * scale),
             None => {
                 let term = self.normal_sum(&linear);
                 self.intern(Term::Compare(term, relation, bound), Sort::Bool)
             }
-        };
-        (term, turned)
+        }
     }
 
     /// `linear` has whole coefficients on integer terms, and no constant.

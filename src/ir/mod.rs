@@ -66,6 +66,20 @@ impl Problem {
         Arc::make_mut(&mut self.terms)
     }
 
+    /// For each variable, whether a constraint or the objective depends on it.
+    pub fn used_variables(&self) -> Vec<bool> {
+        let criteria = self.objective.iter().flat_map(|objective| objective.criteria.iter().copied());
+        let roots: Vec<TermId> = self.constraints.iter().map(|constraint| constraint.term).chain(criteria).collect();
+        let mut used = vec![false; self.variables.len()];
+        self.terms.variables_of(&roots).into_iter().for_each(|variable| used[variable.index()] = true);
+        used
+    }
+
+    /// The point at which each variable is as near to zero as its bounds allow.
+    pub fn default_point(&self) -> Point {
+        self.variables.iter().map(|variable| variable.lower.max(variable.upper.min(0.0))).collect()
+    }
+
     /// Adds a variable, and gives the term that stands for it.
     pub fn add_variable(&mut self, variable: Variable) -> TermId {
         let (id, sort) = (VarId(self.variables.len() as u32), variable.sort);

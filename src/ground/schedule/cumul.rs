@@ -1,0 +1,243 @@
+//! Cumul functions. A level can pass a bound only at a time when it moves that way, so only those times are checked.
+
+use super::Interval;
+use crate::ground::array::Item;
+use crate::ground::{Grounder, Result, misfit};
+use crate::instance::Host;
+use crate::ir::{Linear, Relation, TermId};
+use crate::opl::typed::{Aggregate, Builtin, Expr, ExprKind, Point, Sign};
+use crate::source::{Diagnostic, Span};
+
+/// One pulse or step of a cumul function.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::ground) struct Contribution {
+    interval: Interval,
+    /// Where a step is; a pulse has none.
+    step: Option<Point>,
+    /// Never negative.
+    height: TermId,
+    adds: bool,
+}
+
+impl Contribution {
+    fn from(self) -> TermId {
+        self.interval.at(self.step.unwrap_or(Point::Start))
+    }
+
+    /// When it moves the level up, or else down.
+    fn moves(self, up: bool) -> Option<TermId> {
+        if self.adds == up { Some(self.from()) } else { self.step.is_none().then_some(self.interval.end) }
+    }
+}
+
+impl<'a> Grounder<'a> {
+    pub(in crate::ground) fn cumul(&mut self, expr: &'a Expr) -> Result<Vec<Contribution>> {
+        let mut parts = Vec::new();
+        self.add_cumul(expr, true, &mut parts)?;
+        Ok(parts)
+    }
+
+    fn add_cumul(&mut self, expr: &'a Expr, adds: bool, parts: &mut Vec<Contribution>) -> Result<()> {
+        match &expr.kind {
+            ExprKind::Sum(terms) => {
+                terms.iter().try_for_each(|(sign, term)| self.add_cumul(term, adds == (*sign == Sign::Plus), parts))
+            }
+            ExprKind::Aggregate(Aggregate::Sum, generators, body) => {
+                self.for_each(generators, |this| this.add_cumul(body, adds, parts))
+            }
+            ExprKind::Call(builtin, arguments) => {
+                self.elementary(*builtin, arguments, expr).map(|part| parts.push(Contribution { adds, ..part }))
+            }
+            _ => {
+                let Item::Cumul(named) = self.reference(expr)? else { return Err(misfit(expr.span)) };
+                self.make_room(parts.len() + named.len(), expr.span)?;
+                parts.extend(named.iter().map(|&part| Contribution { adds: part.adds == adds, ..part }));
+                Ok(())
+            }
+        }
+    }
+
+    fn elementary(&mut self, builtin: Builtin, arguments: &'a [Expr], whole: &'a Expr) -> Result<Contribution> {
+        let ((interval, heights), step) = match (builtin, arguments) {
+            (Builtin::Pulse | Builtin::PulseWindow, _) => (self.during(arguments, whole.span)?, None),
+            (Builtin::StepAt(point), _) => (self.during(arguments, whole.span)?, Some(point)),
+            (Builtin::Step, [time, height @ ..]) => {
+                let time = self.time(time)?;
+                ((self.stretch(time, time), height), Some(Point::Start))
+            }
+            _ => return Err(self.refuse(whole)),
+        };
+        let height = match heights {
+            [height] if height.variable => {
+                self.number(height).inspect(|&term| self.require(term, Relation::AtLeast))?
+            }
+            [height] => self.height(height).map(|height| self.terms.constant(height))?,
+            [least, most] => match (self.height(least)?, self.height(most)?) {
+                (least, most) if least == most => self.terms.constant(least),
+                (least, most) if least < most => self.integer_variable(least, most, None),
+                (least, most) => {
+                    let message = format!("the least height, {least}, is above the greatest, {most}");
+                    return Err(self.error("ground::height", message, whole.span));
+                }
+            },
+            _ => return Err(misfit(whole.span)),
+        };
+        Ok(Contribution { interval, step, height, adds: true })
+    }
+
+    fn height(&mut self, expr: &'a Expr) -> Result<f64> {
+        if expr.variable {
+            return Err(self.refuse(expr));
+        }
+        let height = self.evaluator.float(expr)?;
+        if height < 0.0 {
+            let error =
+                self.error("ground::height", format!("a pulse or a step cannot have the height {height}"), expr.span);
+            return Err(error.help("subtract one of positive height instead"));
+        }
+        self.finite(height, expr.span)
+    }
+
+    /// The sum of some contributions at a time.
+    fn level(&mut self, parts: impl Iterator<Item = Contribution>, time: TermId) -> Linear {
+        let zero = self.terms.constant(0.0);
+        let share = |part: Contribution| {
+            let begun = self.no_later(part.from(), 0.0, time);
+            let lasting = if part.step.is_some() { begun } else { self.no_later(time, 1.0, part.interval.end) };
+            let active = self.terms.and([part.interval.present, begun, lasting]);
+            (if part.adds { 1.0 } else { -1.0 }, self.terms.choose(active, part.height, zero))
+        };
+        parts.map(share).collect()
+    }
+
+    fn level_is(
+        &mut self,
+        parts: impl Iterator<Item = Contribution>,
+        time: TermId,
+        relation: Relation,
+        bound: TermId,
+    ) -> TermId {
+        let mut difference = self.level(parts, time);
+        difference.add(-1.0, bound);
+        self.terms.compare_sum(difference, relation)
+    }
+
+    /// The level has this relation to a bound each time it moves towards the bound: always, or strictly within a window.
+    fn at_each_move(
+        &mut self,
+        parts: &[Contribution],
+        (relation, bound): (Relation, TermId),
+        window: Option<Interval>,
+        span: Span,
+    ) -> Result<TermId> {
+        let up = matches!(relation, Relation::AtMost | Relation::Less);
+        let moves: Vec<_> = parts.iter().filter_map(|part| Some((part.interval.present, part.moves(up)?))).collect();
+        self.make_room(moves.len().saturating_mul(parts.len()), span)?;
+        let mut checks = Vec::new();
+        for (present, time) in moves {
+            let inside =
+                window.map(|window| [self.no_later(window.start, 1.0, time), self.no_later(time, 1.0, window.end)]);
+            let relevant = self.terms.and(inside.into_iter().flatten().chain([present]));
+            let holds = self.level_is(parts.iter().copied(), time, relation, bound);
+            checks.push(self.terms.implies(relevant, holds));
+            self.make_room(0, span)?;
+        }
+        Ok(self.terms.and(checks))
+    }
+
+    /// Any constraint on a function also keeps it from going below zero.
+    fn never_negative(&mut self, parts: &[Contribution], span: Span) -> Result<TermId> {
+        if parts.iter().all(|part| part.adds) {
+            return Ok(self.terms.truth(true));
+        }
+        let zero = self.terms.constant(0.0);
+        self.at_each_move(parts, (Relation::AtLeast, zero), None, span)
+    }
+
+    /// A function against a number at all times, which include those before anything happens.
+    pub(in crate::ground) fn bound_cumul(
+        &mut self,
+        function: &'a Expr,
+        relation: Relation,
+        bound: &'a Expr,
+    ) -> Result<TermId> {
+        let (parts, span) = (self.cumul(function)?, function.span);
+        let bound = self.number(bound)?;
+        let mut checks =
+            vec![self.terms.compare_with(bound, relation.mirrored(), 0.0), self.never_negative(&parts, span)?];
+        match relation {
+            Relation::AtLeast | Relation::Greater => {}
+            Relation::AtMost | Relation::Equal => checks.push(self.capacity(&parts, bound, span)?),
+            Relation::Less => checks.push(self.at_each_move(&parts, (relation, bound), None, span)?),
+            Relation::NotEqual => return Err(Diagnostic::unsupported("`!=` on a cumul function", span)),
+        }
+        Ok(self.terms.and(checks))
+    }
+
+    /// Two pulses that are too high together are simply disjoint, and leave each other's sums.
+    fn capacity(&mut self, parts: &[Contribution], bound: TermId, span: Span) -> Result<TermId> {
+        let plain =
+            |part: &Contribution| self.terms.as_constant(part.height).filter(|_| part.adds && part.step.is_none());
+        let heights: Option<Vec<f64>> = parts.iter().map(plain).collect();
+        let Some((heights, most)) = heights.zip(self.terms.as_constant(bound)) else {
+            return self.at_each_move(parts, (Relation::AtMost, bound), None, span);
+        };
+        let used: Vec<usize> = (0..parts.len()).filter(|&at| heights[at] > 0.0).collect();
+        let clash = |i: usize, j: usize| {
+            i != j
+                && heights[i] + heights[j] > most
+                && parts[i].interval.least_length.min(parts[j].interval.least_length) > 0.0
+        };
+        let mut checks = vec![self.all_pairs(used.len(), span, |this, i, j| match clash(used[i], used[j]) {
+            true => this.disjoint(parts[used[i]].interval, parts[used[j]].interval),
+            false => this.terms.truth(true),
+        })?];
+        for &i in &used {
+            let company = used.iter().copied().filter(|&j| !clash(i, j));
+            if company.clone().map(|j| heights[j]).sum::<f64>() > most {
+                let holds = self.level_is(company.map(|j| parts[j]), parts[i].from(), Relation::AtMost, bound);
+                checks.push(self.terms.implies(parts[i].interval.present, holds));
+                self.make_room(0, span)?;
+            }
+        }
+        Ok(self.terms.and(checks))
+    }
+
+    pub(super) fn cumul_always_in(
+        &mut self,
+        function: &'a Expr,
+        during: &'a [Expr],
+        least: &'a Expr,
+        most: &'a Expr,
+    ) -> Result<TermId> {
+        let (parts, span) = (self.cumul(function)?, function.span);
+        let (window, _) = self.during(during, span)?;
+        let mut checks = Vec::new();
+        for (relation, bound) in [(Relation::AtLeast, self.number(least)?), (Relation::AtMost, self.number(most)?)] {
+            if relation == Relation::AtMost || self.terms.as_constant(bound).is_none_or(|least| least > 0.0) {
+                checks.push(self.level_is(parts.iter().copied(), window.start, relation, bound));
+                checks.push(self.at_each_move(&parts, (relation, bound), Some(window), span)?);
+            }
+        }
+        let (applies, within) = (self.takes_time(window), self.terms.and(checks));
+        let both = [self.terms.implies(applies, within), self.never_negative(&parts, span)?];
+        Ok(self.terms.and(both))
+    }
+
+    /// What an interval's own pulses and steps add to a function at one of its ends.
+    pub(in crate::ground) fn height_at(
+        &mut self,
+        point: Point,
+        interval: &'a Expr,
+        function: &'a Expr,
+        absent: Option<&'a Expr>,
+    ) -> Result<TermId> {
+        let (interval, parts, absent) = (self.interval(interval)?, self.cumul(function)?, self.number_or(absent, 0.0)?);
+        let present = self.terms.truth(true);
+        let own = parts.into_iter().filter(|part| part.interval.is(interval));
+        let own = own.map(|part| Contribution { interval: Interval { present, ..interval }, ..part });
+        let level = self.level(own, interval.at(point));
+        let level = self.terms.sum(level);
+        Ok(self.terms.choose(interval.present, level, absent))
+    }
+}

@@ -1,0 +1,1 @@
+//! Models in, ground problems and their solutions out.
