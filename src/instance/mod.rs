@@ -150,6 +150,7 @@ impl Instance {
         evaluator.for_each_cell(id, |evaluator, offset, expr| {
             let value = evaluator.eval(expr)?;
             let (given, wanted) = match &expr.ty {
+                Type::Array(..) if value.cells().len() == cells.len() => (value.cells(), cells.len()),
                 Type::Array(indices, _) => {
                     let rest = &shape.0[shape.0.len().saturating_sub(indices.len())..];
                     (value.cells(), Shape(rest.to_vec()).cells())

@@ -6,7 +6,7 @@ use super::builtin::Call;
 use super::{Evaluator, mistyped};
 use crate::instance::Result;
 use crate::opl::typed::Builtin;
-use crate::value::{Array, Value};
+use crate::value::{Array, Shape, Value};
 
 impl<'a> Evaluator<'a> {
     /// The cells of an array, indexed by another set.
@@ -16,7 +16,7 @@ impl<'a> Evaluator<'a> {
             let message = format!("this array has {} cells, but its index set has {}", array.cells().len(), set.len());
             return Err(self.error("data::wrong_size", message, call.expr.span));
         }
-        Ok(Array::new(crate::value::Shape(vec![set]), array.cells().to_vec()).into())
+        Ok(Array::new(Shape(vec![set]), array.cells().to_vec()).into())
     }
 
     pub(super) fn count(&mut self, call: Call<'a>) -> Result<Value> {

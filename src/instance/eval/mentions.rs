@@ -49,55 +49,21 @@ impl Mentions {
     }
 
     fn add(&mut self, expr: &Expr) {
+        expr.for_each_child(&mut |child| self.add(child));
         match &expr.kind {
-            ExprKind::Literal(_) => {}
-            ExprKind::Local(local) if self.locals.contains(local) => {}
-            ExprKind::Local(local) => self.locals.push(*local),
+            ExprKind::Local(local) if !self.locals.contains(local) => self.locals.push(*local),
             ExprKind::Global(id) => self.globals.push(*id),
-            ExprKind::Index(array, indices) => self.add_all(indices.iter().chain([&**array])),
-            ExprKind::Field(inner, _) | ExprKind::Convert(inner) | ExprKind::Not(inner) => self.add(inner),
-            ExprKind::Tuple(parts)
-            | ExprKind::Set(parts)
-            | ExprKind::List(parts)
-            | ExprKind::And(parts)
-            | ExprKind::Or(parts) => self.add_all(parts),
-            ExprKind::Range(left, right)
-            | ExprKind::SetOp(_, left, right)
-            | ExprKind::In(left, right)
-            | ExprKind::Binary(_, left, right)
-            | ExprKind::Compare(_, left, right)
-            | ExprKind::Implies(left, right)
-            | ExprKind::Apply(left, right) => self.add_all([&**left, right]),
-            ExprKind::Sum(terms) => self.add_all(terms.iter().map(|(_, term)| term)),
-            ExprKind::Between(parts, _) | ExprKind::Conditional(parts) => self.add_all(parts.iter()),
-            ExprKind::Comprehension(generators, body) | ExprKind::Aggregate(_, generators, body) => {
-                self.add(body);
-                self.close(generators);
-            }
-            ExprKind::Call(builtin, arguments) => {
-                self.random |= matches!(builtin, Builtin::Rand | Builtin::Srand);
-                self.add_all(arguments);
-            }
-            ExprKind::Function(function) => {
-                self.add_all(function.pieces.iter().chain(&function.anchor).flat_map(|(a, b)| [a, b]));
-                self.add(&function.last);
-                self.close(&function.generators);
-            }
+            ExprKind::Call(Builtin::Rand | Builtin::Srand, _) => self.random = true,
+            ExprKind::Comprehension(generators, _) | ExprKind::Aggregate(_, generators, _) => self.close(generators),
+            ExprKind::Function(function) => self.close(&function.generators),
+            _ => {}
         }
     }
 
-    fn add_all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) {
-        exprs.into_iter().for_each(|expr| self.add(expr));
-    }
-
-    /// Adds what the generators mention, and removes what they bind.
+    /// Removes what the generators bind.
     fn close(&mut self, generators: &[Generator]) {
         let mut bound = Vec::new();
-        for generator in generators {
-            self.add_all(generator.filter.iter().chain([&generator.set]));
-            self.add_all(slices(&generator.pattern).into_iter().map(|(_, expr)| expr));
-            bound_by(&generator.pattern, &mut bound);
-        }
+        generators.iter().for_each(|generator| bound_by(&generator.pattern, &mut bound));
         self.locals.retain(|local| !bound.contains(local));
     }
 }

@@ -1,1 +1,143 @@
-//! Tests.
+//! Workbooks written and read back.
+
+use std::io::{Cursor, Read, Write};
+use std::path::{Path, PathBuf};
+
+use super::area::{Address, Area};
+use super::edit::{Changes, edit};
+use crate::instance::Instance;
+use crate::instance::tests::{assert_all, get, load, show};
+use crate::source::{Context, Limit};
+use crate::value::Value;
+
+const TUPLE: &str = "tuple T { key string id; float size; } ";
+
+/// Loads a model with a data file in `folder` that opens `book` as `s`.
+fn open(cx: &Context, folder: &Path, book: &str, model: &str, data: &str) -> Result<Instance, String> {
+    let (path, data) = (folder.join("d.dat"), format!("SheetConnection s(\"{book}\");\n{data}"));
+    load(cx, &format!("{TUPLE}{model}"), &[(path.to_str().unwrap(), &data)], &[]).map_err(|errors| show(cx, &errors))
+}
+
+fn write(folder: &Path, book: &str, model: &str, data: &str) -> Result<Vec<PathBuf>, String> {
+    let cx = Context::default();
+    open(&cx, folder, book, model, data)?.write_sheets().map_err(|errors| show(&cx, &errors))
+}
+
+fn read(folder: &Path, book: &str, model: &str, range: &str) -> String {
+    let data = format!("v from SheetRead(s, \"{range}\");");
+    open(&Context::default(), folder, book, model, &data).map_or_else(|errors| errors, |instance| get(&instance, "v"))
+}
+
+/// A folder with `b.xlsx`, which has a matrix in `A1:C2` and, on the sheet `my data`, two tuples.
+fn sample() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let model = r#"int m[i in 1..2][j in 1..3] = 10 * i + j; {T} S = {<"=1+1", 2.5>, <"<&> _x0041_", 4>};"#;
+    write(folder.path(), "b.xlsx", model, r#"m to SheetWrite(s, "A1:C2"); S to SheetWrite(s, "'my data'!B2:C9");"#)
+        .unwrap();
+    folder
+}
+
+/// Replaces text in the parts of a workbook.
+fn patch(path: &Path, old: &str, new: &str) {
+    let mut archive = zip::ZipArchive::new(Cursor::new(std::fs::read(path).unwrap())).unwrap();
+    let mut writer = zip::ZipWriter::new(std::fs::File::create(path).unwrap());
+    for index in 0..archive.len() {
+        let (mut part, mut text) = (archive.by_index(index).unwrap(), String::new());
+        part.read_to_string(&mut text).unwrap();
+        writer.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
+        writer.write_all(text.replace(old, new).as_bytes()).unwrap();
+    }
+    writer.finish().unwrap();
+}
+
+#[test]
+fn every_shape_of_datum_is_read() {
+    let folder = sample();
+    let names = r#"</sheets><definedNames><definedName name="Vans">'my data'!$B$2:$C$3</definedName></definedNames>"#;
+    patch(&folder.path().join("b.xlsx"), "</sheets>", names);
+    let tuples = r#"{<"=1+1",2.5>, <"<&> _x0041_",4>}"#;
+    let cases = [
+        ("int v = ...;", "b2", "22"),
+        ("string v[1..3] = ...;", "A1:A3", r#"["11", "21", ""]"#),
+        ("float v[1..3] = ...;", "Sheet1!$A$2:$C$2", "[21, 22, 23]"),
+        ("int v[1..2][1..3] = ...;", "A1:C2", "[[11, 12, 13], [21, 22, 23]]"),
+        ("int v[1..3][1..2] = ...;", "A1:C2", "[[11, 21], [12, 22], [13, 23]]"),
+        ("reversed {int} v = ...;", "B:C", "{23, 22, 13, 12}"),
+        ("{int} v[1..2] = ...;", "B1:Z2", "[{12, 13}, {22, 23}]"),
+        ("{T} v = ...;", "'MY DATA'!B1:C99", tuples),
+        ("{T} v = ...;", "vans", tuples),
+        ("T v[1..2] = ...;", "A1:B2", r#"[<"11",12>, <"21",22>]"#),
+        ("int v[1..2] = ...;", "A1:C1", "d.dat:2: `v` takes 2 rows by 1 column, but the range is 1 row by 3 columns"),
+        ("int v[1..4] = ...;", "A1:C1", "d.dat:2: `v` takes 4 rows by 1 column, but the range is 1 row by 3 columns"),
+        (
+            "int v = ...;",
+            "my data!C2",
+            "d.dat:2: expected a value of type `int`, but the cell `my data!C2` holds `2.5`",
+        ),
+    ];
+    assert_all(cases.map(|(model, range, expected)| (read(folder.path(), "B.XLSX", model, range), expected)));
+}
+
+#[test]
+fn a_write_replaces_its_range_and_nothing_else() {
+    let folder = sample();
+    let model = "string place = ...; {int} S = {7};";
+    write(folder.path(), "b.xlsx", model, r#"S to SheetWrite(s, place); place = "B1:B2";"#).unwrap();
+    assert_eq!(read(folder.path(), "b.xlsx", "int v[1..2][1..3] = ...;", "A1:C2"), "[[11, 7, 13], [21, 0, 23]]");
+    assert_eq!(read(folder.path(), "b.xlsx", "float v = ...;", "my data!C2"), "2.5");
+}
+
+#[test]
+fn a_write_that_fails_leaves_the_file_alone() {
+    let folder = sample();
+    let path = folder.path().join("b.xlsx");
+    patch(&path, "<v>22</v>", "<f>A2+1</f><v>22</v>");
+    let before = std::fs::read(&path).unwrap();
+    let attempt = |range| {
+        let data = format!("n to SheetWrite(s, \"E1\"); a to SheetWrite(s, \"{range}\");");
+        write(folder.path(), "b.xlsx", "int n = 1; int a[1..2];", &data).unwrap_err()
+    };
+    assert!(attempt("B1:B2").ends_with("on `Sheet1`, the formula in B2 would be overwritten"));
+    assert!(attempt("A9").ends_with("`a` takes 2 rows by 1 column, but the range is 1 row by 1 column"));
+    assert!(attempt("other!A1:A2").ends_with("has no sheet `other`"));
+    assert_eq!(std::fs::read(&path).unwrap(), before);
+}
+
+#[test]
+fn results_for_an_old_workbook_go_beside_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let written = write(folder.path(), "old.xls", "int n = 4;", r#"n to SheetWrite(s, "out!AB3");"#).unwrap();
+    assert_eq!(written, [folder.path().join("old.results.xlsx")]);
+    assert_eq!(read(folder.path(), "old.results.xlsx", "int v = ...;", "out!AB3"), "4");
+}
+
+#[test]
+fn editing_keeps_styles_prefixes_and_cells_without_addresses() {
+    let xml = r#"<x:w><x:dimension ref="A1"/><x:sheetData><x:row ht="9" spans="1:2"><x:c><x:v>1</x:v></x:c><x:c s="3" t="s"><x:v>0</x:v></x:c></x:row><x:row r="3"/></x:sheetData><x:after/></x:w>"#;
+    let values = ["B1", "A2"].map(|cell| (Address::parse(cell).unwrap(), Value::Int(5))).into();
+    let changes = Changes { areas: ["B1", "A2"].map(|area| Area::parse(area).unwrap()).into(), values };
+    let expected = r#"<x:w><x:sheetData><x:row ht="9" r="1"><x:c><x:v>1</x:v></x:c><x:c r="B1" s="3"><x:v>5</x:v></x:c></x:row><x:row r="2"><x:c r="A2"><x:v>5</x:v></x:c></x:row><x:row r="3"></x:row></x:sheetData><x:after/></x:w>"#;
+    assert_eq!(edit(xml, &changes).unwrap(), expected);
+}
+
+#[test]
+fn workbooks_elsewhere_are_refused() {
+    let folder = sample();
+    let inner = folder.path().join("inner");
+    std::fs::create_dir(&inner).unwrap();
+    std::os::unix::fs::symlink(folder.path().join("b.xlsx"), inner.join("link.xlsx")).unwrap();
+    let outside = "is outside the folders of the model and its data";
+    assert!(read(&inner, "../b.xlsx", "int v = ...;", "A1").ends_with(outside));
+    assert!(read(&inner, "link.xlsx", "int v = ...;", "A1").ends_with(outside));
+    assert!(write(&inner, "../new.xlsx", "int n;", "n to SheetWrite(s, \"A1\");").unwrap_err().ends_with(outside));
+    assert_eq!(read(folder.path(), r"C:\\Users\\me\\b.xlsx", "int v = ...;", "A1"), "11");
+}
+
+#[test]
+fn the_size_limit_applies_to_the_unpacked_workbook() {
+    let (folder, mut cx) = (sample(), Context::default());
+    patch(&folder.path().join("b.xlsx"), "<sheetData>", &format!("{}<sheetData>", " ".repeat(60_000)));
+    cx.limits.set(Limit::FileSize, 50_000);
+    let error = open(&cx, folder.path(), "b.xlsx", "int v = ...;", "v from SheetRead(s, \"A1\");").unwrap_err();
+    assert!(error.ends_with("once unpacked is past the limit file-size = 50000"), "{error}");
+}
