@@ -4,6 +4,7 @@
 
 mod check;
 mod emit;
+mod flat;
 mod ground;
 mod instance;
 mod ir;

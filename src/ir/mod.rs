@@ -25,7 +25,7 @@ pub(crate) use arena::Terms;
 pub(crate) use bounds::Bounds;
 pub(crate) use evaluate::TOLERANCE;
 pub(crate) use linear::Linear;
-pub(crate) use number::{fraction, is_integer};
+pub(crate) use number::{fraction, gcd, is_integer};
 pub(crate) use origin::{BindingId, Origin, Origins, Role, StatementId, StatementInfo};
 pub(crate) use output::{Cell, Output, Pin};
 pub(crate) use term::{Function, Relation, Sort, Summand, Term, TermId};

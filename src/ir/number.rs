@@ -49,6 +49,6 @@ pub(crate) fn fraction(value: f64) -> Option<(i64, i64)> {
     None
 }
 
-pub(super) fn gcd(a: i64, b: i64) -> i64 {
+pub(crate) fn gcd(a: i64, b: i64) -> i64 {
     if b == 0 { a.abs() } else { gcd(b, a % b) }
 }

@@ -2,16 +2,28 @@
 
 mod board;
 pub(crate) mod bounds;
+mod grid;
 mod options;
 mod outcome;
+mod plan;
+mod portfolio;
+mod scip;
 mod search;
+mod stages;
 mod structure;
 mod task;
+#[cfg(test)]
+mod tests;
+mod threads;
 mod worker;
+mod z3;
 
 pub(crate) use options::{Engine, Listing, Options};
 pub(crate) use outcome::{Duals, Event, Outcome, Status};
+use task::Task;
+use worker::Worker;
 
+pub(crate) use self::z3::{Answer, Session};
 use crate::ir::Problem;
 use crate::source::Diagnostic;
 
@@ -20,14 +32,34 @@ use crate::source::Diagnostic;
 /// Running out of time is no error: the outcome is then `Feasible` or `Unknown`. Every point has passed the IR's
 /// evaluation, but none has been checked against the model.
 pub(crate) fn solve(
-    _problem: &Problem,
-    _options: &Options,
-    _events: &mut dyn FnMut(Event),
+    problem: &Problem,
+    options: &Options,
+    events: &mut dyn FnMut(Event),
 ) -> Result<Outcome, Diagnostic> {
-    Err(Diagnostic::internal("no engine is built in"))
+    stages::solve(problem, options, events)
+}
+
+/// Solves a part of an engine's work on its own thread, with SCIP if that is asked for and otherwise with Z3.
+/// It takes about `steps` at most, and charges them to the worker. Only the first criterion counts.
+fn fragment(problem: &Problem, engine: Engine, worker: &mut Worker, steps: u64) -> Outcome {
+    let mut part = problem.clone();
+    part.objective.iter_mut().for_each(|objective| objective.criteria.truncate(1));
+    let options =
+        Options { deadline: worker.deadline.clone(), engine, seed: worker.seed, duals: true, ..Options::sequential() };
+    let task = Task::new(part, options);
+    let mut inner = Worker::alone(task.options.deadline.clone(), worker.seed, steps.min(worker.remaining()));
+    if !task.is_linear_program() {
+        task.post_plain_bounds();
+    }
+    if inner.spend(20 * problem.terms.size() as u64) {
+        // A part that the engine refuses is one that stays unknown.
+        let _ = if engine == Engine::Scip { scip::run(&task, &mut inner) } else { z3::run(&task, &mut inner) };
+    }
+    let _ = worker.spend(inner.spent());
+    task.outcome(problem)
 }
 
 /// The name and version of each outside engine; SCIP has no version when it cannot be loaded.
 pub(crate) fn versions() -> [(&'static str, Option<String>); 2] {
-    [("Z3", Some(::z3::full_version().to_owned())), ("SCIP", None)]
+    [("Z3", Some(z3::version())), ("SCIP", scip::version())]
 }

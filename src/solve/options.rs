@@ -20,20 +20,31 @@ pub(crate) struct Options {
     pub duals: bool,
     /// By how much a strict or negated comparison of float variables must hold.
     pub margin: f64,
+    /// Whether this is one of many small solves on one thread. Z3 then gets a brief try on that thread first, which
+    /// saves the time that it takes to start on a new one.
+    pub repeated: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
+        Self { threads: std::thread::available_parallelism().map_or(1, usize::from), ..Self::sequential() }
+    }
+}
+
+impl Options {
+    /// The default, on one thread.
+    pub fn sequential() -> Self {
         Self {
             deadline: Deadline::default(),
             engine: Engine::Auto,
-            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            threads: 1,
             seed: 0,
             gap: 0.0,
             listing: Listing::One,
             start: Vec::new(),
             duals: false,
             margin: 1e-3,
+            repeated: false,
         }
     }
 }

@@ -1,9 +1,10 @@
 //! What the engines are given: a problem with at most one criterion, and the board that they share.
 
-use super::Options;
 use super::board::Board;
+use super::plan::Shape;
 use super::structure::Structure;
-use crate::ir::{Problem, TermId};
+use super::{Options, Outcome, Status};
+use crate::ir::{Bounds, Problem, Sort, TOLERANCE, TermId};
 use crate::value::Sense;
 
 /// One stage of a solve. `staticLex` takes a stage for each criterion, with the earlier ones held by constraints.
@@ -15,6 +16,7 @@ pub(crate) struct Task {
     pub options: Options,
     pub structure: Structure,
     pub board: Board,
+    has_floats: bool,
 }
 
 /// The criterion as a cost: `sign * term`, always minimised. The board speaks in costs.
@@ -26,13 +28,78 @@ pub(crate) struct Goal {
 }
 
 impl Task {
-    pub fn new(problem: Problem, options: Options) -> Self {
+    pub fn new(problem: Problem, mut options: Options) -> Self {
+        // The board cancels this deadline, and must leave the caller's alone.
+        options.deadline = options.deadline.within(None);
         let goal = problem.objective.as_ref().and_then(|objective| {
             let sign = if objective.sense == Sense::Minimize { 1.0 } else { -1.0 };
             Some(Goal { term: *objective.criteria.first()?, sign })
         });
         let board = Board::new(problem.clone(), goal, &options);
         let structure = Structure::analyse(&problem, &options.deadline);
-        Self { problem, goal, options, structure, board }
+        let has_floats = problem.variables.iter().any(|variable| variable.sort == Sort::Float);
+        Self { problem, goal, options, structure, board, has_floats }
+    }
+
+    /// Bounds for each variable that every solution keeps.
+    pub fn domains(&self) -> Vec<Bounds> {
+        self.structure.domains.iter().map(|&(lower, upper)| Bounds::new(lower, upper)).collect()
+    }
+
+    pub fn has_floats(&self) -> bool {
+        self.has_floats
+    }
+
+    /// Whether every variable is a float and every constraint linear.
+    pub fn is_linear_program(&self) -> bool {
+        self.problem.variables.iter().all(|variable| variable.sort == Sort::Float) && Shape::of(self).logic == 0
+    }
+
+    /// Whether evaluating the problem at a point rounds nothing.
+    pub fn is_exact_at(&self, point: &[f64]) -> bool {
+        let terms = &self.problem.terms;
+        terms
+            .ids()
+            .zip(terms.evaluate(point, TOLERANCE))
+            .all(|(id, value)| terms.sort(id) != Sort::Float && value.abs() < 1e15)
+    }
+
+    /// Posts what the domains alone show.
+    pub fn post_plain_bounds(&self) {
+        if self.structure.is_infeasible || self.structure.domains.iter().any(|(lower, upper)| lower > upper) {
+            self.board.raise_bound(f64::INFINITY, "propagation");
+        } else if let Some(goal) = self.goal {
+            let constant = self.problem.terms.as_constant(goal.term);
+            self.board
+                .raise_bound(constant.map_or(self.structure.least_cost, |value| goal.sign * value), "propagation");
+        }
+    }
+
+    /// What the board has come to. `whole` is the problem with all its criteria.
+    pub fn outcome(&self, whole: &Problem) -> Outcome {
+        let state = self.board.state();
+        let mut outcome = Outcome { warnings: state.warnings, ..Outcome::default() };
+        if state.unbounded.is_some() {
+            return Outcome { status: Status::Unbounded, proof: state.unbounded, ..outcome };
+        }
+        let cost = state.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.cost);
+        let (bound, proof) = state.bound.map_or((f64::NEG_INFINITY, None), |(bound, proof)| (bound, Some(proof)));
+        let is_closed = bound >= cost - self.board.grid.resolution(cost);
+        outcome.status = match (&state.incumbent, is_closed) {
+            (Some(_), true) if self.goal.is_some() => Status::Optimal,
+            (Some(_), _) => Status::Feasible,
+            (None, true) => Status::Infeasible,
+            (None, false) => Status::Unknown,
+        };
+        let bound = Some(if is_closed { cost } else { bound }).filter(|bound| bound.is_finite());
+        outcome.bound.extend(bound.zip(self.goal).map(|(bound, goal)| goal.sign * bound + 0.0));
+        outcome.proof = proof.filter(|_| self.goal.is_some() || outcome.status == Status::Infeasible);
+        outcome.duals = state.duals.filter(|_| outcome.status == Status::Optimal).map(std::sync::Arc::unwrap_or_clone);
+        if let Some(incumbent) = state.incumbent {
+            outcome.objective = whole.objective_at(&incumbent.point);
+            outcome.point = Some(incumbent.point.to_vec());
+            outcome.found_by = Some(incumbent.engine);
+        }
+        outcome
     }
 }

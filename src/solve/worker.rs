@@ -1,30 +1,148 @@
 //! An engine's claim on a core. Engines count their work here, and so take turns and learn when to stop.
+//!
+//! Each engine has a thread, but only as many run as there are cores. The one that has had the least of its share
+//! goes next. With one core, shares are counted in steps and not by the clock, so that a run repeats exactly.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::source::Deadline;
 
 /// Steps of work in a millisecond, roughly. A step is one pass of a simple inner loop.
 pub(crate) const MILLISECOND: u64 = 200_000;
 
+/// The least work in one turn.
+const TURN: u64 = 10 * MILLISECOND;
+
 /// What one engine runs with.
 pub(crate) struct Worker {
     /// Passes at the time limit, and once the board is settled.
     pub deadline: Deadline,
     pub seed: u64,
-    /// The steps that are left.
+    /// The count of steps at which to stop.
     budget: u64,
+    spent: u64,
+    seat: Option<Seat>,
 }
 
 impl Worker {
     /// A worker for the caller's thread, which stops after `budget` steps.
     pub fn alone(deadline: Deadline, seed: u64, budget: u64) -> Self {
-        Self { deadline, seed, budget }
+        Self { deadline, seed, budget, spent: 0, seat: None }
+    }
+
+    /// Workers that share some cores in these proportions, and get their first turns in this order.
+    pub(super) fn team(deadline: &Deadline, cores: usize, shares: &[u64]) -> Vec<Self> {
+        let waiting = (0..shares.len()).map(|number| (0, number)).collect();
+        let queue = Mutex::new(Queue { free: cores.max(1), waiting });
+        let table = Arc::new(Table { queue, changed: Condvar::new(), by_clock: cores > 1 });
+        let worker = |(number, &share)| {
+            let seat = Seat { table: table.clone(), place: (0, number), share, since: None };
+            Self { seat: Some(seat), ..Self::alone(deadline.clone(), 0, u64::MAX) }
+        };
+        shares.iter().enumerate().map(worker).collect()
     }
 
     /// Counts work that was done, waits while it is another engine's turn, and says whether to go on.
-    /// Call it about every millisecond; it costs a few nanoseconds.
+    /// Call it about every millisecond.
     #[must_use]
     pub fn spend(&mut self, steps: u64) -> bool {
-        self.budget = self.budget.saturating_sub(steps);
-        self.budget > 0 && !self.deadline.passed()
+        self.spent = self.spent.saturating_add(steps);
+        if let Some(seat) = &mut self.seat {
+            seat.take_turns(self.spent, &self.deadline);
+        }
+        self.spent < self.budget && !self.deadline.passed()
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// The steps that are left.
+    pub fn remaining(&self) -> u64 {
+        self.budget.saturating_sub(self.spent)
+    }
+
+    /// Leaves at most this many steps.
+    pub fn limit(&mut self, steps: u64) {
+        self.budget = self.budget.min(self.spent.saturating_add(steps));
+    }
+}
+
+struct Table {
+    queue: Mutex<Queue>,
+    changed: Condvar,
+    by_clock: bool,
+}
+
+struct Queue {
+    /// The cores that nobody holds.
+    free: usize,
+    waiting: BTreeSet<Place>,
+}
+
+/// The work that a worker has had, over its share, and its number.
+type Place = (u64, usize);
+
+struct Seat {
+    table: Arc<Table>,
+    place: Place,
+    share: u64,
+    /// When its turn began, by the clock and in steps. `None` while it waits.
+    since: Option<(Instant, u64)>,
+}
+
+impl Table {
+    fn lock(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Seat {
+    fn take_turns(&mut self, spent: u64, deadline: &Deadline) {
+        let had = self.since.map(|(time, steps)| match self.table.by_clock {
+            true => time.elapsed().as_micros() as u64 * (MILLISECOND / 1000),
+            false => spent - steps,
+        });
+        if had.is_some_and(|had| had < TURN) {
+            return;
+        }
+        let mut queue = self.table.lock();
+        if let Some(had) = had {
+            self.place.0 = self.place.0.saturating_add(had / self.share);
+            queue.waiting.insert(self.place);
+            queue.free += 1;
+            self.since = None;
+        }
+        while queue.free == 0 || queue.waiting.first() != Some(&self.place) {
+            if queue.free > 0 {
+                self.table.changed.notify_all();
+            }
+            if deadline.passed() {
+                return;
+            }
+            queue = self
+                .table
+                .changed
+                .wait_timeout(queue, Duration::from_millis(50))
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
+        }
+        queue.waiting.remove(&self.place);
+        queue.free -= 1;
+        self.since = Some((Instant::now(), spent));
+        if queue.free > 0 {
+            self.table.changed.notify_all();
+        }
+    }
+}
+
+impl Drop for Seat {
+    fn drop(&mut self) {
+        let mut queue = self.table.lock();
+        queue.free += usize::from(self.since.is_some());
+        queue.waiting.remove(&self.place);
+        self.table.changed.notify_all();
     }
 }

@@ -1,0 +1,147 @@
+//! Which engines run on a task, in which order they start, and what share of the cores each gets.
+
+use super::task::Task;
+use super::worker::{MILLISECOND, Worker};
+use super::{Engine, bounds, fragment, scip, search, z3};
+use crate::ir::{Relation, Sort, Term};
+use crate::source::Diagnostic;
+
+/// One engine's part in a solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Job {
+    /// Completes the start that the caller gave.
+    Start,
+    Bounds,
+    Search,
+    Z3,
+    Scip,
+    /// SCIP, and Z3 if SCIP cannot finish.
+    ScipThenZ3,
+}
+
+/// The work that completing a start may take.
+const START: u64 = 3000 * MILLISECOND;
+
+impl Job {
+    pub fn run(self, task: &Task, worker: &mut Worker) -> Result<(), Diagnostic> {
+        match self {
+            Job::Start => complete_start(task, worker),
+            Job::Bounds => bounds::run(task, worker),
+            Job::Search => search::run(task, worker),
+            Job::Z3 => return z3::run(task, worker),
+            Job::Scip => return scip::run(task, worker),
+            Job::ScipThenZ3 => {
+                if let Err(reason) = scip::run(task, worker)
+                    && task.options.engine == Engine::Scip
+                    && !reason.is_stop()
+                {
+                    task.board
+                        .warn(Diagnostic::warning("solve::handed_over", format!("Z3 takes over: {}", reason.message)));
+                }
+                if worker.spend(0) {
+                    return z3::run(task, worker);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn complete_start(task: &Task, worker: &mut Worker) {
+    let mut problem = task.problem.clone();
+    for &(id, value) in &task.options.start {
+        let variable = &mut problem.variables[id.index()];
+        (variable.lower, variable.upper) = (variable.lower.max(value), variable.upper.min(value));
+    }
+    let linear =
+        task.options.engine == Engine::Scip || (task.options.engine == Engine::Auto && Shape::of(task).logic == 0);
+    let engine = if linear && scip::version().is_some() { Engine::Scip } else { Engine::Z3 };
+    if let Some(point) = fragment(&problem, engine, worker, START).point {
+        task.board.offer(&point, engine);
+    }
+}
+
+/// How much of a problem is linear.
+pub(super) struct Shape {
+    /// The number of terms and operands.
+    size: usize,
+    /// The number of terms that a linear program cannot say.
+    pub logic: usize,
+}
+
+impl Shape {
+    pub fn is_small(&self) -> bool {
+        self.size < 10_000
+    }
+
+    pub fn of(task: &Task) -> Shape {
+        let terms = &task.problem.terms;
+        let mut roots: Vec<_> = task.goal.iter().map(|goal| goal.term).collect();
+        for part in task.problem.constraints.iter().flat_map(|constraint| terms.conjuncts(&constraint.term)) {
+            roots.push(match terms.get(*part) {
+                Term::Compare(left, Relation::AtMost | Relation::AtLeast | Relation::Equal, _) => left,
+                _ => *part,
+            });
+        }
+        let mut shape = Shape { size: 0, logic: 0 };
+        for term in terms.reachable(&roots).into_iter().map(|id| terms.get(id)) {
+            shape.size += 1 + term.operands().count();
+            shape.logic += match term {
+                Term::Truth(_) | Term::Const(_) | Term::Var(_) | Term::Sum(..) => 0,
+                Term::AllDifferent(items) | Term::Element(_, items) => items.len(),
+                _ => 1,
+            };
+        }
+        shape
+    }
+}
+
+/// The jobs, each with its share.
+pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
+    let engine = task.options.engine;
+    let mut jobs = match engine {
+        Engine::Z3 => vec![(Job::Z3, 1)],
+        Engine::Scip => vec![(Job::ScipThenZ3, 1)],
+        Engine::Search => Vec::new(),
+        Engine::Auto => provers(task),
+    };
+    if matches!(engine, Engine::Auto | Engine::Search) {
+        let is_led = jobs.first().is_some_and(|job| job.1 >= LEAD);
+        if search::applies(task) {
+            jobs.insert(jobs.len().min(1), (Job::Search, if is_led { 4 } else { 8 }));
+        }
+        if bounds::applies(task) {
+            jobs.push((Job::Bounds, 2));
+        }
+        // Spare cores go to more searches, each with a seed of its own.
+        let spare = task.options.threads.min(16).saturating_sub(jobs.iter().filter(|job| job.0 != Job::Bounds).count());
+        jobs.extend(std::iter::repeat_n((Job::Search, 4), if search::applies(task) { spare } else { 0 }));
+    }
+    if !task.options.start.is_empty() && task.board.incumbent().is_none() && engine != Engine::Search {
+        jobs.insert(0, (Job::Start, LEAD));
+    }
+    jobs
+}
+
+/// A share that keeps a core to itself, and of a single core leaves the others little.
+const LEAD: u64 = 48;
+
+fn provers(task: &Task) -> Vec<(Job, u64)> {
+    let Shape { size, logic } = Shape::of(task);
+    let is_separation = task.structure.separation.as_ref().is_some_and(|found| found.is_whole);
+    let mostly_linear = 20 * logic < size;
+    if task.has_floats() {
+        return if logic == 0 { vec![(Job::ScipThenZ3, LEAD)] } else { vec![(Job::Scip, 12), (Job::Z3, 3)] };
+    }
+    match (logic, size) {
+        _ if is_separation && logic > 0 => vec![(Job::Z3, 4)],
+        // Z3 starts in less time than SCIP, and that is all that a small problem takes.
+        (0, ..500) => vec![(Job::Z3, 4), (Job::Scip, 12)],
+        (0, ..100_000) if task.goal.is_none() => vec![(Job::Scip, 8), (Job::Z3, 8)],
+        (0, ..100_000) => vec![(Job::Scip, LEAD), (Job::Z3, 4)],
+        (0, _) => vec![(Job::ScipThenZ3, LEAD)],
+        _ if mostly_linear && size >= 500 => vec![(Job::Scip, 12), (Job::Z3, 4)],
+        (..30_000, _) => vec![(Job::Z3, 4), (Job::Scip, 2)],
+        _ => vec![(Job::Z3, 4)],
+    }
+}

@@ -1,0 +1,112 @@
+//! Runs the engines on one task until it is settled, they have all given up, or time is up.
+
+use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use super::plan::{Job, Shape, jobs};
+use super::task::Task;
+use super::threads::detach;
+use super::worker::{MILLISECOND, Worker};
+use super::{Engine, bounds, search, z3};
+use crate::ir::Point;
+use crate::source::Diagnostic;
+
+/// The work for bounds and construction before any thread starts.
+const QUICK: u64 = 50 * MILLISECOND;
+
+/// How often the caller's thread looks at the board and the deadline.
+pub(super) const POLL: Duration = Duration::from_millis(5);
+
+/// Calls `progress` now and then on this thread. Fails only if the engines all did, with nothing to show.
+pub(super) fn run(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagnostic> {
+    quick(task);
+    progress();
+    let result = if task.options.deadline.passed() { Ok(()) } else { in_parallel(task, progress) };
+    task.options.deadline.cancel();
+    progress();
+    result
+}
+
+/// What costs next to nothing, and settles many a problem.
+fn quick(task: &Task) {
+    let Task { options, board, .. } = task;
+    if let Some(start) = whole_start(task) {
+        board.offer(&start, options.engine);
+    }
+    let mut worker = Worker::alone(options.deadline.clone(), options.seed, QUICK);
+    // Duals come from SCIP alone, so it must not be forestalled.
+    if options.duals && task.is_linear_program() && options.engine != Engine::Search {
+        return;
+    }
+    task.post_plain_bounds();
+    bounds::quick(task, &mut worker);
+    if matches!(options.engine, Engine::Auto | Engine::Search) && !options.deadline.passed() {
+        search::construct(task, &mut worker);
+    }
+    if options.repeated
+        && matches!(options.engine, Engine::Auto | Engine::Z3)
+        && Shape::of(task).is_small()
+        && !board.is_settled()
+    {
+        // If Z3 fails here, it will again in the portfolio, which reports it.
+        let _ = z3::run(task, &mut Worker::alone(options.deadline.clone(), options.seed, QUICK));
+    }
+}
+
+fn whole_start(task: &Task) -> Option<Point> {
+    let mut point = vec![None; task.problem.variables.len()];
+    task.options.start.iter().for_each(|&(variable, value)| point[variable.index()] = Some(value));
+    point.into_iter().collect()
+}
+
+fn in_parallel(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagnostic> {
+    let (jobs, shares): (Vec<Job>, Vec<u64>) = jobs(task).into_iter().unzip();
+    let options = &task.options;
+    let (sender, results) = channel();
+    for (at, mut worker) in Worker::team(&options.deadline, options.threads, &shares).into_iter().enumerate() {
+        let (job, task, sender) = (jobs[at], task.clone(), sender.clone());
+        let earlier = jobs[..at].iter().filter(|&&other| other == job).count();
+        worker.seed = options.seed.wrapping_add(earlier as u64 * 0x9e37_79b9);
+        let work = move || if worker.spend(0) { job.run(&task, &mut worker) } else { Ok(()) };
+        // Once the solve has returned, nobody listens.
+        detach(work, move |result| drop(sender.send((at, result))))?;
+    }
+    drop(sender);
+    let mut failures = Vec::new();
+    while !options.deadline.passed() {
+        match results.recv_timeout(POLL) {
+            Ok((at, Err(failure))) if !failure.is_stop() => failures.push((at, failure)),
+            Ok(_) | Err(RecvTimeoutError::Timeout) => progress(),
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    failures.sort_by_key(|failure| failure.0);
+    if jobs.is_empty() {
+        task.board.warn(
+            Diagnostic::warning("solve::undecided", "search cannot work on this model").help("try `--engine auto`"),
+        );
+    }
+    report(task, failures.into_iter().map(|failure| failure.1).collect())
+}
+
+/// An engine's failure is an error if it leaves nothing, a warning if it may have cost a proof, and otherwise no news.
+fn report(task: &Task, failures: Vec<Diagnostic>) -> Result<(), Diagnostic> {
+    let is_lost = !task.options.deadline.passed() && task.board.incumbent().is_none();
+    for failure in failures {
+        if is_lost && failure.severity == crate::source::Severity::Error {
+            return Err(failure);
+        }
+        if failure.is_internal() || !task.board.is_settled() {
+            let warning = Diagnostic::warning(
+                if failure.is_internal() { "solve::engine_failed" } else { "solve::undecided" },
+                &failure.message,
+            );
+            task.board.warn(match failure.span {
+                Some(span) => warning.at(span),
+                None => warning,
+            });
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,292 @@
+//! Decides a growing flat form under assumptions, in whichever encodings suit it.
+//!
+//! No rule tells in advance whether the order encoding or arithmetic will win, and the loser can be slower by any
+//! factor. So one goes first by its size, and they take turns once it has been stuck for as long as the other would
+//! take to load.
+
+use rustc_hash::FxHashSet;
+use z3::Model;
+use z3::ast::Bool;
+
+use super::arithmetic::Arithmetic;
+use super::propositional::{MOST_ATOMS, Propositional};
+use super::solver::{Procedure, Solver, Verdict};
+use crate::flat::{Affine, Flat, Flattener, Lit, Settings, Style};
+use crate::ir::{Bounds, Point};
+use crate::solve::task::Task;
+use crate::solve::worker::{MILLISECOND, Worker};
+use crate::source::{Deadline, Diagnostic};
+
+/// An order encoding up to this size goes first.
+const FEW_ATOMS: i64 = 250_000;
+
+/// The matrix of distances has a cell for each pair of columns.
+const MOST_DENSE: usize = 700;
+
+/// Steps of work to hand Z3 one formula or one atom of a clause, and for it to read them.
+const LOAD: u64 = 300;
+
+/// What a check came to.
+pub(super) enum Reply {
+    Sat(Point),
+    /// With the positions of assumptions that cannot hold together.
+    Unsat(Vec<usize>),
+    /// Not yet.
+    Undecided,
+    /// No encoding can decide it.
+    GaveUp,
+}
+
+pub(super) struct Reasoner {
+    lanes: Vec<Lane>,
+    seed: u64,
+    /// The lane that gave the last verdict.
+    last: usize,
+    /// The last model, for [`Reasoner::descend`].
+    model: Option<Model>,
+}
+
+/// One encoding's share of the work.
+struct Lane {
+    procedure: Procedure,
+    encoding: Option<Encoding>,
+    /// The lane with the least goes next.
+    waited: u64,
+    /// The work of the checks that came to nothing.
+    stuck: u64,
+    /// How many times it has failed to load or given up.
+    failures: u32,
+}
+
+enum Encoding {
+    Order(Propositional),
+    Arithmetic(Arithmetic),
+}
+
+/// Flattens a task's problem within the domains that propagation left.
+pub(super) fn flatten<'a>(task: &'a Task, slack: f64, deadline: &Deadline) -> Result<Flattener<'a>, Diagnostic> {
+    let settings = Settings { style: Style::Logic, margin: task.options.margin, slack, deadline: deadline.clone() };
+    Flattener::new(&task.problem, Some(&task.domains()), settings)
+}
+
+impl Reasoner {
+    pub fn new(flat: &Flat, seed: u64) -> Self {
+        let lane = |procedure, waited| Lane { procedure, encoding: None, waited, stuck: 0, failures: 0 };
+        let numeric = flat.columns.iter().filter(|column| !column.is_binary()).count();
+        let floats = flat.columns.iter().any(|column| !column.integer);
+        let lanes = if !flat.definitions.is_empty() {
+            let polynomials = floats.then(|| lane(Procedure::Polynomials, 0));
+            polynomials.into_iter().chain([lane(Procedure::Arithmetic, 1)]).collect()
+        } else if floats {
+            vec![lane(Procedure::Arithmetic, 0)]
+        } else {
+            let differences =
+                if numeric <= MOST_DENSE { Procedure::DenseDifferences } else { Procedure::SparseDifferences };
+            vec![lane(Procedure::Sat, 0), lane(differences, 100 * MILLISECOND)]
+        };
+        Self { lanes, seed, last: 0, model: None }
+    }
+
+    /// What gave the last verdict, to complete "proved by …".
+    pub fn method(&self) -> &'static str {
+        match self.lanes.get(self.last).map(|lane| lane.procedure) {
+            Some(Procedure::Sat) => "Z3, in an order encoding",
+            Some(Procedure::DenseDifferences | Procedure::SparseDifferences) => "Z3, in difference logic",
+            Some(Procedure::Arithmetic | Procedure::Polynomials) | None => "Z3",
+        }
+    }
+
+    /// Checks until there is a verdict or the worker must stop.
+    pub fn decide(&mut self, flat: &Flat, assumptions: &[Lit], worker: &mut Worker) -> Reply {
+        loop {
+            let reply = self.check(flat, assumptions, worker);
+            if !matches!(reply, Reply::Undecided) || !worker.spend(0) {
+                return reply;
+            }
+        }
+    }
+
+    /// Gives one encoding one turn. Turns grow as they come to nothing.
+    pub fn check(&mut self, flat: &Flat, assumptions: &[Lit], worker: &mut Worker) -> Reply {
+        if let Some(at) = assumptions.iter().position(|&lit| lit == Lit::FALSE) {
+            return Reply::Unsat(vec![at]);
+        }
+        // A column that no formula mentions never reaches Z3.
+        if flat.columns[..flat.variables].iter().any(|column| column.bounds.lower > column.bounds.upper) {
+            return Reply::Unsat(Vec::new());
+        }
+        while worker.spend(0) {
+            let working = self.lanes.iter().enumerate().filter(|(_, lane)| lane.is_alive());
+            let Some((next, _)) = working.min_by_key(|(_, lane)| lane.waited) else { return Reply::GaveUp };
+            if let Some(reply) = self.turn(next, flat, assumptions, worker) {
+                return reply;
+            }
+        }
+        Reply::Undecided
+    }
+
+    /// `None` if the lane could not take its turn.
+    fn turn(&mut self, at: usize, flat: &Flat, assumptions: &[Lit], worker: &mut Worker) -> Option<Reply> {
+        let lane = &mut self.lanes[at];
+        let reading = lane.build(flat, assumptions, self.seed);
+        let loaded = lane
+            .encoding
+            .as_mut()
+            .and_then(|encoding| Some((encoding.load(flat, assumptions, &worker.deadline)?, encoding)));
+        let Some((named, encoding)) = loaded else {
+            if worker.deadline.passed() {
+                lane.encoding = None
+            } else {
+                lane.fail()
+            }
+            return None;
+        };
+        // Z3 reads what is new within the check, and must start over if the budget ends first.
+        let steps = (lane.stuck / 3).max(4 * reading).min(worker.remaining());
+        let (verdict, used) = encoding.solver().check(&named, steps, &worker.deadline);
+        let _ = worker.spend(used + reading + 2 * MILLISECOND / 10);
+        self.last = at;
+        lane.waited += if matches!(verdict, Verdict::Undecided) { used } else { used / 8 };
+        Some(match verdict {
+            Verdict::Sat(model) => {
+                let point = encoding.point(flat, &model);
+                self.model = Some(model);
+                point.map_or(Reply::GaveUp, Reply::Sat)
+            }
+            Verdict::Unsat(core) => {
+                let core: FxHashSet<Bool> = core.into_iter().collect();
+                Reply::Unsat((0..named.len()).filter(|&at| core.contains(&named[at])).collect())
+            }
+            Verdict::Undecided => {
+                lane.stuck += used;
+                Reply::Undecided
+            }
+            Verdict::GaveUp => {
+                lane.fail();
+                return None;
+            }
+        })
+    }
+
+    /// After a solution, one with the same integers whose floats are as good as those allow.
+    pub fn descend(&mut self, flat: &Flat, cost: &Affine, worker: &mut Worker) -> Option<Point> {
+        let lane = &mut self.lanes[self.last];
+        let Some(Encoding::Arithmetic(arithmetic)) = &mut lane.encoding else { return None };
+        let steps = (lane.waited + 500 * MILLISECOND + 100 * LOAD * flat.size() as u64).min(worker.remaining());
+        arithmetic.descend(flat, self.model.as_ref()?, cost, steps, worker)
+    }
+}
+
+impl Lane {
+    fn is_alive(&self) -> bool {
+        self.failures < 6
+    }
+
+    /// Makes the encoding if there is none, and says how much work loading it is.
+    fn build(&mut self, flat: &Flat, assumptions: &[Lit], seed: u64) -> u64 {
+        if self.encoding.is_some() {
+            return 0;
+        }
+        let seed = seed + u64::from(self.failures);
+        if self.procedure != Procedure::Sat {
+            self.encoding = Some(Encoding::Arithmetic(Arithmetic::new(self.procedure, seed)));
+            return 6 * LOAD * flat.size() as u64;
+        }
+        let order =
+            Propositional::new(flat, assumptions, if self.failures == 0 { FEW_ATOMS } else { MOST_ATOMS }, seed);
+        let atoms = order.as_ref().map_or(0, Propositional::pending);
+        self.encoding = order.map(Encoding::Order);
+        LOAD * atoms as u64
+    }
+
+    /// Difference logic gives way to arithmetic. The order encoding tries again later, when a bound on the cost may
+    /// have narrowed the columns, and the others try another seed.
+    fn fail(&mut self) {
+        self.encoding = None;
+        match self.procedure {
+            Procedure::DenseDifferences | Procedure::SparseDifferences => {
+                return self.procedure = Procedure::Arithmetic;
+            }
+            Procedure::Sat => self.waited = 2 * self.waited + 1000 * MILLISECOND,
+            Procedure::Arithmetic | Procedure::Polynomials => self.waited += 100 * MILLISECOND,
+        }
+        self.failures += 1;
+    }
+}
+
+impl Encoding {
+    fn load(&mut self, flat: &Flat, assumptions: &[Lit], deadline: &Deadline) -> Option<Vec<Bool>> {
+        match self {
+            Self::Order(order) => order.load(flat, assumptions, deadline),
+            Self::Arithmetic(arithmetic) => arithmetic.load(flat, assumptions, deadline),
+        }
+    }
+
+    fn solver(&mut self) -> &mut Solver {
+        match self {
+            Self::Order(order) => &mut order.solver,
+            Self::Arithmetic(arithmetic) => &mut arithmetic.solver,
+        }
+    }
+
+    fn point(&self, flat: &Flat, model: &Model) -> Option<Point> {
+        match self {
+            Self::Order(order) => Some(order.point(flat, model)),
+            Self::Arithmetic(arithmetic) => arithmetic.point(flat, model),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::flat::Col;
+    use crate::solve::tests::random::{self, Family};
+    use crate::solve::tests::seeds;
+
+    /// Lists the solutions with one procedure alone, and says for how many problems it did not give way to another.
+    fn lists_every_solution(procedure: Procedure, family: Family, few: u64) -> usize {
+        let finished = seeds(few).filter(|&seed| {
+            let problem = random::problem(seed, family);
+            let settings = Settings { style: Style::Logic, margin: 1e-3, slack: 0.0, deadline: Deadline::default() };
+            let mut flat = Flattener::new(&problem, None, settings).unwrap().flat;
+            let lane = Lane { procedure, encoding: None, waited: 0, stuck: 0, failures: 0 };
+            let mut reasoner = Reasoner { lanes: vec![lane], seed, last: 0, model: None };
+            let (mut worker, mut left) = (Worker::alone(Deadline::default(), 0, u64::MAX), random::solutions(&problem));
+            loop {
+                let point = match reasoner.decide(&flat, &[], &mut worker) {
+                    Reply::Sat(point) => point,
+                    Reply::Unsat(_) => break,
+                    Reply::Undecided | Reply::GaveUp => return false,
+                };
+                let at = left.iter().position(|other| *other == point);
+                left.swap_remove(
+                    at.unwrap_or_else(|| panic!("seed {seed}: {point:?} is no new solution of\n{problem}")),
+                );
+                let other: Vec<Lit> =
+                    point.iter().zip(0..).map(|(&value, at)| !flat.equal(&Col(at).into(), value)).collect();
+                flat.assert_any(other);
+            }
+            assert_eq!(left, Vec::<Point>::new(), "seed {seed}:\n{problem}");
+            reasoner.lanes[0].procedure == procedure
+        });
+        finished.count()
+    }
+
+    #[test]
+    fn the_order_encoding_keeps_exactly_the_solutions() {
+        assert!(lists_every_solution(Procedure::Sat, Family::Everything, 50) >= 30);
+        assert!(lists_every_solution(Procedure::Sat, Family::Wide, 10) >= 5);
+    }
+
+    #[test]
+    fn difference_logic_keeps_exactly_the_solutions() {
+        assert!(lists_every_solution(Procedure::DenseDifferences, Family::Differences, 40) >= 20);
+        assert!(lists_every_solution(Procedure::SparseDifferences, Family::Differences, 40) >= 20);
+    }
+
+    #[test]
+    fn arithmetic_keeps_exactly_the_solutions() {
+        assert!(lists_every_solution(Procedure::Arithmetic, Family::Everything, 40) >= 40);
+    }
+}
