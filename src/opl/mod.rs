@@ -4,6 +4,8 @@ mod ast;
 mod check;
 mod include;
 mod parse;
+#[cfg(test)]
+mod tests;
 pub(crate) mod typed;
 
 use std::sync::Arc;

@@ -6,7 +6,7 @@ use super::{Checker, classic, constant, invalid, node};
 use crate::opl::ast;
 use crate::opl::typed::{Aggregate, CompareOp, DeclKind, Domain, Expr, ExprKind, Field, TupleType, Type};
 use crate::source::Diagnostic;
-use crate::value::{Keys, Value};
+use crate::value::{Keys, MAX_INT, Value};
 
 /// Whether a value of one type may stand for one of another. Tuples match by shape.
 pub(super) fn fits(from: &Type, to: &Type) -> bool {
@@ -58,11 +58,21 @@ fn stored_alike(from: &Type, to: &Type) -> bool {
     }
 }
 
-/// The type of the key of a tuple written alone, if the tuple has keys.
-fn key_type(tuple: &TupleType) -> Option<Arc<TupleType>> {
-    let fields = tuple.fields.iter().enumerate().filter(|(at, _)| tuple.keys.contains(*at));
-    let fields: Vec<Field> = fields.map(|(_, field)| field.clone()).collect();
-    (fields.len() < tuple.fields.len()).then(|| Arc::new(TupleType { name: None, fields, keys: Keys::ALL, ..*tuple }))
+/// The type that `written` has when it looks up an `element`, if it or a tuple inside it is a key alone.
+pub(super) fn key_type(written: &Type, element: &Type) -> Option<Type> {
+    let (Type::Tuple(written), Type::Tuple(tuple)) = (written, element) else { return None };
+    let whole = written.fields.len() == tuple.fields.len();
+    let kept = tuple.fields.iter().enumerate().filter(|(at, _)| whole || tuple.keys.contains(*at));
+    let mut fields: Vec<Field> = kept.map(|(_, field)| field.clone()).collect();
+    let mut shortened = !whole;
+    for (field, part) in fields.iter_mut().zip(&written.fields) {
+        if let Some(key) = key_type(&part.ty, &field.ty) {
+            (field.ty, shortened) = (key, true);
+        }
+    }
+    let keys = if whole { tuple.keys } else { Keys::ALL };
+    (shortened && fields.len() == written.fields.len())
+        .then(|| Type::Tuple(Arc::new(TupleType { name: None, fields, keys, span: tuple.span })))
 }
 
 /// Gives an expression that fits `to` the keys and the float fields of `to`. Literals are retyped in place.
@@ -114,6 +124,10 @@ impl Checker<'_> {
         let message = format!("{} is {}, but {needed} is needed here", self.quote(expr.span), described(&expr.ty));
         let error = Diagnostic::error("type::mismatch", message);
         let help = match (&expr.ty, &expr.kind, needed) {
+            (Type::Float, ExprKind::Literal(Value::Float(value)), "an int") if value.abs() > MAX_INT as f64 => {
+                "the largest int is `maxint`, which is 2^53 - 1"
+            }
+            (Type::Float, ExprKind::Literal(_), "an int") => "write a whole number, or use the type `float`",
             (Type::Float, _, "an int") if expr.variable => "`/`, `^` and `abs` give floats; `div` divides ints",
             (Type::Float, _, "an int") => {
                 "`/`, `^`, `abs` and `round` give floats: divide with `div`, or convert with `ftoi(round(...))`"
@@ -163,16 +177,10 @@ impl Checker<'_> {
 
     /// Coerces something to look up among values of this type. A key may stand for its tuple.
     pub(super) fn as_element(&mut self, expr: Expr, element: &Type) -> Expr {
-        match self.key_for(&expr, element) {
+        match key_type(&expr.ty, element) {
             Some(key) => self.coerce(expr, &key),
             None => self.coerce(expr, element),
         }
-    }
-
-    /// The type of the key of `element`, if the expression is such a key rather than a whole tuple.
-    pub(super) fn key_for(&self, expr: &Expr, element: &Type) -> Option<Type> {
-        let (Type::Tuple(written), Type::Tuple(tuple)) = (&expr.ty, element) else { return None };
-        key_type(tuple).filter(|key| key.fields.len() == written.fields.len()).map(Type::Tuple)
     }
 
     /// Checks an expression against the type that its place has.

@@ -1,14 +1,25 @@
 //! Declarations of data, of variables and of named expressions.
 
 use super::Checker;
-use super::coerce::described;
+use super::coerce::{described, fits};
 use super::types::Declared;
 use crate::opl::ast::{self, Clause, Initialiser, Role};
 use crate::opl::typed::{Data, Decl, DeclKind, Dim, Domain, Expr, Init, Type};
 use crate::source::{Diagnostic, Limit, Span};
 
 impl Checker<'_> {
-    pub(super) fn declaration(&mut self, tree: &ast::Declaration) {
+    /// Data between two blocks of constraints is post-processing if it reads a variable.
+    pub(super) fn declaration(&mut self, tree: &ast::Declaration, below_constraints: bool) {
+        let earlier = self.errors.clone();
+        let mut decl = self.decl(tree);
+        if below_constraints && !self.solved && tree.role == Role::Plain && self.errors.len() > earlier.len() {
+            (self.errors, self.solved) = (earlier, true);
+            decl = self.decl(tree);
+        }
+        self.declare(decl);
+    }
+
+    fn decl(&mut self, tree: &ast::Declaration) -> Decl {
         // A variable below the constraints is still a variable, and its domain is still needed before the solve.
         let solved = self.solved;
         self.solved &= tree.role != Role::Variable || matches!(tree.value, Initialiser::Expr(_));
@@ -27,7 +38,7 @@ impl Checker<'_> {
         });
         let after_solve = std::mem::replace(&mut self.solved, solved);
         let name = tree.name.name.clone();
-        self.declare(Decl { name, name_span: tree.name.span, span: tree.span, dims, element, kind, after_solve });
+        Decl { name, name_span: tree.name.span, span: tree.span, dims, element, kind, after_solve }
     }
 
     fn kind(&mut self, tree: &ast::Declaration, declared: Declared, dims: &[Dim], element: &Type) -> DeclKind {
@@ -41,11 +52,13 @@ impl Checker<'_> {
             }
             (Role::Variable | Role::Expression, _, Initialiser::Expr(value))
             | (Role::Plain, Type::Cumul, Initialiser::Expr(value)) => {
-                self.no_clauses(tree);
-                if tree.role == Role::Expression && !element.is_number() && !matches!(element, Type::Unknown) {
-                    self.malformed(tree.name.span, "a `dexpr` is an int or a float", "for data, leave out `dexpr`");
+                self.named_expression(tree, &declared);
+                let init = self.initialiser(value, dims, element, None);
+                if tree.role == Role::Variable && !self.solved && !has_variable(&init) {
+                    let help = "give a domain with `in`, or leave out `dvar` if this is data";
+                    return self.malformed(value.span, "a decision variable cannot be given a value", help);
                 }
-                DeclKind::Expression(self.initialiser(value, dims, element, None))
+                DeclKind::Expression(init)
             }
             (Role::Plain, Type::Cumul, Initialiser::Missing) => DeclKind::Expression(Init::Default),
             (Role::Variable, _, Initialiser::External(span)) => {
@@ -66,13 +79,25 @@ impl Checker<'_> {
         }
     }
 
+    /// A name for an expression constrains nothing, so its type must not promise a domain.
+    fn named_expression(&mut self, tree: &ast::Declaration, declared: &Declared) {
+        self.no_clauses(tree);
+        let boolean = tree.role == Role::Variable && matches!(declared.ty, Type::Bool);
+        if declared.non_negative || declared.within.is_some() || boolean {
+            let message = format!("`{}` only names an expression, so it cannot have a domain", tree.name.name);
+            self.malformed(tree.name.span, &message, "declare it as `dexpr int` or `dexpr float`, and constrain it");
+        } else if tree.role == Role::Expression && !fits(&declared.ty, &Type::Float) {
+            self.malformed(tree.name.span, "a `dexpr` is an int or a float", "for data, leave out `dexpr`");
+        }
+    }
+
     /// Reports a declaration that cannot be, and gives a kind to go on with.
     fn malformed(&mut self, span: Span, message: &str, help: &str) -> DeclKind {
         self.errors.push(Diagnostic::error("type::declaration", message).at(span).help(help));
         DeclKind::Variable(Domain::Number { non_negative: false, range: None })
     }
 
-    fn no_clauses(&mut self, tree: &ast::Declaration) {
+    pub(super) fn no_clauses(&mut self, tree: &ast::Declaration) {
         tree.clauses.iter().for_each(|(_, span)| self.misplaced_clause(tree, *span));
     }
 
@@ -134,5 +159,16 @@ impl Checker<'_> {
             }
         }
         memberships
+    }
+}
+
+/// Whether an initialiser reads a variable. One that has an error counts, so that it gets no second message.
+fn has_variable(init: &Init) -> bool {
+    match init {
+        Init::External | Init::Default => false,
+        Init::Expr(expr) => expr.variable || matches!(expr.ty, Type::Unknown),
+        Init::List(parts, _) | Init::Steps(parts) => parts.iter().any(has_variable),
+        Init::Indexed { value, .. } => has_variable(value),
+        Init::Entries(entries, _) => entries.iter().any(|(_, value)| has_variable(value)),
     }
 }

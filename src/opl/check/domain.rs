@@ -20,7 +20,7 @@ impl Checker<'_> {
             (Type::States, _) => self.states(tree),
             (Type::Bool, _) => Domain::Boolean { range: self.bounds(tree, &Type::Range, None) },
             (Type::Int | Type::String, Some(set @ Expr { ty: Type::Set(_), .. })) => {
-                tree.clauses.iter().for_each(|(_, span)| self.misplaced_clause(tree, *span));
+                self.no_clauses(tree);
                 Domain::Members(set)
             }
             (Type::Int, within) => Domain::Number { non_negative, range: self.bounds(tree, &Type::Range, within) },

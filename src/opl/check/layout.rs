@@ -1,10 +1,17 @@
 //! The items of a model in their order: declarations, the objective, the constraints, then post-processing.
 
-use super::Checker;
+use std::ops::RangeInclusive;
+
+use super::{Checker, constant};
 use crate::opl::ast::{self, Ident, Item};
-use crate::opl::typed::{DeclId, Objective, Script, Statement, StatementKind, Step, Using};
+use crate::opl::typed::{
+    Data, DeclId, DeclKind, Dim, Expr, ExprKind, Init, Objective, Script, Statement, StatementKind, Step, Type, Using,
+};
 use crate::source::{Diagnostic, Span};
-use crate::value::Sense;
+use crate::value::{Sense, Value};
+
+/// Each criterion costs a solve of its own.
+const MOST_CRITERIA: i64 = 10_000;
 
 impl Checker<'_> {
     pub(super) fn items(&mut self, items: &[Item]) {
@@ -37,7 +44,7 @@ impl Checker<'_> {
             Item::Include(..) => {}
             Item::Tuple(name, fields) => self.tuple_type(name, fields),
             Item::Enum(name, constants, span) => self.enum_declaration(name, constants.as_deref(), *span),
-            Item::Declaration(declaration) => self.declaration(declaration),
+            Item::Declaration(declaration) => self.declaration(declaration, below_constraints),
             Item::Initialize(statement) => self.initialize(statement, &[]),
             Item::Main(script) => self.main(script),
             Item::Objective(sense, expr, span) => self.objective(*sense, expr, *span, below_constraints),
@@ -114,8 +121,45 @@ impl Checker<'_> {
             }
             _ => None,
         };
-        let criteria = ranked.unwrap_or(std::slice::from_ref(tree)).iter().map(|tree| self.number(tree)).collect();
+        let criteria = match ranked {
+            Some(trees) => trees.iter().flat_map(|tree| self.criteria(tree)).collect(),
+            None => vec![self.number(tree)],
+        };
         self.model.objective = Some(Objective { sense, criteria, lexicographic: ranked.is_some(), span });
+    }
+
+    /// An argument of `staticLex`: a number, or an array whose cells are ranked in order.
+    fn criteria(&mut self, tree: &ast::Expr) -> Vec<Expr> {
+        let array = self.expr(tree);
+        if !matches!(array.ty, Type::Array(..)) {
+            return vec![self.as_number(array)];
+        }
+        let Some(indices) = self.written_indices(&array) else {
+            let error = Diagnostic::unsupported("`staticLex` of an array whose size depends on data", tree.span);
+            return vec![self.fail(tree.span, error.help("list the criteria: `staticLex(a[1], a[2])`"))];
+        };
+        let cell = |index| {
+            let cell = self.index(array.clone(), vec![constant(Value::Int(index), Type::Int, tree.span)], tree.span);
+            self.as_number(cell)
+        };
+        indices.map(cell).collect()
+    }
+
+    /// The indices of an array of one dimension, if two numbers in the text give them and they are few.
+    fn written_indices(&self, array: &Expr) -> Option<RangeInclusive<i64>> {
+        let ExprKind::Global(id) = array.kind else { return None };
+        let [Dim { set, .. }] = self.model.decl(id).dims.as_slice() else { return None };
+        let mut set = set;
+        while let ExprKind::Global(id) = set.kind {
+            let DeclKind::Data(Data { init: Init::Expr(value), .. }) = &self.model.decl(id).kind else { return None };
+            set = value;
+        }
+        let ExprKind::Range(low, high) = &set.kind else { return None };
+        let (&ExprKind::Literal(Value::Int(low)), &ExprKind::Literal(Value::Int(high))) = (&low.kind, &high.kind)
+        else {
+            return None;
+        };
+        (0..MOST_CRITERIA).contains(&(high - low)).then_some(low..=high)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The types of operators.
 
-use super::coerce::{common, convert, described};
+use super::coerce::{common, convert, described, key_type};
 use super::{Checker, classic, constant, invalid, node};
 use crate::opl::ast::{self, Operator};
 use crate::opl::typed::{BinaryOp, CompareOp, Expr, ExprKind, SetOp, Sign, Type};
@@ -96,7 +96,7 @@ impl Checker<'_> {
     fn tuples_alike(&mut self, left: Expr, right: Expr) -> [Expr; 2] {
         if let Some(ty) = common(&left.ty, &right.ty) {
             [convert(left, &ty), convert(right, &ty)]
-        } else if self.key_for(&left, &right.ty).is_some() {
+        } else if key_type(&left.ty, &right.ty).is_some() {
             [self.as_element(left, &right.ty), right]
         } else {
             let right = self.as_element(right, &left.ty);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Checker, constant, signatures};
+use super::{Checker, constant};
 use crate::opl::ast::Ident;
 use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Expr, ExprKind, Init, Local, LocalId, Model, TupleType, Type};
 use crate::source::{Diagnostic, Span, closest};
@@ -140,10 +140,15 @@ impl Checker<'_> {
         let locals: Vec<&str> = self.scope.locals.iter().map(|&id| &*self.model.local(id).name).collect();
         let globals = self.scope.globals.keys().map(|name| &**name);
         let mut hints = Vec::new();
-        if let Some(near) = closest(name, locals.iter().copied().chain(globals).chain(words.iter().copied())) {
+        let extensions: Vec<String> = locals
+            .iter()
+            .filter(|local| local.strip_prefix(name).is_some_and(|rest| rest.len() == 1))
+            .map(|local| format!("`{local}`"))
+            .collect();
+        if extensions.len() > 1 {
+            hints.push(format!("did you mean {}?", extensions.join(" or ")));
+        } else if let Some(near) = closest(name, locals.iter().copied().chain(globals).chain(words.iter().copied())) {
             hints.push(format!("did you mean `{near}`?"));
-        } else if signatures::exists(name) {
-            hints.push(format!("`{name}` is a function, and needs its arguments in parentheses."));
         }
         if !locals.is_empty() {
             hints.push(format!("the iterators in scope are {}.", listed(&locals)));

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::coerce::described;
 use super::scope::Global;
 use super::{Checker, constant, node};
@@ -26,18 +28,6 @@ const WORDS: [&str; 14] = [
     "sequence",
     "constraint",
     "cumulFunction",
-];
-
-/// The types of the scheduling language of 1999.
-const RESOURCES: [&str; 8] = [
-    "Activity",
-    "AlternativeResources",
-    "ContinuousReservoir",
-    "DiscreteEnergy",
-    "DiscreteResource",
-    "Reservoir",
-    "StateResource",
-    "UnaryResource",
 ];
 
 /// What the name of a type says.
@@ -119,9 +109,6 @@ impl Checker<'_> {
             (_, "stateFunction") => Type::States,
             (_, "pwlFunction") => Type::Piecewise,
             (_, "stepFunction") => Type::Stepwise,
-            (_, name) if RESOURCES.contains(&name) && self.classic => {
-                self.fail(ident.span, Diagnostic::unsupported(format!("`{name}` of the 1999 dialect"), ident.span)).ty
-            }
             (_, name) => self.fail(ident.span, self.unknown(name, ident.span, &WORDS)).ty,
         })
     }
@@ -140,9 +127,10 @@ impl Checker<'_> {
 
     pub(super) fn tuple_type(&mut self, name: &Ident, trees: &[ast::Field]) {
         let mut keys = Keys::ALL;
+        let mut names = FxHashSet::default();
         let mut fields: Vec<Field> = Vec::new();
         for (position, tree) in trees.iter().enumerate() {
-            if fields.iter().any(|earlier| earlier.name == tree.name.name) {
+            if !names.insert(&tree.name.name) {
                 let message = format!("`{}` has two fields named `{}`", name.name, tree.name.name);
                 self.errors.push(Diagnostic::error("name::duplicate", message).at(tree.name.span));
             }

@@ -64,7 +64,7 @@ pub(super) const RESERVED: [&str; 53] = [
     "with",
 ];
 
-const TOKENS: [(Rule, &str); 13] = [
+const TOKENS: [(Rule, &str); 12] = [
     (Rule::want_semicolon, "`;`"),
     (Rule::want_comma, "`,`"),
     (Rule::want_colon, "`:`"),
@@ -77,7 +77,6 @@ const TOKENS: [(Rule, &str); 13] = [
     (Rule::want_close_bracket, "`]`"),
     (Rule::want_close_angle, "`>`"),
     (Rule::kw_to, "`to`"),
-    (Rule::EOI, "the end of the text"),
 ];
 
 impl Builder<'_> {
@@ -187,21 +186,22 @@ fn expectation(wanted: &[Rule]) -> String {
         options.insert(0, "an iterator, such as `i in S`");
     } else if any(&[Rule::scalar_type, Rule::base_type, Rule::set_type]) && !any(&[Rule::range]) {
         options.insert(0, if any(&[Rule::source]) { "a type" } else { "a name or a type" });
-    } else if any(&[Rule::want_value, Rule::expr, Rule::source, Rule::component]) {
+    } else if any(&[Rule::number, Rule::expr, Rule::source, Rule::component]) {
         options.insert(0, "an expression");
     } else if any(&[Rule::name]) {
         options.insert(0, "a name");
-    } else if any(&[Rule::kw_in]) {
-        options.insert(0, "`in`");
     } else if any(&[Rule::equals]) {
         options.insert(0, "`=`");
+    } else if any(&[Rule::kw_in]) {
+        options.insert(0, "`in`");
     } else if any(&[Rule::kw_then]) {
         options.insert(0, "`then`");
     } else if any(&[Rule::string]) {
         options.insert(0, "a file name in double quotes");
     }
     match options.as_slice() {
-        [] => "something else".into(),
+        [] if any(&[Rule::operator]) => "an operator".into(),
+        [] => "nothing more".into(),
         [only] => (*only).into(),
         [first @ .., last] => format!("{} or {last}", first.join(", ")),
     }
@@ -213,12 +213,20 @@ fn hint(before: &[&str], found: &str, wanted: &[Rule]) -> Option<String> {
     let recent = |word| before.iter().rev().take(12).any(|token| *token == word);
     let wants = |rule| wanted.contains(&rule);
     let last = before.last().copied().unwrap_or_default();
+    if let Some(first) = before.first().filter(|word| word.len() > 3 && !RESERVED.contains(word) && before.len() < 4)
+        && let Some(word) = closest(first, RESERVED)
+    {
+        return Some(format!("did you mean `{word}` for `{first}`?"));
+    }
     let fixed = match found {
+        _ if matches!(before, ["param" | "set", ..] | ["s", ".", "t", ..]) => {
+            "this looks like AMPL, and oplz reads OPL"
+        }
         "#" => "comments start with `//`, or stand between `/*` and `*/`",
         "and" => "write `&&` between two conditions",
         "or" | "|" if wants(Rule::operator) && !recent("{") => "write `||` between two conditions",
         "*" if last == "*" => "write a power with `^`",
-        "+" if wants(Rule::want_value) || wants(Rule::expr) => "OPL has no unary `+`: leave it out",
+        "+" if wants(Rule::number) || wants(Rule::expr) => "OPL has no unary `+`: leave it out",
         "if" | "forall" if !before.is_empty() && !wants(Rule::operator) => {
             "`forall` and `if` are statements; inside an expression write `and(i in S) c`, `c => d` or `c ? a : b`"
         }
@@ -240,10 +248,7 @@ fn hint(before: &[&str], found: &str, wanted: &[Rule]) -> Option<String> {
         _ if last.starts_with(|c: char| c.is_ascii_digit()) && is_word(found) && found.len() < 3 => {
             "a product needs its `*`, as in `2 * x`"
         }
-        _ => {
-            let first = before.first().filter(|word| word.len() > 3 && !RESERVED.contains(word))?;
-            return closest(first, RESERVED).map(|word| format!("did you mean `{word}` for `{first}`?"));
-        }
+        _ => return None,
     };
     Some(fixed.into())
 }

@@ -4,16 +4,15 @@ use super::Parsed;
 use crate::source::Diagnostic;
 use crate::value::{MAX_INT, Value};
 
+/// A whole number past `maxint` is a float, as big-M constants are often written out.
 pub(super) fn number(text: &str) -> Parsed<Value> {
-    let too_large = |what| Diagnostic::error("syntax::number", format!("this number is larger than {what}"));
-    if text.bytes().all(|byte| byte.is_ascii_digit()) {
-        let value = text.parse().ok().filter(|value| *value <= MAX_INT);
-        return value.map(Value::Int).ok_or_else(|| {
-            too_large(format!("`maxint`, which is {MAX_INT}")).help("write it as a float, such as `1e20`")
-        });
+    if let Some(value) = text.parse().ok().filter(|value| *value <= MAX_INT) {
+        return Ok(Value::Int(value));
     }
-    let value = text.parse().ok().filter(|value: &f64| value.is_finite());
-    value.map(Value::Float).ok_or_else(|| too_large("any float".into()).help("write `infinity` for no bound"))
+    text.parse().ok().filter(|value: &f64| value.is_finite()).map(Value::Float).ok_or_else(|| {
+        Diagnostic::error("syntax::number", "this number is larger than any float")
+            .help("write `infinity` for no bound")
+    })
 }
 
 /// The text between the quotes, with its escapes replaced.
