@@ -1,1 +1,0 @@
-//! Models in, ground problems and their solutions out.

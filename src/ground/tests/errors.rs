@@ -1,0 +1,65 @@
+//! What grounding refuses, and in which words.
+
+use super::*;
+use crate::source::Limit;
+
+fn errors_in(cx: &Context, text: &str) -> Vec<String> {
+    let errors = ground(cx, &instance(cx, text)).unwrap_err();
+    errors.iter().map(|error| format!("{}: {}", cx.line(error.span.unwrap()), error.message)).collect()
+}
+
+#[track_caller]
+fn check(text: &str, part: &str) {
+    let errors = errors_in(&Context::default(), &format!("using CP; {text}"));
+    assert!(errors.len() == 1 && errors[0].contains(part), "{errors:?}");
+}
+
+#[test]
+fn each_statement_reports_its_first_error_with_bindings() {
+    let errors = errors_in(
+        &Context::default(),
+        "dvar int x[1..3];
+         minimize x[0];
+         subject to {
+           forall(i in 1..9) {
+             x[i] >= 0;
+             x[1] / (i - 7) >= 0;
+           }
+           infinity * x[1] <= 2;
+         }",
+    );
+    assert_eq!(errors.len(), 4, "{errors:?}");
+    assert!(
+        errors[0].starts_with("2: ") && errors[1].starts_with("5: ") && errors[1].ends_with("for i = 4"),
+        "{errors:?}"
+    );
+    assert!(errors[2].starts_with("6: division by zero") && errors[2].ends_with("for i = 7"), "{errors:?}");
+    assert!(errors[3].starts_with("8: an infinite number"), "{errors:?}");
+}
+
+#[test]
+fn huge_models_are_refused_before_they_are_built() {
+    check("dvar int x; subject to { forall(i in 1..2000000000) x >= i; }", "past the limit");
+    check("dvar int x[1..100000][1..100000];", "past the limit");
+    check("dvar int x[1..20000]; subject to { allMinDistance(x, 2); }", "past the limit");
+    let mut cx = Context::default();
+    cx.limits.set(Limit::GroundSize, 1000);
+    let errors =
+        errors_in(&cx, "dvar int x; subject to { forall(i in 1..900) forall(j in 1..900) x >= i; x >= 1 div 0; }");
+    assert!(errors.len() == 1 && errors[0].contains("past the limit"), "{errors:?}");
+}
+
+#[test]
+fn misused_globals_and_intervals_are_named() {
+    check("dvar int a[1..2]; dvar int b[1..3]; subject to { lex(a, b); }", "one has 2 cells and the other 3");
+    check("dvar interval t[i in 1..2] size 1 - i;", "cannot have the size -1, for i = 2");
+    check("dvar interval t[1..2]; subject to { noOverlap(all(i in 1..2) t[1]); }", "`t[1]` comes twice");
+    check(
+        "dvar interval t[1..2]; dvar interval u; dvar sequence s in t; subject to { first(s, u); }",
+        "`u` is not a member",
+    );
+    check("dvar interval t; subject to { pulse(t, -1) <= 3; }", "cannot have the height -1");
+    check("dvar interval t; subject to { pulse(5, 3, 1) + pulse(t, 1) <= 3; }", "starts at 5, after its end at 3");
+    check("stepFunction g = stepwise{130 -> 5; 0}; dvar interval t size 1 intensity g;", "takes 130");
+    check("tuple T { int a; int b; int d; } {T} M = {<0, 2, 9>}; stateFunction f with M;", "quicker through state 1");
+}
