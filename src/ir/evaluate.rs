@@ -7,8 +7,10 @@ use crate::value::MAX_INT;
 /// How far apart the sides of a comparison of float variables may be and still count as equal, by default.
 pub(crate) const TOLERANCE: f64 = 1e-6;
 
-/// The relative error that rounding may leave in a float term.
-const ROUNDING: f64 = 1e-9;
+/// The error that rounding may leave in a float term: a share of its value, and one of its largest summand. The
+/// normal form forgets what stood on which side, so both are the least that any way of writing it would be allowed.
+const ROUNDING: f64 = 5e-10;
+const CANCELLATION: f64 = 1e-12;
 
 impl Terms {
     /// The value of every term, by id.
@@ -72,12 +74,10 @@ impl Terms {
         if self.sort(term) != Sort::Float {
             return 0.0;
         }
-        let mut magnitude = value(term).abs();
-        if let Term::Sum(summands, _) = self.get(term) {
-            magnitude =
-                summands.iter().map(|part| (part.coefficient * value(part.term)).abs()).fold(magnitude, f64::max);
-        }
-        ROUNDING * finite_or_zero(magnitude) + if self.is_continuous(term) { tolerance } else { 0.0 }
+        let summands = if let Term::Sum(summands, _) = self.get(term) { summands } else { &[] };
+        let largest = summands.iter().map(|part| (part.coefficient * value(part.term)).abs()).fold(0.0, f64::max);
+        let rounding = finite_or_zero(ROUNDING * value(term).abs() + CANCELLATION * largest);
+        rounding + if self.is_continuous(term) { tolerance } else { 0.0 }
     }
 }
 
