@@ -1,1 +1,3 @@
 //! One printer for each target. Knows no engine.
+
+pub(crate) mod z;

@@ -2,6 +2,7 @@
 
 pub(crate) mod bind;
 pub(crate) mod derive;
+pub(crate) mod print;
 mod read;
 pub(crate) mod tree;
 mod typecheck;

@@ -4,7 +4,7 @@ use super::Deriver;
 use super::build::{Build, tuple};
 use super::types::{element_type, is_keyed};
 use crate::opl::typed::{self as opl, Generator, LocalId, Pattern, Type as OplType};
-use crate::z::tree::{Declaration, Expr, Pred, SchemaText, Toolkit};
+use crate::z::tree::{Expr, Pred, SchemaText, Toolkit};
 
 /// A list of generators, as far as it has been derived.
 #[derive(Default)]
@@ -66,10 +66,8 @@ impl Deriver<'_> {
     /// Brings the names of the generators into scope. With `split`, a set that needs an earlier name starts a new text.
     pub(super) fn generators(&mut self, generators: &[Generator], split: bool) -> Loop {
         let mut derived = Loop::default();
-        for (position, generator) in generators.iter().enumerate() {
-            let previous = position.checked_sub(1).map(|previous| &generators[previous]);
-            let repeats = previous.is_some_and(|previous| previous.set.span == generator.set.span);
-            let element = self.at(generator.span, |this| this.generator(generator, repeats, split, &mut derived));
+        for generator in generators {
+            let element = self.at(generator.span, |this| this.generator(generator, split, &mut derived));
             if let (true, Some(earlier)) = (generator.after_previous, derived.elements.last()) {
                 let earlier = self.rank(earlier.clone(), &generator.set);
                 derived.text.predicates.push(earlier.less(self.rank(element.clone(), &generator.set)));
@@ -88,7 +86,7 @@ impl Deriver<'_> {
         derived
     }
 
-    fn generator(&mut self, generator: &Generator, repeats: bool, split: bool, derived: &mut Loop) -> Expr {
+    fn generator(&mut self, generator: &Generator, split: bool, derived: &mut Loop) -> Expr {
         let (set, dependent) = self.mentioning(&derived.declared, |this| this.set(&generator.set));
         // A declaration sees none of its neighbours, and no filter shields it from being undefined.
         let shielded = !derived.text.predicates.is_empty() && !is_total(&generator.set);
@@ -99,13 +97,7 @@ impl Deriver<'_> {
             declarable = true;
         }
         let element = match &generator.pattern {
-            Pattern::Bind(local) if declarable => {
-                let element = self.declare_local(*local, set, derived);
-                if repeats {
-                    merge_last_two(&mut derived.text.declarations);
-                }
-                element
-            }
+            Pattern::Bind(local) if declarable => self.declare_local(*local, set, derived),
             pattern => {
                 let (mut equations, first) = (Vec::new(), derived.declared.len());
                 let element = self.pattern(pattern, element_type(&generator.set.ty), first, derived, &mut equations);
@@ -199,15 +191,5 @@ fn is_total(expr: &opl::Expr) -> bool {
         opl::ExprKind::Range(low, high) => is_total(low) && is_total(high),
         opl::ExprKind::Sum(terms) => terms.iter().all(|(_, term)| is_total(term)),
         _ => false,
-    }
-}
-
-/// Turns `i : S; j : S` into `i, j : S`, if both were derived from one text.
-fn merge_last_two(declarations: &mut Vec<Declaration>) {
-    if let [.., Declaration::Names(earlier, first), Declaration::Names(later, second)] = &mut declarations[..]
-        && first.span == second.span
-    {
-        earlier.append(later);
-        declarations.pop();
     }
 }

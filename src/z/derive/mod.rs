@@ -19,6 +19,8 @@ mod sequences;
 mod sets;
 mod statements;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod types;
 mod variables;
 
@@ -27,10 +29,15 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::build::Build;
 use self::sequences::Companion;
 use super::Checker;
 use super::bind::{Derived, Source};
-use super::tree::{Expr, Paragraph, ParagraphKind, Pred, SchemaExpr, SchemaKind, SchemaText, Specification, Type};
+use super::print::{Labels, Markup, Printer};
+use super::tree::{
+    Declaration, Expr, ExprKind, Paragraph, ParagraphKind, Pred, SchemaExpr, SchemaKind, SchemaText, Specification,
+    Type,
+};
 use crate::instance::Instance;
 use crate::opl::typed::{self as opl, DeclId, DeclKind, LocalId, Model};
 use crate::source::{Context, Diagnostics, Span};
@@ -72,6 +79,38 @@ pub(crate) fn for_document(
 ) -> Result<Specification, Diagnostics> {
     let plan = Plan { opaque: scripts::changed(cx, model), ..Plan::default() };
     Ok(settle(plan, |plan| Deriver::new(cx, model, instance, Purpose::Document, plan).run(None))?.specification)
+}
+
+/// One predicate of the problem, for people.
+pub(crate) struct Printed {
+    /// The statement, the declaration or the objective that it comes from.
+    pub span: Span,
+    /// In Unicode, on as many lines as it needs.
+    pub text: String,
+}
+
+/// The predicates that [`derive`] checks, in the order of the model's text. The declarations of the variables are
+/// among them.
+pub(crate) fn predicates(cx: &Context, instance: &Instance) -> Result<Vec<Printed>, Diagnostics> {
+    let Derived { specification, sources, .. } = for_check(cx, instance, None)?;
+    let Some(ParagraphKind::Schema { body: SchemaExpr { kind: SchemaKind::Text(problem), .. }, .. }) =
+        specification.paragraphs.last().map(|paragraph| &paragraph.kind)
+    else {
+        return Ok(Vec::new());
+    };
+    let memberships = problem.declarations.iter().filter_map(|declaration| match declaration {
+        Declaration::Names(names, set) if sources.contains_key(&names[0].name) => {
+            Some(ExprKind::Name(names[0].name.clone()).at(set.span).within(set))
+        }
+        _ => None,
+    });
+    let memberships: Vec<Pred> = memberships.collect();
+    let mut printer = Printer::new(Markup::Unicode, Labels::Hidden, []);
+    let all = memberships.iter().chain(&problem.predicates);
+    let mut printed: Vec<Printed> =
+        all.map(|pred| Printed { span: pred.span, text: printer.predicate(pred) }).collect();
+    printed.sort_by_key(|printed| printed.span);
+    Ok(printed)
 }
 
 /// Derives until the plan is the one that the derivation turns out to want. Plans only grow, so this ends.
@@ -215,6 +254,12 @@ impl<'a> Deriver<'a> {
         let objective = objective.and_then(|objective| self.at(objective.span, |this| this.objective(objective)));
         let assertions = self.assertions();
         self.declare_data();
+        if self.parts.variables.declarations.is_empty() && self.parts.components.declarations.is_empty() {
+            // A schema needs a component, even where there is nothing to decide.
+            let (name, zero) = (self.global_name("nothing"), self.int(0));
+            self.parts.components.declare(name.clone(), (&zero).singleton());
+            self.parts.components.predicates.push(self.name(&name).equals(zero));
+        }
         let name = self.global_name("Problem");
         let (name, span) = (self.ident(&name), self.span);
 

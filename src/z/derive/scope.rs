@@ -59,6 +59,8 @@ impl Deriver<'_> {
     }
 
     fn unused(&self, wanted: &str, allowed: impl Fn(&str) -> bool) -> Name {
+        // OPL takes `_` for a name, but in Z it marks an operand.
+        let wanted = if wanted.contains(char::is_alphanumeric) { wanted } else { "any" };
         let variant = |attempt| match attempt {
             0 => wanted.to_owned(),
             _ => format!("{wanted}_{attempt}"),

@@ -1,0 +1,1 @@
+//! Each construct says yes and no.

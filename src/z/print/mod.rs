@@ -1,0 +1,240 @@
+//! Prints Z, in LaTeX or in Unicode, in a form that [`read`](super::read) takes back.
+
+mod layout;
+mod phrase;
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashSet;
+
+use self::layout::Doc;
+use self::phrase::Level;
+use super::tree::{Declaration, Ident, ParagraphKind, Pred, SchemaKind, SchemaText, Toolkit};
+use crate::source::Span;
+use crate::value::{Name, Value};
+
+/// The two ways of writing Z.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Markup {
+    Latex,
+    Unicode,
+}
+
+/// Whether the labels of OPL statements are printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Labels {
+    Shown,
+    Hidden,
+}
+
+/// Gives the lines of comment that go in front of the predicate at a span.
+pub(crate) type Remarks<'a> = &'a mut dyn FnMut(Span) -> Vec<String>;
+
+/// Prints the paragraphs of one document, and notes what they use.
+pub(crate) struct Printer {
+    markup: Markup,
+    labels: Labels,
+    /// The names that the document declares. A word of Z that is among them is written as a command instead.
+    declared: FxHashSet<Name>,
+    symbols: Vec<Toolkit>,
+    mentions: Vec<Name>,
+}
+
+impl Printer {
+    pub fn new(markup: Markup, labels: Labels, declared: impl IntoIterator<Item = Name>) -> Printer {
+        Printer { markup, labels, declared: declared.into_iter().collect(), symbols: Vec::new(), mentions: Vec::new() }
+    }
+
+    /// The symbols of the toolkit that have been printed.
+    pub fn symbols(&self) -> &[Toolkit] {
+        &self.symbols
+    }
+
+    /// The names that the sets of some declarations mention.
+    pub fn mentions(&mut self, declarations: &[Declaration]) -> Vec<Name> {
+        self.mentions.clear();
+        self.declarations(declarations);
+        std::mem::take(&mut self.mentions)
+    }
+
+    /// A predicate on its own.
+    pub fn predicate(&mut self, pred: &Pred) -> String {
+        self.pred(pred, Level::Open).render(self.markup).join("\n")
+    }
+
+    /// A paragraph in its box, ending in a line break.
+    pub fn paragraph(&mut self, paragraph: &ParagraphKind, remarks: Remarks) -> String {
+        match paragraph {
+            ParagraphKind::Axiomatic { generics, text } => {
+                let (environment, top) = if generics.is_empty() { ("axdef", "╷") } else { ("gendef", "╷═ ") };
+                let formals = self.formals(generics);
+                self.boxed(environment, (&formals, &format!("{top}{formals}")), text, remarks)
+            }
+            ParagraphKind::Schema { name, generics, body } if matches!(body.kind, SchemaKind::Text(_)) => {
+                let SchemaKind::Text(text) = &body.kind else { return String::new() };
+                let (name, formals) = (self.spelling(&name.name), self.formals(generics));
+                self.boxed(
+                    "schema",
+                    (&format!("{{{name}}}{formals}"), &format!("┌─ {name}{formals} {RULE}")),
+                    text,
+                    remarks,
+                )
+            }
+            _ => self.unboxed(std::slice::from_ref(&paragraph)),
+        }
+    }
+
+    /// Paragraphs that have no box of their own, together.
+    pub fn unboxed(&mut self, paragraphs: &[&ParagraphKind]) -> String {
+        let items: Vec<_> = paragraphs.iter().map(|paragraph| item(&self.line(paragraph), self.markup)).collect();
+        match self.markup {
+            Markup::Latex => format!("\\begin{{zed}}\n{}\\end{{zed}}\n", self.stacked(items, false)),
+            Markup::Unicode => {
+                format!("─\n{}└\n", self.stacked(items, false).replace("\n│", "\n ").replacen('│', " ", 1))
+            }
+        }
+    }
+
+    fn line(&mut self, paragraph: &ParagraphKind) -> Doc {
+        let defined = |this: &Self, name: &Ident, generics: &[Ident], sign: Doc, value: Doc| {
+            let formals = Doc::text(&this.formals(generics));
+            Doc::group([this.name(&name.name), formals, Doc::text(" "), sign, Doc::SOFT, value])
+        };
+        match paragraph {
+            ParagraphKind::Given(names) => Doc::text(&self.formals(names)),
+            ParagraphKind::FreeType { name, constants } => {
+                let constants: Vec<String> = constants.iter().map(|constant| self.spelling(&constant.name)).collect();
+                defined(self, name, &[], Doc::text("::="), Doc::text(&constants.join(" | ")))
+            }
+            ParagraphKind::Abbreviation { name, generics, value } => {
+                let value = self.expr(value, Level::Open);
+                defined(self, name, generics, Doc::text("=="), value)
+            }
+            ParagraphKind::Schema { name, generics, body } => {
+                let body = self.schema(body, Level::Open);
+                defined(self, name, generics, self.sign(r"\defs", "≙"), body)
+            }
+            ParagraphKind::Constraint(pred) => self.pred(pred, Level::Open),
+            ParagraphKind::Axiomatic { .. } => Doc::text(""),
+        }
+    }
+
+    /// `top` is what follows LaTeX's `\begin`, and the top line in Unicode.
+    fn boxed(&mut self, environment: &str, top: (&str, &str), text: &SchemaText, remarks: Remarks) -> String {
+        let declarations = self.declarations(&text.declarations).iter().map(|doc| doc.render(self.markup)).collect();
+        let predicates = text.predicates.iter().map(|pred| {
+            let doc = self.pred(pred, Level::Open);
+            remarks(pred.span).iter().map(|remark| format!("% {remark}")).chain(item(&doc, self.markup)).collect()
+        });
+        let predicates: Vec<Vec<String>> = predicates.collect();
+        let (open, divider, close) = match self.markup {
+            Markup::Latex => {
+                (format!("\\begin{{{environment}}}{}", top.0), r"\where".to_owned(), format!("\\end{{{environment}}}"))
+            }
+            Markup::Unicode if environment == "schema" => (top.1.to_owned(), "├──────".to_owned(), format!("└─{RULE}")),
+            Markup::Unicode => (top.1.to_owned(), "├──────".to_owned(), "└".to_owned()),
+        };
+        let mut out = format!("{open}\n{}", self.stacked(declarations, false));
+        if !predicates.is_empty() {
+            out += &format!("{divider}\n{}", self.stacked(predicates, environment == "schema"));
+        }
+        out + &close + "\n"
+    }
+
+    /// Items one below another; `airy` leaves a little room between them.
+    fn stacked(&self, items: Vec<Vec<String>>, airy: bool) -> String {
+        let (margin, between) = match (self.markup, airy) {
+            (Markup::Latex, true) => ("  ", "\n\\also\n"),
+            (Markup::Latex, false) => ("  ", " \\\\\n"),
+            (Markup::Unicode, true) => ("│ ", "\n│\n"),
+            (Markup::Unicode, false) => ("│ ", "\n"),
+        };
+        let items =
+            items.iter().map(|lines| lines.iter().map(|line| format!("{margin}{line}")).collect::<Vec<_>>().join("\n"));
+        items
+            .map(|item| item + between)
+            .collect::<String>()
+            .strip_suffix(between)
+            .map_or(String::new(), |all| format!("{all}\n"))
+    }
+
+    fn formals(&self, names: &[Ident]) -> String {
+        let names: Vec<String> = names.iter().map(|name| self.spelling(&name.name)).collect();
+        if names.is_empty() { String::new() } else { format!("[{}]", names.join(", ")) }
+    }
+
+    /// A name in this markup. A digit after a last `_` is a subscript.
+    pub fn spelling(&self, name: &str) -> String {
+        let subscript = name.rsplit_once('_').filter(|(base, digit)| {
+            base.ends_with(|last: char| last.is_alphanumeric()) && matches!(digit.as_bytes(), [b'0'..=b'9'])
+        });
+        match (self.markup, subscript) {
+            (Markup::Latex, Some((base, digit))) => format!("{}_{digit}", base.replace('_', r"\_")),
+            (Markup::Latex, None) => name.replace('_', r"\_"),
+            (Markup::Unicode, Some((base, digit))) => {
+                base.chars().chain(digit.bytes().filter_map(|digit| ('₀'..='₉').nth((digit - b'0').into()))).collect()
+            }
+            (Markup::Unicode, None) => name.to_owned(),
+        }
+    }
+
+    fn name(&self, name: &str) -> Doc {
+        Doc::markup(self.spelling(name), name.chars().count())
+    }
+
+    fn mention(&mut self, name: &Name) -> Doc {
+        self.mentions.push(name.clone());
+        self.name(name)
+    }
+
+    fn sign(&self, latex: &str, unicode: &str) -> Doc {
+        Doc::markup(if self.markup == Markup::Latex { latex } else { unicode }, unicode.chars().count())
+    }
+
+    /// A sign that is a word in some markup, which the document may have taken as a name.
+    fn keyword(&self, latex: &str, unicode: &str) -> Doc {
+        match (self.declared.contains(unicode), latex.starts_with('\\')) {
+            (false, _) => self.sign(latex, unicode),
+            (true, true) => Doc::markup(latex, unicode.len()),
+            (true, false) => Doc::markup(format!("\\{latex}"), unicode.len()),
+        }
+    }
+
+    fn symbol(&mut self, symbol: Toolkit) -> Doc {
+        if !self.symbols.contains(&symbol) {
+            self.symbols.push(symbol);
+        }
+        self.keyword(symbol.latex(), symbol.unicode())
+    }
+
+    /// In LaTeX, a character that TeX or the reader could take for something else goes by its number.
+    fn string(&mut self, text: &str) -> Doc {
+        self.symbol(Toolkit::Strings);
+        let quoted = Value::string(text).to_string();
+        let mut spelt = String::from(r"\str{");
+        for character in text.chars() {
+            if character.is_ascii_alphanumeric() || " .,:;!?()+-*/=@[]".contains(character) {
+                spelt.push(character);
+            } else {
+                let _ = write!(spelt, "\\ch{{{}}}", u32::from(character));
+            }
+        }
+        self.sign(&(spelt + "}"), &quoted)
+    }
+}
+
+const RULE: &str = "────────────────────────────────────────";
+
+/// The lines of a predicate. One that started with a minus sign would carry on the predicate above it.
+fn item(doc: &Doc, markup: Markup) -> Vec<String> {
+    let mut lines = doc.render(markup);
+    let first = lines.iter_mut().find(|line| !line.starts_with('%'));
+    let opening = first.and_then(|line| {
+        let label = if line.starts_with(r"\label") { line.find("} ")? + 2 } else { 0 };
+        line[label..].starts_with(['-', '−']).then(|| line.insert(label, '('))
+    });
+    if let (Some(()), Some(last)) = (opening, lines.last_mut()) {
+        last.push(')');
+    }
+    lines
+}
