@@ -1,7 +1,7 @@
 //! Reads a node as a value of a declared type.
 
 use std::hash::BuildHasher;
-use std::iter::Peekable;
+
 use std::sync::Arc;
 
 use hashbrown::HashTable;
@@ -123,21 +123,29 @@ impl<'a> Converter<'a> {
             }
             _ => {}
         }
-        let mut nodes = node.fields().ok_or_else(expected)?.peekable();
+        let mut nodes = Pending::new();
+        push_all(&mut nodes, node.fields().ok_or_else(expected)?);
         let tuple = self.in_order(&mut nodes, ty, node.span)?;
-        let Some(extra) = nodes.next() else { return Ok(tuple) };
+        let Some(extra) = nodes.pop() else { return Ok(tuple) };
         let message = format!("this tuple has more than the {} of {}", plural(ty.fields.len(), "field"), outline(ty));
         Err(Diagnostic::error("data::wrong_fields", message).at(extra.span))
     }
 
-    /// Takes one tuple's fields from `nodes`. A tuple within it may be written without its brackets.
-    fn in_order(&mut self, nodes: &mut Peekable<Children>, ty: &'a TupleType, span: Span) -> Result<Value> {
+    /// Takes one tuple's fields from `nodes`. Brackets within it may be left out, or put round several fields.
+    fn in_order(&mut self, nodes: &mut Pending, ty: &'a TupleType, span: Span) -> Result<Value> {
         let mut fields = Vec::with_capacity(ty.fields.len());
         for field in &ty.fields {
             let flat = |node: &Node| node.fields().is_none() && !matches!(node.kind, NodeKind::Map(_));
+            while !matches!(field.ty, Type::Tuple(_))
+                && let Some(NodeKind::Tuple(group)) = nodes.last().map(|node| &node.kind)
+            {
+                let group = group.clone();
+                nodes.pop();
+                push_all(nodes, group);
+            }
             fields.push(match &field.ty {
-                Type::Tuple(inner) if nodes.peek().is_some_and(flat) => self.in_order(nodes, inner, span)?,
-                _ => self.field(nodes.next().ok_or_else(|| missing_field(field, ty, span))?, field)?,
+                Type::Tuple(inner) if nodes.last().is_some_and(flat) => self.in_order(nodes, inner, span)?,
+                _ => self.field(nodes.pop().ok_or_else(|| missing_field(field, ty, span))?, field)?,
             });
         }
         Ok(Value::Tuple(Arc::new(Tuple::new(fields, ty.keys))))
@@ -180,6 +188,15 @@ impl<'a> Converter<'a> {
         };
         self.evaluator.conform_field(value, field, span)
     }
+}
+
+/// The nodes of a tuple that are still to be read, last first.
+type Pending<'d> = smallvec::SmallVec<[Node<'d>; 8]>;
+
+fn push_all<'d>(pending: &mut Pending<'d>, nodes: Children<'d>) {
+    let before = pending.len();
+    pending.extend(nodes);
+    pending[before..].reverse();
 }
 
 fn missing_field(field: &Field, ty: &TupleType, span: Span) -> Diagnostic {

@@ -1,4 +1,4 @@
-//! The statements of data files that connect to something: workbooks are followed, and the rest refused by name.
+//! The statements of data files that connect to something: files are followed, and the rest refused by name.
 
 use super::{Loader, Origin};
 use crate::instance::Result;
@@ -13,15 +13,15 @@ impl<'d> Loader<'d> {
         let mut writes = Vec::new();
         for link in links {
             let added = match (link.kind, link.function.text, &link.names[..]) {
-                (LinkKind::Connection, "SheetConnection", _) => self.workbook(link).map(drop),
-                (LinkKind::From, "SheetRead", [name]) => {
+                (LinkKind::Connection, "SheetConnection" | "CSVConnection", _) => self.workbook(link).map(drop),
+                (LinkKind::From, "SheetRead" | "CSVRead", [name]) => {
                     self.transfer(link, links).map(|from| self.add(name.text, name.span, Origin::Sheet(from)))
                 }
-                (LinkKind::To, "SheetWrite", [name]) => self
+                (LinkKind::To, "SheetWrite" | "CSVPublish", [name]) => self
                     .find(name.text, name.span)
                     .and_then(|id| self.transfer(link, links).map(|to| writes.push((id, to)))),
                 (_, function, _) => Err(Diagnostic::unsupported(format!("`{function}`"), link.span)
-                    .help("data can come from `.dat` files, JSON files and workbooks")),
+                    .help("data can come from `.dat` files, JSON, CSV and workbooks")),
             };
             if let Err(error) = added {
                 self.errors.push(error);
@@ -32,11 +32,11 @@ impl<'d> Loader<'d> {
         writes
     }
 
-    /// The file of a connection. A second argument, which asked for read-only access, changes nothing.
+    /// The file of a connection. A second argument changes nothing.
     fn workbook(&self, connection: &Link) -> Result<Text> {
         match &connection.arguments[..] {
             [file] | [file, _] => self.text(file),
-            _ => Err(usage("SheetConnection name(\"file.xlsx\");", connection.span)),
+            _ => Err(usage(&format!("{} name(\"file\");", connection.function.text), connection.span)),
         }
     }
 
@@ -44,17 +44,17 @@ impl<'d> Loader<'d> {
         let [Argument::Name(name), range] = &link.arguments[..] else {
             return Err(usage(&format!("{}(connection, \"Sheet1!A1:B9\")", link.function.text), link.span));
         };
-        let opens = |other: &&&Link| {
-            other.function.text == "SheetConnection" && other.names.iter().any(|it| it.text == name.text)
-        };
+        let csv = link.function.text.starts_with("CSV");
+        let opener = if csv { "CSVConnection" } else { "SheetConnection" };
+        let opens = |other: &&&Link| other.function.text == opener && other.names.iter().any(|it| it.text == name.text);
         // Files may each have a connection of the same name: the nearest one before is meant.
         let before = links.iter().filter(opens).rfind(|other| other.span < link.span);
         let connection = before.or_else(|| links.iter().find(opens)).ok_or_else(|| {
-            let message = format!("there is no `SheetConnection` called `{}`", name.text);
+            let message = format!("there is no `{opener}` called `{}`", name.text);
             Diagnostic::error("sheet::no_connection", message).at(name.span)
         })?;
         let (file, range) = (self.workbook(connection)?, self.text(range)?);
-        Ok(Transfer { file, range, connection: connection.span, span: link.span })
+        Ok(Transfer { file, range, csv, connection: connection.span, span: link.span })
     }
 
     fn text(&self, argument: &Argument) -> Result<Text> {

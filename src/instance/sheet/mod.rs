@@ -1,7 +1,8 @@
-//! Data in workbooks: `SheetConnection`, `SheetRead` and `SheetWrite`.
+//! Data in workbooks and CSV files: `SheetConnection`, `CSVConnection`, and what reads and writes through them.
 
 mod area;
 mod book;
+mod delimited;
 mod edit;
 mod package;
 mod read;
@@ -22,8 +23,10 @@ use crate::value::Value;
 #[derive(Clone, Debug)]
 pub(super) struct Transfer {
     pub file: Text,
+    /// For a CSV file, the headings of the columns.
     pub range: Text,
-    /// The `SheetConnection` statement.
+    pub csv: bool,
+    /// The statement that opens the file.
     pub connection: Span,
     pub span: Span,
 }
@@ -49,17 +52,22 @@ impl Transfer {
     /// The workbook's path. It is looked for beside the data file, beside the model, then in the working folder.
     fn path(&self, instance: &Instance) -> Result<PathBuf> {
         let (written, folders) = (self.file.text(instance)?, self.folders(instance));
+        let written = written.split('?').next().unwrap_or_default();
         let existing = |name: &str| folders.iter().map(|folder| resolve(folder, name)).find(|path| path.is_file());
-        let path = existing(&written).unwrap_or_else(|| {
+        let path = existing(written).unwrap_or_else(|| {
             // The full path on its author's machine means the file that travels with the data.
             let name = written.rsplit(['/', '\\']).next().filter(|_| written.get(1..2) == Some(":"));
-            let Some(name) = name else { return resolve(&folders[0], &written) };
+            let Some(name) = name else { return resolve(&folders[0], written) };
             let path = existing(name).unwrap_or_else(|| resolve(&folders[0], name));
             let message = format!("`{written}` is on another system, so `{}` is used", path.display());
             instance.cx.warn(Diagnostic::warning("sheet::moved", message).at(self.connection));
             path
         });
         self.check_place(instance, &path).map(|()| path)
+    }
+
+    fn options(&self, instance: &Instance) -> Result<delimited::Options> {
+        delimited::Options::parse(&self.file.text(instance)?).map_err(|error| error.at(self.connection))
     }
 
     fn folders(&self, instance: &Instance) -> [PathBuf; 3] {
@@ -87,14 +95,25 @@ pub(super) struct Books(BTreeMap<PathBuf, book::Book>);
 impl Books {
     /// The value of a datum.
     pub fn read(&mut self, instance: &Instance, id: DeclId, data: &Data, from: &Transfer) -> Result<Value> {
-        let book = match self.0.entry(from.path(instance)?) {
+        let (path, range) = (from.path(instance)?, from.range.text(instance)?);
+        if from.csv {
+            let table =
+                delimited::read(&instance.cx, &path, &from.options(instance)?, &range).and_then(|(cells, area)| {
+                    let (evaluator, name) =
+                        (Evaluator::new(instance), path.file_name().unwrap_or_default().to_string_lossy());
+                    read::Table { evaluator, sheet: &name, cells: &cells, area, span: from.span }
+                        .records(instance, id, data)
+                });
+            return table.map_err(|error| error.at(from.span));
+        }
+        let book = match self.0.entry(path) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
                 let book = book::Book::open(&instance.cx, entry.key()).map_err(|error| error.at(from.connection))?;
                 entry.insert(book)
             }
         };
-        let value = book.locate(&from.range.text(instance)?).and_then(|(sheet, area)| {
+        let value = book.locate(&range).and_then(|(sheet, area)| {
             let (evaluator, cells) = (Evaluator::new(instance), book.cells(&instance.cx, &sheet)?);
             read::Table { evaluator, sheet: &sheet, cells, area, span: from.span }.datum(instance, id, data)
         });

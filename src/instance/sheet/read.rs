@@ -36,6 +36,22 @@ impl<'a> Table<'a> {
         Ok(whole(shape, stored.collect::<Result<_>>()?))
     }
 
+    /// The same from a CSV file, of whose records a set or a list takes the leading fields, and a scalar the first.
+    pub fn records(mut self, instance: &'a Instance, id: DeclId, data: &'a Data) -> Result<Value> {
+        let decl = instance.model().decl(id);
+        let element = match (&decl.element, decl.dims.len()) {
+            (Type::Set(element), 0) => element,
+            (Type::Set(_), _) | (_, 2..) => return self.datum(instance, id, data),
+            (element, 0) => {
+                self.area.last.row = self.area.first.row;
+                element
+            }
+            (element, 1) => element,
+        };
+        self.area.last.column = self.width(element)?.saturating_sub(1) as u32;
+        self.datum(instance, id, data)
+    }
+
     fn array(&mut self, name: &str, shape: &Shape, element: &'a Type) -> Result<Vec<Value>> {
         let (count, width) = (shape.cells(), self.width(element)?);
         let across = if shape.0.len() > 1 { shape.0.last().map_or(1, |set| set.len().max(1)) } else { 1 };

@@ -141,3 +141,31 @@ fn the_size_limit_applies_to_the_unpacked_workbook() {
     let error = open(&cx, folder.path(), "b.xlsx", "int v = ...;", "v from SheetRead(s, \"A1\");").unwrap_err();
     assert!(error.ends_with("once unpacked is past the limit file-size = 50000"), "{error}");
 }
+
+#[test]
+fn csv_is_read_by_position_or_by_heading() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("t.csv"), "\u{feff}id;size;n;\r\n\"a;b\";2.5;7;\r\n\r\nc; 4 ;8;").unwrap();
+    let cases = [
+        ("{T} v = ...;", "", r#"{<"a;b",2.5>, <"c",4>}"#),
+        ("float v[1..2][1..2] = ...;", "n, size", "[[7, 2.5], [8, 4]]"),
+        ("int v = ...;", "n", "7"),
+        ("{int} v = ...;", "", "d.dat:2: expected a value of type `int`, but the cell `t.csv!A2` holds `a;b`"),
+    ];
+    assert_all(cases.map(|(model, columns, expected)| {
+        let data = format!(r#"CSVConnection c("t.csv?firstIsHeader=true", ""); v from CSVRead(c, "{columns}");"#);
+        (open(&Context::default(), folder.path(), "", model, &data).map_or_else(|it| it, |it| get(&it, "v")), expected)
+    }));
+}
+
+#[test]
+fn csv_is_appended_to_unless_told_otherwise() {
+    let folder = tempfile::tempdir().unwrap();
+    let publish = |options| {
+        let data = format!(r#"CSVConnection c("r.csv?{options}", ""); S to CSVPublish(c, "");"#);
+        std::fs::read_to_string(&write(folder.path(), "", r#"{T} S = {<"=A1", -1>};"#, &data).unwrap()[0]).unwrap()
+    };
+    assert_eq!(publish(""), "'=A1,-1\n");
+    assert_eq!(publish(""), "'=A1,-1\n'=A1,-1\n");
+    assert_eq!(publish("append=false&outputSeparator=;"), "'=A1;-1\n");
+}

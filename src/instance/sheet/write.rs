@@ -7,14 +7,14 @@ use super::area::{Area, split_sheet};
 use super::book::{Book, same};
 use super::edit::Changes;
 use super::read::misfit;
-use super::{Transfer, package};
+use super::{Transfer, delimited, package};
 use crate::instance::{Instance, Result};
 use crate::opl::typed::{DeclId, Type};
 use crate::source::{Diagnostic, Diagnostics, has_extension, write_whole};
 use crate::value::Value;
 
 impl Instance {
-    /// Runs every `SheetWrite` of the data, and returns the files written. No file is touched unless the new
+    /// Runs every `SheetWrite` and `CSVPublish`, and returns the files written. No file is touched unless the new
     /// contents of all are ready.
     pub fn write_sheets(&self) -> Result<Vec<PathBuf>, Diagnostics> {
         let mut books = BTreeMap::<PathBuf, Vec<_>>::new();
@@ -32,6 +32,13 @@ impl Instance {
     /// The file to write for one workbook, with its new contents.
     fn prepare(&self, path: &Path, writes: &[&(DeclId, Transfer)]) -> Result<(PathBuf, Vec<u8>)> {
         let ranges = writes.iter().map(|(_, transfer)| transfer.range.text(self)).collect::<Result<Vec<_>>>()?;
+        if writes[0].1.csv {
+            if ranges.iter().any(|columns| !columns.is_empty()) {
+                return Err(Diagnostic::unsupported("`CSVPublish` with a list of columns", writes[0].1.span));
+            }
+            let rows = writes.iter().map(|(id, _)| self.table(*id)).collect::<Result<Vec<_>>>()?.concat();
+            return Ok((path.to_owned(), delimited::write(&self.cx, path, &writes[0].1.options(self)?, &rows)?));
+        }
         let book = self.open_or_create(path, sheets_in(&ranges))?;
         let mut sheets = BTreeMap::<String, Changes>::new();
         for ((id, transfer), range) in writes.iter().zip(&ranges) {
@@ -67,15 +74,20 @@ impl Instance {
         Book::from_bytes(&self.cx, path, package::blank(&sheets).map_err(|reason| unwritable(path, reason))?)
     }
 
-    fn lay_out(&self, id: DeclId, area: Area, changes: &mut Changes) -> Result<()> {
+    /// A declaration's value, in rows.
+    fn table(&self, id: DeclId) -> Result<Vec<Vec<Value>>> {
         let (decl, shape, value) = (self.model.decl(id), self.shape(id)?, self.value(id)?);
-        let rows: Vec<Vec<Value>> = match (value, &shape.0[..]) {
+        Ok(match (value, &shape.0[..]) {
             (Value::Set(set), _) => set.iter().map(|element| flat([&element])).collect(),
             (_, [_, .., last]) if !matches!(decl.element, Type::Set(_)) => {
                 value.cells().chunks(last.len().max(1)).map(flat).collect()
             }
             _ => value.cells().iter().map(|cell| flat([cell])).collect(),
-        };
+        })
+    }
+
+    fn lay_out(&self, id: DeclId, area: Area, changes: &mut Changes) -> Result<()> {
+        let (decl, rows) = (self.model.decl(id), self.table(id)?);
         let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
         let place = area.places(rows.len(), columns).ok_or_else(|| misfit(&decl.name, rows.len(), columns, area))?;
         changes.values.retain(|&cell, _| !area.contains(cell));
@@ -111,6 +123,6 @@ fn sheets_in(ranges: &[String]) -> Vec<String> {
     })
 }
 
-fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Diagnostic {
+pub(super) fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error("sheet::unwritable", format!("`{}` is left as it was: {reason}", path.display()))
 }
