@@ -8,6 +8,7 @@ mod flat;
 mod ground;
 mod instance;
 mod ir;
+mod linear;
 mod lower;
 mod opl;
 mod script;

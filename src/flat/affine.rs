@@ -47,7 +47,7 @@ impl Affine {
     }
 
     /// Sorts by column, and merges what can be merged exactly.
-    pub(super) fn tidy(&mut self) {
+    pub fn tidy(&mut self) {
         self.entries.sort_by_key(|entry| entry.0);
         self.entries.dedup_by(|next, kept| {
             let merges = next.0 == kept.0 && (kept.1 + next.1).abs() <= LARGEST;

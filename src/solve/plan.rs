@@ -31,12 +31,16 @@ impl Job {
             Job::Z3 => return z3::run(task, worker),
             Job::Scip => return scip::run(task, worker),
             Job::ScipThenZ3 => {
-                if let Err(reason) = scip::run(task, worker)
-                    && task.options.engine == Engine::Scip
-                    && !reason.is_stop()
-                {
-                    task.board
-                        .warn(Diagnostic::warning("solve::handed_over", format!("Z3 takes over: {}", reason.message)));
+                match scip::run(task, worker) {
+                    Err(reason) if reason.is_internal() => return Err(reason),
+                    Err(reason) if reason.code == scip::MISSING => task.board.warn(reason),
+                    Err(reason) if task.options.engine == Engine::Scip && !reason.is_stop() => {
+                        task.board.warn(Diagnostic::warning(
+                            "solve::handed_over",
+                            format!("{}; Z3 takes over", reason.message),
+                        ));
+                    }
+                    Ok(()) | Err(_) => {}
                 }
                 if worker.spend(0) {
                     return z3::run(task, worker);

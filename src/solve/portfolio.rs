@@ -8,7 +8,7 @@ use super::plan::{Job, Shape, jobs};
 use super::task::Task;
 use super::threads::detach;
 use super::worker::{MILLISECOND, Worker};
-use super::{Engine, bounds, search, z3};
+use super::{Engine, bounds, scip, search, z3};
 use crate::ir::Point;
 use crate::source::Diagnostic;
 
@@ -97,7 +97,9 @@ fn report(task: &Task, failures: Vec<Diagnostic>) -> Result<(), Diagnostic> {
         if is_lost && failure.severity == crate::source::Severity::Error {
             return Err(failure);
         }
-        if failure.is_internal() || !task.board.is_settled() {
+        if failure.code == scip::MISSING {
+            task.board.warn(failure);
+        } else if failure.is_internal() || !task.board.is_settled() {
             let warning = Diagnostic::warning(
                 if failure.is_internal() { "solve::engine_failed" } else { "solve::undecided" },
                 &failure.message,
