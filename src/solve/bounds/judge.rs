@@ -41,7 +41,7 @@ impl<'a> Judge<'a> {
     /// Weighs nodes that are all `distance` apart, and returns their weight.
     pub fn clique(&mut self, nodes: &[usize], distance: i32) -> i64 {
         let graph = &self.separation.graph;
-        let size: usize = nodes.iter().map(|&node| graph.nodes[node].demand).sum();
+        let size = self.size(nodes);
         let spaced: i64 = nodes.iter().map(|&node| weight(&graph.nodes[node], distance)).sum();
         let differing = || format!("a clique of {size} variables that must all differ");
         self.span(nodes, (spaced - 1) * i64::from(distance), &|| match distance {
@@ -60,10 +60,7 @@ impl<'a> Judge<'a> {
     /// Takes note that the highest value of some nodes is at least `span` above their lowest.
     pub fn span(&mut self, nodes: &[usize], span: i64, proof: &dyn Fn() -> String) {
         let graph = &self.separation.graph;
-        let ranges = || nodes.iter().flat_map(|&node| &graph.nodes[node].values);
-        let Some((low, high)) = ranges().map(|range| range.0).min().zip(ranges().map(|range| range.1).max()) else {
-            return;
-        };
+        let (low, high) = self.hull(nodes);
         match graph.aim {
             _ if span > high - low => self.record(f64::INFINITY, nodes, &|| {
                 format!("{}: they need a range of {} values and have {}", proof(), span + 1, high - low + 1)
@@ -72,6 +69,29 @@ impl<'a> Judge<'a> {
             Aim::Span => self.score(span, nodes, proof),
             Aim::Top | Aim::Count | Aim::Fit => {}
         }
+    }
+
+    /// The largest span of some nodes that neither shows infeasibility nor lifts the cost above `bound`.
+    pub fn known_span(&self, nodes: &[usize], bound: f64) -> i64 {
+        let (separation, (low, high)) = (self.separation, self.hull(nodes));
+        let score = separation.score_within(if separation.purpose == Purpose::Limit { 0.0 } else { bound });
+        (high - low).min(match separation.graph.aim {
+            _ if separation.purpose == Purpose::Unknown => i64::MAX,
+            Aim::Top => score + separation.graph.origin - low,
+            Aim::Span => score,
+            Aim::Count | Aim::Fit => i64::MAX,
+        })
+    }
+
+    /// The number of variables in some nodes.
+    pub fn size(&self, nodes: &[usize]) -> usize {
+        nodes.iter().map(|&node| self.separation.graph.nodes[node].demand).sum()
+    }
+
+    /// The least and the greatest value that some node of these may take.
+    fn hull(&self, nodes: &[usize]) -> (i64, i64) {
+        let ranges = nodes.iter().flat_map(|&node| self.separation.graph.nodes[node].values.iter().copied());
+        ranges.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1))).unwrap_or((0, 0))
     }
 
     fn score(&mut self, score: i64, nodes: &[usize], proof: &dyn Fn() -> String) {

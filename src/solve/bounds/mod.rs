@@ -3,12 +3,19 @@
 
 mod clique;
 mod judge;
+mod simplex;
+mod span;
+#[cfg(test)]
+mod tests;
+mod tour;
+mod walk;
 
 use clique::Cliques;
 use judge::{Finding, Judge};
 
-use super::structure::Structure;
+use super::board::Board;
 use super::structure::graph::{Aim, Graph};
+use super::structure::{Purpose, Structure};
 use super::task::Task;
 use super::worker::{MILLISECOND, Worker};
 use crate::ir::{Problem, VarId};
@@ -58,15 +65,44 @@ pub(crate) fn quick(task: &Task, worker: &mut Worker) {
 
 /// Whether [`run`] has anything to try.
 pub(crate) fn applies(task: &Task) -> bool {
-    task.structure.separation.as_ref().is_some_and(|separation| separation.is_whole)
+    let is_wanted = |purpose| purpose == Purpose::Objective || task.board.cost() == f64::INFINITY;
+    task.structure.separation.as_ref().is_some_and(|separation| is_wanted(separation.purpose))
 }
 
 /// Posts the dearer bounds, and returns when it has no more.
 pub(crate) fn run(task: &Task, worker: &mut Worker) {
     let Some(separation) = &task.structure.separation else { return };
     let mut judge = Judge::new(separation);
-    heavy_cliques(&separation.graph, &mut judge, worker, 20 * QUICK_WORK);
+    let graph = &separation.graph;
+    let has_distances = graph.has_distances();
+    heavy_cliques(graph, &mut judge, worker, if has_distances { 2 } else { 20 } * QUICK_WORK);
     judge.post(&task.board);
+    if has_distances && !judge.is_done() {
+        span::search(graph, &mut Herald { judge, board: &task.board, worker });
+    }
+}
+
+/// Posts the findings of the dearer bounds as they come.
+struct Herald<'a> {
+    judge: Judge<'a>,
+    board: &'a Board,
+    worker: &'a mut Worker,
+}
+
+impl span::Audience for Herald<'_> {
+    fn proceed(&mut self, work: u64) -> bool {
+        self.worker.spend(work)
+    }
+
+    fn known(&self, nodes: &[usize]) -> i64 {
+        self.judge.known_span(nodes, self.board.bound())
+    }
+
+    fn found(&mut self, nodes: &[usize], span: i64, method: &str) {
+        let size = self.judge.size(nodes);
+        self.judge.span(nodes, span, &|| format!("the {method} bound on a clique of {size} variables"));
+        self.judge.post(self.board);
+    }
 }
 
 /// The nodes of the heaviest clique that a quick look finds among those that count.

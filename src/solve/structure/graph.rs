@@ -87,6 +87,11 @@ impl Graph {
         clipped.filter(|(low, high)| low <= high).map(|(low, high)| (low as i32, high as i32))
     }
 
+    /// Whether any two values must be further apart than just different.
+    pub fn has_distances(&self) -> bool {
+        self.nodes.iter().any(|node| node.spacing > 1 || node.edges.iter().any(|edge| edge.above > 1))
+    }
+
     /// The edge from one node to another.
     pub fn edge(&self, from: usize, to: usize) -> Option<Edge> {
         let edges = &self.nodes[from].edges;
