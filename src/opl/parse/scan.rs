@@ -116,11 +116,16 @@ fn stray(symbol: &str) -> Diagnostic {
     }
 }
 
+const AGGREGATES: [&str; 7] = ["all", "and", "max", "min", "or", "prod", "sum"];
+
 /// Follows the constructs that the grammar recurses on.
 #[derive(Default)]
 struct Nesting<'a> {
     /// The token that closes each open construct. A `forall` or an `if` is open until its statement ends: `;`.
     open: Vec<&'a str>,
+    /// The depths at which the iterators of an aggregate are open, and whether the last token closed some.
+    iterators: Vec<usize>,
+    before_body: bool,
 }
 
 impl<'a> Nesting<'a> {
@@ -129,18 +134,23 @@ impl<'a> Nesting<'a> {
         if matches!(previous, ";" | "}") && !matches!(token.text, "else" | ";") {
             while self.open.pop_if(|closer| matches!(*closer, ";" | ">" | ":")).is_some() {}
         }
+        let before_body = std::mem::take(&mut self.before_body);
         match token.text {
-            "(" => self.open.push(")"),
+            "(" => {
+                self.iterators.extend(AGGREGATES.contains(&previous).then_some(self.open.len()));
+                self.open.push(")");
+            }
             "[" => self.open.push("]"),
             "{" => self.open.push("}"),
             "?" => self.open.push(":"),
             "forall" | "if" => self.open.push(";"),
             "then" if self.open.pop_if(|closer| *closer == ";").is_some() => self.open.push("endif"),
-            "<" if starts_operand(previous) => self.open.push(">"),
+            "<" if before_body || starts_operand(previous) => self.open.push(">"),
             ">" | ">=" | ":" => drop(self.open.pop_if(|closer| token.text.starts_with(*closer))),
             ")" | "]" | "}" | "endif" => {
                 if let Some(at) = self.open.iter().rposition(|closer| *closer == token.text) {
                     self.open.truncate(at);
+                    self.before_body = self.iterators.pop_if(|depth| *depth == at).is_some();
                 }
             }
             _ => {}
@@ -152,5 +162,6 @@ impl<'a> Nesting<'a> {
 /// Whether a `<` after this token opens a tuple. Where that is unclear the answer is no, and pest's own guard on
 /// the stack stands behind it.
 fn starts_operand(previous: &str) -> bool {
-    !previous.ends_with(|c: char| c.is_ascii_alphanumeric() || "_)]}>\".".contains(c))
+    matches!(previous, "in" | "div" | "mod" | "union" | "inter" | "diff" | "symdiff")
+        || !previous.ends_with(|c: char| c.is_ascii_alphanumeric() || "_)]}>\".".contains(c))
 }
