@@ -2,9 +2,9 @@
 //!
 //! What is found is a lower bound on the cost of every solution, whether or not it is the whole cost.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::{Facts, Literal};
 use super::graph::Aim;
@@ -115,7 +115,7 @@ impl<'a> Reader<'a> {
     }
 
     fn measure_within(&self, form: &Form, substitutions: usize) -> Option<Measure> {
-        let direct = self.extent(form).or_else(|| usage::count(self, form));
+        let direct = self.extent(form).or_else(|| self.widest_difference(form)).or_else(|| usage::count(self, form));
         if direct.is_some() || substitutions == 0 || form.parts.len() > 2 {
             return direct;
         }
@@ -157,6 +157,32 @@ impl<'a> Reader<'a> {
         };
         let scale = factor.abs();
         Some(Measure { aim, mirrored: factor < 0.0, members, scale, offset: form.constant + scale * shift })
+    }
+
+    /// The form as the greatest of the differences of some variables, each pair of them both ways round.
+    fn widest_difference(&self, form: &Form) -> Option<Measure> {
+        let terms = &self.network.terms;
+        let [(scale, term)] = form.parts[..] else { return None };
+        let (Term::Max(operands), true) = (terms.get(term), scale > 0.0) else { return None };
+        let pair = |term| match terms.get(term) {
+            Term::Sum([a, b], 0.0) if a.coefficient.abs() == 1.0 && b.coefficient == -a.coefficient => {
+                let (x, y) = (terms.as_variable(a.term)?, terms.as_variable(b.term)?);
+                let is_separated = x != y && self.separated[x.index()] && self.separated[y.index()];
+                is_separated.then_some(if a.coefficient > 0.0 { (x, y) } else { (y, x) })
+            }
+            _ => None,
+        };
+        let mut pairs = FxHashSet::default();
+        for &operand in operands {
+            match terms.get(operand) {
+                Term::Abs(inner) => pairs.extend(pair(inner).into_iter().flat_map(|(x, y)| [(x, y), (y, x)])),
+                _ => pairs.extend(pair(operand)),
+            }
+        }
+        let members: BTreeSet<VarId> = pairs.iter().flat_map(|&(x, y)| [x, y]).collect();
+        let is_complete = members.len() > 1 && pairs.len() == members.len() * (members.len() - 1);
+        let members = members.into_iter().collect();
+        is_complete.then_some(Measure { aim: Aim::Span, mirrored: false, members, scale, offset: form.constant })
     }
 
     /// Variables, each with an offset such that `sign * term >= sign * variable + offset`.

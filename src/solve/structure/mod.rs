@@ -11,6 +11,8 @@ mod propagate;
 mod separation;
 mod set;
 mod symmetry;
+#[cfg(test)]
+pub(super) mod tests;
 mod twins;
 mod usage;
 
