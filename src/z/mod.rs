@@ -2,8 +2,10 @@
 
 pub(crate) mod bind;
 pub(crate) mod derive;
+pub(crate) mod eval;
 pub(crate) mod print;
 mod read;
+pub(crate) mod resolved;
 pub(crate) mod tree;
 mod typecheck;
 mod verdict;

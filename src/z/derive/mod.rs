@@ -32,7 +32,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::build::Build;
 use self::sequences::Companion;
 use super::Checker;
-use super::bind::{Derived, Source};
+use super::bind::{self, Derived, Source};
 use super::print::{Labels, Markup, Printer};
 use super::tree::{
     Declaration, Expr, ExprKind, Paragraph, ParagraphKind, Pred, SchemaExpr, SchemaKind, SchemaText, Specification,
@@ -45,7 +45,7 @@ use crate::value::Name;
 
 /// The checker of a model on one instance.
 pub(crate) fn derive(cx: &Context, instance: &Instance) -> Result<Checker, Diagnostics> {
-    bound(cx, &for_check(cx, instance, None)?, instance)
+    bind::derived(cx, &for_check(cx, instance, None)?, instance)
 }
 
 /// A checker for one more statement in the model's scope: it has the model's domains, and that statement in the
@@ -55,11 +55,7 @@ pub(crate) fn derive_statement(
     instance: &Instance,
     statement: &opl::Statement,
 ) -> Result<Checker, Diagnostics> {
-    bound(cx, &for_check(cx, instance, Some(statement))?, instance)
-}
-
-fn bound(_: &Context, _: &Derived, _: &Instance) -> Result<Checker, Diagnostics> {
-    Err(crate::source::Diagnostic::internal("a derived specification cannot be bound yet").into())
+    bind::derived(cx, &for_check(cx, instance, Some(statement))?, instance)
 }
 
 /// The specification that [`derive`] evaluates, or with a statement, [`derive_statement`].

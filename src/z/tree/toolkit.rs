@@ -225,6 +225,12 @@ impl Toolkit {
         Self::ALL.iter().find(|row| word(row.3) && (row.1 == name || row.2 == name)).map(|row| row.0)
     }
 
+    /// Whether it is a function that the standard toolkit lacks.
+    pub fn in_prelude(self) -> bool {
+        let prelude = Self::ALL.iter().skip_while(|row| row.0 != Self::Reals);
+        matches!(self.fixity(), Fixity::Function(_)) && prelude.into_iter().any(|row| row.0 == self)
+    }
+
     pub fn latex(self) -> &'static str {
         self.row().1
     }

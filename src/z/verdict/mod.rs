@@ -1,12 +1,25 @@
 //! Holds an assignment against a specification. Only this module constructs a [`Verified`] solution.
 
+mod explain;
+mod judge;
+mod quote;
+
+pub(super) use judge::Judge;
+
+use super::bind::Input;
+use super::eval;
+use super::resolved::Program;
 use crate::source::{Context, Diagnostic};
 use crate::value::{Assignment, Layout, Place, Sense, Value};
 
 /// A specification bound to its constants, ready to judge assignments on any thread.
 #[derive(Debug)]
 pub(crate) struct Checker {
+    pub(super) program: Program,
+    pub(super) by: By,
     pub(super) layout: Layout,
+    /// One for each variable of the layout.
+    pub(super) inputs: Vec<Input>,
     pub(super) sense: Option<Sense>,
 }
 
@@ -132,7 +145,48 @@ impl Checker {
 
     /// Checks the domains, every constraint and the claimed objective. Fails on overflow, on a set that cannot be
     /// listed, at a limit and at the deadline.
-    pub fn verify(&self, _cx: &Context, _assignment: &Assignment, _options: &Options) -> Result<Verdict, Diagnostic> {
-        Err(Diagnostic::internal("the Z evaluator is not built yet"))
+    pub fn verify(&self, cx: &Context, assignment: &Assignment, options: &Options) -> Result<Verdict, Diagnostic> {
+        let mut judge = Judge::new(cx, &self.program, self.by, options);
+        let mut objective = Vec::new();
+        if judge.assign(self, assignment) {
+            judge.conjuncts(&self.program.problem)?;
+            objective = judge.objective(self.sense, options.claim.as_ref())?;
+        }
+        let Judge { violations, checked, .. } = judge;
+        Ok(if violations.is_empty() {
+            Verdict::Valid(Verified { assignment: assignment.clone(), objective, checked })
+        } else {
+            Verdict::Rejected(Rejection { violations, objective, checked })
+        })
+    }
+
+    /// The instances of the [claim](super::bind::Query::claim) that do not hold for an assignment.
+    pub fn refute(
+        &self,
+        cx: &Context,
+        assignment: &Assignment,
+        options: &Options,
+    ) -> Result<Vec<Violation>, Diagnostic> {
+        let mut judge = Judge::new(cx, &self.program, self.by, options);
+        if let Some(claim) = &self.program.claim
+            && judge.assign(self, assignment)
+        {
+            judge.predicate(claim)?;
+        }
+        Ok(judge.violations)
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The Z value of the variable at this position of the layout, from the Z values of its cells.
+    pub fn arrange(&self, variable: usize, cells: &[eval::Value]) -> Option<eval::Value> {
+        self.inputs[variable].arrange(&self.layout[variable].shape, cells)
+    }
+
+    /// One cell of the variable at this position of the layout, as Z sees it.
+    pub fn cell(&self, variable: usize, value: &Value) -> Option<eval::Value> {
+        self.inputs[variable].cell(value)
     }
 }

@@ -1,0 +1,349 @@
+//! Says why a predicate is false, with the values that make it so.
+
+use rustc_hash::FxHashMap;
+
+use super::By;
+use crate::source::Span;
+use crate::value::{self, Name};
+use crate::z::eval::{Machine, Result, Set, Stop, Truth, Value};
+use crate::z::resolved::{Abstraction, Grade, Kind, Node};
+use crate::z::tree::{Quantifier, Relation, Toolkit};
+
+/// How many operands of a disjunction are explained.
+const MOST_PARTS: usize = 3;
+
+/// A line for a report.
+pub(super) struct Reason {
+    pub message: String,
+    pub miss: Option<f64>,
+}
+
+impl From<String> for Reason {
+    fn from(message: String) -> Reason {
+        Reason { message, miss: None }
+    }
+}
+
+impl Reason {
+    fn after(self, start: &str) -> Reason {
+        Reason { message: format!("{start}{}", self.message), ..self }
+    }
+}
+
+/// Explains one instance, whose names are bound in the machine.
+pub(super) struct Explainer<'a, 'p> {
+    pub machine: &'a mut Machine<'p>,
+    /// Whether to spell things as OPL does.
+    pub opl: bool,
+    pub bindings: &'a [(Name, value::Value)],
+    /// Whether data go by their names, as they do where no variable is to blame.
+    pub name_data: bool,
+}
+
+impl<'a, 'p> Explainer<'a, 'p> {
+    pub fn new(machine: &'a mut Machine<'p>, by: By, bindings: &'a [(Name, value::Value)]) -> Self {
+        Explainer { machine, opl: by == By::Model, bindings, name_data: false }
+    }
+
+    /// The line for something undefined. An error is passed on.
+    pub fn undefined(&mut self, stop: &Stop) -> Result<Reason> {
+        let Stop::Undefined(undefined) = stop else { return Err(stop.clone()) };
+        let text = undefined.span.map_or_else(|| "it".to_owned(), |span| format!("`{}`", self.source(span, &[])));
+        Ok(format!("{text} is undefined: {}", undefined.why).into())
+    }
+
+    /// The line for a predicate that is false.
+    pub fn failure(&mut self, node: &Node, span: Span) -> Result<Reason> {
+        match self.why(node, true) {
+            // The explanation evaluates parts that the predicate itself may not have needed.
+            Err(Stop::Error(error)) if error.is_stop() => Err(error.into()),
+            Err(_) => Ok(format!("`{}` is false", self.source(span, &[])).into()),
+            reason => reason,
+        }
+    }
+
+    /// Why a predicate does not have the `wanted` value.
+    fn why(&mut self, node: &Node, wanted: bool) -> Result<Reason> {
+        match (&node.kind, wanted) {
+            (Kind::Not(inner), _) => self.why(inner, !wanted),
+            (Kind::Let(values, body), _) => self.machine.bind_all(values).and_then(|()| self.why(body, wanted)),
+            (Kind::Relation(relation, sides), _) => self.relation(node, *relation, sides, wanted),
+            (Kind::And(parts), true) | (Kind::Or(parts), false) => {
+                let against = |part: &&Node| self.machine.truth(part).is_ok_and(|truth| truth == (!wanted).into());
+                match parts.iter().find(against) {
+                    Some(part) => self.why(part, wanted),
+                    None => Ok(self.plainly(node, wanted)),
+                }
+            }
+            (Kind::Or(parts), true) | (Kind::And(parts), false) if !parts.is_empty() => {
+                self.alternatives(parts, wanted)
+            }
+            (Kind::Implies(sides), true) => {
+                let condition = self.text(&sides[0]);
+                let reason = self.why(&sides[1], true)?;
+                Ok(if sides[0].span == node.span {
+                    reason
+                } else {
+                    reason.after(&format!("`{condition}` holds, but "))
+                })
+            }
+            (Kind::Iff(sides), _) if sides[0].span != sides[1].span => {
+                let [left, right] = [&sides[0], &sides[1]].map(|side| {
+                    let truth = self.machine.truth(side).is_ok_and(|truth| truth == Truth::True);
+                    format!("`{}` is {truth}", self.text(side))
+                });
+                Ok(format!("{left}, {} {right}", if wanted { "but" } else { "and" }).into())
+            }
+            (Kind::Quantified(Quantifier::All, inner), true) | (Kind::Quantified(Quantifier::Exists, inner), false) => {
+                self.counterexample(node, inner, wanted)
+            }
+            (Kind::Quantified(Quantifier::ExistsOne, inner), true) if !self.opl => self.witnesses(inner),
+            _ => Ok(self.plainly(node, wanted)),
+        }
+    }
+
+    fn plainly(&mut self, node: &Node, wanted: bool) -> Reason {
+        format!("`{}` {}", self.text(node), if wanted { "is false" } else { "holds, and must not" }).into()
+    }
+
+    fn alternatives(&mut self, parts: &[Node], wanted: bool) -> Result<Reason> {
+        let reasons = parts.iter().take(MOST_PARTS).map(|part| self.why(part, wanted)).collect::<Result<Vec<_>>>()?;
+        let mut message = reasons.iter().map(|reason| &*reason.message).collect::<Vec<_>>().join("; or ");
+        if parts.len() > MOST_PARTS {
+            message += &format!("; or one of {} more", parts.len() - MOST_PARTS);
+        }
+        Ok(Reason { message, miss: reasons.iter().filter_map(|reason| reason.miss).reduce(f64::min) })
+    }
+
+    fn counterexample(&mut self, node: &Node, inner: &Abstraction, wanted: bool) -> Result<Reason> {
+        let text = self.text(node);
+        let none = self.machine.each(&inner.binder, &mut |machine, doubt| {
+            Ok(doubt.is_some() || !machine.truth(&inner.body).is_ok_and(|truth| truth == (!wanted).into()))
+        })?;
+        if none {
+            return Ok(self.plainly(node, wanted));
+        }
+        let start = if self.opl { format!("{text}: ") } else { format!("for {}: ", self.names(inner)) };
+        let reason = self.why(&inner.body, wanted)?;
+        Ok(if reason.message.contains(&text) { reason } else { reason.after(&start) })
+    }
+
+    fn witnesses(&mut self, inner: &Abstraction) -> Result<Reason> {
+        let mut found = Vec::new();
+        self.machine.for_each(&inner.binder, |machine| {
+            if machine.truth(&inner.body)? == Truth::True {
+                found.push(machine.value(&inner.tuple)?);
+            }
+            Ok(())
+        })?;
+        let names: Vec<&str> =
+            inner.binder.declared.iter().map(|(slot, _)| &*self.machine.program.slots[*slot]).collect();
+        let (text, names, miss) =
+            (self.text_without(&inner.body, inner), names.join(", "), found.len().abs_diff(1) as f64);
+        let these = match found.len() {
+            0 => format!("no {names}"),
+            _ => format!("each {names} in {}", Value::from(found.into_iter().collect::<Set>())),
+        };
+        let subject = if matches!(&inner.body.kind, Kind::And(parts) if parts.is_empty()) {
+            "it".into()
+        } else {
+            format!("`{text}`")
+        };
+        Ok(Reason { message: format!("{subject} holds for {these}, needs exactly one"), miss: Some(miss) })
+    }
+
+    fn names(&self, inner: &Abstraction) -> String {
+        let name = |(slot, _): &(usize, Node)| {
+            format!("{} = {}", self.machine.program.slots[*slot], self.machine.local(*slot))
+        };
+        inner.binder.declared.iter().map(name).collect::<Vec<_>>().join(", ")
+    }
+
+    fn relation(&mut self, node: &Node, relation: Relation, [left, right]: &[Node; 2], wanted: bool) -> Result<Reason> {
+        self.name_data = node.reads == Grade::Data;
+        let Some(relation) = (if wanted { Some(relation) } else { negation(relation) }) else {
+            return Ok(self.plainly(node, wanted));
+        };
+        let (a, b) = (self.machine.value(left)?, self.machine.value(right)?);
+        let is_set = matches!(a, Value::Set(_) | Value::Described(_));
+        match relation {
+            Relation::In => {
+                let name = self.subject(left)?;
+                let reason = self.outside(&name, &a, &b)?;
+                Ok(if is_set && self.opl { reason.after(&format!("{}: ", self.text(node))) } else { reason })
+            }
+            Relation::NotIn => Ok(format!("{}, must not be in {}", self.side(left)?, self.show(&b)).into()),
+            Relation::Subset | Relation::Equal if is_set => self.sets(node, [left, right], [&a, &b], relation),
+            Relation::Equal
+            | Relation::NotEqual
+            | Relation::Less
+            | Relation::AtMost
+            | Relation::Greater
+            | Relation::AtLeast => {
+                if left.grade == Grade::Data && right.grade != Grade::Data {
+                    self.comparison(converse(relation), [right, left], [&b, &a])
+                } else {
+                    self.comparison(relation, [left, right], [&a, &b])
+                }
+            }
+            _ => Ok(format!("`{}` is false: {}, and {}", self.text(node), self.side(left)?, self.side(right)?).into()),
+        }
+    }
+
+    fn comparison(&mut self, relation: Relation, [subject, bound]: [&Node; 2], [a, b]: [&Value; 2]) -> Result<Reason> {
+        let (subject, bound) = (self.side(subject)?, self.side(bound)?);
+        let needs = match relation {
+            Relation::Less => format!("less than {bound}"),
+            Relation::AtMost => format!("{bound} or less"),
+            Relation::Greater => format!("more than {bound}"),
+            Relation::AtLeast => format!("{bound} or more"),
+            Relation::NotEqual => format!("anything but {bound}"),
+            _ => format!("exactly {bound}"),
+        };
+        let strict = matches!(relation, Relation::Less | Relation::Greater | Relation::NotEqual);
+        let step = f64::from(strict && matches!((a, b), (Value::Int(_), Value::Int(_))));
+        let gaps = a
+            .choices()
+            .iter()
+            .flat_map(|a| b.choices().iter().filter_map(|b| Some((a.as_real()? - b.as_real()?).abs())));
+        let miss = gaps.filter(|gap| !gap.is_nan()).reduce(f64::min).map(|gap| gap + step);
+        Ok(Reason { message: format!("{subject}, needs {needs}"), miss })
+    }
+
+    fn sets(&mut self, node: &Node, sides: [&Node; 2], values: [&Value; 2], relation: Relation) -> Result<Reason> {
+        for (one, other) in [(0, 1), (1, 0)].into_iter().take(if relation == Relation::Subset { 1 } else { 2 }) {
+            let elements = self.machine.list(values[one])?;
+            for element in elements.iter() {
+                if !self.machine.at_grade(node.grade, |machine| machine.member(&element, values[other]))? {
+                    let (owner, rest) = (self.subject(sides[one])?, self.side(sides[other])?);
+                    return Ok(format!("{owner} has {}, which is not in {rest}", self.show(&element)).into());
+                }
+            }
+        }
+        Ok(self.plainly(node, true))
+    }
+
+    /// Why the value of `name` is not in a set.
+    pub fn outside(&mut self, name: &str, value: &Value, set: &Value) -> Result<Reason> {
+        let call = set.as_call();
+        if let (Some((function, operands)), Value::Set(_) | Value::Described(_)) = (call, value) {
+            let listed = self.machine.list(value)?;
+            if let Some(reason) = self.not_of_kind(name, &listed, function, operands)? {
+                return Ok(reason);
+            }
+        }
+        let needs = match call {
+            Some((Toolkit::Integers | Toolkit::Naturals | Toolkit::Positives, _)) if value.as_int().is_none() => {
+                "an integer".into()
+            }
+            Some((Toolkit::Naturals, _)) => "0 or more".into(),
+            Some((Toolkit::Positives, _)) => "1 or more".into(),
+            _ => format!("a value in {}", self.show(set)),
+        };
+        let shown = self.show(value);
+        let subject = if shown == name { shown } else { format!("{name} = {shown}") };
+        Ok(Reason { message: format!("{subject}, needs {needs}"), miss: self.distance(value, set)? })
+    }
+
+    fn distance(&mut self, value: &Value, set: &Value) -> Result<Option<f64>> {
+        let Some(number) = value.as_real() else { return Ok(None) };
+        Ok(match (self.machine.integer_bounds(set)?, set) {
+            (Some([low, high]), _) => {
+                let (low, high) = (low.map_or(f64::MIN, |low| low as f64), high.map_or(f64::MAX, |high| high as f64));
+                Some((number - number.round().max(low).min(high)).abs())
+            }
+            (None, Value::Set(set)) => {
+                set.iter().filter_map(|other| Some((other.as_real()? - number).abs())).reduce(f64::min)
+            }
+            _ => None,
+        })
+    }
+
+    /// What keeps a set out of a power set, or a set of relations or of sequences.
+    fn not_of_kind(
+        &mut self,
+        name: &str,
+        value: &Set,
+        function: Toolkit,
+        operands: &[Value],
+    ) -> Result<Option<Reason>> {
+        let (arrow, source, target) = match (function, operands) {
+            (Toolkit::Power | Toolkit::Power1 | Toolkit::Finite | Toolkit::Finite1, [base]) => {
+                let stray = self.first_outside(value.iter(), base)?;
+                return Ok(stray.map(|stray| {
+                    format!("{name} has {}, which is not in {}", self.show(&stray), self.show(base)).into()
+                }));
+            }
+            (Toolkit::Arrow(arrow), [source, target]) => (Some(arrow), source.clone(), target),
+            (Toolkit::Seq | Toolkit::Seq1 | Toolkit::Iseq, [base]) => {
+                (None, Set::Range(1, value.len() as i64).into(), base)
+            }
+            _ => return Ok(None),
+        };
+        let domain = value.domain();
+        let mut taken = FxHashMap::default();
+        for (argument, cell) in value.pairs() {
+            let cell_name = |this: &Self, argument| this.cell_name(name, &domain, argument);
+            let message = match &*value.images(&argument) {
+                _ if !self.machine.member(&argument, &source)? => {
+                    format!("{name} has a value at {}, which is not in {}", self.show(&argument), self.show(&source))
+                }
+                _ if !self.machine.member(&cell, target)? => {
+                    return self.outside(&cell_name(self, &argument), &cell, target).map(Some);
+                }
+                [a, b, ..] if arrow.is_none_or(|arrow| arrow.functional()) => {
+                    format!("{name} relates {} to both {} and {}", self.show(&argument), self.show(a), self.show(b))
+                }
+                _ if !arrow.map_or(function == Toolkit::Iseq, |arrow| arrow.injective()) => continue,
+                _ => match taken.insert(cell.clone(), argument.clone()) {
+                    Some(other) => format!(
+                        "{} and {} are both {}",
+                        cell_name(self, &other),
+                        cell_name(self, &argument),
+                        self.show(&cell)
+                    ),
+                    None => continue,
+                },
+            };
+            return Ok(Some(message.into()));
+        }
+        let Some(arrow) = arrow else { return Ok(None) };
+        for (needed, all, present, words) in [
+            (arrow.total(), &source, domain, "has no value at"),
+            (arrow.surjective(), target, value.range().into(), "never takes the value"),
+        ] {
+            if needed
+                && let Value::Set(all) = all
+                && let Some(missing) = all.iter().find(|element| !present.contains(element))
+            {
+                return Ok(Some(format!("{name} {words} {}", self.show(&missing)).into()));
+            }
+        }
+        Ok(None)
+    }
+
+    fn first_outside(&mut self, elements: impl Iterator<Item = Value>, set: &Value) -> Result<Option<Value>> {
+        for element in elements {
+            if !self.machine.member(&element, set)? {
+                return Ok(Some(element));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn negation(relation: Relation) -> Option<Relation> {
+    use Relation as R;
+    let opposites = [(R::Equal, R::NotEqual), (R::Less, R::AtLeast), (R::AtMost, R::Greater), (R::In, R::NotIn)];
+    opposites.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|(a, _)| *a == relation).map(|(_, b)| b)
+}
+
+fn converse(relation: Relation) -> Relation {
+    match relation {
+        Relation::Less => Relation::Greater,
+        Relation::AtMost => Relation::AtLeast,
+        Relation::Greater => Relation::Less,
+        Relation::AtLeast => Relation::AtMost,
+        other => other,
+    }
+}
