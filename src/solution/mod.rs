@@ -1,1 +1,112 @@
 //! Solution files, read and written. Knows no engine.
+
+mod collect;
+mod columns;
+mod export;
+mod index;
+mod minizinc;
+mod nested;
+mod read;
+mod table;
+mod write;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use export::column_names;
+pub(crate) use read::read;
+pub(crate) use write::{CHECKED, Grid, display_number, json_number, json_value, show, to_csv, to_dat, to_json, to_text};
+
+use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::value::{Assignment, Kind, Layout, Value};
+
+/// One solution as a file gives it, which may be in part.
+#[derive(Clone, Debug)]
+pub(crate) struct Given {
+    /// For each variable of the layout, the value of each cell that the file names.
+    pub cells: Vec<Vec<Option<Value>>>,
+    pub absent: Absent,
+    pub claim: Option<Claim>,
+    /// How many significant digits the format keeps of a float, if it is known to round.
+    pub digits: Option<u32>,
+    /// Whether any value is not a whole number as written.
+    pub inexact: bool,
+    /// Whether a solver wrote the file, one value a column. It has no column for a variable that nothing uses.
+    pub from_solver: bool,
+    /// The start of the file.
+    pub span: Span,
+}
+
+/// What it means that a file does not name a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Absent {
+    /// The value is not known.
+    Missing,
+    /// The format leaves zeros out.
+    Zero,
+    /// A person's table: zeros are left out of a whole solution, but so is whatever a partial one leaves open.
+    ZeroOrOpen,
+}
+
+/// The objective's value as a file states it.
+#[derive(Clone, Debug)]
+pub(crate) struct Claim {
+    pub values: Vec<f64>,
+    pub span: Span,
+    pub caveat: Option<Caveat>,
+}
+
+/// A known way in which a solver's stated objective differs from the model's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Caveat {
+    /// GLPK reads no constant in an objective, so users delete it.
+    NoConstant,
+    /// CBC may state a maximum negated.
+    EitherSign,
+}
+
+impl Given {
+    /// Whether every cell has a value.
+    pub fn is_whole(&self) -> bool {
+        self.cells.iter().flatten().all(Option::is_some)
+    }
+
+    /// Gives zero to each absent number for which `wanted(variable, cell)` holds.
+    pub fn fill_zeros(&mut self, layout: &Layout, wanted: impl Fn(usize, usize) -> bool) {
+        for (position, (variable, cells)) in layout.iter().zip(&mut self.cells).enumerate() {
+            let zero = match variable.kind {
+                Kind::Boolean | Kind::Int => Value::Int(0),
+                Kind::Float => Value::Float(0.0),
+                Kind::Member(_) | Kind::Subset(_) | Kind::Interval | Kind::Sequence | Kind::States => continue,
+            };
+            for (_, cell) in cells.iter_mut().enumerate().filter(|(offset, _)| wanted(position, *offset)) {
+                cell.get_or_insert_with(|| zero.clone());
+            }
+        }
+    }
+
+    /// The whole assignment, or an error for each variable that lacks values.
+    pub fn assignment(&self, layout: &Layout) -> Result<Assignment, Diagnostics> {
+        let mut errors = Diagnostics::default();
+        let mut assignment = Assignment::new();
+        for (variable, cells) in layout.iter().zip(&self.cells) {
+            let missing: Vec<usize> = (0..cells.len()).filter(|&offset| cells[offset].is_none()).collect();
+            if missing.is_empty() {
+                assignment.insert(variable.name.clone(), variable.value(cells.iter().flatten().cloned().collect()));
+                continue;
+            }
+            let name = |offset: &usize| format!("`{}`", variable.shape.cell_name(&variable.name, *offset));
+            let what = match missing.len() {
+                all if all == cells.len() => format!("`{}`", variable.name),
+                1..=3 => missing.iter().map(name).collect::<Vec<_>>().join(", "),
+                many => format!("{}, {} and {} more", name(&missing[0]), name(&missing[1]), many - 2),
+            };
+            errors.push(
+                Diagnostic::error("solution::missing_value", format!("the solution gives no value for {what}"))
+                    .at(self.span)
+                    .help("add the values, or use `--complete` to ask whether those given extend to a solution"),
+            );
+        }
+        errors.or(assignment)
+    }
+}

@@ -17,6 +17,20 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    pub fn new(limits: Limits) -> Context {
+        Context { limits, ..Context::default() }
+    }
+
+    /// A context for one more run on the same files. It starts with the warnings so far, and keeps its own.
+    pub fn fork(&self, deadline: Deadline) -> Context {
+        Context { warnings: Arc::new(Mutex::new(self.warnings())), ..self.until(deadline) }
+    }
+
+    /// The same run, for a part of it that has another deadline.
+    pub fn until(&self, deadline: Deadline) -> Context {
+        Context { deadline, ..self.clone() }
+    }
+
     /// Reads and decodes a text file.
     pub fn read(&self, path: &Path) -> Result<Arc<SourceFile>, Diagnostic> {
         Ok(self.register(path.into(), decode(self.read_bytes(path)?)))

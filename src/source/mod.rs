@@ -7,6 +7,7 @@ mod diagnostic;
 mod file;
 mod limits;
 mod paths;
+mod stack;
 mod suggest;
 
 pub(crate) use context::Context;
@@ -15,8 +16,5 @@ pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub(crate) use file::{FileId, SourceFile, Span};
 pub use limits::{Limit, Limits};
 pub(crate) use paths::{has_extension, resolve, write_whole};
+pub(crate) use stack::{STACK_SIZE, on_deep_stack};
 pub(crate) use suggest::closest;
-
-/// The stack that every thread which walks a tree gets: enough for any nesting that [`Limits`] admits.
-/// It is address space, and costs memory only as it is used.
-pub(crate) const STACK_SIZE: usize = 512 << 20;

@@ -1,0 +1,167 @@
+//! Solutions as nested values under their names: JSON, `.dat`, and what OPL prints.
+
+use std::sync::Arc;
+
+use super::collect::{Collector, states};
+use super::read::{Line, keeping, lines, no_solution};
+use crate::instance::{Document, Item, Node, NodeKind};
+use crate::source::{Diagnostic, SourceFile, Span};
+use crate::value::{Interval, Kind, Value};
+
+/// The fields of oplz's own report, and of MiniZinc's JSON, that say nothing about the values.
+const BESIDE_VALUES: [&str; 3] = ["_output", "_checker", "_time"];
+
+/// Reads oplz's report, or an object with a member for each variable.
+pub(super) fn read_json(into: &mut Collector, file: &SourceFile) {
+    let Some(document) = into.errors.take(Document::read_json(into.cx, file)) else { return };
+    let member = |name: &str| document.items().find(|item| item.name == name);
+    let is_report = member("status").is_some_and(|status| matches!(status.value.kind, NodeKind::Text(_)))
+        && (into.variable("status").is_none() || member("solution").is_some())
+        || (into.variable("solution").is_none() && member("solution").is_some());
+    if !is_report {
+        return document.items().for_each(|item| member_of_solution(into, file, item));
+    }
+    let listed = member("solutions").and_then(|item| match item.value.kind {
+        NodeKind::List(solutions) => Some(solutions.collect::<Vec<_>>()).filter(|all| !all.is_empty()),
+        _ => None,
+    });
+    let single = member("solution").map(|item| item.value).or_else(|| find(&member("counterexample")?.value, "solution"));
+    // A reader of `solution` alone must not be misled, so it is checked too where it is not among the listed ones.
+    let listed = listed.unwrap_or_default();
+    let repeats = |node: &Node| listed.first().is_some_and(|first| same_text(file, first, node));
+    let solutions: Vec<Node> = single.filter(|node| !repeats(node)).into_iter().chain(listed.iter().cloned()).collect();
+    if solutions.iter().all(|node| matches!(node.kind, NodeKind::Word(_))) {
+        return into.errors.push(no_solution(file.line_span(1)));
+    }
+    let objective = member("objective").map(|item| item.value.span);
+    for solution in solutions {
+        into.next_solution();
+        into.begin();
+        if let Some(span) = objective {
+            into.claim(&file.slice(span).replace('\n', " "), span);
+        }
+        let NodeKind::Map(entries) = solution.kind else {
+            return into.error("solution::syntax", "expected an object with a member for each variable".into(), solution.span);
+        };
+        for (key, value) in entries {
+            if let NodeKind::Text(name) = key.kind {
+                member_of_solution(into, file, Item { name, name_span: key.span, value });
+            }
+        }
+    }
+}
+
+fn same_text(file: &SourceFile, a: &Node, b: &Node) -> bool {
+    file.slice(a.span).split_whitespace().eq(file.slice(b.span).split_whitespace())
+}
+
+/// Whether the file has a line that starts `name =`, or OPL's heading.
+pub(super) fn is_dat(file: &SourceFile) -> bool {
+    lines(file).any(|line| starts_item(line.text) || line.text.starts_with("// solution") || line.text.starts_with("// no solution"))
+}
+
+fn starts_item(line: &str) -> bool {
+    line.split_once('=').is_some_and(|(name, _)| {
+        let name = name.trim();
+        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+    })
+}
+
+/// Reads `name = value;` items. Each `// solution` comment starts a solution, and may state its objective.
+pub(super) fn read_dat(into: &mut Collector, file: &SourceFile) {
+    if let Some(line) = lines(file).find(|line| line.text.starts_with("// no solution")) {
+        return into.errors.push(no_solution(line.span));
+    }
+    let is_heading = |line: &Line| line.text.starts_with("// solution") || line.text.starts_with("OBJECTIVE:");
+    let mut headings = lines(file).filter(is_heading).peekable();
+    // OPL's command line puts its own marks around the values.
+    let file_of_items = keeping(into.cx, file, |line| !line.text.starts_with("<<< ") && !line.text.starts_with("OBJECTIVE:"));
+    let Some(document) = into.errors.take(Document::read_dat(into.cx, &file_of_items)) else { return };
+    for item in document.items() {
+        while let Some(heading) = headings.next_if(|heading| heading.span.start < item.name_span.start) {
+            into.next_solution();
+            if let Some((_, stated)) = heading.text.split_once("objective").or_else(|| heading.text.split_once(':')) {
+                into.claim(stated, heading.span);
+            }
+            // oplz writes every digit, and says so in its heading; OPL prints five of a float in an array.
+            into.current.digits = (!heading.text.contains("by oplz")).then_some(5);
+        }
+        member_of_solution(into, &file_of_items, item);
+    }
+}
+
+fn member_of_solution(into: &mut Collector, file: &SourceFile, item: Item) {
+    let Some(variable) = into.variable(&item.name) else {
+        match &*item.name {
+            "_objective" | "objective" => into.claim(file.slice(item.value.span), item.value.span),
+            name if BESIDE_VALUES.contains(&name) => {}
+            name => into.errors.push(into.unknown_name(name, item.name_span)),
+        }
+        return;
+    };
+    let declared = &into.layout[variable];
+    if declared.shape.0.is_empty() {
+        return cell(into, file, variable, 0, &item.value);
+    }
+    // A short list is no warning here: the cells that it lacks are reported as missing.
+    let walked = item.value.cells(&declared.name, &declared.shape, &mut |offset, node| -> Result<(), Diagnostic> {
+        cell(into, file, variable, offset, &node);
+        Ok(())
+    });
+    into.errors.take(walked);
+}
+
+fn cell(into: &mut Collector, file: &SourceFile, variable: usize, offset: usize, node: &Node) {
+    let text = file.slice(node.span);
+    let value = match (&node.kind, &into.layout[variable].kind) {
+        (NodeKind::Word("null"), _) => return,
+        (NodeKind::Map(_), Kind::Interval) => interval(node),
+        (NodeKind::Map(_), Kind::Member(_)) => match find(node, "e") {
+            Some(member) => return cell(into, file, variable, offset, &member),
+            None => None,
+        },
+        (NodeKind::List(segments), Kind::States) => {
+            let fields = |segment: Node| ["start", "end", "state"].map(|name| integer(&segment, name));
+            segments.clone().flat_map(fields).collect::<Option<Vec<i64>>>().and_then(|numbers| states(&numbers))
+        }
+        (NodeKind::List(elements), Kind::Subset(_)) => {
+            let element = |node: Node| match node.kind {
+                NodeKind::Text(tuple) if tuple.starts_with('<') => tuple.into_owned(),
+                NodeKind::Text(text) => Value::string(text).to_string(),
+                _ => file.slice(node.span).to_owned(),
+            };
+            let text = elements.clone().map(element).collect::<Vec<_>>().join(",");
+            return into.set_text(variable, offset, &format!("{{{text},}}"), node.span);
+        }
+        (NodeKind::Text(text), _) => return into.set_text(variable, offset, text, node.span),
+        _ => return into.set_text(variable, offset, text, node.span),
+    };
+    finish(into, variable, offset, value, text, node.span);
+}
+
+fn finish(into: &mut Collector, variable: usize, offset: usize, value: Option<Value>, text: &str, span: Span) {
+    match value {
+        Some(value) => into.set(variable, offset, value, span),
+        None => into.bad_value(variable, offset, text, span),
+    }
+}
+
+fn interval(node: &Node) -> Option<Value> {
+    let present = find(node, "present").is_none_or(|it| !matches!(it.kind, NodeKind::Int(0) | NodeKind::Word("false")));
+    if !present {
+        return Some(Value::Interval(Arc::default()));
+    }
+    let (start, end) = (integer(node, "start")?, integer(node, "end")?);
+    let size = if find(node, "size").is_some() { integer(node, "size")? } else { end - start };
+    Some(Value::Interval(Arc::new(Interval { present, start, end, size })))
+}
+
+fn find<'d>(object: &Node<'d>, name: &str) -> Option<Node<'d>> {
+    let NodeKind::Map(entries) = &object.kind else { return None };
+    let named = |key: &Node| matches!(&key.kind, NodeKind::Text(key) if key == name) || matches!(key.kind, NodeKind::Word(key) if key == name);
+    entries.clone().find(|(key, _)| named(key)).map(|(_, value)| value)
+}
+
+fn integer(object: &Node, name: &str) -> Option<i64> {
+    if let NodeKind::Int(value) = find(object, name)?.kind { Some(value) } else { None }
+}

@@ -1,0 +1,65 @@
+//! Arranges the cells of an array in rows and columns, for text and for web pages alike.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::text::show;
+use crate::solution::index::fields;
+use crate::value::Variable;
+
+/// A table of cells under their indices. A tuple index takes a column for each of its keys.
+pub(crate) struct Grid {
+    /// The headings of the columns of indices, then those of the columns of values.
+    pub header: Vec<String>,
+    /// The indices of each row, and the offset of the cell in each of its columns.
+    pub rows: Vec<(Vec<String>, Vec<Option<usize>>)>,
+}
+
+impl Grid {
+    /// A row for each of these cells.
+    pub fn list(variable: &Variable, offsets: impl Iterator<Item = usize>) -> Grid {
+        let header = [index_names(variable), vec!["value".to_owned()]].concat();
+        Grid { header, rows: offsets.map(|offset| (indices(variable, offset), vec![Some(offset)])).collect() }
+    }
+
+    /// The first `cells` cells with the last index along the top, if there is more than one index, and the table is
+    /// narrow and at least half full.
+    pub fn matrix(variable: &Variable, cells: usize, most_columns: usize) -> Option<Grid> {
+        let mut header = index_names(variable);
+        let along = header.pop()?;
+        header.last_mut()?.push_str(&format!(" \\ {along}"));
+        let (mut columns, mut rows) = (IndexSet::new(), IndexMap::<_, Vec<_>>::new());
+        for offset in 0..cells {
+            let mut indices = indices(variable, offset);
+            let column = columns.insert_full(indices.pop()?).0;
+            if column >= most_columns {
+                return None;
+            }
+            let row = rows.entry(indices).or_default();
+            row.resize(row.len().max(column + 1), None);
+            row[column] = Some(offset);
+        }
+        rows.values_mut().for_each(|row| row.resize(columns.len(), None));
+        let full_enough = cells * 2 >= columns.len() * rows.len();
+        header.extend(columns);
+        full_enough.then(|| Grid { header, rows: rows.into_iter().collect() })
+    }
+}
+
+fn indices(variable: &Variable, offset: usize) -> Vec<String> {
+    variable.shape.indices(offset).iter().flat_map(|index| fields(index, true)).map(|field| show(&field)).collect()
+}
+
+/// A heading for each column of indices: the tuple's field, or the index set.
+fn index_names(variable: &Variable) -> Vec<String> {
+    let mut names = Vec::new();
+    for (set, index) in variable.shape.0.iter().zip(&variable.index_types) {
+        let Some(first) = set.get(0) else { continue };
+        let (all, keys) = (fields(&first, false).len(), fields(&first, true).len());
+        let flat = first.as_tuple().filter(|tuple| tuple.fields().len() == all);
+        let is_key = |at: &usize| all == keys || flat.is_some_and(|tuple| tuple.keys().contains(*at));
+        let mut own: Vec<String> = (0..all).filter(is_key).filter_map(|at| Some(index.fields.get(at)?.to_string())).collect();
+        own.resize(keys, index.set.as_deref().unwrap_or("index").to_owned());
+        names.extend(own);
+    }
+    names
+}
