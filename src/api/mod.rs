@@ -1,0 +1,139 @@
+//! The library's face: a loaded model, and what can be asked of it.
+
+mod outcome;
+
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+pub use outcome::{Error, Outcome};
+
+use crate::report::{Report, criteria};
+use crate::run::{
+    self, CheckOptions, EmitOptions, Emitted, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions,
+};
+use crate::source::{Context, Deadline, Diagnostics, on_deep_stack};
+
+/// Reads the files of a problem, and parses and type-checks its model and its specification.
+///
+/// # Errors
+///
+/// If a file cannot be read, or the model or the specification has a fault. Faults in the data are found by the
+/// methods of [`Model`].
+pub fn load(input: &Input) -> Result<Model, Error> {
+    let cx = Context::new(input.limits.clone());
+    match on_deep_stack(|| Loaded::read(&cx, input)) {
+        Ok(loaded) => Ok(Model { cx, loaded }),
+        Err(errors) => Err(Error::new(&cx, &errors)),
+    }
+}
+
+/// A model with its data. Each method starts from the files as they were read, so calls do not affect one another.
+#[derive(Clone, Debug)]
+pub struct Model {
+    cx: Context,
+    loaded: Loaded,
+}
+
+impl Model {
+    /// Solves the model. Every solution in the outcome has passed the Z evaluator.
+    ///
+    /// ```
+    /// let model = oplz::load(&oplz::Input::new("specs/frequency/model.mod").data("specs/frequency/cells25.dat"))?;
+    /// let mut options = oplz::SolveOptions::default();
+    /// options.goal = oplz::Goal::Minimize("max(t in Transmitters) freq[t]".into());
+    /// let outcome = model.solve(&options)?;
+    /// assert_eq!(outcome.status(), oplz::Status::Optimal);
+    /// assert_eq!(outcome.objective(), [145.0]);
+    /// assert!(outcome.value("freq", &["<16,1>"]).is_some_and(|freq| (1.0..=145.0).contains(&freq)));
+    /// # Ok::<(), oplz::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the data or a script has a fault, or the model needs something that oplz does not support.
+    pub fn solve(&self, options: &SolveOptions) -> Result<Outcome, Error> {
+        self.run(options.time_limit, |cx, printed| {
+            let solved = run::solve(cx, &self.loaded, options, printed)?;
+            let objective = solved.best.as_ref().map(|best| criteria(best.objective())).unwrap_or_default();
+            Ok((solved, objective))
+        })
+    }
+
+    /// Holds the solution in a file, in any format that oplz reads, against the model and its specification.
+    ///
+    /// ```
+    /// let model = oplz::load(&oplz::Input::new("tests/cases/z/queens/model.mod").data("tests/cases/z/queens/data.dat"))?;
+    /// let outcome = model.verify("tests/cases/z/queens/bad.json", &oplz::VerifyOptions::default())?;
+    /// assert_eq!(outcome.status(), oplz::Status::Invalid);
+    /// # Ok::<(), oplz::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Model::solve`], and if the file cannot be matched to the model's variables.
+    pub fn verify(&self, solution: impl AsRef<Path>, options: &VerifyOptions) -> Result<Outcome, Error> {
+        let solution = solution.as_ref();
+        self.run(options.time_limit, |cx, printed| {
+            let verification = run::verify(cx, &self.loaded, solution, options, printed)?;
+            let objective = criteria(&verification.objective);
+            Ok((verification, objective))
+        })
+    }
+
+    /// Asks whether the constraints can be met and why not, what in them is dead, and whether the specification agrees.
+    ///
+    /// ```
+    /// let input = oplz::Input::new("specs/frequency/model.mod").data("specs/frequency/cells25.dat").define("nbFreqs", "144");
+    /// let outcome = oplz::load(&input)?.check(&oplz::CheckOptions::default())?;
+    /// assert_eq!(outcome.status(), oplz::Status::Inconsistent);
+    /// # Ok::<(), oplz::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Model::solve`].
+    pub fn check(&self, options: &CheckOptions) -> Result<Outcome, Error> {
+        self.run(options.time_limit, |cx, printed| Ok((run::check(cx, &self.loaded, options, printed)?, Vec::new())))
+    }
+
+    /// Translates the model.
+    ///
+    /// ```
+    /// let model = oplz::load(&oplz::Input::new("specs/queens/model.mod"))?;
+    /// assert!(model.emit(oplz::Target::Z, &oplz::EmitOptions::default())?.text.contains("\\begin{schema}"));
+    /// # Ok::<(), oplz::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Model::solve`], and if the target cannot express the model.
+    pub fn emit(&self, target: Target, options: &EmitOptions) -> Result<Emitted, Error> {
+        let cx = self.cx.fork(Deadline::default());
+        on_deep_stack(|| run::emit(&cx, &self.loaded, target, options, &())).map_err(|errors| Error::new(&cx, &errors))
+    }
+
+    fn run<R: Report>(
+        &self,
+        time_limit: Option<Duration>,
+        command: impl FnOnce(&Context, &Printed) -> Result<(R, Vec<f64>), Diagnostics> + Send,
+    ) -> Result<Outcome, Error> {
+        let cx = self.cx.fork(Deadline::default().within(time_limit));
+        let outcome = on_deep_stack(|| {
+            let printed = Printed::default();
+            let (report, objective) = command(&cx, &printed)?;
+            Ok(Outcome::new(&cx, &report, objective, printed.0.into_inner().unwrap_or_else(PoisonError::into_inner)))
+        });
+        outcome.map_err(|errors| Error::new(&cx, &errors))
+    }
+}
+
+/// Keeps what scripts print.
+#[derive(Default)]
+struct Printed(Mutex<String>);
+
+impl Observer for Printed {
+    fn print(&self, text: &str) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push_str(text);
+    }
+}

@@ -1,0 +1,61 @@
+//! `oplz emit`: generated code to standard output, or to a file with its data beside it.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::answer::{Answer, Presenter, to_stderr};
+use super::args::{Files, Format};
+use crate::run::{self, EmitOptions, Loaded, Observer, Target};
+use crate::source::{Context, on_deep_stack};
+
+#[derive(Debug, Args)]
+pub(super) struct Emit {
+    /// What to write
+    #[arg(value_enum)]
+    target: TargetName,
+    #[command(flatten)]
+    files: Files,
+    /// Write to this file, and its data beside it under the same stem
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// For `z`: plain text instead of LaTeX
+    #[arg(long)]
+    unicode: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum TargetName {
+    /// A Z specification, as a LaTeX document
+    Z,
+    /// The data, as JSON
+    Data,
+}
+
+pub(super) fn run(command: &Emit) -> Answer {
+    let input = command.files.input();
+    let cx = Context::new(input.limits.clone());
+    let target = match command.target {
+        TargetName::Z => Target::Z,
+        TargetName::Data => Target::Data,
+    };
+    let options = EmitOptions { unicode: command.unicode };
+    let presenter = Presenter::plain(Format::Text);
+    let emitted = match on_deep_stack(|| run::emit(&cx, &Loaded::read(&cx, &input)?, target, &options, &Aside)) {
+        Ok(emitted) => emitted,
+        Err(errors) => return presenter.failure(&cx, &errors),
+    };
+    let answer = Answer::with_warnings(&cx);
+    let Some(path) = &command.output else { return Answer { stdout: emitted.text, ..answer } };
+    let companion = emitted.companion.map(|(extension, text)| (path.with_extension(extension), text));
+    Answer { files: [(path.clone(), emitted.text)].into_iter().chain(companion).collect(), ..answer }
+}
+
+/// Keeps what scripts print out of the generated code.
+struct Aside;
+
+impl Observer for Aside {
+    fn print(&self, text: &str) {
+        to_stderr(text);
+    }
+}

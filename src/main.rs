@@ -1,0 +1,5 @@
+//! The `oplz` program.
+
+fn main() -> std::process::ExitCode {
+    oplz::main()
+}

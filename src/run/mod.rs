@@ -1,0 +1,29 @@
+//! The four commands, from loaded files to results. This is the one place where the phases meet, and where an
+//! engine's candidate is handed to the Z evaluator. Prints nothing.
+
+mod check;
+mod complete;
+mod emit;
+mod engines;
+mod load;
+mod options;
+mod pin;
+mod scripted;
+mod solve;
+mod subject;
+mod verify;
+mod watch;
+
+pub(crate) use check::{Checked, check};
+pub use emit::Emitted;
+pub(crate) use emit::emit;
+pub(crate) use engines::Solved;
+pub use load::Input;
+pub(crate) use load::Loaded;
+pub use options::{
+    CheckMode, CheckOptions, EmitOptions, Engine, Goal, Listing, SolveOptions, Status, Target, VerifyOptions,
+};
+pub(crate) use solve::{or_unknown, solve};
+pub(crate) use subject::Subject;
+pub(crate) use verify::{Verification, verify};
+pub(crate) use watch::{Observer, Progress};

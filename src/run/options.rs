@@ -1,0 +1,197 @@
+//! What a caller may ask of each command, and the answers that the commands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// The answer of a command, as its JSON report words it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// There is a solution, and a proof that none is better.
+    Optimal,
+    /// There is a solution, and either no objective or no proof that it is the best.
+    Feasible,
+    /// There is a proof that no solution exists.
+    Infeasible,
+    /// There are solutions of any objective value.
+    Unbounded,
+    /// A limit was reached first.
+    #[default]
+    Unknown,
+    /// The model and its specification disagree.
+    Different,
+    /// The constraints can be met.
+    Consistent,
+    /// The constraints cannot be met.
+    Inconsistent,
+    /// The files have no error. No engine was run.
+    WellFormed,
+    /// Every solution satisfies the predicate.
+    Proved,
+    /// A solution does not satisfy the predicate.
+    Refuted,
+    /// The given values are a solution.
+    Valid,
+    /// The given values are no solution.
+    Invalid,
+}
+
+impl Status {
+    /// The value of `status` in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::Unknown => "unknown",
+            Self::Different => "different",
+            Self::Consistent => "consistent",
+            Self::Inconsistent => "inconsistent",
+            Self::WellFormed => "well-formed",
+            Self::Proved => "proved",
+            Self::Refuted => "refuted",
+            Self::Valid => "valid",
+            Self::Invalid => "invalid",
+        }
+    }
+
+    /// 0 for yes, 1 for no, and 3 for unknown.
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Self::Optimal | Self::Feasible | Self::Consistent | Self::WellFormed | Self::Proved | Self::Valid => 0,
+            Self::Infeasible
+            | Self::Unbounded
+            | Self::Different
+            | Self::Inconsistent
+            | Self::Refuted
+            | Self::Invalid => 1,
+            Self::Unknown => 3,
+        }
+    }
+}
+
+/// Which engine solves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Those that suit the model, together.
+    #[default]
+    Auto,
+    /// Z3 alone, which takes every model.
+    Z3,
+    /// Construction and local search alone, for finite integer models. It proves only by meeting a bound.
+    Search,
+    /// SCIP alone.
+    Scip,
+}
+
+/// What to optimise.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// What the model says.
+    #[default]
+    AsWritten,
+    /// This expression, in the model's language.
+    Minimize(String),
+    /// This expression, in the model's language.
+    Maximize(String),
+    /// Nothing: any solution will do.
+    Satisfy,
+}
+
+/// How many solutions to find. With an objective, only optimal ones are listed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listing {
+    /// The best one.
+    #[default]
+    One,
+    /// At most this many.
+    UpTo(usize),
+    /// Every one, each once.
+    All,
+}
+
+/// How to solve.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SolveOptions {
+    /// When to stop with the best solution so far. In the library this limit is soft: reading and checking go on to
+    /// their next stopping point, and an engine that ignores it is left to finish on a thread of its own.
+    pub time_limit: Option<Duration>,
+    /// Stop once the objective is within this fraction of its bound.
+    pub gap: Option<f64>,
+    /// How many engines may run at once; by default, one for each core.
+    pub threads: Option<usize>,
+    /// With one thread, a seed repeats a run exactly.
+    pub seed: u64,
+    /// Which engine solves.
+    pub engine: Engine,
+    /// What to optimise.
+    pub goal: Goal,
+    /// How many solutions to find.
+    pub listing: Listing,
+    /// A solution file, whole or in part, to begin from.
+    pub start: Option<PathBuf>,
+    /// A solution file whose values every solution must keep.
+    pub fix: Option<PathBuf>,
+    /// Solve the model as it is declared, without running its `main` block.
+    pub skip_main: bool,
+}
+
+/// How to verify.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// How far apart two sides that depend on float variables may be and still count as equal; 1e-6 by default.
+    pub tolerance: Option<f64>,
+    /// Ask an engine whether the given values extend to a solution.
+    pub complete: bool,
+    /// When to give up. Soft, like that of [`SolveOptions`].
+    pub time_limit: Option<Duration>,
+}
+
+/// What `check` is asked.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CheckMode {
+    /// Whether the constraints can be met, what in them is dead, and whether the specification agrees.
+    #[default]
+    Consistency,
+    /// Whether the files parse, type-check and, given data, ground.
+    Static,
+    /// The fewest constraint instances to give up for a solution to exist.
+    Repair,
+    /// Whether every solution satisfies this predicate, in the model's language.
+    Prove(String),
+}
+
+/// How to check.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// What to ask.
+    pub mode: CheckMode,
+    /// The time for all proofs together. Soft, like that of [`SolveOptions`].
+    pub time_limit: Option<Duration>,
+}
+
+/// What `emit` writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Target {
+    /// A Z specification.
+    Z,
+    /// The data, as JSON.
+    Data,
+}
+
+/// How to emit.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct EmitOptions {
+    /// For [`Target::Z`]: plain text instead of LaTeX.
+    pub unicode: bool,
+}

@@ -1,0 +1,54 @@
+//! Puts the values of a solution file into a ground problem: to hold them, or to start from them.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::ir::{BindingId, Constraint, Origin, Problem, Role, StatementInfo, VarId};
+use crate::solution::{self, Absent, Given};
+use crate::source::{Context, Diagnostics};
+use crate::value::{Layout, Value};
+
+/// How far from a whole number a solver may leave an integer variable.
+pub(super) const INTEGRALITY: f64 = 1e-5;
+
+/// The last solution in a file. What a person's table leaves out stays open.
+pub(super) fn read(cx: &Context, path: &Path, layout: &Layout) -> Result<Given, Diagnostics> {
+    let mut solutions = solution::read(cx, &*cx.read(path)?, layout, INTEGRALITY)?;
+    let mut given = solutions.swap_remove(solutions.len() - 1);
+    if given.absent == Absent::Zero {
+        given.fill_zeros(layout, |_, _| true);
+    }
+    Ok(given)
+}
+
+/// Each cell that has a value: its variable, its offset and the value.
+fn values(given: &Given) -> impl Iterator<Item = (usize, usize, &Value)> {
+    let cells = given.cells.iter().enumerate();
+    cells.flat_map(|(variable, cells)| {
+        cells.iter().enumerate().filter_map(move |(at, it)| Some((variable, at, it.as_ref()?)))
+    })
+}
+
+/// The values of the problem's variables that follow from those given.
+pub(super) fn known(problem: &mut Problem, given: &Given) -> Vec<(VarId, f64)> {
+    values(given).flat_map(|(variable, offset, value)| problem.pin(variable, offset, value).known).collect()
+}
+
+/// Adds a constraint for each given value, which reports name by its cell. A float may move by `slack`.
+pub(super) fn hold(problem: &mut Problem, given: &Given, slack: f64) {
+    let statement =
+        StatementInfo { span: given.span, label: Some("fixed".into()), names: vec!["cell".into()], role: Role::Domain };
+    let statement = Arc::make_mut(&mut problem.origins).add_statement(statement);
+    for (variable, offset, value) in values(given) {
+        let output = &problem.outputs[variable];
+        let name = Value::string(output.variable.shape.cell_name(&output.variable.name, offset));
+        let term = match (value, output.cells[offset].terms()) {
+            (&Value::Float(number), &[cell]) if slack > 0.0 => {
+                problem.terms_mut().within(cell, number - slack, number + slack)
+            }
+            _ => problem.pin(variable, offset, value).condition,
+        };
+        let bindings = Arc::make_mut(&mut problem.origins).bind(BindingId::NONE, name);
+        problem.constraints.push(Constraint { term, origin: Origin { statement, bindings } });
+    }
+}

@@ -1,0 +1,11 @@
+//! Tests of the whole program, through its command line.
+
+#![expect(clippy::unwrap_used, reason = "a test fails by panicking, in its helpers too")]
+
+mod command_line;
+mod conformance;
+mod frequency;
+mod report;
+mod solve;
+mod support;
+mod verify;
