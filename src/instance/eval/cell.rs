@@ -39,7 +39,9 @@ impl<'a> Evaluator<'a> {
     #[inline]
     pub(super) fn find(&mut self, set: &Set, element: &'a Expr) -> Result<Option<usize>> {
         if let Some(value) = self.peek(element) {
-            return Ok(set.position(value));
+            return Ok(self
+                .guess(set, std::slice::from_ref(element), |it| it == value)
+                .or_else(|| set.position(value)));
         }
         match (&element.kind, &element.ty) {
             (_, Type::Int) => Ok(set.position(&Value::Int(self.int(element)?))),
@@ -51,10 +53,21 @@ impl<'a> Evaluator<'a> {
                         key.push(value);
                     }
                 }
-                Ok(set.position_of_key(&key))
+                let has_key = |it: &Value| it.as_tuple().is_some_and(|tuple| tuple.key().eq(&key));
+                Ok(self.guess(set, fields, has_key).or_else(|| set.position_of_key(&key)))
             }
             _ => Ok(set.position(&*self.fetch(element)?)),
         }
+    }
+
+    /// An index is most often the element that the loop is at, which spares a look-up in a table that may be large.
+    #[inline]
+    fn guess(&self, set: &Set, parts: &[Expr], is_it: impl Fn(&Value) -> bool) -> Option<usize> {
+        let Set::Listed(elements) = set else { return None };
+        let locals =
+            parts.iter().filter_map(|part| if let ExprKind::Local(it) = part.kind { Some(it.0) } else { None });
+        let position = self.hints[locals.max()? as usize];
+        elements.get_index(position).is_some_and(is_it).then_some(position)
     }
 
     /// The value of `array[indices]`.

@@ -75,7 +75,9 @@ impl Evaluator<'_> {
             && let Some(index) = shape.0[dimension].get(position)
         {
             self.bind_pattern(pattern, &index);
+            let outer = self.scope.len();
             bound_by(pattern, &mut self.scope);
+            self.scope[outer..].iter().for_each(|local| self.hints[local.0 as usize] = position);
         }
     }
 }

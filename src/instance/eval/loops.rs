@@ -142,7 +142,10 @@ impl<'a> Evaluator<'a> {
         let pattern = &level.generator.pattern;
         let matched = match set {
             Set::Range(low, _) => self.matches(pattern, &Value::Int(low + position as i64))?,
-            Set::Listed(elements) => self.matches(pattern, &elements[position])?,
+            Set::Listed(elements) => {
+                level.locals.iter().for_each(|local| self.hints[local.0 as usize] = position);
+                self.matches(pattern, &elements[position])?
+            }
         };
         if !matched {
             return Ok(None);

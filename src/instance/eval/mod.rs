@@ -37,6 +37,8 @@ pub(crate) struct Evaluator<'a> {
     instance: &'a Instance,
     model: &'a Model,
     frame: Vec<Value>,
+    /// For each local, the position of the element that last bound it: a good guess when it serves as an index.
+    hints: Vec<usize>,
     /// The locals that loops and cells have bound, outermost first.
     scope: Vec<LocalId>,
     plans: FxHashMap<(*const Generator, usize), Rc<plan::Plan<'a>>>,
@@ -54,6 +56,7 @@ impl<'a> Evaluator<'a> {
             instance,
             model,
             frame: vec![Value::Int(0); model.locals.len()],
+            hints: vec![0; model.locals.len()],
             scope: Vec::new(),
             plans: FxHashMap::default(),
             constants: FxHashMap::default(),
