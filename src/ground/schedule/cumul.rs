@@ -67,35 +67,17 @@ impl<'a> Grounder<'a> {
             }
             _ => return Err(self.refuse(whole)),
         };
-        let height = match heights {
-            [height] if height.variable => {
-                self.number(height).inspect(|&term| self.require(term, Relation::AtLeast))?
-            }
-            [height] => self.height(height).map(|height| self.terms.constant(height))?,
-            [least, most] => match (self.height(least)?, self.height(most)?) {
-                (least, most) if least == most => self.terms.constant(least),
-                (least, most) if least < most => self.integer_variable(least, most, None),
-                (least, most) => {
-                    let message = format!("the least height, {least}, is above the greatest, {most}");
-                    return Err(self.error("ground::height", message, whole.span));
-                }
-            },
-            _ => return Err(misfit(whole.span)),
-        };
+        let height = self.height(heights.first().ok_or_else(|| misfit(whole.span))?)?;
         Ok(Contribution { interval, step, height, adds: true })
     }
 
-    fn height(&mut self, expr: &'a Expr) -> Result<f64> {
-        if expr.variable {
-            return Err(self.refuse(expr));
-        }
-        let height = self.evaluator.float(expr)?;
-        if height < 0.0 {
-            let error =
-                self.error("ground::height", format!("a pulse or a step cannot have the height {height}"), expr.span);
-            return Err(error.help("subtract one of positive height instead"));
-        }
-        self.finite(height, expr.span)
+    /// A variable here stands for a range of heights, and its domain keeps it from being negative.
+    fn height(&mut self, expr: &'a Expr) -> Result<TermId> {
+        let term = self.number(expr)?;
+        let Some(height) = self.terms.as_constant(term).filter(|&height| height < 0.0) else { return Ok(term) };
+        let error =
+            self.error("ground::height", format!("a pulse or a step cannot have the height {height}"), expr.span);
+        Err(error.help("subtract one of positive height instead"))
     }
 
     /// The sum of some contributions at a time.

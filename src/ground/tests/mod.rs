@@ -12,7 +12,8 @@ use super::{ground, ground_for_analysis};
 use crate::instance::{DataSources, Instance};
 use crate::ir::{Point, Problem, TOLERANCE};
 use crate::source::Context;
-use crate::value::Assignment;
+use crate::value::{Assignment, Kind};
+use crate::z;
 
 fn instance(cx: &Context, text: &str) -> Instance {
     let model = crate::opl::load(cx, &cx.add("model.mod", text)).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"));
@@ -49,17 +50,37 @@ fn enumerate(problem: &Problem) -> BTreeMap<String, Assignment> {
     solutions.map(|point| problem.decode(&point).unwrap()).map(|solution| (show(&solution), solution)).collect()
 }
 
-/// The solutions of a model, which must be the same however it is grounded.
+/// The solutions of a model, which must be the same however it is grounded, and in its Z reading.
 fn solutions(text: &str) -> Vec<String> {
     let cx = Context::default();
     let instance = instance(&cx, text);
     let problem = ground(&cx, &instance).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"));
-    let found: Vec<String> = enumerate(&problem).into_keys().collect();
+    let found = enumerate(&problem);
+    compare_with_z(&cx, &instance, &problem, &found);
+    let found: Vec<String> = found.into_keys().collect();
     let analysed = ground_for_analysis(&cx, &instance, None).unwrap().problem;
     if analysed.to_string() != problem.to_string() {
         assert_eq!(found, enumerate(&analysed).into_keys().collect::<Vec<_>>(), "{text}");
     }
     found
+}
+
+/// The evaluator accepts every solution, and rejects a sample of the other points.
+fn compare_with_z(cx: &Context, instance: &Instance, problem: &Problem, solutions: &BTreeMap<String, Assignment>) {
+    let checker = z::derive(cx, instance).unwrap();
+    // A state function may have segments that no constraint asks for, which grounding leaves out.
+    let exhaustive = problem.outputs.iter().all(|output| !matches!(output.variable.kind, Kind::States));
+    let stride = (points(problem).count() / 100) | 1;
+    let others = points(problem).step_by(stride).filter(|_| exhaustive).map(|point| problem.decode(&point).unwrap());
+    for assignment in solutions.values().cloned().chain(others) {
+        let verdict = checker.verify(cx, &assignment, &z::Options::default()).unwrap();
+        let text = show(&assignment);
+        assert_eq!(
+            matches!(verdict, z::Verdict::Valid(_)),
+            solutions.contains_key(&text),
+            "{problem}{text}\n{verdict:?}"
+        );
+    }
 }
 
 /// Checks how many solutions each constraint leaves to some declarations.

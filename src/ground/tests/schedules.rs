@@ -181,12 +181,21 @@ fn cumul_functions() {
 #[test]
 fn heights_count_an_intervals_own_share() {
     check_counts(
-        "dvar interval a in 0..1; dvar int h in 0..20; cumulFunction f = pulse(a, 1, 3) + stepAtEnd(a, 10) + step(0, 1);",
-        &[
-            ("heightAtStart(a, f) == h", 5),
-            ("heightAtEnd(a, f) == h && h == 10", 3),
-            ("heightAtStart(a, f) == h && h <= 2", 2),
-        ],
+        "dvar interval a in 0..1; cumulFunction f = pulse(a, 1, 3) + stepAtEnd(a, 10) + step(0, 1);",
+        &[("heightAtStart(a, f) == 10", 6), ("heightAtStart(a, f) <= 2", 2), ("heightAtEnd(a, f) == 10", 9)],
+    );
+}
+
+#[test]
+fn each_binding_chooses_its_own_height() {
+    let tasks = "dvar interval t[1..2] in 0..1 size 1;";
+    check_counts(
+        tasks,
+        &[("sum(i in 1..2) pulse(t[i], i, 3) <= 4", 3), ("forall(i in 1..2, k in i..2) pulse(t[i], 0, k) <= 1", 8)],
+    );
+    check_counts(
+        &format!("{tasks} cumulFunction f[r in 1..2] = sum(i in 1..2 : i >= r) stepAtStart(t[i], 0, 1);"),
+        &[("f[1] <= 1; heightAtEnd(t[2], f[2]) == 1", 3)],
     );
 }
 

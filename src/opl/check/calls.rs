@@ -150,7 +150,14 @@ impl Checker<'_> {
                 .fail(span, Diagnostic::error("name::after_solve", message).help("use it below the constraints"));
         }
         let pass = |(argument, &param)| self.pass(ident, argument, param);
-        let arguments: Vec<Expr> = arguments.into_iter().zip(signature.params).map(pass).collect();
+        let mut arguments: Vec<Expr> = arguments.into_iter().zip(signature.params).map(pass).collect();
+        if let (Builtin::Pulse | Builtin::StepAt(_), [_, least, most]) = (signature.builtin, &arguments[..]) {
+            if self.solved {
+                return self.fail(span, Diagnostic::unsupported("a range of heights after the constraints", span));
+            }
+            let height = self.chosen_height(least.clone(), most.clone(), span);
+            arguments.splice(1.., [height]);
+        }
         if let (Builtin::Count, [Expr { ty: Type::Array(_, cell), .. }, value]) = (signature.builtin, &arguments[..])
             && common(cell, &value.ty).is_none()
         {

@@ -233,7 +233,7 @@ pub(super) fn reindex(array: Expr, set: Expr, span: Span) -> Expr {
 }
 
 /// A tuple literal, typed by its shape until its place gives it a type.
-fn tuple(fields: Vec<Expr>, span: Span) -> Expr {
+pub(super) fn tuple(fields: Vec<Expr>, span: Span) -> Expr {
     let field = |expr: &Expr| Field {
         name: "".into(),
         ty: expr.ty.clone(),

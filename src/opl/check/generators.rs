@@ -40,6 +40,7 @@ impl Checker<'_> {
                 last.filter = Some(self.fixed_or(filter, "a filter", help));
             }
         }
+        self.scope.loops.extend(generators.iter().cloned());
         generators
     }
 
@@ -72,7 +73,11 @@ impl Checker<'_> {
             let named = tree.operands(Operator::In);
             let set = self.index_set(named.map_or(tree, |[_, set]| set));
             self.refuse_dependence(&set, outer);
-            Dim { pattern: named.map(|[pattern, _]| self.pattern(pattern, &set, Place::Dimension, outer)), set }
+            let pattern = named.map(|[pattern, _]| self.pattern(pattern, &set, Place::Dimension, outer));
+            let over =
+                |pattern| Generator { pattern, set: set.clone(), after_previous: false, filter: None, span: tree.span };
+            self.scope.loops.extend(pattern.clone().map(over));
+            Dim { pattern, set }
         };
         trees.iter().map(dim).collect()
     }

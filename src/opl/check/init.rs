@@ -27,6 +27,7 @@ impl Checker<'_> {
         if let Tree::List(_) | Tree::Indexed(..) | Tree::Entries(_) = tree.kind {
             // These say by themselves where each value goes, so the names of the indices have no value.
             self.scope.locals.clear();
+            self.scope.loops.clear();
             return self.init(tree, target);
         }
         if let Tree::Record(_) | Tree::Set(_) = tree.kind {

@@ -10,6 +10,7 @@ mod declaration;
 mod domain;
 mod expr;
 mod generators;
+mod heights;
 mod init;
 mod initialize;
 mod layout;

@@ -7,7 +7,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Checker, constant};
 use crate::opl::ast::Ident;
-use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Expr, ExprKind, Init, Local, LocalId, Model, TupleType, Type};
+use crate::opl::typed::{
+    Data, Decl, DeclId, DeclKind, Expr, ExprKind, Generator, Init, Local, LocalId, Model, TupleType, Type,
+};
 use crate::source::{Diagnostic, Span, closest};
 use crate::value::{Name, Value};
 
@@ -25,6 +27,8 @@ pub(super) struct Scope {
     pub globals: IndexMap<Name, (Global, Span), FxBuildHasher>,
     /// The iterators in scope, innermost last.
     pub locals: Vec<LocalId>,
+    /// What binds them, outermost first.
+    pub loops: Vec<Generator>,
     /// Where each name of the model is declared, for a use that comes too early.
     pub upcoming: FxHashMap<Name, Span>,
 }
@@ -79,9 +83,10 @@ impl Checker<'_> {
 
     /// Runs `check`, and then forgets the iterators that it brought into scope.
     pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.scope.locals.len();
+        let (locals, loops) = (self.scope.locals.len(), self.scope.loops.len());
         let checked = check(self);
-        self.scope.locals.truncate(outer);
+        self.scope.locals.truncate(locals);
+        self.scope.loops.truncate(loops);
         checked
     }
 

@@ -156,13 +156,13 @@ pub(crate) enum Builtin {
     /// `typeOfPrev(sequence, a, if first [, if absent])` and its kin.
     OfPrev(Attribute),
 
-    /// `pulse(a, height)` or `pulse(a, least, most)`.
+    /// `pulse(a, height)`. Where the text gives a range, the height is a cell of a variable that is declared for it.
     Pulse,
     /// `pulse(start, end, height)`.
     PulseWindow,
     /// `step(time, height)`.
     Step,
-    /// `stepAtStart(a, height)` or `stepAtStart(a, least, most)`, and `stepAtEnd`.
+    /// `stepAtStart(a, height)` and `stepAtEnd`; the height is as for `pulse`.
     StepAt(Point),
     /// `heightAtStart(a, cumul [, if absent])` and `heightAtEnd`.
     HeightAt(Point),
