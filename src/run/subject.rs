@@ -59,7 +59,7 @@ impl Subject {
     pub fn ground(&self, cx: &Context) -> Result<Problem, Diagnostics> {
         match self {
             Subject::Model(instance) => ground::ground(cx, instance),
-            Subject::Schema(checker) => Err(usage("Z alone cannot be solved yet")),
+            Subject::Schema(checker) => lower::lower(cx, checker),
         }
     }
 

@@ -9,3 +9,4 @@ mod report;
 mod solve;
 mod support;
 mod verify;
+mod z_alone;

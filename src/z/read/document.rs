@@ -236,16 +236,22 @@ fn normalise(text: &str) -> String {
     name
 }
 
+/// The escapes are OPL's.
 fn unescape(text: &str) -> String {
-    let mut characters = text.chars();
+    let mut characters = text.chars().peekable();
     let next = || match characters.next()? {
-        '\\' => characters.next().map(|escaped| match escaped {
-            'n' => '\n',
-            't' => '\t',
-            'r' => '\r',
-            'b' => '\u{8}',
-            'f' => '\u{c}',
-            other => other,
+        '\\' => characters.next().and_then(|escaped| match escaped {
+            'n' => Some('\n'),
+            't' => Some('\t'),
+            'r' => Some('\r'),
+            'b' => Some('\u{8}'),
+            'f' => Some('\u{c}'),
+            '0'..='7' => {
+                let more = std::iter::from_fn(|| characters.next_if(|digit| digit.is_digit(8))).take(2);
+                let digits = std::iter::once(escaped).chain(more).filter_map(|digit| digit.to_digit(8));
+                char::from_u32(digits.fold(0, |code, digit| code * 8 + digit))
+            }
+            other => Some(other),
         }),
         other => Some(other),
     };

@@ -89,6 +89,10 @@ fn spellings_mean_the_same() {
         r"f\star = g\plus \land a * b \mod 2 = \IF \langle 1 \rangle \prefix s \THEN \# s \ELSE -1",
     );
     same(r#""a b~" = "c""#, r"\str{a b\ch{126}} = \str{c}");
+    same(
+        r#""\0011\t" \in \String \land \rem(7, 2) = \max S"#,
+        r"\str{\ch{1}1\ch{9}} \in String \land rem(7, 2) = max~S",
+    );
     same(r"a \inrel{f} b", r"(a, b) \in f");
 }
 

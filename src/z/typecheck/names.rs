@@ -5,7 +5,7 @@ use super::infer::Ty;
 use crate::source::{Diagnostic, Span, closest};
 use crate::value::Name;
 use crate::z::read::syntax::{Entry, Item, ItemKind, Phrase, Text};
-use crate::z::tree::{Declaration, Expr, Fixity, Ident, Paragraph, ParagraphKind, Toolkit, Type};
+use crate::z::tree::{Declaration, Expr, Ident, Paragraph, ParagraphKind, Toolkit, Type};
 
 /// Stands for the parts of a global's type that nothing determines, as in `E == \emptyset`, or that an error hides.
 const UNDETERMINED: &str = "?";
@@ -139,7 +139,7 @@ impl Typer<'_> {
         }
         let command = |name: &str| Toolkit::ALL.iter().find(|row| row.1 == name).map(|row| row.0);
         // Some styles make commands of the toolkit's words, as in `\max` and `\head`.
-        let word = || name.strip_prefix('\\').and_then(command).filter(|word| word.fixity() == Fixity::Function(1));
+        let word = || name.strip_prefix('\\').and_then(Toolkit::named);
         Toolkit::named(name).or_else(|| command(name)).or_else(word)
     }
 }

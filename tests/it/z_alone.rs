@@ -1,0 +1,40 @@
+//! Solving a Z specification that has no model.
+
+use crate::support::{Folder, json, project};
+
+#[test]
+fn the_examples_have_the_solutions_of_their_models() {
+    for line in std::fs::read_to_string(project("tests/cases/z/expected.tsv")).unwrap().lines().skip(1) {
+        let [name, count, optimum] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let [spec, data] = ["spec.tex", "data.dat"].map(|file| project(&format!("tests/cases/z/{name}/{file}")));
+        assert_eq!(json(&["solve", &spec, &data, "--all", "--satisfy"])["count"].to_string(), count, "{name}");
+        if !optimum.is_empty() {
+            let direction = if name == "knapsack" { "--maximize" } else { "--minimize" };
+            assert_eq!(json(&["solve", &spec, &data, direction, "objective"])["objective"].to_string(), optimum);
+        }
+    }
+}
+
+#[test]
+fn each_worked_specification_accepts_its_model_and_has_its_optimum() {
+    let alone =
+        [("colouring", "--minimize"), ("diet", "--minimize"), ("knapsack", "--maximize"), ("roster", "--minimize")];
+    for name in ["colouring", "diet", "jobshop", "knapsack", "queens", "roster"] {
+        let [model, spec, data] =
+            ["model.mod", "spec.tex", "data.dat"].map(|file| project(&format!("specs/{name}/{file}")));
+        let both = json(&["solve", &model, &data, "--spec", &spec]);
+        assert!(both["solution"].is_object() && both["status"] != "different", "{name}: {both}");
+        for (_, direction) in alone.iter().filter(|(other, _)| *other == name) {
+            let optimum = json(&["solve", &spec, &data, direction, "objective"])["objective"].as_f64().unwrap();
+            assert!((optimum - both["objective"].as_f64().unwrap()).abs() < 1e-6, "{name}");
+        }
+    }
+}
+
+#[test]
+fn plain_unicode_is_solved() {
+    let spec = "─\n[Item]\n└\n╷\n│ weight : Item → ℕ\n└───\n┌─ Load ───\n│ taken : ℙ Item\n├───\n│ sum(taken ◁ weight) ≤ 15\n└───\n";
+    let folder = Folder::with(&[("load.tex", spec), ("data.dat", "Item = {a b c}; weight = [9 8 7];")]);
+    assert_eq!(folder.json(&["solve", "load.tex", "data.dat", "--all"])["count"], 5);
+    assert_eq!(folder.json(&["solve", "load.tex", "data.dat", "--maximize", "# taken"])["objective"], 2);
+}
