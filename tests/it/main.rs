@@ -4,6 +4,7 @@
 
 mod command_line;
 mod conformance;
+mod emit_z;
 mod frequency;
 mod report;
 mod solve;

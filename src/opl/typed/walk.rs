@@ -1,6 +1,6 @@
 //! Visits the parts of an expression.
 
-use super::{Expr, ExprKind, Generator, Pattern};
+use super::{Expr, ExprKind, Generator, LocalId, Pattern};
 
 impl Expr {
     /// Calls `visit` on each expression directly inside this one, those of its generators included.
@@ -56,6 +56,15 @@ impl Generator {
 }
 
 impl Pattern {
+    /// The names that it binds, from the left.
+    pub fn locals(&self) -> Vec<LocalId> {
+        match self {
+            Pattern::Bind(local) => vec![*local],
+            Pattern::Equal(_) => Vec::new(),
+            Pattern::Tuple(parts) => parts.iter().flat_map(Pattern::locals).collect(),
+        }
+    }
+
     fn for_each_expr<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
         match self {
             Pattern::Bind(_) => {}

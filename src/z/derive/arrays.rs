@@ -1,7 +1,6 @@
 //! Arrays: their cells, and the three ways in which a global constraint may see one.
 
 use super::build::{Build, tuple};
-use super::generators::bound_by;
 use super::sets::ascends;
 use super::types::element_type;
 use super::{Deriver, Purpose};
@@ -149,7 +148,7 @@ impl<'a> Deriver<'a> {
                 if let (Pattern::Bind(local), Opl::Global(set), false) = (pattern, &dim.set.kind, this.scripted) {
                     this.locals.entry(*local).and_modify(|local| local.source = Some(*set));
                 }
-                this.bindings.extend(bound_by(pattern));
+                this.bindings.extend(pattern.locals());
             }
             let result = body(this, text, indices);
             this.bindings.truncate(depth);

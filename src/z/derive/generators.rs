@@ -174,15 +174,6 @@ impl Deriver<'_> {
     }
 }
 
-/// The names that a pattern binds, from the left.
-pub(super) fn bound_by(pattern: &Pattern) -> Vec<LocalId> {
-    match pattern {
-        Pattern::Bind(local) => vec![*local],
-        Pattern::Equal(_) => Vec::new(),
-        Pattern::Tuple(parts) => parts.iter().flat_map(bound_by).collect(),
-    }
-}
-
 /// Whether an expression has a value whatever the names in it stand for.
 fn is_total(expr: &opl::Expr) -> bool {
     match &expr.kind {

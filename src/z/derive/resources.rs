@@ -60,7 +60,7 @@ impl Deriver<'_> {
             }
             (Builtin::PulseWindow, [from, to, height]) => return self.pulse(from.clone(), to.clone(), height, &nobody),
             (Builtin::Pulse | Builtin::StepAt(_), [interval, height]) => (interval, height),
-            _ => return self.refuse("a pulse or a step whose height is a range"),
+            _ => return self.fault("a call that is no cumul function"),
         };
         let owner = if self.plan.owners { self.identified(|this| this.term(&arguments[0])) } else { nobody.clone() };
         let changes = match function {

@@ -2,10 +2,13 @@
 //!
 //! A declared set whose order is needed anywhere is a sequence everywhere, and its range serves as the set.
 
+use rustc_hash::FxHashSet;
+
 use super::Deriver;
 use super::build::Build;
 use super::types::{element_type, is_keyed};
 use crate::opl::typed::{self as opl, Aggregate, Builtin, ExprKind as Opl, SetOp, Type as OplType};
+use crate::value::Value;
 use crate::z::tree::{Expr, ExprKind, Pred, PredKind, Toolkit};
 
 impl Deriver<'_> {
@@ -245,7 +248,19 @@ fn can_repeat_keys(set: &opl::Expr) -> bool {
     matches!(set.kind, Opl::SetOp(..) | Opl::Aggregate(..))
 }
 
+/// Whether the text shows that no two elements are the same.
 pub(super) fn are_distinct_literals(elements: &[opl::Expr]) -> bool {
-    let mut seen = rustc_hash::FxHashSet::default();
-    elements.iter().all(|element| matches!(&element.kind, Opl::Literal(value) if seen.insert(value)))
+    let mut seen = FxHashSet::default();
+    elements.iter().all(|element| literal_key(element).is_some_and(|key| seen.insert(key)))
+}
+
+fn literal_key(element: &opl::Expr) -> Option<Value> {
+    match (&element.kind, &element.ty) {
+        (Opl::Literal(value), _) => Some(value.clone()),
+        (Opl::Tuple(fields), OplType::Tuple(shape)) => {
+            let keys = fields.iter().enumerate().filter(|(position, _)| shape.keys.contains(*position));
+            keys.map(|(_, field)| literal_key(field)).collect::<Option<Vec<_>>>().map(Value::tuple)
+        }
+        _ => None,
+    }
 }

@@ -1,7 +1,7 @@
 //! Constraint statements and the objective.
 
 use super::build::Build;
-use super::generators::{Loop, bound_by};
+use super::generators::Loop;
 use super::{Deriver, Purpose};
 use crate::opl::typed::{self as opl, DeclId, Objective, StatementKind, Type as OplType};
 use crate::value::Name;
@@ -20,7 +20,7 @@ impl Deriver<'_> {
             StatementKind::Forall(generators, body) => this.scoped(|this| {
                 let Loop { outer, text, .. } = this.generators(generators, true);
                 let depth = this.bindings.len();
-                this.bindings.extend(generators.iter().flat_map(|generator| bound_by(&generator.pattern)));
+                this.bindings.extend(generators.iter().flat_map(|generator| generator.pattern.locals()));
                 let body = this.block(body, label);
                 this.bindings.truncate(depth);
                 outer.into_iter().rev().fold(text.forall(body), |body, text| text.forall(body))

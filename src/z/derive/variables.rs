@@ -115,7 +115,10 @@ impl Deriver<'_> {
     fn domain(&mut self, value: &Expr, cell: &Cell, domain: &Domain) -> (Expr, Option<Pred>) {
         let element = &self.model.decl(cell.id).element;
         let condition = match domain {
-            Domain::Boolean { range } => return (self.bits(), self.bounds(value, cell, false, range.as_ref())),
+            Domain::Boolean { range } if self.is_rebound(cell.id) => {
+                return (self.word(Toolkit::Integers), self.bounds(value, cell, [Some(0), Some(1)], range.as_ref()));
+            }
+            Domain::Boolean { range } => return (self.bits(), self.bounds(value, cell, [None; 2], range.as_ref())),
             Domain::Number { non_negative, range } => {
                 return self.number_domain(value, cell, *non_negative, range.as_ref());
             }
@@ -138,9 +141,9 @@ impl Deriver<'_> {
         range: Option<&opl::Expr>,
     ) -> (Expr, Option<Pred>) {
         if matches!(self.model.decl(cell.id).element, OplType::Float) {
-            return (self.word(Toolkit::Reals), self.bounds(value, cell, positive, range));
+            return (self.word(Toolkit::Reals), self.bounds(value, cell, [positive.then_some(0), None], range));
         }
-        let rebound = self.instance.is_some_and(|instance| instance.script_bounds(cell.id).next().is_some());
+        let rebound = self.is_rebound(cell.id);
         let natural = positive && !rebound;
         let plain = |range: &&opl::Expr| {
             let open = [Side::Lower, Side::Upper].iter().any(|&side| is_open(range, side));
@@ -155,7 +158,12 @@ impl Deriver<'_> {
             (Using::Cp, true) => self.int(0).up_to(self.maxint()),
             (Using::Cp, false) => self.maxint().negated().up_to(self.maxint()),
         };
-        (set, self.bounds(value, cell, positive && rebound, range))
+        (set, self.bounds(value, cell, [(positive && rebound).then_some(0), None], range))
+    }
+
+    /// Whether a script has set a bound of a variable.
+    fn is_rebound(&self, id: DeclId) -> bool {
+        self.instance.is_some_and(|instance| instance.script_bounds(id).next().is_some())
     }
 
     /// A set, if it is the same for all cells.
@@ -165,11 +173,17 @@ impl Deriver<'_> {
         (!dependent).then_some(set)
     }
 
-    /// The bounds of a cell: those that a script set, or else the declared ones.
-    fn bounds(&mut self, value: &Expr, cell: &Cell, positive: bool, range: Option<&opl::Expr>) -> Option<Pred> {
+    /// The bounds of a cell: those that a script set, or else those of its type and its range.
+    fn bounds(
+        &mut self,
+        value: &Expr,
+        cell: &Cell,
+        of_type: [Option<i64>; 2],
+        range: Option<&opl::Expr>,
+    ) -> Option<Pred> {
         let mut parts = Vec::new();
         for (side, relation) in [(Side::Lower, Relation::AtLeast), (Side::Upper, Relation::AtMost)] {
-            let mut declared = Vec::from_iter((positive && side == Side::Lower).then(|| value.at_least(0)));
+            let mut declared = Vec::from_iter(of_type[side as usize].map(|bound| value.is(relation, bound)));
             if let Some(range) = range.filter(|range| !is_open(range, side)) {
                 let (low, high) = self.ends(range);
                 declared.push(value.is(relation, if side == Side::Lower { low } else { high }));

@@ -87,11 +87,12 @@ impl Printer {
             }
             ExprKind::Set(elements) if elements.is_empty() => self.sign(r"\emptyset", "∅"),
             ExprKind::Set(elements) => Doc::concat([self.sign(r"\{", "{"), self.list(elements), self.sign(r"\}", "}")]),
+            ExprKind::Sequence(elements) if elements.is_empty() => self.sign(r"\langle\rangle", "⟨⟩"),
             ExprKind::Sequence(elements) => {
                 Doc::concat([self.sign(r"\langle ", "⟨"), self.list(elements), self.sign(r" \rangle", "⟩")])
             }
             ExprKind::Product(sets) => {
-                let sets: Vec<Doc> = sets.iter().map(|set| self.expr(set, Level::Infix(1))).collect();
+                let sets: Vec<Doc> = sets.iter().map(|set| self.expr(set, Level::Prefix)).collect();
                 return (separated(sets, || self.operator(Doc::SOFT, r"\cross", "×")), Level::Product);
             }
             ExprKind::Comprehension(text, element) => {

@@ -1,1 +1,0 @@
-//! Each construct says yes and no.
