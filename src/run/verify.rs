@@ -204,7 +204,7 @@ pub(super) fn against_specification(
 ) -> Result<Vec<Violation>, Diagnostic> {
     let criteria = objective.iter().filter_map(Value::as_float).collect();
     let within = if objective.iter().any(|value| matches!(value, Value::Float(_))) { tolerance.0 } else { 0.0 };
-    let options = z::Options { claim: Some(z::Claim { criteria, within }), tolerance, first_only: false };
+    let options = z::Options { claim: Some(z::Claim { criteria, within }), tolerance, ..z::Options::default() };
     Ok(match specification.verify(cx, assignment, &options)? {
         Verdict::Valid(_) => Vec::new(),
         Verdict::Rejected(rejection) => {

@@ -6,6 +6,10 @@ pub(crate) mod eval;
 pub(crate) mod print;
 mod read;
 pub(crate) mod resolved;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
 mod typecheck;
 mod verdict;

@@ -20,10 +20,12 @@ pub(in crate::z) struct Input {
     pub ty: Type,
     /// It gives the names of fields. Without it, they go by position.
     pub opl: Option<OplType>,
-    /// Whether a set may be seen as the sequence of its elements.
+    /// Whether a value that is a set may be seen as the sequence of its elements. A set inside a value always may.
     pub ordered: bool,
     /// Whether any number may stand for an integer, and for an element of a given set. The declaration then judges it.
     pub lenient: bool,
+    /// The significant digits to which reals that are not whole were written.
+    pub digits: Option<u32>,
     /// The type of one cell, once [`Input::fit`] has found it.
     pub cell: Type,
 }
@@ -36,12 +38,17 @@ type Row = (Vec<value::Value>, usize);
 
 impl Input {
     pub fn new(global: GlobalId, ty: Type, opl: Option<OplType>) -> Input {
-        Input { global, cell: ty.clone(), ty, opl, ordered: true, lenient: false }
+        Input { global, cell: ty.clone(), ty, opl, ordered: true, lenient: false, digits: None }
     }
 
     /// The value, if it is of the type.
     pub fn import(&self, value: &value::Value) -> Option<Value> {
-        self.value(value, self.opl.as_ref(), &self.ty)
+        match value {
+            value::Value::Set(set) if !self.ordered => {
+                self.set(set, elements(self.opl.as_ref()), self.ty.element()?).map(Value::from)
+            }
+            _ => self.value(value, self.opl.as_ref(), &self.ty),
+        }
     }
 
     /// Finds the type of the cells of an array of this shape, if the type is one of such arrays.
@@ -70,6 +77,9 @@ impl Input {
         let reals =
             |values: &[f64]| Value::from(Set::sequence(values.iter().map(|&value| Value::real(value)).collect()));
         match (value, ty) {
+            (V::Float(real), Type::Real) if real.is_finite() && real.fract() != 0.0 => {
+                Some(self.digits.map_or(Value::real(*real), |digits| Value::rounded(*real, digits)))
+            }
             (V::Bool(_) | V::Int(_) | V::Float(_), Type::Real) => {
                 value.as_float().filter(|real| !real.is_nan()).map(Value::real)
             }
@@ -81,7 +91,7 @@ impl Input {
             (V::Str(text), Type::String | Type::Given(_)) => Some(Value::Text(text.clone())),
             (V::Tuple(tuple), _) => self.tuple(tuple.fields(), opl, ty),
             (V::Set(set), Type::Power(element)) => {
-                let opl = if let Some(OplType::Set(element)) = opl { Some(&**element) } else { None };
+                let opl = elements(opl);
                 self.set(set, opl, element).map(Value::from).or_else(|| self.sequence(set, opl, ty))
             }
             (V::Array(array), _) => {
@@ -149,7 +159,7 @@ impl Input {
     }
 
     fn sequence(&self, set: &value::Set, opl: Option<&OplType>, ty: &Type) -> Option<Value> {
-        let (Type::Integer, element) = ty.sides().filter(|_| self.ordered && set.len() <= LONGEST_RANGE)? else {
+        let (Type::Integer, element) = ty.sides().filter(|_| set.len() <= LONGEST_RANGE)? else {
             return None;
         };
         Some(Set::sequence(set.iter().map(|value| self.value(&value, opl, element)).collect::<Option<_>>()?).into())
@@ -220,6 +230,10 @@ impl Input {
 /// The types of an array's indices and of its cells; a scalar is its own cell.
 fn split(opl: Option<&OplType>) -> (&[OplType], Option<&OplType>) {
     if let Some(OplType::Array(indices, cell)) = opl { (indices, Some(cell)) } else { (&[], opl) }
+}
+
+fn elements(set: Option<&OplType>) -> Option<&OplType> {
+    if let Some(OplType::Set(element)) = set { Some(element) } else { None }
 }
 
 fn leaves(value: &value::Value) -> Vec<value::Value> {

@@ -5,6 +5,8 @@ mod carriers;
 mod data;
 mod import;
 mod model;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use alone::to_data;
 pub(super) use import::Input;

@@ -125,15 +125,8 @@ fn whole_type(decl: &Decl) -> OplType {
 
 /// A set is seen as a sequence only where the declaration could be asking for one.
 fn may_be_sequence(global: &Global) -> bool {
-    let Some(declared @ resolved::Node { kind: resolved::Kind::Call(..), .. }) = &global.declared else { return true };
-    let mut found = false;
-    declared.walk(&mut |node| {
-        found |= matches!(
-            node.kind,
-            resolved::Kind::Call(Toolkit::Seq | Toolkit::Seq1 | Toolkit::Iseq, _) | resolved::Kind::Comprehension(_)
-        );
-    });
-    found
+    let declared = global.declared.as_ref().map(|set| &set.kind);
+    !matches!(declared, Some(resolved::Kind::Call(Toolkit::Arrow(_) | Toolkit::Power | Toolkit::Finite, _)))
 }
 
 fn wrong_type(global: &Global, ty: &Type, decl: &Decl) -> Diagnostic {

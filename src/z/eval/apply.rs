@@ -12,7 +12,9 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn application(&mut self, node: &Node, function: &Node, argument: &Node) -> Result<Value> {
         let table = match function.kind {
-            Kind::Global(id) if matches!(self.known(id), Some(Value::Set(_))) => id,
+            Kind::Global(id) if matches!(self.known(id), Some(Value::Set(set)) if !matches!(**set, Set::Product(_))) => {
+                id
+            }
             _ => {
                 let argument = self.value(argument)?;
                 return self.apply_node(node, function, &argument);
@@ -182,7 +184,7 @@ impl Machine<'_> {
     }
 
     /// Binds the names of an abstraction to the parts of `element`, and says whether that is one of its bindings.
-    pub(super) fn admits(&mut self, inner: &Abstraction, element: &Value) -> Result<bool> {
+    pub fn admits(&mut self, inner: &Abstraction, element: &Value) -> Result<bool> {
         if !self.take_apart(&inner.tuple, element) || !self.declarations_hold(&inner.binder, true)? {
             return Ok(false);
         }

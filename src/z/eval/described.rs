@@ -108,9 +108,9 @@ impl Value {
         match &**set {
             Described::Function(_) | Described::Lambda(_) | Described::Clauses(..) | Described::Declared { .. } => true,
             Described::Call(Toolkit::Id, _) => true,
-            Described::Call(Toolkit::Compose | Toolkit::Override, both) => {
-                both.iter().all(|part| part.is_rule() || part.as_set().is_some_and(|set| set.is_function()))
-            }
+            Described::Call(Toolkit::Compose | Toolkit::Override, both) => both.iter().all(|part| {
+                part.is_rule() || part.as_set().is_some_and(|set| set.stored() == set.len() && set.is_function())
+            }),
             Described::Call(Toolkit::DomainRestrict | Toolkit::DomainSubtract, operands) => operands[1].is_rule(),
             Described::Call(Toolkit::RangeRestrict | Toolkit::RangeSubtract, operands) => operands[0].is_rule(),
             _ => false,
@@ -138,7 +138,7 @@ impl Machine<'_> {
     pub fn member(&mut self, element: &Value, set: &Value) -> Result<bool> {
         match (element, set) {
             (Value::Either(choices), _) => self.all(choices.values.iter().cloned(), set),
-            (Value::Described(_), Value::Set(listed)) => {
+            (Value::Described(_) | Value::Set(_), Value::Set(listed)) => {
                 let element = self.settle(element.clone())?;
                 Ok(listed.contains(&element))
             }
@@ -282,6 +282,7 @@ impl Machine<'_> {
                 Ok(true)
             }
             (Value::Set(a), Value::Set(b)) if Arc::ptr_eq(a, b) => Ok(true),
+            (Value::Set(a), Value::Set(b)) if matches!(**a, Set::Range(..)) && a.len() > b.len() => Ok(false),
             (Value::Set(a), _) if matches!(**a, Set::Range(..)) && rank(whole).is_some() => {
                 self.all(a.iter().take(1), whole)
             }

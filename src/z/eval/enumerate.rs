@@ -102,7 +102,7 @@ impl<'p> Machine<'p> {
             Err(error) => return Err(error.at(set.span)),
         };
         let count = candidates.len();
-        if count as u64 > self.most_steps {
+        if count as u64 > self.most_steps.min(self.cx.limits.get(Limit::GroundSize)) {
             let what = format!("a loop over {count} values of `{}`", self.program.slots[*slot]);
             return Err(self.cx.limits.exceeded(Limit::GroundSize, &what).at(set.span).into());
         }
@@ -197,7 +197,7 @@ impl<'p> Machine<'p> {
             _ if searchable => return Ok(None),
             described => self.list(&described)?,
         };
-        let state = match self.indexes.remove(&lookup.memo).filter(|index| Arc::ptr_eq(&index.set, &set)) {
+        let state = match self.indexes.remove(&lookup.memo).filter(|index| same(&index.set, &set)) {
             None if searchable && lookup.path.is_empty() => Indexed::NotYet,
             None | Some(Index { state: Indexed::NotYet, .. }) => self.index(slot, lookup, &set)?,
             Some(index) => index.state,
@@ -235,6 +235,10 @@ impl<'p> Machine<'p> {
         let mut values = parts.map(|part| self.element(part)).collect::<Result<Operands>>()?;
         Ok(if values.len() == 1 { values.remove(0) } else { Value::tuple(values.into_vec()) })
     }
+}
+
+fn same(a: &Arc<Set>, b: &Arc<Set>) -> bool {
+    Arc::ptr_eq(a, b) || matches!((&**a, &**b), (Set::Range(a, b), Set::Range(c, d)) if (a, b) == (c, d))
 }
 
 fn inexact(value: &Value) -> bool {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Described, Machine, Result, Set, Stop, Truth, Value, choice, number};
+use super::{Described, Machine, Result, Set, Stop, Truth, Tuple, Value, choice, number};
 use crate::source::Diagnostic;
 use crate::z::resolved::{Abstraction, Kind, Node, Slot};
 use crate::z::tree::{Sign, Toolkit};
@@ -31,6 +31,8 @@ impl Machine<'_> {
             Kind::Global(id) => self.global(*id),
             Kind::Apply(parts) => self.application(node, &parts[0], &parts[1]),
             Kind::Sum(terms) => self.sum(terms),
+            Kind::Component(tuple, position) => self.field(tuple, |tuple| tuple.fields.get(*position)),
+            Kind::Select(binding, name) => self.field(binding, |binding| binding.select(name)),
             Kind::Call(function, operands) => self.call_on_nodes(node, *function, operands),
             _ => self.construct(node),
         };
@@ -42,15 +44,7 @@ impl Machine<'_> {
         match &node.kind {
             Kind::Tuple(fields) => Ok(Value::tuple(self.elements(fields)?)),
             Kind::Binding(labels, fields) => Ok(Value::labelled(Some(labels.clone()), self.elements(fields)?)),
-            Kind::Component(tuple, position) => {
-                let tuple = self.value(tuple)?;
-                tuple.fields().get(*position).cloned().ok_or_else(|| Stop::mistyped("a longer tuple", &tuple))
-            }
-            Kind::Select(binding, name) => {
-                let binding = self.value(binding)?;
-                let field = if let Value::Tuple(fields) = &binding { fields.select(name) } else { None };
-                field.cloned().ok_or_else(|| Stop::mistyped(&format!("a binding with `{name}`"), &binding))
-            }
+
             Kind::Set(elements) => Ok(self.elements(elements)?.into_iter().collect::<Set>().into()),
             Kind::Sequence(elements) => Ok(Set::sequence(self.elements(elements)?).into()),
             Kind::Product(factors) => Ok(Described::product(self.operands(factors)?.into_vec())),
@@ -64,6 +58,15 @@ impl Machine<'_> {
             },
             _ => Err(Diagnostic::internal("a predicate stands where an expression should").into()),
         }
+    }
+
+    #[inline]
+    fn field(&mut self, whole: &Node, pick: impl Fn(&Tuple) -> Option<&Value>) -> Result<Value> {
+        let of = |whole: &Value| {
+            let field = if let Value::Tuple(tuple) = whole { pick(tuple) } else { None };
+            field.cloned().ok_or_else(|| Stop::mistyped("a tuple with this field", whole))
+        };
+        if let Kind::Local(slot) = whole.kind { of(&self.frame[slot]) } else { of(&self.value(whole)?) }
     }
 
     /// Binds the names of a `let`.
@@ -87,7 +90,7 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn element(&mut self, node: &Node) -> Result<Value> {
         match self.value(node)? {
-            value @ Value::Described(_) => self.settle(value).map_err(|stop| stop.at(node.span)),
+            value @ (Value::Described(_) | Value::Set(_)) => self.settle(value).map_err(|stop| stop.at(node.span)),
             value => Ok(value),
         }
     }

@@ -32,7 +32,7 @@ impl Machine<'_> {
 
     /// A value that can be compared, and be a part of another.
     pub(super) fn settle(&mut self, value: Value) -> Result<Value> {
-        if matches!(value, Value::Described(_)) { self.list(&value).map(Value::Set) } else { Ok(value) }
+        if matches!(value, Value::Described(_) | Value::Set(_)) { self.list(&value).map(Value::Set) } else { Ok(value) }
     }
 
     /// A set whose elements have positions. It may be too large to go through.
@@ -224,10 +224,12 @@ impl Machine<'_> {
         }
     }
 
-    /// How many combinations the loops that nothing narrows have.
+    /// How many combinations the loops over whole sets, or over stretches of them, may have.
     fn search_size(&mut self, binder: &Binder) -> Result<usize> {
         let mut size = 1_usize;
-        for step in binder.steps.iter().filter(|step| matches!(step.narrowing, Narrowing::None)) {
+        for step in
+            binder.steps.iter().filter(|step| matches!(step.narrowing, Narrowing::None | Narrowing::Between { .. }))
+        {
             let set = self.value(&binder.declared[step.name].1)?;
             let count = match set.as_call() {
                 Some((Toolkit::Power | Toolkit::Finite, [Value::Set(base)])) => 1 << base.len().min(62),

@@ -13,6 +13,8 @@ mod number;
 mod predicate;
 mod relations;
 mod set;
+#[cfg(test)]
+mod tests;
 mod toolkit;
 mod value;
 
@@ -105,7 +107,7 @@ impl From<Stop> for Diagnostic {
 pub(crate) struct Machine<'p> {
     pub program: &'p Program,
     pub cx: &'p Context,
-    tolerance: f64,
+    closeness: number::Closeness,
     /// The values of the globals that depend on the assignment, and of constants that have none.
     globals: Vec<State>,
     frame: Vec<Value>,
@@ -142,7 +144,7 @@ impl<'p> Machine<'p> {
         Machine {
             program,
             cx,
-            tolerance: tolerance.0,
+            closeness: number::Closeness { tolerance: tolerance.0, rounded: false },
             globals: vec![State::Unknown; program.globals.len()],
             frame: vec![Value::Int(0); program.slots.len()],
             bound_at: vec![0; program.slots.len()],
@@ -180,6 +182,24 @@ impl<'p> Machine<'p> {
     pub fn allow(&mut self, most: u64) {
         self.steps = 0;
         self.most_steps = most.min(self.cx.limits.get(Limit::GroundSize));
+    }
+
+    /// Runs `work` with a count of steps of its own, unless the steps were rationed.
+    #[inline]
+    pub fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (before, most, limit) = (self.steps, self.most_steps, self.cx.limits.get(Limit::GroundSize));
+        if most < limit {
+            return work(self);
+        }
+        self.most_steps = before + limit;
+        let result = work(self);
+        self.most_steps = most + (self.steps - before);
+        result
+    }
+
+    /// Says that reals were written to a few digits, so that even whole results of them are not exact.
+    pub fn expect_rounded(&mut self) {
+        self.closeness.rounded = true;
     }
 
     /// The value of a global, if it is at hand.

@@ -7,7 +7,7 @@ use crate::source::Diagnostic;
 use crate::z::resolved::Grade;
 use crate::z::tree::{Sign, Toolkit};
 
-/// The share of their largest term by which two sides may differ through rounding.
+/// The share of their terms by which two sides may differ through rounding.
 const ROUNDING: f64 = 1e-9;
 /// Without float variables that share is capped, so that `x < 1000000000.5` still holds at a billion.
 const MOST_ROUNDING: f64 = 1e-4;
@@ -15,6 +15,27 @@ const MOST_ROUNDING: f64 = 1e-4;
 const CANCELLATION: f64 = 1e-12;
 /// Below this size, rounding does not turn one whole number into another.
 const EXACT: f64 = (1_u64 << 44) as f64;
+
+/// How closely numbers that depend on float variables are compared.
+#[derive(Clone, Copy)]
+pub(super) struct Closeness {
+    pub tolerance: f64,
+    /// The values of the variables were written to a few digits.
+    pub rounded: bool,
+}
+
+impl Value {
+    /// A real that is right to this many significant digits.
+    pub fn rounded(value: f64, digits: u32) -> Value {
+        let error = 5.0 * 0.1_f64.powf(digits.into());
+        Value::Real(value, (value.abs() * (1.0 + error / ROUNDING)) as f32)
+    }
+
+    /// How far a number may be from its exact value.
+    pub fn rounding(&self) -> f64 {
+        if matches!(self, Value::Real(real, _) if real.is_finite()) { ROUNDING * magnitude(self) } else { 0.0 }
+    }
+}
 
 #[inline]
 pub(super) fn add(a: &Value, sign: Sign, b: &Value) -> Result<Value> {
@@ -30,7 +51,7 @@ fn add_reals(a: &Value, sign: Sign, b: &Value) -> Result<Value> {
         return choice::combine(a, b, |a, b| add(a, sign, b));
     }
     let (x, y) = (real(a)?, real(b)?);
-    checked(if sign == Sign::Plus { x + y } else { x - y }, magnitude(a).max(magnitude(b)), [x, y])
+    checked(if sign == Sign::Plus { x + y } else { x - y }, magnitude(a) + magnitude(b), [x, y])
 }
 
 #[inline]
@@ -61,9 +82,9 @@ pub(super) fn binary(function: Toolkit, a: &Value, b: &Value) -> Result<Value> {
     match function {
         Toolkit::Times => checked(x * y, (magnitude(a) * y.abs()).max(x.abs() * magnitude(b)), [x, y]),
         Toolkit::Pow if x == 0.0 && y < 0.0 => Err(Stop::undefined("zero has no negative power")),
-        Toolkit::Pow => checked(x.powf(y), 0.0, [x, y]),
+        Toolkit::Pow => checked(x.powf(y), x.powf(y).abs() * looseness(a) * y.abs(), [x, y]),
         _ if y == 0.0 => Err(Stop::undefined("the divisor is zero")),
-        Toolkit::Divide => checked(x / y, magnitude(a) / y.abs(), [x, y]),
+        Toolkit::Divide => checked(x / y, (magnitude(a) / y.abs()).max((x / y).abs() * looseness(b)), [x, y]),
         _ => divide(function, integer(a)?, integer(b)?),
     }
 }
@@ -109,7 +130,7 @@ fn unary_real(function: Toolkit, a: &Value, grade: Grade) -> Result<Value> {
         Toolkit::Ceil => stepped(f64::ceil),
         Toolkit::Trunc => stepped(f64::trunc),
         Toolkit::Exp => checked(x.exp(), 0.0, [x, x]),
-        Toolkit::Sqrt if x >= 0.0 => Ok(Value::real(x.sqrt())),
+        Toolkit::Sqrt if x >= 0.0 => checked(x.sqrt(), x.sqrt() * looseness(a), [x, x]),
         Toolkit::Sqrt if grade != Grade::Data && -x <= CANCELLATION * magnitude(a) => Ok(Value::real(0.0)),
         Toolkit::Ln if x > 0.0 => Ok(Value::real(x.ln())),
         Toolkit::Log10 if x > 0.0 => Ok(Value::real(x.log10())),
@@ -121,7 +142,7 @@ fn unary_real(function: Toolkit, a: &Value, grade: Grade) -> Result<Value> {
 /// The order of two numbers, in which they are equal if they are as close as `grade` allows. Anything else is
 /// ordered exactly.
 #[inline]
-pub(super) fn order(a: &Value, b: &Value, grade: Grade, tolerance: f64) -> Ordering {
+pub(super) fn order(a: &Value, b: &Value, grade: Grade, Closeness { tolerance, rounded }: Closeness) -> Ordering {
     let (x, y) = match (a, b) {
         (Value::Int(x), Value::Int(y)) => return x.cmp(y),
         _ => match a.as_real().zip(b.as_real()) {
@@ -131,7 +152,7 @@ pub(super) fn order(a: &Value, b: &Value, grade: Grade, tolerance: f64) -> Order
     };
     let terms = magnitude(a).max(magnitude(b));
     let rounding = match grade {
-        _ if x.fract() == 0.0 && y.fract() == 0.0 && terms < EXACT => 0.0,
+        _ if x.fract() == 0.0 && y.fract() == 0.0 && terms < EXACT && !(rounded && grade == Grade::Float) => 0.0,
         Grade::Float => ROUNDING * terms,
         _ => (ROUNDING * terms).min(MOST_ROUNDING).max(CANCELLATION * terms),
     };
@@ -149,6 +170,12 @@ pub(super) fn integer(value: &Value) -> Result<i64> {
         Value::Real(..) => Stop::undefined(format!("{value} is not an integer")),
         _ => Stop::mistyped("an integer", value),
     })
+}
+
+/// How many times its own size the terms of a number come to, for a number that has not all but cancelled.
+fn looseness(value: &Value) -> f64 {
+    const MOST: f64 = 1e6;
+    value.as_real().map_or(1.0, |real| (magnitude(value) / real.abs()).min(MOST))
 }
 
 fn magnitude(value: &Value) -> f64 {

@@ -233,7 +233,7 @@ impl Machine<'_> {
 
     /// The order of two values, with numbers as close as the calls in progress allow counted equal.
     pub(super) fn order(&self, a: &Value, b: &Value) -> Ordering {
-        number::order(a, b, self.ambient, self.tolerance)
+        number::order(a, b, self.ambient, self.closeness)
     }
 
     pub fn equal(&mut self, a: &Value, b: &Value) -> Result<bool> {
@@ -260,7 +260,7 @@ impl Machine<'_> {
             (Value::Tuple(a), Value::Tuple(b)) => a.fields.iter().zip(&b.fields).all(|(a, b)| self.close(a, b)),
             (Value::Set(a), Value::Set(b)) => {
                 let covers = |a: &Set, b: &Set| a.iter().all(|element| self.nearly_contains(b, &element));
-                (self.ambient == Grade::Float || a.len() == b.len()) && covers(a, b) && covers(b, a)
+                a.len() == b.len() && covers(a, b) && covers(b, a)
             }
             _ => self.order(a, b) == Ordering::Equal,
         }

@@ -12,7 +12,7 @@ use crate::value::{self, Name};
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
     Int(i64),
-    /// A number that is not NaN, and the size of the largest term that went into it, which bounds its rounding error.
+    /// A number that is not NaN, and the total size of the terms that went into it, which bounds its rounding error.
     Real(f64, f32),
     /// A string, an element of a given set, or a constant of a free type.
     Text(Arc<String>),
@@ -228,10 +228,12 @@ impl Display for Value {
             Value::Real(value, _) => write!(f, "{}", value::Value::Float(*value)),
             Value::Text(text) => write!(f, "{}", value::Value::Str(text.clone())),
             Value::Tuple(tuple) => write!(f, "({})", brief(tuple.written(), tuple.fields.len())),
-            Value::Set(set) => match (&**set, set.as_sequence()) {
-                (Set::Range(low, high), _) if low < high => write!(f, "{low} .. {high}"),
+            Value::Set(set) => match &**set {
+                Set::Range(low, high) if low < high => write!(f, "{low} .. {high}"),
                 _ if set.is_empty() => f.write_str("∅"),
-                (Set::Table(_), Some(values)) => write!(f, "⟨{}⟩", brief(values.iter(), values.len())),
+                Set::Table(table) if matches!(*table.domain, Set::Range(1, _)) => {
+                    write!(f, "⟨{}⟩", brief(table.values().iter(), set.len()))
+                }
                 _ => write!(f, "{{{}}}", brief(set.iter(), set.len())),
             },
             Value::Described(set) => write!(f, "{set}"),

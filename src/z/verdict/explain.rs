@@ -6,7 +6,7 @@ use super::By;
 use crate::source::Span;
 use crate::value::{self, Name};
 use crate::z::eval::{Machine, Result, Set, Stop, Truth, Value};
-use crate::z::resolved::{Abstraction, Grade, Kind, Node};
+use crate::z::resolved::{Abstraction, Grade, Kind, Node, Slot};
 use crate::z::tree::{Quantifier, Relation, Toolkit};
 
 /// How many operands of a disjunction are explained.
@@ -38,11 +38,32 @@ pub(super) struct Explainer<'a, 'p> {
     pub bindings: &'a [(Name, value::Value)],
     /// Whether data go by their names, as they do where no variable is to blame.
     pub name_data: bool,
+    /// The value of each name of the `let`s around the node at hand.
+    pub lets: Vec<(Slot, Node)>,
+    /// The text of the relation at hand. A part with the same span has no text of its own.
+    pub relation: Option<Span>,
+    /// Whether the reason lies in what a global constraint means, and not in its text.
+    implied: bool,
+}
+
+/// What a reason is about.
+pub(super) struct Subject<'a> {
+    pub name: &'a str,
+    /// It names the cells of a function that is written out.
+    pub node: Option<&'a Node>,
 }
 
 impl<'a, 'p> Explainer<'a, 'p> {
     pub fn new(machine: &'a mut Machine<'p>, by: By, bindings: &'a [(Name, value::Value)]) -> Self {
-        Explainer { machine, opl: by == By::Model, bindings, name_data: false }
+        Explainer {
+            machine,
+            opl: by == By::Model,
+            bindings,
+            name_data: false,
+            lets: Vec::new(),
+            relation: None,
+            implied: false,
+        }
     }
 
     /// The line for something undefined. An error is passed on.
@@ -53,8 +74,12 @@ impl<'a, 'p> Explainer<'a, 'p> {
     }
 
     /// The line for a predicate that is false.
-    pub fn failure(&mut self, node: &Node, span: Span) -> Result<Reason> {
+    pub fn failure(&mut self, node: &Node, span: Span, domain: bool) -> Result<Reason> {
         match self.why(node, true) {
+            Ok(reason) if self.opl && self.implied && !domain => {
+                let text = self.source(span, &[]);
+                Ok(if reason.message.contains(&text) { reason } else { reason.after(&format!("{text}: ")) })
+            }
             // The explanation evaluates parts that the predicate itself may not have needed.
             Err(Stop::Error(error)) if error.is_stop() => Err(error.into()),
             Err(_) => Ok(format!("`{}` is false", self.source(span, &[])).into()),
@@ -66,7 +91,7 @@ impl<'a, 'p> Explainer<'a, 'p> {
     fn why(&mut self, node: &Node, wanted: bool) -> Result<Reason> {
         match (&node.kind, wanted) {
             (Kind::Not(inner), _) => self.why(inner, !wanted),
-            (Kind::Let(values, body), _) => self.machine.bind_all(values).and_then(|()| self.why(body, wanted)),
+            (Kind::Let(values, body), _) => self.enter(values).and_then(|()| self.why(body, wanted)),
             (Kind::Relation(relation, sides), _) => self.relation(node, *relation, sides, wanted),
             (Kind::And(parts), true) | (Kind::Or(parts), false) => {
                 let against = |part: &&Node| self.machine.truth(part).is_ok_and(|truth| truth == (!wanted).into());
@@ -102,6 +127,11 @@ impl<'a, 'p> Explainer<'a, 'p> {
         }
     }
 
+    pub fn enter(&mut self, values: &[(Slot, Node)]) -> Result<()> {
+        self.lets.extend(values.iter().cloned());
+        self.machine.bind_all(values)
+    }
+
     fn plainly(&mut self, node: &Node, wanted: bool) -> Reason {
         format!("`{}` {}", self.text(node), if wanted { "is false" } else { "holds, and must not" }).into()
     }
@@ -116,16 +146,15 @@ impl<'a, 'p> Explainer<'a, 'p> {
     }
 
     fn counterexample(&mut self, node: &Node, inner: &Abstraction, wanted: bool) -> Result<Reason> {
-        let text = self.text(node);
         let none = self.machine.each(&inner.binder, &mut |machine, doubt| {
             Ok(doubt.is_some() || !machine.truth(&inner.body).is_ok_and(|truth| truth == (!wanted).into()))
         })?;
         if none {
             return Ok(self.plainly(node, wanted));
         }
-        let start = if self.opl { format!("{text}: ") } else { format!("for {}: ", self.names(inner)) };
-        let reason = self.why(&inner.body, wanted)?;
-        Ok(if reason.message.contains(&text) { reason } else { reason.after(&start) })
+        self.implied = true;
+        let start = if self.opl { String::new() } else { format!("for {}: ", self.names(inner)) };
+        Ok(self.why(&inner.body, wanted)?.after(&start))
     }
 
     fn witnesses(&mut self, inner: &Abstraction) -> Result<Reason> {
@@ -160,7 +189,9 @@ impl<'a, 'p> Explainer<'a, 'p> {
     }
 
     fn relation(&mut self, node: &Node, relation: Relation, [left, right]: &[Node; 2], wanted: bool) -> Result<Reason> {
-        self.name_data = node.reads == Grade::Data;
+        self.name_data = node.grade == Grade::Data;
+        self.relation = Some(node.span);
+        self.implied |= left.span == node.span || right.span == node.span;
         let Some(relation) = (if wanted { Some(relation) } else { negation(relation) }) else {
             return Ok(self.plainly(node, wanted));
         };
@@ -169,8 +200,8 @@ impl<'a, 'p> Explainer<'a, 'p> {
         match relation {
             Relation::In => {
                 let name = self.subject(left)?;
-                let reason = self.outside(&name, &a, &b)?;
-                Ok(if is_set && self.opl { reason.after(&format!("{}: ", self.text(node))) } else { reason })
+                self.implied |= is_set;
+                self.outside(&Subject { name: &name, node: Some(left) }, &a, &b)
             }
             Relation::NotIn => Ok(format!("{}, must not be in {}", self.side(left)?, self.show(&b)).into()),
             Relation::Subset | Relation::Equal if is_set => self.sets(node, [left, right], [&a, &b], relation),
@@ -224,11 +255,11 @@ impl<'a, 'p> Explainer<'a, 'p> {
     }
 
     /// Why the value of `name` is not in a set.
-    pub fn outside(&mut self, name: &str, value: &Value, set: &Value) -> Result<Reason> {
+    pub fn outside(&mut self, subject: &Subject, value: &Value, set: &Value) -> Result<Reason> {
         let call = set.as_call();
         if let (Some((function, operands)), Value::Set(_) | Value::Described(_)) = (call, value) {
             let listed = self.machine.list(value)?;
-            if let Some(reason) = self.not_of_kind(name, &listed, function, operands)? {
+            if let Some(reason) = self.not_of_kind(subject, &listed, function, operands)? {
                 return Ok(reason);
             }
         }
@@ -240,7 +271,7 @@ impl<'a, 'p> Explainer<'a, 'p> {
             Some((Toolkit::Positives, _)) => "1 or more".into(),
             _ => format!("a value in {}", self.show(set)),
         };
-        let shown = self.show(value);
+        let (name, shown) = (subject.name, self.show(value));
         let subject = if shown == name { shown } else { format!("{name} = {shown}") };
         Ok(Reason { message: format!("{subject}, needs {needs}"), miss: self.distance(value, set)? })
     }
@@ -262,11 +293,12 @@ impl<'a, 'p> Explainer<'a, 'p> {
     /// What keeps a set out of a power set, or a set of relations or of sequences.
     fn not_of_kind(
         &mut self,
-        name: &str,
+        subject: &Subject,
         value: &Set,
         function: Toolkit,
         operands: &[Value],
     ) -> Result<Option<Reason>> {
+        let name = subject.name;
         let (arrow, source, target) = match (function, operands) {
             (Toolkit::Power | Toolkit::Power1 | Toolkit::Finite | Toolkit::Finite1, [base]) => {
                 let stray = self.first_outside(value.iter(), base)?;
@@ -283,13 +315,14 @@ impl<'a, 'p> Explainer<'a, 'p> {
         let domain = value.domain();
         let mut taken = FxHashMap::default();
         for (argument, cell) in value.pairs() {
-            let cell_name = |this: &Self, argument| this.cell_name(name, &domain, argument);
+            let cell_name = |this: &mut Self, argument: &Value| this.part_name(subject, &domain, argument);
             let message = match &*value.images(&argument) {
                 _ if !self.machine.member(&argument, &source)? => {
                     format!("{name} has a value at {}, which is not in {}", self.show(&argument), self.show(&source))
                 }
                 _ if !self.machine.member(&cell, target)? => {
-                    return self.outside(&cell_name(self, &argument), &cell, target).map(Some);
+                    let name = &cell_name(self, &argument)?;
+                    return self.outside(&Subject { name, node: None }, &cell, target).map(Some);
                 }
                 [a, b, ..] if arrow.is_none_or(|arrow| arrow.functional()) => {
                     format!("{name} relates {} to both {} and {}", self.show(&argument), self.show(a), self.show(b))
@@ -298,8 +331,8 @@ impl<'a, 'p> Explainer<'a, 'p> {
                 _ => match taken.insert(cell.clone(), argument.clone()) {
                     Some(other) => format!(
                         "{} and {} are both {}",
-                        cell_name(self, &other),
-                        cell_name(self, &argument),
+                        cell_name(self, &other)?,
+                        cell_name(self, &argument)?,
                         self.show(&cell)
                     ),
                     None => continue,

@@ -1,9 +1,10 @@
 //! Goes through the instances of each predicate, and records those that do not hold.
 
-use super::explain::{Explainer, Reason};
+use super::explain::{Explainer, Reason, Subject};
 use super::{By, Checker, Claim, Fault, Options, Violation};
 use crate::source::{Context, Diagnostic, Span};
 use crate::value::{self, Assignment, Name, Place, Sense};
+use crate::z::bind::Input;
 use crate::z::eval::{Machine, Result, Set, Stop, Truth, Value};
 use crate::z::resolved::{Conjunct, GlobalId, Grade, Kind, Meaning, Node, Program, Role, Slot, Statement};
 use crate::z::tree::{Quantifier, Toolkit};
@@ -16,6 +17,7 @@ pub(in crate::z) struct Judge<'p> {
     machine: Machine<'p>,
     by: By,
     first_only: bool,
+    digits: Option<u32>,
     pub violations: Vec<Violation>,
     pub checked: u64,
 }
@@ -32,14 +34,24 @@ struct Walk<'j> {
 
 impl<'p> Judge<'p> {
     pub fn new(cx: &'p Context, program: &'p Program, by: By, options: &Options) -> Self {
-        let machine = Machine::new(cx, program, options.tolerance);
-        Judge { machine, by, first_only: options.first_only, violations: Vec::new(), checked: 0 }
+        let mut machine = Machine::new(cx, program, options.tolerance);
+        if options.digits.is_some() {
+            machine.expect_rounded();
+        }
+        Judge {
+            machine,
+            by,
+            first_only: options.first_only,
+            digits: options.digits,
+            violations: Vec::new(),
+            checked: 0,
+        }
     }
 
     /// Gives the variables their values, and says whether each has one of its type.
     pub fn assign(&mut self, checker: &Checker, assignment: &Assignment) -> bool {
         for (variable, input) in checker.layout.iter().zip(&checker.inputs) {
-            let name = &variable.name;
+            let (name, input) = (&variable.name, Input { digits: self.digits, ..input.clone() });
             let message = match assignment.get(name).map(|value| input.import(value)) {
                 Some(Some(value)) => {
                     self.machine.assign(input.global, value);
@@ -59,7 +71,7 @@ impl<'p> Judge<'p> {
     }
 
     fn split(&mut self) -> (&mut Machine<'p>, Walk<'_>) {
-        let Judge { machine, by, first_only, violations, checked } = self;
+        let Judge { machine, by, first_only, violations, checked, .. } = self;
         (machine, Walk { by: *by, first_only: *first_only, violations, checked, names: Vec::new() })
     }
 
@@ -161,9 +173,7 @@ fn criteria(machine: &mut Machine, objective: Value) -> Result<Vec<Value>> {
 fn is_attained(criterion: &Value, claimed: f64, within: f64) -> bool {
     let near = |value: &Value| match *value {
         Value::Int(whole) => (whole as f64 - claimed).abs() <= within.max(1e-12 * claimed.abs()).min(within + 0.25),
-        Value::Real(real, terms) => {
-            real == claimed || (real - claimed).abs() <= within + 1e-9 * f64::from(terms.min(f32::MAX))
-        }
+        Value::Real(real, _) => real == claimed || (real - claimed).abs() <= within + value.rounding(),
         _ => false,
     };
     let (choices, claimed) = (criterion.choices(), Value::real(claimed));
@@ -257,7 +267,7 @@ impl Walk<'_> {
     ) -> Result<bool> {
         let domain = statement.is_some_and(|statement| statement.domain);
         *self.checked += u64::from(!domain);
-        let stop = match machine.truth(node) {
+        let stop = match machine.apart(|machine| machine.truth(node)) {
             Ok(Truth::True | Truth::Either) => return Ok(true),
             Ok(Truth::False) => doubt.cloned(),
             Err(stop) => Some(stop),
@@ -266,7 +276,7 @@ impl Walk<'_> {
         let mut explainer = Explainer::new(machine, self.by, &bindings);
         let (fault, reason) = match stop {
             Some(stop) => (Fault::Undefined, explainer.undefined(&stop)),
-            None => (if domain { Fault::Domain } else { Fault::Constraint }, explainer.failure(node, span)),
+            None => (if domain { Fault::Domain } else { Fault::Constraint }, explainer.failure(node, span, domain)),
         };
         let Reason { message, miss } = reason.map_err(|stop| located(stop, span, &bindings))?;
         let place = Place { span, label: statement.and_then(|statement| statement.label.clone()), bindings };
@@ -317,7 +327,7 @@ impl Walk<'_> {
             }
         }
         if self.violations.len() == before {
-            let reason = Explainer::new(machine, self.by, &[]).outside(name, value, set)?;
+            let reason = Explainer::new(machine, self.by, &[]).outside(&Subject { name, node: None }, value, set)?;
             self.record(span, Vec::new(), Fault::Domain, reason);
         }
         Ok(())

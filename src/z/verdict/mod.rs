@@ -3,6 +3,8 @@
 mod explain;
 mod judge;
 mod quote;
+#[cfg(test)]
+mod tests;
 
 pub(super) use judge::Judge;
 
@@ -47,6 +49,9 @@ pub(crate) struct Claim {
 pub(crate) struct Options {
     pub claim: Option<Claim>,
     pub tolerance: Tolerance,
+    /// The values of float variables were printed to this many significant digits. Each that is not whole may be off
+    /// by that much, and comparisons allow for it.
+    pub digits: Option<u32>,
     /// Stop at the first violation.
     pub first_only: bool,
 }

@@ -1,6 +1,6 @@
 //! Writes an expression for a report: once with its indices filled in, and once with its values.
 
-use super::explain::Explainer;
+use super::explain::{Explainer, Subject};
 use crate::source::Span;
 use crate::z::eval::{Result, Set, Value};
 use crate::z::resolved::{Abstraction, Grade, Kind, Node, Slot};
@@ -43,11 +43,7 @@ impl Quote {
                 (_, Sign::Minus) => format!(" - {}", form(term, Binds::Product)),
             };
             let shown: String = terms.iter().enumerate().map(term).collect();
-            match count {
-                0 => "0".to_owned(),
-                _ if count > terms.len() => format!("{shown} + ... ({count} terms)"),
-                _ => shown,
-            }
+            if count > terms.len() { format!("{shown} + ... ({count} terms)") } else { shown }
         })
     }
 }
@@ -111,7 +107,31 @@ impl Explainer<'_, '_> {
         }
     }
 
+    /// The name of one cell of a subject.
+    pub fn part_name(&mut self, subject: &Subject, domain: &Set, argument: &Value) -> Result<String> {
+        let written = subject.node.map(|function| self.body_at(function, argument)).transpose()?.flatten();
+        Ok(written.map_or_else(|| self.cell_name(subject.name, domain, argument), |quote| quote.named))
+    }
+
+    /// What a name of a `let` stands for.
+    fn definition(&self, node: &Node) -> Option<Node> {
+        let Kind::Local(slot) = node.kind else { return None };
+        self.lets.iter().rfind(|(other, _)| *other == slot && self.opl).map(|(_, value)| value.clone())
+    }
+
+    /// The body of a `λ` at an argument.
+    fn body_at(&mut self, function: &Node, argument: &Value) -> Result<Option<Quote>> {
+        match (&function.kind, self.definition(function)) {
+            (_, Some(definition)) => self.body_at(&definition, argument),
+            (Kind::Lambda(inner), _) if self.machine.admits(inner, argument)? => self.quote(&inner.body).map(Some),
+            _ => Ok(None),
+        }
+    }
+
     fn quote(&mut self, node: &Node) -> Result<Quote> {
+        if let Some(definition) = self.definition(node) {
+            return self.quote(&definition);
+        }
         let unnamed = matches!(node.kind, Kind::Local(_) | Kind::Literal(_));
         if unnamed || (node.grade == Grade::Data && !(self.name_data && mentions_global(node))) {
             let shown = self.machine.value(node).map(|value| self.show(&value))?;
@@ -123,9 +143,13 @@ impl Explainer<'_, '_> {
                 parts.iter().try_for_each(|(sign, part)| self.add_term(&mut terms, *sign, part))?;
                 Ok(terms.quote())
             }
-            Kind::Let(values, body) => self.machine.bind_all(values).and_then(|()| self.quote(body)),
+            Kind::Let(values, body) => self.enter(values).and_then(|()| self.quote(body)),
+            Kind::Apply(parts) => {
+                let argument = self.machine.value(&parts[1])?;
+                self.body_at(&parts[0], &argument)?.map_or_else(|| self.leaf(node), Ok)
+            }
             Kind::Call(function, operands) => match (function, &operands[..]) {
-                (Toolkit::Sum, [Node { kind: Kind::Lambda(inner), .. }]) => self.total(inner),
+                (Toolkit::Sum, [Node { kind: Kind::Lambda(inner), .. }]) => self.total(node, inner),
                 (Toolkit::Min | Toolkit::Max, [Node { kind: Kind::Set(all), .. }]) if all.len() <= MOST_TERMS => {
                     let name = format!("{}{}", function.unicode(), if self.opl { "l" } else { " " });
                     self.call(&name, if self.opl { ["(", ")"] } else { ["{", "}"] }, all)
@@ -148,6 +172,7 @@ impl Explainer<'_, '_> {
         let value = self.machine.value(node)?;
         let named = match self.cell(node)? {
             Some(name) => name,
+            None if self.relation == Some(node.span) => self.show(&value),
             None if matches!(node.kind, Kind::Conditional(_)) && !self.text(node).ends_with(')') => {
                 format!("({})", self.text(node))
             }
@@ -159,7 +184,19 @@ impl Explainer<'_, '_> {
     /// The name of a global, or of a cell of one.
     fn cell(&mut self, node: &Node) -> Result<Option<String>> {
         Ok(match &node.kind {
+            Kind::Local(_) => self.definition(node).map(|definition| self.cell(&definition)).transpose()?.flatten(),
+            // The only bindings of a derived specification are intervals.
+            Kind::Select(interval, field) if self.opl => {
+                let function = if &**field == "present" { "presence" } else { field };
+                self.cell(interval)?.map(|name| format!("{function}Of({name})"))
+            }
             Kind::Global(id) => Some(self.machine.program.globals[*id].name.to_string()),
+            Kind::Apply(parts)
+                if self.definition(&parts[0]).is_some_and(|function| matches!(function.kind, Kind::Lambda(_))) =>
+            {
+                let argument = self.machine.value(&parts[1])?;
+                self.body_at(&parts[0], &argument)?.map(|quote| quote.named)
+            }
             Kind::Apply(parts) => {
                 match (self.cell(&parts[0])?, self.machine.value(&parts[0])?, self.machine.value(&parts[1])?) {
                     (_, _, Value::Set(_) | Value::Described(_)) | (None, ..) => None,
@@ -189,12 +226,32 @@ impl Explainer<'_, '_> {
         }))
     }
 
-    fn total(&mut self, inner: &Abstraction) -> Result<Quote> {
-        let (mut terms, opl, bindings, name_data) = (Terms::default(), self.opl, self.bindings, self.name_data);
+    fn total(&mut self, node: &Node, inner: &Abstraction) -> Result<Quote> {
+        let (mut terms, mut bindings) = (Terms::default(), Vec::new());
+        // Only the terms that a report may show are kept.
+        let mut not_zero = 0;
         self.machine.for_each(&inner.binder, |machine| {
-            Explainer { machine, opl, bindings, name_data }.add_term(&mut terms, Sign::Plus, &inner.body)
+            let counts = not_zero < MOST_TERMS && machine.value(&inner.body)? != Value::Int(0);
+            not_zero += usize::from(counts);
+            if counts || bindings.len() < MOST_TERMS {
+                bindings.push(
+                    inner
+                        .binder
+                        .declared
+                        .iter()
+                        .map(|(slot, _)| (*slot, machine.local(*slot).clone()))
+                        .collect::<Vec<_>>(),
+                );
+            } else {
+                terms.count += 1;
+            }
+            Ok(())
         })?;
-        Ok(terms.quote())
+        for binding in bindings {
+            binding.into_iter().for_each(|(slot, value)| self.machine.bind(slot, value));
+            self.add_term(&mut terms, Sign::Plus, &inner.body)?;
+        }
+        if terms.count == 0 { self.leaf(node) } else { Ok(terms.quote()) }
     }
 
     fn add_term(&mut self, terms: &mut Terms, sign: Sign, node: &Node) -> Result<()> {
