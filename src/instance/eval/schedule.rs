@@ -8,7 +8,7 @@ use super::builtin::{Call, reference};
 use super::{Evaluator, Host, mistyped};
 use crate::instance::Result;
 use crate::opl::typed::{Aggregate, Attribute, Builtin, DeclKind, Domain, Expr, ExprKind, Init, Point, Sign};
-use crate::source::Diagnostic;
+
 use crate::value::{Interval, Stepwise, Value};
 
 /// A change in the level of a cumul function.
@@ -185,10 +185,7 @@ impl<'a> Evaluator<'a> {
         if !interval.present {
             return Ok(());
         }
-        if self.float(call.argument(1)?)? != height {
-            let what = "reading a cumul function whose heights the solver chooses";
-            return Err(Diagnostic::unsupported(what, call.expr.span));
-        }
+
         let ends = match call.builtin {
             Builtin::StepAt(point) => vec![(point, sign)],
             _ => vec![(Point::Start, sign), (Point::End, -sign)],

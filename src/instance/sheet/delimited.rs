@@ -5,7 +5,7 @@ use std::path::Path;
 use calamine::Data as Cell;
 
 use super::area::{Address, Area};
-use super::book::Cells;
+use super::book::{Cells, same};
 use super::write::unwritable;
 use crate::instance::Result;
 use crate::source::{Context, Diagnostic, has_extension};
@@ -43,15 +43,23 @@ impl Options {
 pub(super) fn read(cx: &Context, path: &Path, options: &Options, columns: &str) -> Result<(Cells, Area)> {
     let file = cx.read(path)?;
     let wrong = |message: String| Diagnostic::error("sheet::unreadable", format!("`{}` {message}", file.name()));
-    let first = file.text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
+    // Excel may name the separator on a line of its own.
+    let (hint, text) = match file.text.split_once('\n') {
+        Some((line, rest)) if line.starts_with("sep=") => (line, rest),
+        _ => ("", &*file.text),
+    };
+    let first = hint.lines().chain(text.lines()).find(|line| !line.trim().is_empty()).unwrap_or_default();
     let unquoted: String = first.split('"').step_by(2).collect();
     let separator = [b';', b'\t'].into_iter().find(|&it| unquoted.as_bytes().contains(&it)).unwrap_or(b',');
     let mut reader = csv::ReaderBuilder::new();
     reader.delimiter(separator).has_headers(options.header).flexible(true).trim(csv::Trim::All);
-    let mut reader = reader.from_reader(file.text.as_bytes());
+    let mut reader = reader.from_reader(text.as_bytes());
     let headings = reader.headers().map_err(|error| wrong(format!("is not CSV: {error}")))?.clone();
-    let position =
-        |name: &str| headings.iter().position(|it| it == name).ok_or_else(|| wrong(format!("has no column `{name}`")));
+    let position = |name: &str| {
+        let found = headings.iter().position(|it| it == name).or_else(|| headings.iter().position(|it| same(it, name)));
+        let help = || format!("its first line has `{}`", headings.iter().collect::<Vec<_>>().join("`, `"));
+        found.ok_or_else(|| wrong(format!("has no column `{name}`")).help(help()))
+    };
     let chosen =
         columns.split(',').map(str::trim).filter(|name| !name.is_empty()).map(position).collect::<Result<Vec<_>>>()?;
 

@@ -48,7 +48,12 @@ impl<'a> Table<'a> {
             }
             (element, 1) => element,
         };
-        self.area.last.column = self.width(element)?.saturating_sub(1) as u32;
+        let width = self.width(element)?;
+        if self.area.columns() > width {
+            let message = format!("`{}` takes only {width} of the {} columns", decl.name, self.area.columns());
+            instance.context().warn(Diagnostic::warning("sheet::unused_columns", message).at(self.span));
+        }
+        self.area.last.column = width.saturating_sub(1) as u32;
         self.datum(instance, id, data)
     }
 
@@ -149,7 +154,7 @@ impl<'a> Table<'a> {
             Cell::Float(value) => Some(*value),
             Cell::Bool(value) => Some(f64::from(*value)),
             Cell::DateTime(date) => Some(date.as_f64()),
-            Cell::String(text) => text.trim().parse().ok(),
+            Cell::String(text) => number_in(text),
             Cell::DateTimeIso(_) | Cell::DurationIso(_) | Cell::Error(_) | Cell::Empty => None,
         };
         let value = match (ty, number.filter(|number| !number.is_nan())) {
@@ -163,7 +168,12 @@ impl<'a> Table<'a> {
         };
         value.ok_or_else(|| {
             let message = format!("expected a value of type `{ty}`, but {} holds `{cell}`", self.name(address));
-            Diagnostic::error("data::wrong_type", message)
+            let error = Diagnostic::error("data::wrong_type", message);
+            if cell.to_string().contains(',') {
+                error.help("write numbers with a decimal point, and without grouping")
+            } else {
+                error
+            }
         })
     }
 
@@ -173,6 +183,14 @@ impl<'a> Table<'a> {
 
     fn misfit(&self, name: &str, rows: usize, columns: usize) -> Diagnostic {
         misfit(name, rows, columns, self.area)
+    }
+}
+
+/// A number written as text. A comma is a decimal one unless three digits follow, when it may group thousands.
+fn number_in(text: &str) -> Option<f64> {
+    match text.trim().split_once(',') {
+        Some((_, fraction)) if fraction.len() == 3 => None,
+        _ => text.trim().replacen(',', ".", 1).parse().ok(),
     }
 }
 

@@ -152,10 +152,7 @@ fn csv_is_read_by_position_or_by_heading() {
         ("int v = ...;", "n", "7"),
         ("{int} v = ...;", "", "d.dat:2: expected a value of type `int`, but the cell `t.csv!A2` holds `a;b`"),
     ];
-    assert_all(cases.map(|(model, columns, expected)| {
-        let data = format!(r#"CSVConnection c("t.csv?firstIsHeader=true", ""); v from CSVRead(c, "{columns}");"#);
-        (open(&Context::default(), folder.path(), "", model, &data).map_or_else(|it| it, |it| get(&it, "v")), expected)
-    }));
+    assert_all(cases.map(|(model, columns, expected)| (read_csv(folder.path(), model, columns), expected)));
 }
 
 #[test]
@@ -168,4 +165,21 @@ fn csv_is_appended_to_unless_told_otherwise() {
     assert_eq!(publish(""), "'=A1,-1\n");
     assert_eq!(publish(""), "'=A1,-1\n'=A1,-1\n");
     assert_eq!(publish("append=false&outputSeparator=;"), "'=A1;-1\n");
+}
+
+#[test]
+fn a_decimal_comma_is_read_unless_it_is_ambiguous() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("t.csv"), "sep=;\nPlain;Unclear\n2,5;1,200\n").unwrap();
+    let cases = [
+        ("plain", "2.5"),
+        ("unclear", "d.dat:2: expected a value of type `float`, but the cell `t.csv!A2` holds `1,200`"),
+    ];
+    assert_all(cases.map(|(column, expected)| (read_csv(folder.path(), "float v = ...;", column), expected)));
+}
+
+/// The value of `v`, read from these columns of `t.csv`.
+fn read_csv(folder: &Path, model: &str, columns: &str) -> String {
+    let data = format!(r#"CSVConnection c("t.csv?firstIsHeader=true", ""); v from CSVRead(c, "{columns}");"#);
+    open(&Context::default(), folder, "", model, &data).map_or_else(|errors| errors, |instance| get(&instance, "v"))
 }
