@@ -10,10 +10,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lowerer::{Halt, Lowerer, Partial, Result};
 use super::symbol::{Entry, Finite, Overlap, Rule, Symbol, all_known};
-use crate::ir::TermId;
+use crate::ir::{Sort, TermId};
 use crate::source::Diagnostic;
 use crate::z::resolved::{Binder, Clause, GlobalId, Grade, Kind, Meaning, Node, Pattern, Program};
 use crate::z::tree::{Arrow, Sign, Toolkit};
+
+/// Going through this many cases is cheap enough to do without need.
+const FEW_CASES: usize = 1 << 12;
 
 /// The calls in progress, and the results of those that are done.
 #[derive(Default)]
@@ -137,13 +140,43 @@ impl Lowerer<'_> {
         if !*self.calls.recursive.entry(id).or_insert_with(|| is_recursive(program, id)) {
             return self.first_clause(id, &arguments);
         }
-        let key = (id, arguments);
+        let key = (id, arguments.into_iter().map(|argument| self.for_unrolling(argument)).collect::<Result<Vec<_>>>()?);
         let result = match self.calls.results.get(&key) {
             Some(result) => result.clone(),
             None => self.attempt(|this| this.unroll(id, &key.1))?,
         };
         self.calls.results.insert(key, result.clone());
         self.insist(result)
+    }
+
+    /// A set as a list of known elements if it can be one, so that taking one away leaves the others as they were.
+    fn for_unrolling(&mut self, argument: Symbol) -> Result<Symbol> {
+        let is_unknown = |entry: &Entry| matches!(entry.value, Symbol::Number(_) | Symbol::Text(_));
+        let listed = self.attempt(|this| match this.settle(argument.clone())? {
+            Symbol::Set(set) if set.entries.iter().any(is_unknown) => {
+                let mut elements = Vec::new();
+                for entry in &set.entries {
+                    let cases = if is_unknown(entry) { this.few_cases(&entry.value, FEW_CASES)? } else { None };
+                    let cases = cases.unwrap_or_else(|| vec![Entry { present: this.yes, ..entry.clone() }]);
+                    elements.extend(this.only_if(entry.present, cases)?);
+                }
+                Ok(this.set_of(elements, Overlap::Any))
+            }
+            other => Ok(other),
+        });
+        match listed {
+            Ok((Some(listed), defined)) if defined == self.yes => Ok(listed),
+            Ok(_) | Err(Halt::Unlistable(_)) => Ok(argument),
+            Err(halt) => Err(halt),
+        }
+    }
+
+    /// The cases of a string or an integer, if there are no more than `most`.
+    fn few_cases(&mut self, scalar: &Symbol, most: usize) -> Result<Option<Vec<Entry>>> {
+        let (Symbol::Number(term) | Symbol::Text(term)) = *scalar else { return Ok(None) };
+        let range = self.extent(scalar)?;
+        let is_few = self.terms.sort(term) != Sort::Float && range.upper - range.lower < most as f64;
+        is_few.then(|| self.cases(scalar)).transpose()
     }
 
     fn unroll(&mut self, id: GlobalId, arguments: &[Symbol]) -> Result<Option<Entry>> {
@@ -157,7 +190,7 @@ impl Lowerer<'_> {
             let is_due = count > 0 && (only_sets || matches!(part, Symbol::Set(_)));
             Ok(is_due.then(|| this.decide_entry(part, if from_back { count - 1 } else { 0 })).flatten())
         };
-        if let Some(result) = self.by_cases(id, arguments, end)? {
+        if let Some(result) = self.by_cases(arguments, end, |this, arguments, _| this.call_clauses(id, arguments))? {
             return Ok(result);
         }
         let mut callers = self.calls.active.iter().rev().filter(|(caller, _)| *caller == id);
@@ -185,9 +218,21 @@ impl Lowerer<'_> {
         let scalar = |this: &mut Self, part: &Symbol| {
             matches!(part, Symbol::Number(_) | Symbol::Text(_)).then(|| this.cases(part)).transpose()
         };
-        match self.by_cases(id, arguments, element)? {
+        if let Some(result) =
+            self.by_cases(arguments, element, |this, arguments, _| this.call_clauses(id, arguments))?
+        {
+            return Ok(result);
+        }
+        let others = |this: &mut Self, arguments, count| this.decide_numbers(id, arguments, FEW_CASES / count);
+        self.by_cases(arguments, scalar, others)?.ok_or_else(|| self.endless_recursion(id))
+    }
+
+    /// The call, after deciding as many more numbers as make no more than `most` cases.
+    fn decide_numbers(&mut self, id: GlobalId, arguments: Vec<Symbol>, most: usize) -> Result<Option<Entry>> {
+        let others = |this: &mut Self, arguments, count| this.decide_numbers(id, arguments, most / count);
+        match self.by_cases(&arguments, |this, part| this.few_cases(part, most), others)? {
             Some(result) => Ok(result),
-            None => self.by_cases(id, arguments, scalar)?.ok_or_else(|| self.endless_recursion(id)),
+            None => self.call_clauses(id, arguments),
         }
     }
 
@@ -212,20 +257,20 @@ impl Lowerer<'_> {
         Some(cases.map(case).into())
     }
 
-    /// The call for each case that `split` makes of the first part of the arguments that it takes.
+    /// Makes cases of the first part of the arguments that `split` takes. `call` gets each, with their number.
     fn by_cases(
         &mut self,
-        id: GlobalId,
         arguments: &[Symbol],
         mut split: impl FnMut(&mut Self, &Symbol) -> Result<Option<Vec<Entry>>>,
+        call: impl Fn(&mut Self, Vec<Symbol>, usize) -> Result<Option<Entry>>,
     ) -> Result<Option<Option<Entry>>> {
         for (path, part) in arguments.iter().enumerate().flat_map(|(at, argument)| argument.parts(&[at])) {
             let Some(cases) = split(self, part)? else { continue };
-            let mut results = Vec::new();
+            let (mut results, count) = (Vec::new(), cases.len());
             for Entry { present, value } in cases {
                 let mut arguments = arguments.to_vec();
                 arguments[path[0]] = replaced(&arguments[path[0]], &path[1..], value);
-                let call = |this: &mut Self| this.nested(0..0, &[], |this| this.call_clauses(id, arguments));
+                let call = |this: &mut Self| this.nested(0..0, &[], |this| call(this, arguments, count));
                 results.push((present, self.when(present, call)?.flatten()));
             }
             return self.join_cases(results).map(Some);

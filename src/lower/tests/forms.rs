@@ -149,6 +149,13 @@ fn recursion_is_unrolled() {
     }
     let factorial = r"\begin{axdef} fact : \nat \fun \nat \where fact~0 = 1 \\ \forall n : \nat @ fact(n + 1) = (n + 1) * fact~n \end{axdef}";
     check_counts(factorial, r"x : -1 \upto 5", &[("fact~x < 7", 4)]);
+    let gcd = r"\begin{axdef} gcd : \nat \cross \nat \fun \nat \where
+        \forall a, b : \nat @ gcd(a, b) = \IF b = 0 \THEN a \ELSE gcd(b, a \mod b) \end{axdef}";
+    check_counts(gcd, r"x, y : 1 \upto 6", &[("gcd(x, y) = 1", 23)]);
+    let weigh = r"\begin{axdef} weigh : \finset \num \fun \num \where weigh~\emptyset = 0 \\
+        \forall S : \finset \num; x : \num | x \in S @ weigh~S = x + weigh(S \setminus \{x\}) \end{axdef}";
+    check_counts(weigh, r"x, y : 1 \upto 3", &[(r"weigh(\IF x < y \THEN \{x, y\} \ELSE 1 \upto y) = 3", 3)]);
+    assert!(lowered(&document(weigh, r"f : 1 \upto 40 \fun 1 \upto 9", r"weigh(\ran f) = 3")).is_ok());
     let divides = r"\begin{axdef} \_ \divides \_ : \nat_1 \rel \num \where \forall a : \nat_1; b : \num @ a \divides b \iff b \mod a = 0 \end{axdef}";
     check_counts(divides, r"x : -1 \upto 6", &[(r"x \divides 6", 4), (r"\lnot x \divides 6", 4)]);
 }

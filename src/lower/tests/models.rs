@@ -59,6 +59,15 @@ fn a_faithful_translation_has_the_terms_of_its_model() {
     assert!(written(&problem, &lowered.constraints).len() < problem.constraints.len());
 }
 
+#[test]
+fn so_it_has_for_twenty_five_cells() {
+    let cx = Context::default();
+    let instance = instance(&cx, &case("z/frequency/model.mod"), &case("../../specs/frequency/cells25.dat")).unwrap();
+    let (_, problem, lowered) = over(&cx, &instance, &cx.read(&case("z/frequency/spec.tex")).unwrap().text);
+    assert_eq!(written(&problem, &lowered.constraints), written(&problem, &problem.constraints));
+    assert_eq!(written(&problem, &lowered.constraints).len(), 7_746);
+}
+
 /// Holds the constraints against the evaluator at random points, in the model's domains and just outside them.
 fn sample(cx: &Context, (checker, mut problem, lowered): (Checker, Problem, Lowered), name: &str) {
     let mut rng = fastrand::Rng::with_seed(1);
