@@ -170,6 +170,9 @@ impl<'a> Grounder<'a> {
 
     /// Numbers that compare as the choices do: for equality only, unless `ordered`.
     pub(super) fn codes(&mut self, choices: &[Choice], ordered: bool) -> Vec<TermId> {
+        if !ordered && choices.windows(2).all(|pair| pair[0].shares_values(&pair[1])) {
+            return choices.iter().map(|choice| choice.index).collect();
+        }
         let mut values: Vec<Value> = choices.iter().flat_map(Choice::values).collect();
         if ordered {
             values.sort();

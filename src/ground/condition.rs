@@ -33,6 +33,7 @@ impl<'a> Grounder<'a> {
             ExprKind::Aggregate(aggregate @ (Aggregate::And | Aggregate::Or), generators, body) => {
                 let mut parts = Vec::new();
                 self.for_each(generators, |this| this.condition(body).map(|part| parts.push(part)))?;
+                self.make_room(parts.len(), expr.span)?;
                 if *aggregate == Aggregate::And { self.terms.and(parts) } else { self.terms.or(parts) }
             }
             ExprKind::In(element, set) => self.is_in(element, set)?,

@@ -132,7 +132,8 @@ impl<'a> Grounder<'a> {
                 return Err(self.refuse(body));
             }
         }
-        Ok(())
+        // Each loop has a limit of its own, but loops inside one another multiply.
+        self.make_room(sum.len(), body.span)
     }
 
     fn add_operand(&mut self, operand: &'a Expr, extreme: &mut Extreme) -> Result<()> {

@@ -7,8 +7,14 @@ use crate::opl::typed::{Expr, Generator, LocalId, Pattern, Statement, StatementK
 use crate::source::{Diagnostic, Limit};
 use crate::value::Value;
 
-/// When a statement has given this many constraints, the rest are counted before any more are built.
-const COUNT_AFTER: usize = 1 << 19;
+/// When a statement has used one part in `SHARE` of the limit on size, in at least `SAMPLE` constraints, the rest
+/// are counted before any more are built.
+const SHARE: u64 = 16;
+const SAMPLE: usize = 32;
+
+/// A model that gets to `LARGE` constraints is given room for `MANY`.
+const LARGE: usize = 1 << 14;
+const MANY: usize = 1 << 20;
 
 /// A constraint as it is written, without the statements around it.
 pub(super) struct Leaf<'a> {
@@ -44,17 +50,23 @@ impl<'a> Grounder<'a> {
     /// Adds the constraints of the statements, and their errors.
     pub(super) fn statements(&mut self, statements: &'a [Statement]) {
         let mut chain = Chain::new();
+        let count_after = (self.cx.limits.get(Limit::GroundSize) / SHARE) as usize;
         for statement in statements {
             let (first, size) = (self.constraints.len(), self.terms.size());
+            let mut foreseen = false;
             self.for_each_instance(statement, &mut |this, leaf| {
                 let term = this.instance_of(leaf.expr)?;
                 let origin = Origin { statement: leaf.id, bindings: this.bindings(&leaf.locals, &mut chain) };
                 this.constraints.push(Constraint { term, origin });
-                match this.constraints.len() - first {
-                    COUNT_AFTER => this.foresee(statement, (this.terms.size() - size) / COUNT_AFTER),
-                    count if count.is_multiple_of(64) => this.make_room(0, leaf.expr.span),
-                    _ => Ok(()),
+                if this.constraints.len() == LARGE {
+                    this.expect_many();
                 }
+                let (count, grown) = (this.constraints.len() - first, this.terms.size() - size);
+                if !foreseen && count + grown > count_after && count >= SAMPLE {
+                    foreseen = true;
+                    this.foresee(statement, grown / count)?;
+                }
+                if count.is_multiple_of(64) { this.make_room(0, leaf.expr.span) } else { Ok(()) }
             });
         }
     }
@@ -125,6 +137,13 @@ impl<'a> Grounder<'a> {
                 self.run_plans(chosen, visit)
             }
         }
+    }
+
+    /// Room that is never written costs no memory, whereas tables that grow by doubling leave their old copies behind.
+    fn expect_many(&mut self) {
+        self.constraints.reserve(MANY);
+        self.origins.reserve(MANY);
+        self.terms.reserve(4 * MANY);
     }
 
     /// Refuses a statement that is on course to pass the limit by far, before it takes the memory.

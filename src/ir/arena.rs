@@ -91,6 +91,14 @@ impl Terms {
         self.nodes.len() + self.operands.len() + self.summands.len()
     }
 
+    /// Makes room for this many more terms and summands.
+    pub fn reserve(&mut self, more: usize) {
+        self.nodes.reserve(more);
+        self.traits.reserve(more);
+        self.first_user.reserve(more);
+        self.summands.reserve(more);
+    }
+
     /// Every id, operands before the terms that use them.
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = TermId> + ExactSizeIterator + use<> {
         (0..self.nodes.len() as u32).map(TermId)

@@ -41,6 +41,11 @@ impl Linear {
         }
     }
 
+    /// How many summands were added.
+    pub fn len(&self) -> usize {
+        self.summands.len()
+    }
+
     /// The constants that were added, in all.
     pub fn constant(&self) -> f64 {
         self.constant

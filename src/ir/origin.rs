@@ -65,6 +65,12 @@ impl Origins {
         &self.statements[id.0 as usize]
     }
 
+    /// Makes room for this many more bound values.
+    pub fn reserve(&mut self, more: usize) {
+        self.values.reserve(more);
+        self.outer.reserve(more);
+    }
+
     /// The chain `outer` with one more value.
     pub fn bind(&mut self, outer: BindingId, value: Value) -> BindingId {
         self.values.push(value);

@@ -43,7 +43,8 @@ impl<'a> Grounder<'a> {
                 terms.iter().try_for_each(|(sign, term)| self.add_cumul(term, adds == (*sign == Sign::Plus), parts))
             }
             ExprKind::Aggregate(Aggregate::Sum, generators, body) => {
-                self.for_each(generators, |this| this.add_cumul(body, adds, parts))
+                self.for_each(generators, |this| this.add_cumul(body, adds, parts))?;
+                self.make_room(parts.len(), expr.span)
             }
             ExprKind::Call(builtin, arguments) => {
                 self.elementary(*builtin, arguments, expr).map(|part| parts.push(Contribution { adds, ..part }))

@@ -47,6 +47,22 @@ fn huge_models_are_refused_before_they_are_built() {
     let errors =
         errors_in(&cx, "dvar int x; subject to { forall(i in 1..900) forall(j in 1..900) x >= i; x >= 1 div 0; }");
     assert!(errors.len() == 1 && errors[0].contains("past the limit"), "{errors:?}");
+    let errors = errors_in(&cx, "dvar int x; minimize sum(i in 1..900) sum(j in 1..900) x;");
+    assert!(errors.len() == 1 && errors[0].contains("past the limit"), "{errors:?}");
+}
+
+#[test]
+fn a_statement_on_course_to_pass_the_limit_is_refused_early() {
+    let mut cx = Context::default();
+    cx.limits.set(Limit::GroundSize, 100_000);
+    let rows = |count| {
+        format!(
+            "dvar int x[1..99]; subject to {{ forall(i in 1..{count} : i != 5) sum(j in 1..99) (i + j) * x[j] <= 1; }}"
+        )
+    };
+    assert_eq!(ground(&cx, &instance(&cx, &rows(200))).unwrap().constraints.len(), 199);
+    let errors = errors_in(&cx, &rows(9999));
+    assert!(errors.len() == 1 && errors[0].contains("the size of this statement"), "{errors:?}");
 }
 
 #[test]
