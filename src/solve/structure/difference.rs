@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::set::{FAR, IntSet, integers_between, whole};
 use crate::ir::{Problem, Relation, Sort, Term, TermId, VarId};
 
-/// The most nodes that a term may have to be read. Shared operands count each time, which also limits the recursion.
+/// The most nodes, but for constants, that a term may have to be read. Shared operands count each time, which also limits the recursion.
 const MOST_NODES: usize = 1000;
 
 /// What a demand on a term says about few variables.
@@ -21,8 +21,14 @@ pub(super) enum Reading {
     Switched { pair: (VarId, VarId), switch: VarId, sets: [IntSet; 2] },
 }
 
-/// What it says that a term's value stands in a relation to a constant.
-pub(super) fn read(problem: &Problem, term: TermId, relation: Relation, constant: f64) -> Option<Reading> {
+/// What it says that a term's value stands in a relation to a constant. Tabulating uses up `evaluations`.
+pub(super) fn read(
+    problem: &Problem,
+    term: TermId,
+    relation: Relation,
+    constant: f64,
+    evaluations: &mut usize,
+) -> Option<Reading> {
     if let Some((x, y, set)) = common_comparison(problem, term, relation, constant) {
         return Some(Reading::Difference(x, y, set));
     }
@@ -30,7 +36,10 @@ pub(super) fn read(problem: &Problem, term: TermId, relation: Relation, constant
     variables.sort_unstable();
     let holds = |x, y, switch| Reader { problem, x, y, switch }.comparison(term, relation, constant);
     match *variables.as_slice() {
-        [x] => Some(Reading::Value(x, holds(x, None, None)?)),
+        [x] => Some(Reading::Value(
+            x,
+            holds(x, None, None).or_else(|| tabulate(problem, x, term, &related(relation, constant), evaluations))?,
+        )),
         [x, y] => Some(Reading::Difference(x, y, holds(x, Some(y), None)?)),
         [_, _, _] => {
             let is_switch = |id: &VarId| {
@@ -47,6 +56,42 @@ pub(super) fn read(problem: &Problem, term: TermId, relation: Relation, constant
         }
         _ => None,
     }
+}
+
+/// The values of a term's only variable at which the term is in a set, by trying them all. This reads what curves
+/// cannot: remainders, and look-ups in tables.
+fn tabulate(
+    problem: &Problem,
+    variable: VarId,
+    root: TermId,
+    wanted: &IntSet,
+    evaluations: &mut usize,
+) -> Option<IntSet> {
+    const WIDEST: i64 = 10_000;
+    let (terms, declared) = (&problem.terms, &problem.variables[variable.index()]);
+    let (low, high) = integers_between(declared.lower, declared.upper);
+    if high - low > WIDEST || terms.sort(root) == Sort::Float || *evaluations == 0 {
+        return None;
+    }
+    let mut nodes = terms.reachable(&[root]);
+    nodes.retain(|&node| terms.as_constant(node).is_none());
+    *evaluations = evaluations.saturating_sub(nodes.len() * (high - low).max(0) as usize + 100);
+    let (mut set, mut results) = (IntSet::default(), Vec::new());
+    for value in low..=high {
+        results.clear();
+        for &node in &nodes {
+            let known = |term| {
+                nodes.binary_search(&term).map_or_else(|_| terms.as_constant(term).unwrap_or(0.0), |at| results[at])
+            };
+            let is_variable = terms.as_variable(node).is_some();
+            let result = if is_variable { value as f64 } else { terms.value_from(node, known, &[], 0.0) };
+            results.push(result);
+        }
+        if wanted.contains(whole(*results.last()?)?) {
+            set.push((value, value));
+        }
+    }
+    Some(set)
 }
 
 /// An integer variable plus a constant.
@@ -125,7 +170,7 @@ fn few_variables(problem: &Problem, root: TermId) -> Option<SmallVec<[VarId; 4]>
         {
             variables.push(integer_variable(problem, id)?);
         }
-        for operand in term.operands() {
+        for operand in term.operands().filter(|&operand| problem.terms.as_constant(operand).is_none()) {
             nodes += 1;
             if nodes > MOST_NODES {
                 return None;

@@ -13,6 +13,9 @@ use crate::source::Deadline;
 /// The most pairs that `allDifferent` constraints are spread into; further ones stay whole.
 const MOST_SPREAD_PAIRS: usize = 2_500_000;
 
+/// The most terms that are evaluated to find the values that constraints on one variable allow.
+const MOST_EVALUATIONS: usize = 12_000_000;
+
 /// A conjunct of a constraint: a term that must be true, or false.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Literal {
@@ -88,7 +91,14 @@ impl Facts {
             rows: vec![Row::new(); problem.variables.len()],
             ..Facts::default()
         };
-        let mut sorter = Sorter { problem, facts, constraint: 0, spread: 0, switched: IndexMap::default() };
+        let mut sorter = Sorter {
+            problem,
+            facts,
+            constraint: 0,
+            spread: 0,
+            evaluations: MOST_EVALUATIONS,
+            switched: IndexMap::default(),
+        };
         let (mut pending, mut split, mut late) = (Vec::new(), FxHashSet::default(), false);
         for (position, constraint) in problem.constraints.iter().enumerate() {
             late = late || (position % 4096 == 4095 && deadline.passed());
@@ -128,6 +138,8 @@ struct Sorter<'a> {
     /// The position of the constraint at hand.
     constraint: u32,
     spread: usize,
+    /// How many more may be spent on tabulating.
+    evaluations: usize,
     switched: Switched,
 }
 
@@ -148,7 +160,7 @@ impl Sorter<'_> {
     }
 
     fn demand(&mut self, term: TermId, relation: Relation, constant: f64) -> bool {
-        match read(self.problem, term, relation, constant) {
+        match read(self.problem, term, relation, constant, &mut self.evaluations) {
             None => return false,
             Some(Reading::Value(variable, set)) => {
                 let values = &mut self.facts.values[variable.index()];
@@ -180,7 +192,10 @@ impl Sorter<'_> {
         let Some(shifted) = shifted.collect::<Option<Vec<_>>>() else { return false };
         let pairs = shifted.len() * shifted.len() / 2;
         let distinct: FxHashSet<VarId> = shifted.iter().map(|entry| entry.0).collect();
-        if self.spread + pairs > MOST_SPREAD_PAIRS || distinct.len() < shifted.len() {
+        // Unequal shifts forbid differences other than zero, which serve symmetry at best, and only on a small scale.
+        let is_level = shifted.iter().all(|entry| entry.1 == shifted[0].1);
+        let most = if is_level { MOST_SPREAD_PAIRS } else { MOST_SPREAD_PAIRS / 100 };
+        if self.spread + pairs > most || distinct.len() < shifted.len() {
             return false;
         }
         self.spread += pairs;

@@ -71,7 +71,12 @@ impl IntSet {
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        self.complement().union(&other.complement()).complement()
+        let (mut result, mut left, mut right) = (Self::default(), self.ranges(), other.ranges());
+        while let (Some(first), Some(second)) = (left.first(), right.first()) {
+            result.push((first.0.max(second.0), first.1.min(second.1)));
+            if first.1 < second.1 { left = &left[1..] } else { right = &right[1..] }
+        }
+        result
     }
 
     /// The negatives of the members.

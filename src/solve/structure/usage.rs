@@ -85,14 +85,14 @@ impl Finder<'_> {
     /// Finds assignments that put a term's value in a set.
     fn reaching(&mut self, term: TermId, values: &IntSet, depth: usize) {
         let is_flag = self.range(term).0 >= 0 && self.range(term).1 <= 1;
-        let missed = values.complement().intersection(&IntSet::between(1, self.range(term).1.max(1)));
+        let covers = |range: &(i64, i64)| range.0 <= 1 && range.1 >= self.range(term).1.max(1);
         match (self.reader.network.terms.as_variable(term), values.ranges()) {
             (Some(variable), &[(low, high)])
                 if low == high && (!is_flag || self.reader.mentions(variable).is_empty()) =>
             {
                 self.found.push((variable, low));
             }
-            _ if missed.size() == 0 => self.causes(term, true, depth - 1),
+            _ if values.ranges().iter().any(covers) => self.causes(term, true, depth - 1),
             _ => {}
         }
     }

@@ -41,9 +41,17 @@ struct Runner<'a> {
 
 enum Method<'a> {
     Wheel(Box<Wheel<'a>>),
-    Sweep(Box<Sweep>, u32),
+    Sweep(Box<Campaign>),
     /// Its tables are built when it first runs.
     Repair(Escape, Option<Box<Repair>>),
+}
+
+/// Sweeps in episodes, each of which begins with fresh prices, as they can settle on the wrong pattern.
+struct Campaign {
+    sweep: Sweep,
+    episode: u32,
+    /// The passes of this episode since it last found a plan.
+    passes: u32,
 }
 
 /// A try at a target in one room.
@@ -70,13 +78,19 @@ impl<'a> Descent<'a> {
         // The sweep pays once nodes need several values each, and is far ahead when they need ten or more.
         let repeats = (demand / graph.nodes.len().max(1)) as u64;
         if repeats >= 2 && graph.nodes.len() <= usize::from(u16::MAX) {
-            descent.add(Method::Sweep(Box::new(Sweep::new(graph, seed)), 0), (repeats * repeats / 4).min(48));
+            descent.add(
+                Method::Sweep(Box::new(Campaign { sweep: Sweep::new(graph, seed), episode: 1, passes: 0 })),
+                (repeats * repeats / 4).min(48),
+            );
         }
-        if Table::size(graph).is_some() {
+        if let Some(pairs) = Table::size(graph) {
             descent.add(Method::Repair(Escape::Weights, None), 24);
             if !graph.has_distances() {
                 descent.add(Method::Repair(Escape::Tabu, None), 24);
             }
+            // Tables are dear to build, so the other methods first get as much work as that would take.
+            let tabled = descent.runners.iter_mut().filter(|runner| matches!(runner.method, Method::Repair(..)));
+            tabled.for_each(|runner| runner.used = 40 * pairs / runner.share);
         }
         descent
     }
@@ -130,6 +144,10 @@ impl Runner<'_> {
         proceed: Proceed,
     ) -> Option<Plan> {
         let target = best.map_or(i64::MAX, |best| (best.0 - self.stride).max(floor));
+        // A tight bound is often the optimum, and the sweep learns its prices sooner where there is no slack.
+        let is_bold = matches!(&self.method, Method::Sweep(campaign) if campaign.episode % 3 == 2)
+            && best.is_some_and(|best| best.0 - floor <= best.0 / 8);
+        let target = if is_bold { floor } else { target };
         if let Method::Wheel(wheel) = &mut self.method {
             let plan = wheel.turn(target);
             proceed(std::mem::take(&mut wheel.work));
@@ -176,13 +194,7 @@ impl Method<'_> {
         let room = attempt.room.as_ref()?;
         match self {
             Self::Wheel(_) => None,
-            Self::Sweep(sweep, passes) => {
-                // Narrow beams learn the prices cheaply, and each wider one gets as much work as the narrowest.
-                *passes += 1;
-                let affordable = (200 * TURN / sweep.pass_work(room.width).max(1)).clamp(1, 128) as usize;
-                let beam = (3 << (2 * (passes.trailing_zeros() / 2))).min(affordable);
-                sweep.pass(room, Manner { beam, foresight: 0.5 + 0.4 * rng.f32() }, proceed)
-            }
+            Self::Sweep(campaign) => campaign.pass(room, rng, proceed),
             Self::Repair(escape, repair) => {
                 let repair = repair.get_or_insert_with(|| Box::new(Repair::new(graph, *escape, rng.u64(..))));
                 if attempt.turns == 0 {
@@ -196,6 +208,23 @@ impl Method<'_> {
                 plan
             }
         }
+    }
+}
+
+impl Campaign {
+    fn pass(&mut self, room: &Room, rng: &mut Rng, proceed: Proceed) -> Option<Plan> {
+        // Narrow beams learn the prices cheaply, and each wider one gets about as much work as the narrowest.
+        self.passes += 1;
+        let affordable = (200 * TURN / self.sweep.pass_work(room.width).max(1)).clamp(1, 128) as usize;
+        let beam = (4 << (2 * (self.passes.trailing_zeros() / 2))).min(affordable);
+        let plan = self.sweep.pass(room, Manner { beam, foresight: 0.5 + 0.4 * rng.f32() }, proceed);
+        if plan.is_some() {
+            self.passes = 0;
+        } else if self.passes >= 15 << self.episode.trailing_zeros() {
+            (self.episode, self.passes) = (self.episode + 1, 0);
+            self.sweep.forget();
+        }
+        plan
     }
 }
 

@@ -34,6 +34,14 @@ impl Room {
                 let floor = if attempt == 0 { i64::from(*used.first()?) } else { floor(graph, target, rng) };
                 Self::of(graph, width(floor + target), |value| (floor..=floor + target).contains(&(value as i64)))
             }
+            // Where one value is as good as another, the lowest are taken: models often ask for that.
+            Aim::Count
+                if !graph.has_distances() && graph.nodes.iter().all(|node| node.values == graph.nodes[0].values) =>
+            {
+                let values = graph.window(0).flat_map(|(low, high)| low..=high);
+                let top = i64::from(values.take(usize::try_from(target).ok()?).last()?);
+                Self::of(graph, width(top), |value| value as i64 <= top)
+            }
             Aim::Count => {
                 let kept = kept_values(graph, plan, used, usize::try_from(target).ok()?, attempt, rng);
                 Self::of(graph, width(i64::from(*kept.last()?)), |value| kept.binary_search(&(value as i32)).is_ok())

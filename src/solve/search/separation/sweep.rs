@@ -17,6 +17,7 @@ type Block = [f32; 4];
 
 // How prices move from pass to pass. On the Philadelphia instances, the step by mean arrears cuts the passes to a
 // third, and prices that fade faster lose the optimum of the fourth instance.
+const FIRST_PRICE: f32 = 2.0;
 const PRICE_KEPT: f32 = 0.995;
 const UNPLACED_STEP: f32 = 0.5;
 const ARREARS_STEP: f32 = 0.7;
@@ -107,11 +108,15 @@ impl Sweep {
         Self {
             gaps: (0..count).map(row).collect(),
             demands: demands.collect(),
-            prices: vec![2.0; count],
+            prices: vec![FIRST_PRICE; count],
             salts,
             rng,
             work: 0,
         }
+    }
+
+    pub fn forget(&mut self) {
+        self.prices.fill(FIRST_PRICE);
     }
 
     /// The steps of work in a pass with a beam of one, roughly.
@@ -175,7 +180,6 @@ impl Progress {
         from_fn(|lane| {
             let wait = larger(self.wait[lane] - 1.0, 0.0);
             let wait = if wait < left { wait } else { left };
-            let wait = if self.placed[lane] < due.demand[lane] { wait } else { 0.0 };
             larger(due.owed[lane] + due.rate[lane] * wait - self.placed[lane], 0.0).powi(2)
         })
     }

@@ -89,6 +89,18 @@ fn what_sets_a_variable_apart() {
 }
 
 #[test]
+fn restricted_values() {
+    for restriction in
+        ["x[i] mod 2 == 0", "isEven[x[i]] == 1", "or(v in 1..15) (x[i] == 2 * v)", "x[i] div 2 * 2 == x[i]"]
+    {
+        let constraints = format!("{PLAIN} forall(i in N) {restriction};");
+        let rest = "int isEven[v in V] = 1 - v mod 2;";
+        assert_eq!(graph(rest, &constraints), GRAPH, "{restriction}");
+        assert_eq!(quick(&format!("{rest} minimize max(i in N) x[i];"), &constraints).1, 14.0, "{restriction}");
+    }
+}
+
+#[test]
 fn highest_values_and_spans() {
     let (top, ends) = ("dvar int top in V;", "dvar int top in V; dvar int low in V;");
     for (rest, constraints, cost) in [
