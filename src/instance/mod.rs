@@ -12,6 +12,7 @@ mod layout;
 mod load;
 mod project;
 mod reads;
+mod revise;
 mod sheet;
 mod solved;
 #[cfg(test)]

@@ -1,1 +1,101 @@
-//! `execute` and `main` blocks.
+//! Takes a model through its steps: assertions, `execute` blocks, the solve or the `main` block, and post-processing.
+//!
+//! Scripts are translated (`dialect`) and run by QuickJS (`interpreter`), which starts at the first script. All that
+//! they can reach is an [`object::Object`]: the engine itself has no files, processes or network. Knows no solver:
+//! the [`Host`] solves, and gives only solutions that the Z evaluator has accepted.
+
+mod budget;
+mod data;
+mod dialect;
+mod fault;
+mod files;
+mod flow;
+mod interpreter;
+mod library;
+mod link;
+mod object;
+mod rows;
+mod session;
+mod text;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use flow::Opl;
+
+use crate::instance::{DataSources, Instance, Sensitivity};
+use crate::opl::typed::Model;
+use crate::source::{Context, Diagnostics};
+use crate::value::Assignment;
+
+type Result<T, E = Diagnostics> = std::result::Result<T, E>;
+
+/// What scripts need from the command that runs them.
+pub(crate) trait Host {
+    fn print(&mut self, text: &str);
+
+    fn solve(&mut self, request: Request) -> Result<Answer>;
+}
+
+/// One solve.
+pub(crate) struct Request {
+    pub instance: Instance,
+    /// Whether this is the model that the command was given, with whatever data.
+    pub top: bool,
+    pub time_limit: Option<Duration>,
+    pub gap: Option<f64>,
+    /// How many solutions to list, if more than the best one is wanted.
+    pub listing: Option<usize>,
+}
+
+/// The result of a [`Request`].
+pub(crate) struct Answer {
+    /// That of the request, with the data that solving has computed.
+    pub instance: Instance,
+    pub outcome: Outcome,
+}
+
+/// What a solve found.
+#[derive(Debug, Default)]
+pub(crate) struct Outcome {
+    pub ending: Ending,
+    /// The best one, or those listed.
+    pub solutions: Vec<Solution>,
+    pub bound: Vec<f64>,
+    pub sensitivity: Sensitivity,
+    pub variables: usize,
+    pub constraints: usize,
+}
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Optimal,
+    Feasible,
+    Infeasible,
+    Unbounded,
+    #[default]
+    Unknown,
+}
+
+/// A checked solution.
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    pub values: Assignment,
+    pub objective: Vec<f64>,
+}
+
+/// The instance as it stands before the solve. No file is written, and `main` is not run.
+pub(crate) fn prepare(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<Instance> {
+    link::serve(cx, model, data, false, host, |env, top| top.generate(env).and_then(|()| top.posed()))
+}
+
+/// Runs the steps before the solve, solves, and post-processes the solution if there is one.
+pub(crate) fn solve(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<()> {
+    link::serve(cx, model, data, true, host, Opl::run_as_declared)
+}
+
+/// Runs the `main` block, which decides what is solved.
+pub(crate) fn main(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<()> {
+    link::serve(cx, model, data, true, host, Opl::run_main)
+}

@@ -1,0 +1,127 @@
+//! A model's declarations as scripts see them.
+//!
+//! Numbers and strings are copied. Anything else is a reference into the model, so a change through one name is seen
+//! through every other; only a tuple taken from a set, and what a function returns, stand alone and cannot be changed.
+
+mod array;
+mod convert;
+mod datum;
+mod function;
+mod set;
+mod variable;
+
+use std::rc::Rc;
+
+use array::Rows;
+pub(super) use convert::to_key;
+pub(super) use datum::Datum;
+pub(super) use variable::Variable;
+
+use super::Result;
+use super::fault::error;
+use super::flow::Opl;
+use super::object::Item;
+use super::rows::Constraints;
+use super::session::Env;
+use crate::opl::typed::{Decl, DeclId, DeclKind};
+use crate::source::Diagnostics;
+use crate::value::{Array, Set, Shape, Value};
+
+/// A declaration with its first indices chosen.
+#[derive(Clone)]
+pub(super) struct Place {
+    pub model: Rc<Opl>,
+    pub id: DeclId,
+    /// How many indices are chosen.
+    depth: usize,
+    /// The position among the rows of that depth: with every index chosen, the cell's offset.
+    pub offset: usize,
+}
+
+impl Place {
+    pub fn whole(model: Rc<Opl>, id: DeclId) -> Place {
+        Place { model, id, depth: 0, offset: 0 }
+    }
+
+    pub fn cell(model: Rc<Opl>, id: DeclId, offset: usize) -> Place {
+        Place { depth: model.definition.decl(id).dims.len(), model, id, offset }
+    }
+
+    pub fn decl(&self) -> &Decl {
+        self.model.definition.decl(self.id)
+    }
+
+    /// What a script gets for it.
+    pub fn read(self, env: Env) -> Result<Item> {
+        Ok(match self.decl().kind {
+            DeclKind::Label => Item::object(Constraints::new(self.model, self.id)),
+            _ if self.depth < self.decl().dims.len() => Item::object(Rows(self)),
+            DeclKind::Variable(_) | DeclKind::Expression(_) => Item::object(Variable(self)),
+            DeclKind::Data(_) => match Item::scalar(&self.value(env)?) {
+                Some(scalar) => scalar,
+                None => Item::object(Datum::at(self)),
+            },
+        })
+    }
+
+    /// What `=` does to it.
+    pub fn assign(&self, env: Env, item: &Item) -> Result<()> {
+        if !matches!(self.decl().kind, DeclKind::Data(_)) {
+            let message = format!("a script cannot assign to `{}`, which is no datum", self.decl().name);
+            return Err(error("script::read_only", message));
+        } else if self.depth < self.decl().dims.len() {
+            return Rows(self.clone()).assign(env, item);
+        }
+        self.store(env, convert::to_value(env, item, &self.decl().element)?)
+    }
+
+    fn store(&self, env: Env, value: Value) -> Result<()> {
+        if let Value::Str(text) = &value {
+            env.budget.refund(self.value(env).map_or(0, |old| old.as_str().map_or(0, str::len)));
+            env.charge(text.len())?;
+        }
+        self.model
+            .change(env, self.id, self.offset, |instance| instance.set_cell(self.id, self.offset, value, env.here()))
+    }
+
+    /// The cell, or the rows that are left as an array of their own.
+    fn value(&self, env: Env) -> Result<Value> {
+        self.model.read(env, |instance| Ok(part(instance.value(self.id)?, self.depth, self.offset)))?.ok_or_else(|| {
+            error(
+                "script::index",
+                format!("`{}` has changed its size since this part of it was taken", self.decl().name),
+            )
+        })
+    }
+
+    /// The value, unless it takes a solution that is not there.
+    fn known(&self, env: Env) -> Result<Option<Value>> {
+        let known = matches!(self.decl().kind, DeclKind::Data(_)) || self.model.is_solved();
+        known.then(|| self.value(env)).transpose()
+    }
+
+    /// The value of a variable or of a named expression.
+    fn solution(&self, env: Env) -> Result<Value> {
+        self.known(env)?
+            .ok_or_else(|| error("script::no_solution", format!("`{}` has no value without a solution", self.name())))
+    }
+
+    /// As the model would write it, such as `ship["Lyon"][4]`.
+    pub fn name(&self) -> String {
+        let name = &self.decl().name;
+        let chosen = |shape: Shape| Shape(shape.0[..self.depth].to_vec()).cell_name(name, self.offset);
+        self.model.known_shape(self.id).map_or_else(|| name.to_string(), chosen)
+    }
+}
+
+/// The part of a value at `offset` among those with `depth` indices chosen.
+fn part(value: &Value, depth: usize, offset: usize) -> Option<Value> {
+    let Some(array) = value.as_array().filter(|_| depth > 0) else { return Some(value.clone()) };
+    let rest = Shape(array.shape().0.get(depth..)?.to_vec());
+    let cells = array.cells().get(offset * rest.cells()..(offset + 1) * rest.cells())?;
+    if rest.0.is_empty() { cells.first().cloned() } else { Some(Array::new(rest, cells.to_vec()).into()) }
+}
+
+pub(super) fn out_of_range(array: &str, key: &str, set: &Set) -> Diagnostics {
+    error("script::index", format!("index `{}` is out of range: {array} is over {}", key.trim_start(), set.brief()))
+}

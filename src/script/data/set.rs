@@ -1,0 +1,102 @@
+//! The methods of sets.
+
+use std::sync::Arc;
+
+use super::convert::{cast, to_element, to_key};
+use super::datum::{Datum, Home};
+use crate::opl::typed::Type;
+use crate::script::Result;
+use crate::script::fault::error;
+use crate::script::object::{Call, Item, Object};
+use crate::script::session::Env;
+use crate::value::{Set, Value};
+
+impl Datum {
+    pub fn members(&self, env: Env) -> Result<Arc<Set>> {
+        let set = self.current(env)?.as_set().cloned();
+        set.ok_or_else(|| error("script::wrong_type", format!("{} is not a set", self.describe())))
+    }
+
+    pub fn element_type(&self) -> Type {
+        self.ty.element().unwrap_or(Type::Unknown)
+    }
+
+    /// The element at a position, or `null`.
+    pub fn element(&self, env: Env, position: usize) -> Result<Item> {
+        Ok(self.members(env)?.get(position).map_or(Item::Null, |element| Datum::item(element, &self.element_type())))
+    }
+
+    pub(super) fn call_on_set(&self, env: Env, call: Call) -> Result<Item> {
+        let ty = self.element_type();
+        let key = || to_key(env, call.arguments, &ty);
+        match call.name {
+            "contains" if matches!(call.arguments, [Item::Null]) => Ok(false.into()),
+            "contains" => Ok(self.members(env)?.contains(&key()?).into()),
+            "find" | "get" => match self.members(env)?.position(&key()?) {
+                Some(position) => self.element(env, position),
+                None if call.name == "find" => Ok(Item::Null),
+                None => Err(error("script::index", format!("{} is not in {}", key()?, self.describe()))),
+            },
+            "add" | "addOnly" => Ok(Datum::item(self.add(env, to_element(env, call.arguments, &ty)?)?, &ty)),
+            "remove" => self.remove(env, &key()?).map(Item::from),
+            "clear" => {
+                let weight = self
+                    .members(env)?
+                    .iter()
+                    .take_while(|_| !matches!(self.ty, Type::Range))
+                    .map(|it| weight(&it))
+                    .sum();
+                self.replace(env, &[], Set::default().into()).map(|()| env.budget.refund(weight).into())
+            }
+            "importSet" => {
+                let other = call.object::<Datum>(0, "a set")?.members(env)?;
+                other.iter().try_for_each(|element| self.add(env, cast(env, &element, &ty)?).map(drop)).map(Item::from)
+            }
+            _ => call.fall_back(&self.describe()),
+        }
+    }
+
+    /// Returns the element as it is stored.
+    fn add(&self, env: Env, element: Value) -> Result<Value> {
+        if !self.members(env)?.contains(&element) {
+            env.charge(weight(&element))?;
+        }
+        match &self.home {
+            Home::Cell(place, path) if path.is_empty() => place.model.change(env, place.id, place.offset, |instance| {
+                instance.add_element(place.id, place.offset, element, env.here())
+            }),
+            _ => {
+                let grown: Set = self.members(env)?.iter().chain([element.clone()]).collect();
+                self.replace(env, &[], grown.into()).map(|()| element)
+            }
+        }
+    }
+
+    fn remove(&self, env: Env, element: &Value) -> Result<()> {
+        if !self.members(env)?.contains(element) {
+            return Ok(());
+        }
+        env.budget.refund(weight(element));
+        match &self.home {
+            Home::Cell(place, path) if path.is_empty() => place.model.change(env, place.id, place.offset, |instance| {
+                instance.remove_element(place.id, place.offset, element, env.here())
+            }),
+            _ => self.replace(
+                env,
+                &[],
+                self.members(env)?.iter().filter(|other| other != element).collect::<Set>().into(),
+            ),
+        }
+    }
+}
+
+/// Roughly the bytes that an element takes in a set.
+fn weight(value: &Value) -> usize {
+    32 + match value {
+        Value::Str(text) => text.len(),
+        Value::Tuple(tuple) => tuple.fields().iter().map(weight).sum(),
+        Value::Set(set) => set.iter().map(|element| weight(&element)).sum(),
+        Value::Array(array) => array.cells().len() * size_of::<Value>(),
+        _ => 0,
+    }
+}

@@ -1,0 +1,179 @@
+//! The statements of a script.
+
+use super::lexer::Kind;
+use super::{Parser, Result};
+use crate::source::Diagnostic;
+
+impl Parser<'_> {
+    pub(super) fn statement(&mut self) -> Result<()> {
+        self.nested(|this| match this.token().text {
+            "{" => this.block(),
+            ";" => this.expect(";"),
+            "if" => this.choice(),
+            "for" => this.for_loop(),
+            "while" => this.while_loop(),
+            "do" => this.do_loop(),
+            "switch" => this.switch(),
+            "function" => this.function_declaration(),
+            "break" | "continue" | "return" => this.jump(),
+            "try" if this.ahead(1).text == "{" => Err(Diagnostic::unsupported("`try` in a script", this.token().span)),
+            _ => this.simple().and_then(|()| this.end()),
+        })
+    }
+
+    pub(super) fn block(&mut self) -> Result<()> {
+        self.expect("{")?;
+        while !self.eat("}") {
+            self.statement()?;
+        }
+        Ok(())
+    }
+
+    /// A declaration or an expression.
+    fn simple(&mut self) -> Result<()> {
+        let modern = matches!(self.token().text, "let" | "const") && self.ahead(1).kind == Kind::Word;
+        if self.token().text != "var" && !modern {
+            return self.expression().map(drop);
+        }
+        self.at += 1;
+        loop {
+            let name = self.name("the name of a variable")?;
+            self.declared.extend((self.enclosing == 0 && !modern).then_some((name, false)));
+            if self.eat("=") {
+                self.assignment()?;
+            }
+            if !self.eat(",") {
+                return Ok(());
+            }
+        }
+    }
+
+    fn at_end(&self) -> bool {
+        let token = self.token();
+        token.breaks > 0 || token.kind == Kind::End || matches!(token.text, ";" | "}")
+    }
+
+    fn end(&mut self) -> Result<()> {
+        if !self.at_end() {
+            return Err(self.unexpected("`;`"));
+        } else if !self.eat(";") {
+            self.pieces[self.at - 1].after.push(';');
+        }
+        Ok(())
+    }
+
+    fn jump(&mut self) -> Result<()> {
+        let keyword = self.token();
+        self.at += 1;
+        self.exits += usize::from(keyword.text != "continue");
+        if keyword.text == "return" && self.enclosing == 0 {
+            return Err(Diagnostic::error("script::syntax", "this `return` is not in a function").at(keyword.span));
+        } else if keyword.text == "return" && !self.at_end() {
+            self.expression()?;
+        }
+        self.end()
+    }
+
+    /// A keyword, and its condition in brackets.
+    fn test(&mut self, keyword: &str) -> Result<()> {
+        self.expect(keyword)?;
+        self.expect("(")?;
+        self.condition()?;
+        self.expect(")")
+    }
+
+    fn choice(&mut self) -> Result<()> {
+        loop {
+            self.test("if")?;
+            self.statement()?;
+            if !self.eat("else") {
+                return Ok(());
+            } else if self.token().text != "if" {
+                return self.statement();
+            }
+        }
+    }
+
+    fn while_loop(&mut self) -> Result<()> {
+        let always = matches!(self.ahead(2).text, "true" | "1") && self.ahead(3).text == ")";
+        let (opener, exits) = (self.at + 1, self.exits);
+        self.test("while")?;
+        self.loop_body(always.then_some(opener), exits)
+    }
+
+    /// A loop whose condition, after the token at `always`, is always true and that has no other way out is
+    /// refused when it is entered, and not only when its time is up.
+    fn loop_body(&mut self, always: Option<usize>, exits: usize) -> Result<()> {
+        self.statement()?;
+        if let Some(at) = always.filter(|_| self.exits == exits) {
+            let empty = self.pieces[at + 1].token.text == ";";
+            self.pieces[at].after += if empty { "$endless()" } else { "$endless()," };
+        }
+        Ok(())
+    }
+
+    fn do_loop(&mut self) -> Result<()> {
+        self.expect("do")?;
+        self.statement()?;
+        self.test("while")?;
+        self.end()
+    }
+
+    fn for_loop(&mut self) -> Result<()> {
+        self.expect("for")?;
+        self.expect("(")?;
+        if self.token().text != ";" {
+            self.simple()?;
+        }
+        if self.token().text == "in" {
+            self.replace("of");
+            let set = self.expression()?;
+            self.wrap(set.first, "$each(");
+            return self.expect(")").and_then(|()| self.statement());
+        }
+        self.expect(";")?;
+        let (always, exits) = ((self.token().text == ";").then_some(self.at - 1), self.exits);
+        if always.is_none() {
+            self.condition()?;
+        }
+        self.expect(";")?;
+        if self.token().text != ")" {
+            self.expression()?;
+        }
+        self.expect(")")?;
+        self.loop_body(always, exits)
+    }
+
+    fn switch(&mut self) -> Result<()> {
+        self.test("switch")?;
+        self.expect("{")?;
+        while !self.eat("}") {
+            if self.eat("case") {
+                self.condition()?;
+                self.expect(":")?;
+            } else if self.eat("default") {
+                self.expect(":")?;
+            } else {
+                self.statement()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn function_declaration(&mut self) -> Result<()> {
+        self.expect("function")?;
+        let name = self.name("the name of a function")?;
+        self.declared.extend((self.depth == 1).then_some((name, true)));
+        self.function()
+    }
+
+    /// Parameters and a body.
+    pub(super) fn function(&mut self) -> Result<()> {
+        self.expect("(")?;
+        self.list(")", |this| this.name("the name of a parameter").map(drop))?;
+        self.enclosing += 1;
+        self.block()?;
+        self.enclosing -= 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,43 @@
+//! The errors of scripts. They are made without a place, and get the line that was running as they leave the engine.
+
+use std::fmt::Display;
+
+use crate::source::{Diagnostic, Diagnostics, Span};
+
+/// The code of `fail()` and `stop()`.
+pub(super) const FAILED: &str = "script::failed";
+
+pub(super) fn error(code: &'static str, message: impl Into<String>) -> Diagnostics {
+    Diagnostic::error(code, message).into()
+}
+
+pub(super) fn unsupported(what: impl Display) -> Diagnostics {
+    error("unsupported::script", format!("{what} is not supported"))
+}
+
+/// Places an error at a script's line. `block` is the place given to code that asked for one before the line was known.
+pub(super) fn locate(error: Diagnostic, block: Span, line: Span) -> Diagnostic {
+    match error.span {
+        Some(span) if span == block => remake(&error, Diagnostic::error(error.code, &error.message).at(line)),
+        _ => error.at(line),
+    }
+}
+
+/// A fault in post-processing as a warning, unless the model itself has rejected the solution.
+pub(super) fn soften(error: Diagnostic) -> Result<Diagnostic, Diagnostic> {
+    if error.is_stop() || [FAILED, "data::assertion"].contains(&error.code) {
+        return Err(error);
+    }
+    Ok(as_warning(&error, "post-processing is incomplete: "))
+}
+
+pub(super) fn as_warning(error: &Diagnostic, lead: &str) -> Diagnostic {
+    remake(error, Diagnostic::warning(error.code, format!("{lead}{}", error.message)))
+}
+
+/// `new`, with the place, the labels and the help of `old`.
+fn remake(old: &Diagnostic, new: Diagnostic) -> Diagnostic {
+    let new = old.span.into_iter().fold(new, Diagnostic::at);
+    let new = old.labels.iter().fold(new, |new, (span, text)| new.label(*span, text));
+    old.help.iter().fold(new, Diagnostic::help)
+}

@@ -1,0 +1,124 @@
+//! The files that scripts may reach: those under the model's folder or the working folder, once links and `..` are
+//! resolved. What a script writes is kept in memory and stored whole, when the file is closed or the run ends well.
+
+mod objects;
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub(super) use objects::{Entry, Input, Output};
+
+use super::Result;
+use super::fault::{as_warning, error};
+use super::session::{Env, Session};
+use crate::source::{Diagnostic, SourceFile, resolve, write_whole};
+
+pub(super) struct Files {
+    roots: Vec<PathBuf>,
+    pub may_write: bool,
+    /// The files that are open for writing, by number.
+    drafts: RefCell<BTreeMap<usize, Draft>>,
+    /// The last reading of each file, which a loop that reads it again can share.
+    read: RefCell<BTreeMap<PathBuf, Arc<SourceFile>>>,
+}
+
+struct Draft {
+    path: PathBuf,
+    append: bool,
+    text: String,
+}
+
+impl Files {
+    pub fn new(model_folder: &Path, may_write: bool) -> Files {
+        let roots = [model_folder, Path::new(".")].into_iter().flat_map(Path::canonicalize).collect();
+        Files { roots, may_write, drafts: RefCell::default(), read: RefCell::default() }
+    }
+
+    /// Where a name leads from the folder of the running model.
+    pub fn locate(&self, env: Env, name: &str) -> Result<PathBuf> {
+        self.permitted(resolve(env.cx.file(env.current_model()?.definition.file).folder(), name))
+    }
+
+    /// The same, or else from the working folder if the file is only there.
+    pub fn find(&self, env: Env, name: &str) -> Result<PathBuf> {
+        let beside = self.locate(env, name);
+        if beside.as_ref().is_ok_and(|path| path.exists()) {
+            return beside;
+        }
+        self.permitted(resolve(Path::new("."), name)).ok().filter(|path| path.exists()).map_or(beside, Ok)
+    }
+
+    pub fn permitted(&self, path: PathBuf) -> Result<PathBuf> {
+        // A path that is not there yet is judged by the last part of it that is. Nothing creates folders.
+        let real = Path::new(".").join(&path).ancestors().find_map(|part| part.canonicalize().ok()).unwrap_or_default();
+        if !self.roots.iter().any(|root| real.starts_with(root)) {
+            let message = format!("`{}` is outside the model's folder and the working folder", path.display());
+            let help = "scripts reach no other files; move it, or run oplz from a folder that holds it";
+            return Err(Diagnostic::error("script::outside", message).help(help).into());
+        } else if !real.is_file() && !real.is_dir() {
+            return Err(error("script::outside", format!("`{}` is not an ordinary file", path.display())));
+        }
+        Ok(path)
+    }
+
+    pub fn read(&self, env: Env, name: &str) -> Result<Arc<SourceFile>> {
+        self.read_path(env, self.find(env, name)?)
+    }
+
+    pub fn read_path(&self, env: Env, path: PathBuf) -> Result<Arc<SourceFile>> {
+        let path = self.permitted(path)?;
+        if let Some(known) = self.read.borrow().get(&path) {
+            return Ok(known.clone());
+        }
+        let file = env.cx.read(&path)?;
+        env.charge(file.text.len())?;
+        self.read.borrow_mut().insert(path, file.clone());
+        Ok(file)
+    }
+
+    /// Opens a file for writing, and gives its number. Text for one that cannot be written is dropped.
+    fn create(&self, env: Env, name: &str, append: bool) -> Result<usize> {
+        let number = env.next_number();
+        if !self.may_write {
+            env.warn("script::not_written", format!("`{name}` is not written: only `solve` lets scripts write files"));
+            return Ok(number);
+        }
+        let path = self.locate(env, name)?;
+        let on_drive = name.as_bytes().get(1) == Some(&b':');
+        if on_drive || !Path::new(".").join(&path).parent().is_some_and(Path::is_dir) {
+            env.warn("script::not_written", format!("`{name}` is not written: its folder does not exist"));
+        } else {
+            env.charge(256)?;
+            self.drafts.borrow_mut().insert(number, Draft { path, append, text: String::new() });
+        }
+        Ok(number)
+    }
+
+    fn write(&self, env: Env, number: usize, text: &str) -> Result<()> {
+        env.charge(text.len())?;
+        self.drafts.borrow_mut().entry(number).and_modify(|draft| draft.text += text);
+        Ok(())
+    }
+
+    fn close(&self, session: &Session, number: usize) -> Result<(), Diagnostic> {
+        let Some(Draft { path, append, text }) = self.drafts.borrow_mut().remove(&number) else { return Ok(()) };
+        let before = if append && path.exists() { session.cx.read_bytes(&path)? } else { Vec::new() };
+        self.changed();
+        write_whole(&path, &[before, text.into_bytes()].concat())
+    }
+
+    /// Some file has been written, so every one must be read again.
+    pub fn changed(&self) {
+        self.read.take();
+    }
+
+    /// Stores the files that scripts have left open.
+    pub fn close_all(&self, session: &Rc<Session>) {
+        let open: Vec<usize> = self.drafts.borrow().keys().copied().collect();
+        let failures = open.into_iter().filter_map(|number| self.close(session, number).err());
+        failures.for_each(|failure| session.cx.warn(as_warning(&failure, "")));
+    }
+}

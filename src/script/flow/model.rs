@@ -1,0 +1,263 @@
+//! `IloOplModel`: a model with its data, from loading to its latest solution.
+//!
+//! As in IBM's OPL, `generate` fixes the problem. Data that a script changes afterwards is seen by scripts and by
+//! the models that are given it, but not by a later solve of this one; bounds and coefficients are.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::solver::Solver;
+use super::sources::{Definition, Elements, Entries, Source};
+use super::tuning::Settings;
+use crate::instance::{Bounds, DataSources, Instance, Sensitivity};
+use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, Model};
+use crate::script::data::Place;
+use crate::script::fault::error;
+use crate::script::object::{Call, Item, Object, no_property, not_settable};
+use crate::script::rows::Edits;
+use crate::script::session::{Env, Session};
+use crate::script::{Result, Solution, text};
+use crate::source::{Deadline, Diagnostic, closest};
+use crate::value::{Name, Shape};
+
+pub(in crate::script) struct Opl {
+    pub number: usize,
+    pub definition: Arc<Model>,
+    pub solver: Rc<Solver>,
+    pub edits: RefCell<Edits>,
+    /// Whether the steps before the solve have begun.
+    pub(super) generated: Cell<bool>,
+    /// What has been set in `dataElements`.
+    pub(super) entries: Entries,
+    names: rustc_hash::FxHashMap<Name, DeclId>,
+    settings: Rc<Settings>,
+    sources: RefCell<Vec<Source>>,
+    /// What scripts see. The data is read when it is first needed.
+    live: RefCell<Option<Instance>>,
+    /// The problem, once it is generated.
+    fixed: RefCell<Option<Instance>>,
+    /// Whether the two have different data.
+    pub(super) diverged: Cell<bool>,
+    solved: Cell<bool>,
+}
+
+impl Opl {
+    pub fn new(session: &Session, definition: Arc<Model>, solver: Rc<Solver>) -> Opl {
+        let names = definition.declarations().map(|(id, decl)| (decl.name.clone(), id)).collect();
+        let (edits, generated, entries, settings, sources, live, fixed, diverged, solved) = Default::default();
+        let number = session.next_number();
+        Opl {
+            number,
+            definition,
+            solver,
+            edits,
+            generated,
+            entries,
+            names,
+            settings,
+            sources,
+            live,
+            fixed,
+            diverged,
+            solved,
+        }
+    }
+
+    pub fn top(session: &Session, data: DataSources) -> Rc<Opl> {
+        let top = Opl::new(session, session.top.clone(), Rc::new(Solver::new(session)));
+        top.sources.borrow_mut().push(Source::Given(data));
+        Rc::new(top)
+    }
+
+    pub(super) fn add_source(&self, source: Source) -> Result<()> {
+        if self.live.borrow().is_some() {
+            return Err(error("script::order", "`addDataSource` comes after the model's data has been used"));
+        }
+        self.sources.borrow_mut().push(source);
+        Ok(())
+    }
+
+    fn load(&self, env: Env) -> Result<()> {
+        if self.live.borrow().is_none() {
+            // Taken first, so that a model that is given its own data elements finds them missing.
+            let data = Source::gather(env, &self.definition, self.sources.take())?;
+            let instance = env.budget.timed(false, || Instance::load(&env.cx, self.definition.clone(), &data))?;
+            self.live.replace(Some(instance));
+        }
+        Ok(())
+    }
+
+    pub fn read<T>(&self, env: Env, read: impl FnOnce(&Instance) -> Result<T, Diagnostic>) -> Result<T> {
+        self.load(env)?;
+        Ok(read(self.live.borrow().as_ref().ok_or_else(not_loaded)?)?)
+    }
+
+    /// Changes one cell of a datum.
+    pub fn change<T>(
+        &self,
+        env: Env,
+        id: DeclId,
+        offset: usize,
+        change: impl FnOnce(&mut Instance) -> Result<T, Diagnostic>,
+    ) -> Result<T> {
+        self.load(env)?;
+        let mut live = self.live.borrow_mut();
+        let live = live.as_mut().ok_or_else(not_loaded)?;
+        if self.fixed.borrow().is_some() {
+            self.diverged.set(self.diverged.get() || !self.definition.decl(id).after_solve);
+            live.detach_set(id, offset);
+        }
+        Ok(change(live)?)
+    }
+
+    pub fn set_bounds(&self, env: Env, id: DeclId, offset: usize, bounds: Bounds) -> Result<()> {
+        self.load(env)?;
+        for instance in [&self.live, &self.fixed] {
+            instance.borrow_mut().iter_mut().try_for_each(|it| it.set_bounds(id, offset, bounds, env.here()))?;
+        }
+        Ok(())
+    }
+
+    /// The index sets of a declaration, for a message.
+    pub fn known_shape(&self, id: DeclId) -> Option<Shape> {
+        self.live.try_borrow().ok()?.as_ref()?.shape(id).ok().cloned()
+    }
+
+    pub fn is_solved(&self) -> bool {
+        self.solved.get()
+    }
+
+    pub fn is_relaxed(&self) -> bool {
+        self.edits.borrow().relaxed
+    }
+
+    /// Makes the data as it stands the problem's.
+    pub(super) fn fix(&self, env: Env) -> Result<()> {
+        self.fixed.replace(Some(self.read(env, |live| Ok(live.clone()))?));
+        Ok(())
+    }
+
+    fn problem(&self) -> Result<Instance> {
+        let fixed = self.fixed.borrow().clone();
+        let early = || {
+            Diagnostic::error("script::order", "the model has not been generated yet").help("call `generate()` first")
+        };
+        Ok(fixed.ok_or_else(early)?)
+    }
+
+    /// The generated problem as it is declared, for scripts to look into even when the time for solving is up.
+    pub fn declared(&self) -> Result<Instance> {
+        Ok(self.problem()?.with_model(self.definition.clone()).until(Deadline::default()))
+    }
+
+    /// The generated problem, with what scripts have changed in its constraints.
+    pub fn posed(&self) -> Result<Instance> {
+        Ok(self.problem()?.with_model(self.edits.borrow().apply(&self.definition)?))
+    }
+
+    /// Keeps the data that a solve has computed.
+    pub(super) fn keep(&self, posed: Instance) {
+        self.fixed.replace(Some(posed));
+    }
+
+    /// Makes a solution, or the lack of one, what scripts see.
+    pub(super) fn show(&self, solution: Option<&Solution>, sensitivity: Sensitivity) {
+        self.solved.set(solution.is_some());
+        let (fixed, mut live) = (self.fixed.borrow(), self.live.borrow_mut());
+        let (Some(fixed), Some(live)) = (&*fixed, &mut *live) else { return };
+        let data = if self.diverged.get() { live.clone().with_model(fixed.model().clone()) } else { fixed.clone() };
+        let values = solution.map(|solution| solution.values.clone()).unwrap_or_default();
+        *live = data.with_solution(&values, sensitivity).until(Deadline::default());
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<DeclId> {
+        self.names.get(name).copied()
+    }
+
+    /// The chosen declarations, as a data file has them.
+    fn print(&self, env: Env, chosen: impl Fn(&Decl) -> bool) -> Result<Item> {
+        let line = |(id, decl): (DeclId, &Decl)| {
+            let value = self.read(env, |instance| instance.value(id).cloned())?;
+            let text = if value.as_str().is_some() { value.to_string() } else { text::value(&value) };
+            Ok(format!("{} = {};\n", decl.name, text.trim_start()))
+        };
+        self.definition
+            .declarations()
+            .filter(|(_, decl)| chosen(decl))
+            .map(line)
+            .collect::<Result<String>>()
+            .map(Item::Text)
+    }
+}
+
+fn not_loaded() -> Diagnostic {
+    Diagnostic::internal("a model has lost its data")
+}
+
+pub(super) fn is_external(decl: &Decl) -> bool {
+    matches!(decl.kind, DeclKind::Data(Data { init: Init::External, .. }))
+}
+
+impl Object for Opl {
+    fn describe(&self) -> String {
+        "an `IloOplModel`".into()
+    }
+
+    fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
+        if let Some(id) = self.find(key) {
+            return Place::whole(self, id).read(env);
+        }
+        Ok(match key {
+            "dataElements" => Item::object(Elements::of(self)),
+            "modelDefinition" => Item::object(Definition(self.definition.clone())),
+            "settings" => Item::Object(self.settings.clone()),
+            "cplex" | "cp" => Item::Object(self.solver.clone()),
+            "name" => Definition(self.definition.clone()).name(env).into(),
+            "conflictIterator" | "relaxationIterator" => return Err(no_property(&self.describe(), key)),
+            _ => {
+                let error = Diagnostic::error("script::unknown_name", format!("the model does not declare `{key}`"));
+                let meant = closest(key, self.definition.decls.iter().map(|decl| &*decl.name));
+                return Err(meant
+                    .into_iter()
+                    .fold(error, |error, meant| error.help(format!("did you mean `{meant}`?")))
+                    .into());
+            }
+        })
+    }
+
+    fn set(self: Rc<Self>, env: Env, key: &str, value: Item) -> Result<()> {
+        let id = self.find(key).ok_or_else(|| not_settable(&self.describe(), key))?;
+        Place::whole(self, id).assign(env, &value)
+    }
+
+    fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
+        let is_computed =
+            |decl: &Decl| matches!(decl.kind, DeclKind::Data(_)) && !is_external(decl) && !decl.after_solve;
+        match call.name {
+            "addDataSource" => self.add_source(Source::of(call)?).map(Item::from),
+            "generate" => self.generate(env).map(Item::from),
+            "postProcess" => self.post_process(env).map(Item::from),
+            "main" => Opl::run_main(env, &self).map(|()| Item::Number(0.0)),
+            "isGenerated" => Ok(self.generated.get().into()),
+            "printSolution" => self.print(env, |decl| matches!(decl.kind, DeclKind::Variable(_))),
+            "printExternalData" => self.print(env, is_external),
+            "printInternalData" | "printCalculatedData" => self.print(env, is_computed),
+            "convertAllIntVars" | "unconvertAllIntVars" => {
+                self.edits.borrow_mut().relaxed = call.name == "convertAllIntVars";
+                Ok(Item::Undefined)
+            }
+            "setPoolSolution" => self.solver.show_pooled(env, &self, call),
+            "getObjective" => Ok(Item::object(crate::script::rows::Objective(self))),
+            "resolvePath" => {
+                let path = env.files.find(env, &call.text(env, 0)?)?;
+                Ok(std::path::absolute(&path).unwrap_or(path).display().to_string().into())
+            }
+            "end" => {
+                env.extracted.borrow_mut().retain(|_, model| model.number != self.number);
+                Ok(env.scripts.forget(&self).into())
+            }
+            _ => call.fall_back(&self.describe()),
+        }
+    }
+}

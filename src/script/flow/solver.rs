@@ -1,0 +1,285 @@
+//! `cplex` and `cp`, which are one thing here: it asks the host to solve the model that was last generated for it.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant, SystemTime};
+
+use rustc_hash::FxHashSet;
+
+use super::Opl;
+use super::tuning::{GAP, Hint, Settings, TIME_LIMIT};
+use crate::instance::Sensitivity;
+use crate::opl::typed::{DeclKind, Type};
+use crate::script::object::{Call, Item, Object, no_property};
+use crate::script::rows::{Constraints, Objective};
+use crate::script::session::{Env, Session};
+use crate::script::{Answer, Ending, Outcome, Request, Result, Solution};
+use crate::source::Diagnostic;
+use crate::value::Value;
+
+/// Methods that only steer IBM's search or its log.
+const ADVICE: &str = "setSearchPhases setStartingPoint clearStartingPoint addMIPStart readMIPStarts readBasis setPriority \
+                      setDirection setDefaults addKPI newLongAnnotation setLongAnnotation setLongAnnotations delLongAnnotation";
+/// Methods that write IBM's own files.
+const EXPORTS: &str = "exportModel dumpModel writeMIPStarts writeBasis writeSolution writeParam writeBendersAnnotation";
+
+pub(in crate::script) struct Solver {
+    pub(super) number: usize,
+    settings: Rc<Settings>,
+    /// Of the latest solve.
+    outcome: RefCell<Outcome>,
+    /// The criteria of the solution that scripts see.
+    objective: RefCell<Option<Vec<f64>>>,
+    seconds: Cell<f64>,
+    search: RefCell<Option<Search>>,
+}
+
+/// A listing of solutions under way. They are asked for in growing batches, each of which repeats the earlier ones.
+#[derive(Default)]
+struct Search {
+    given: FxHashSet<Vec<Value>>,
+    waiting: Vec<Solution>,
+    exhausted: bool,
+}
+
+impl Solver {
+    pub fn new(session: &Session) -> Solver {
+        let (settings, outcome, objective, seconds, search) = Default::default();
+        Solver { number: session.next_number(), settings, outcome, objective, seconds, search }
+    }
+
+    fn model(&self, env: Env) -> Result<Rc<Opl>> {
+        let model = env.extracted.borrow().get(&self.number).cloned();
+        let none = || {
+            Diagnostic::error("script::order", "the solver has no model").help("call the model's `generate()` first")
+        };
+        Ok(model.ok_or_else(none)?)
+    }
+
+    /// Whether there is a solution.
+    pub fn solve(&self, env: Env) -> Result<bool> {
+        self.solve_for(env, None)
+    }
+
+    fn solve_for(&self, env: Env, listing: Option<usize>) -> Result<bool> {
+        env.cx.deadline.check()?;
+        let (model, began) = (self.model(env)?, Instant::now());
+        let request = Request {
+            instance: model.posed()?,
+            top: Arc::ptr_eq(&model.definition, &env.top),
+            time_limit: self.settings.number(env, &TIME_LIMIT).and_then(|it| Duration::try_from_secs_f64(it).ok()),
+            gap: self.settings.number(env, &GAP),
+            listing,
+        };
+        let Answer { instance, mut outcome } = env.budget.timed(false, || env.link.solve(request))?;
+        model.keep(instance);
+        self.seconds.set(began.elapsed().as_secs_f64());
+        let sensitivity = std::mem::take(&mut outcome.sensitivity);
+        self.show(
+            &model,
+            outcome.solutions.first(),
+            if listing.is_none() { sensitivity } else { Sensitivity::default() },
+        );
+        self.outcome.replace(outcome);
+        Ok(model.is_solved())
+    }
+
+    fn show(&self, model: &Opl, solution: Option<&Solution>, sensitivity: Sensitivity) {
+        self.objective.replace(solution.map(|solution| solution.objective.clone()));
+        model.show(solution, sensitivity);
+    }
+
+    /// Moves on to the next solution, if there is one. With an objective, the best is the only one.
+    fn next(&self, env: Env) -> Result<bool> {
+        let (model, mut search) = (self.model(env)?, self.search.take().unwrap_or_default());
+        let identity = |solution: &Solution| solution.values.values().cloned().collect::<Vec<_>>();
+        if search.waiting.is_empty() && !search.exhausted {
+            let batch = model.definition.objective.is_none().then(|| 8 * search.given.len().max(2));
+            self.solve_for(env, batch)?;
+            let found = &self.outcome.borrow().solutions;
+            search.exhausted = batch.is_none_or(|batch| found.len() < batch);
+            search.waiting = found.iter().rev().filter(|it| !search.given.contains(&identity(it))).cloned().collect();
+        }
+        let most = self.settings.number(env, &["solutionlimit"]).unwrap_or(f64::INFINITY);
+        let next = search.waiting.pop().filter(|_| (search.given.len() as f64) < most);
+        match &next {
+            Some(solution) => {
+                search.given.insert(identity(solution));
+                self.show(&model, Some(solution), Sensitivity::default());
+            }
+            // A listing that time has cut short must not pass for the whole.
+            None if model.definition.objective.is_none() => env.cx.deadline.check()?,
+            None => {}
+        }
+        self.search.replace(Some(search));
+        Ok(next.is_some())
+    }
+
+    /// `setPoolSolution`.
+    pub(super) fn show_pooled(&self, env: Env, model: &Opl, call: Call) -> Result<Item> {
+        let pool = &self.outcome.borrow().solutions;
+        let solution = pool.get(call.number(env, 0)?.max(0.0) as usize);
+        solution.inspect(|solution| self.show(model, Some(solution), Sensitivity::default()));
+        Ok(solution.is_some().into())
+    }
+
+    /// `getObjValue`, whose argument picks a solution of the pool, or a criterion of `staticLex`.
+    fn objective(&self, env: Env, call: Call) -> Result<f64> {
+        let none =
+            || Diagnostic::error("script::no_solution", format!("`{}` needs a solution, and there is none", call.name));
+        let criteria = self.objective.borrow().clone().ok_or_else(|| none().help("test what `solve()` returns"))?;
+        let pool = &self.outcome.borrow().solutions;
+        let chosen = match call.arguments {
+            [] => criteria.first(),
+            _ if criteria.len() > 1 => criteria.get(call.position(env, 0, criteria.len())?),
+            _ if call.number(env, 0)? < 0.0 => criteria.first(),
+            _ => pool[call.position(env, 0, pool.len())?].objective.first(),
+        };
+        Ok(chosen.copied().unwrap_or(0.0))
+    }
+
+    fn bound(&self, env: Env) -> Result<f64> {
+        let maximises =
+            |model: Rc<Opl>| model.definition.objective.as_ref().map(|it| it.sense == crate::value::Sense::Maximize);
+        Ok(match (self.outcome.borrow().bound.first(), maximises(self.model(env)?)) {
+            (Some(bound), _) => *bound,
+            (None, Some(true)) => f64::INFINITY,
+            (None, Some(false)) => f64::NEG_INFINITY,
+            (None, None) => 0.0,
+        })
+    }
+
+    fn is_integer(&self, env: Env) -> Result<bool> {
+        let model = self.model(env)?;
+        let whole = model
+            .definition
+            .decls
+            .iter()
+            .any(|it| matches!(it.kind, DeclKind::Variable(_)) && !matches!(it.element, Type::Float));
+        Ok(whole && !model.is_relaxed())
+    }
+
+    /// CPLEX's number for the way that the solve ended.
+    fn status(&self, env: Env) -> Result<Item> {
+        let satisfied = self.model(env)?.definition.objective.is_none();
+        let (linear, integer) = match self.outcome.borrow().ending {
+            Ending::Optimal => (1, 101),
+            Ending::Feasible if satisfied => (1, 101),
+            Ending::Feasible if self.reached_gap(env)? => (1, 102),
+            Ending::Feasible => (11, 107),
+            Ending::Infeasible => (3, 103),
+            Ending::Unbounded => (2, 118),
+            Ending::Unknown => (11, 108),
+        };
+        Ok(Item::from(if self.is_integer(env)? { integer } else { linear as usize }))
+    }
+
+    fn gap(&self, env: Env, name: &str) -> Result<f64> {
+        let best = self.objective(env, Call { name, arguments: &[] })?;
+        Ok((best - self.bound(env)?).abs() / (1e-10 + best.abs()))
+    }
+
+    fn reached_gap(&self, env: Env) -> Result<bool> {
+        Ok(self.gap(env, "status")? <= self.settings.number(env, &GAP).unwrap_or(0.0))
+    }
+
+    /// The methods that change a constraint or the objective.
+    fn edit(&self, env: Env, call: Call) -> Result<Item> {
+        let rest = |name| Call { name, arguments: call.arguments.get(1..).unwrap_or_default() };
+        let row = || call.object::<Constraints>(0, "a labelled constraint");
+        match call.name {
+            "setObjCoef" => Rc::new(Objective(self.model(env)?)).call(env, Call { name: "setCoef", ..call }),
+            "setLb" => row()?.set(env, "LB", call.argument(1)?.clone()).map(Item::from),
+            "setUb" => row()?.set(env, "UB", call.argument(1)?.clone()).map(Item::from),
+            name => match call.argument(0)?.downcast::<Objective>() {
+                Some(objective) => objective.call(env, rest(name)),
+                None => row()?.call(env, rest(name)),
+            },
+        }
+    }
+}
+
+impl Object for Solver {
+    fn describe(&self) -> String {
+        "a solver".into()
+    }
+
+    fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
+        match key {
+            "param" | "params" => Ok(Item::Object(self.settings.clone())),
+            "factory" => Ok(Item::object(Hint::Phase)),
+            "info" => Ok(Item::object(Info(self))),
+            "status" => self.status(env),
+            "solnPoolNsolns" => Ok(self.outcome.borrow().solutions.len().into()),
+            _ => self.settings.clone().get(env, key),
+        }
+    }
+
+    fn set(self: Rc<Self>, env: Env, key: &str, value: Item) -> Result<()> {
+        self.settings.clone().set(env, key, value)
+    }
+
+    fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
+        let among = |names: &str| names.split(' ').any(|name| name == call.name);
+        Ok(match call.name {
+            "solve" => self.solve(env)?.into(),
+            "populate" => self
+                .solve_for(env, Some(self.settings.number(env, &["populatelim"]).unwrap_or(20.0).max(1.0) as usize))?
+                .into(),
+            "startNewSearch" | "endSearch" => drop(self.search.take()).into(),
+            "next" => self.next(env)?.into(),
+            "getObjValue" => self.objective(env, call)?.into(),
+            "getBestObjValue" | "getObjBound" => self.bound(env)?.into(),
+            "getMIPRelativeGap" | "getObjGap" => self.gap(env, call.name)?.into(),
+            "getCplexStatus" => self.status(env)?,
+            "isMIP" => self.is_integer(env)?.into(),
+            "getSolnPoolNsolns" => self.outcome.borrow().solutions.len().into(),
+            "getNcols" => self.outcome.borrow().variables.into(),
+            "getNrows" => self.outcome.borrow().constraints.into(),
+            "getSolvedTime" => self.seconds.get().into(),
+            "getCplexTime" => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64().into(),
+            "getVersion" => concat!("oplz ", env!("CARGO_PKG_VERSION")).to_owned().into(),
+            "getNiterations" | "getNnodes" => not_counted(env, call.name),
+            "setObjCoef" | "setCoef" | "getCoef" | "setLb" | "setUb" => self.edit(env, call)?,
+            "clearModel" | "end" => drop(env.extracted.borrow_mut().remove(&self.number)).into(),
+            _ if among(ADVICE) => Item::Undefined,
+            _ if among(EXPORTS) => env
+                .warn(
+                    "unsupported::script",
+                    format!("`{}` writes no file; `oplz emit` writes a model for other solvers", call.name),
+                )
+                .into(),
+            _ => call.fall_back(&self.describe())?,
+        })
+    }
+}
+
+/// `cp.info`.
+struct Info(Rc<Solver>);
+
+impl Object for Info {
+    fn describe(&self) -> String {
+        "`cp.info`".into()
+    }
+
+    fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
+        let outcome = self.0.outcome.borrow();
+        match key.to_lowercase().as_str() {
+            "solvetime" | "totaltime" => Ok(self.0.seconds.get().into()),
+            "numberofsolutions" => {
+                Ok(self.0.search.borrow().as_ref().map_or(outcome.solutions.len(), |it| it.given.len()).into())
+            }
+            "numberofvariables" => Ok(outcome.variables.into()),
+            "numberofconstraints" => Ok(outcome.constraints.into()),
+            "numberoffails" | "numberofbranches" | "numberofchoicepoints" | "memoryusage" => Ok(not_counted(env, key)),
+            _ => Err(no_property(&self.describe(), key)),
+        }
+    }
+}
+
+/// A statistic of IBM's search. Scripts only report these, so the lack of one need not end the run.
+fn not_counted(env: Env, name: &str) -> Item {
+    env.warn("unsupported::statistic", format!("`{name}` is not counted, and reads as 0"));
+    Item::Number(0.0)
+}

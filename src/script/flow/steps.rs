@@ -1,0 +1,89 @@
+//! The steps of a model, in their order.
+
+use std::rc::Rc;
+
+use super::Opl;
+use crate::opl::typed::{DeclId, DeclKind, Step};
+use crate::script::Result;
+use crate::script::fault::{error, soften};
+use crate::script::session::Env;
+use crate::source::Diagnostics;
+
+impl Opl {
+    /// What a model without `main` does.
+    pub fn run_as_declared(env: Env, model: &Rc<Opl>) -> Result<()> {
+        model.generate(env)?;
+        if !model.solver.solve(env)? {
+            return Ok(());
+        }
+        env.budget.lift_deadline();
+        model.post_process(env)
+    }
+
+    pub fn run_main(env: Env, model: &Rc<Opl>) -> Result<()> {
+        let main =
+            model.definition.main.as_ref().ok_or_else(|| error("script::no_main", "the model has no `main` block"))?;
+        env.scripts.run(env.session, model, main, None)
+    }
+
+    /// Runs the steps before the solve, once, and gives the model to its solver.
+    pub fn generate(self: &Rc<Self>, env: Env) -> Result<()> {
+        if !self.generated.replace(true) {
+            self.pre_process(env)?;
+            self.fix(env)?;
+        } else if self.diverged.get() {
+            let message = "`generate` does not take in data that has changed since its first call; give the model's \
+                           `dataElements` to a new `IloOplModel`";
+            env.warn("script::generated_already", message);
+        }
+        env.extracted.borrow_mut().insert(self.solver.number, self.clone());
+        Ok(())
+    }
+
+    fn pre_process(self: &Rc<Self>, env: Env) -> Result<()> {
+        self.read(env, |_| Ok(()))?;
+        let (mut visible, mut errors) = (Vec::new(), Diagnostics::default());
+        for step in &self.definition.before {
+            // Assertions are independent of each other, but a script may count on them and on the scripts before it.
+            let is_script = matches!(step, Step::Execute(_));
+            if is_script && !errors.is_empty() {
+                break;
+            }
+            if errors.take(self.take_step(env, step, &mut visible)).is_none() && is_script {
+                break;
+            }
+        }
+        errors.or(())
+    }
+
+    /// Runs the steps after the solve. A fault in one is a warning, and the next is still tried.
+    pub(super) fn post_process(self: &Rc<Self>, env: Env) -> Result<()> {
+        let known =
+            self.definition.declarations().filter(|(_, it)| !it.after_solve || matches!(it.kind, DeclKind::Label));
+        let mut visible = known.map(|(id, _)| id).collect();
+        for step in &self.definition.after {
+            forgive(env, self.take_step(env, step, &mut visible))?;
+        }
+        if env.files.may_write {
+            let written = self.read(env, |instance| Ok(instance.write_sheets()))?;
+            forgive(env, written.map(drop))?;
+        }
+        Ok(())
+    }
+
+    fn take_step(self: &Rc<Self>, env: Env, step: &Step, visible: &mut Vec<DeclId>) -> Result<()> {
+        match step {
+            Step::Declare(id) => visible.push(*id),
+            Step::Assert(statement) => self.read(env, |instance| instance.assert(statement))?,
+            Step::Execute(script) => env.scripts.run(env.session, self, script, Some(visible))?,
+        }
+        Ok(())
+    }
+}
+
+fn forgive(env: Env, result: Result<()>) -> Result<()> {
+    for fault in result.err().into_iter().flatten() {
+        env.cx.warn(soften(fault)?);
+    }
+    Ok(())
+}

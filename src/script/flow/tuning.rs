@@ -1,0 +1,84 @@
+//! Settings, search phases and starting points. They steer IBM's engines, and change no model.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use crate::script::Result;
+use crate::script::object::{Call, Item, Object, no_property};
+use crate::script::session::Env;
+
+/// The names of the time limit in seconds, for CPLEX and for CP Optimizer.
+pub(super) const TIME_LIMIT: [&str; 2] = ["tilim", "timelimit"];
+/// The same for the relative gap.
+pub(super) const GAP: [&str; 2] = ["epgap", "relativeoptimalitytolerance"];
+
+/// Parameters by their names in lower case. Any may be set, and read again.
+#[derive(Default)]
+pub(super) struct Settings(RefCell<BTreeMap<String, Item>>);
+
+impl Settings {
+    /// The number that a script has set under one of these names.
+    pub fn number(&self, env: Env, names: &[&str]) -> Option<f64> {
+        names.iter().find_map(|name| self.0.borrow().get(*name)?.number(env).ok())
+    }
+}
+
+impl Object for Settings {
+    fn describe(&self) -> String {
+        "the settings".into()
+    }
+
+    fn get(self: Rc<Self>, _env: Env, key: &str) -> Result<Item> {
+        let name = key.to_lowercase();
+        if let Some(value) = self.0.borrow().get(&name) {
+            return Ok(value.clone());
+        }
+        match name.as_str() {
+            name if TIME_LIMIT.contains(&name) => Ok(Item::Number(1e75)),
+            name if GAP.contains(&name) => Ok(Item::Number(0.0)),
+            "threads" | "workers" | "randomseed" => Ok(Item::Number(0.0)),
+            "run" => Ok(Item::object(Settings::default())),
+            _ => Err(no_property("a solver or its settings", key)),
+        }
+    }
+
+    fn set(self: Rc<Self>, env: Env, key: &str, value: Item) -> Result<()> {
+        let name = key.to_lowercase();
+        if TIME_LIMIT.iter().chain(&GAP).any(|known| *known == name) && value.number(env)? < 0.0 {
+            return Err(value.is_not(env, &format!("a possible `{key}`")));
+        }
+        self.0.borrow_mut().insert(name, value);
+        Ok(())
+    }
+}
+
+/// Advice for the search, which is taken and not used.
+pub(super) enum Hint {
+    /// `cp.factory`, and all that it makes.
+    Phase,
+    /// A solution or a basis to start from.
+    Start,
+}
+
+impl Object for Hint {
+    fn describe(&self) -> String {
+        match self {
+            Hint::Phase => "a search phase",
+            Hint::Start => "a starting point",
+        }
+        .into()
+    }
+
+    fn call(self: Rc<Self>, _env: Env, call: Call) -> Result<Item> {
+        match *self {
+            Hint::Phase => Ok(Item::Object(self)),
+            Hint::Start
+                if call.name.starts_with("set") || matches!(call.name, "attach" | "getBasis" | "getVectors") =>
+            {
+                Ok(true.into())
+            }
+            Hint::Start => call.fall_back(&self.describe()),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+// What translated scripts call, and the names that every script sees. `native` holds the functions of
+// `natives.rs`; an object of the model or of IBM's classes is an instance of `Handle`.
+(function (native, handlePrototype, classes, functions) {
+  "use strict";
+  const { invoke, text, value, same, elements, size, element } = native;
+  const { create, defineProperty, keys } = Object;
+  const global = globalThis;
+  function Handle() {}
+  Handle.prototype = handlePrototype;
+
+  function plain(it) {
+    return it instanceof Handle ? value(it) : it;
+  }
+
+  function add(a, b) {
+    if (typeof a === "number" && typeof b === "number") return a + b;
+    a = plain(a);
+    b = plain(b);
+    const isText = (it) => typeof it === "string" || it instanceof Handle;
+    return isText(a) || isText(b) ? show(a) + show(b) : a + b;
+  }
+
+  function show(it) {
+    return typeof it === "string" ? it : text(it);
+  }
+
+  function equal(a, b) {
+    return typeof a === "object" && a instanceof Handle && b instanceof Handle ? same(a, b) : a == b;
+  }
+
+  function call(target, method, ...parts) {
+    if (target instanceof Handle) return invoke(target, method, ...parts);
+    if (typeof target === "number" && method === "toString" && parts.length === 0) return text(target);
+    if (typeof target?.[method] !== "function") throw new TypeError(`\`${show(target)}\` has no method \`${method}\``);
+    return target[method](...parts);
+  }
+
+  function* each(collection) {
+    if (collection instanceof Handle) {
+      const set = elements(collection);
+      for (let at = 0, count = size(set); at < count; at++) yield element(set, at);
+    } else if (typeof collection === "object" && collection !== null) {
+      for (const key in collection) yield Array.isArray(collection) && `${key >>> 0}` === key ? +key : key;
+    } else {
+      throw new TypeError(`\`for\` needs a set, a range or an array, not \`${show(collection)}\``);
+    }
+  }
+
+  function define(target, name, value) {
+    defineProperty(target, name, { value, writable: true, configurable: true });
+  }
+
+  const library = native.library();
+  const builtIn = (name) => (...parts) => invoke(library, name, ...parts);
+  for (const name of functions) define(global, name, builtIn(name));
+  for (const name of classes) define(global, name, function (...parts) { return native.construct(name, ...parts); });
+  define(global, "Opl", library);
+  define(global, "maxint", library.maxint);
+  Math.random = builtIn("random");
+
+  const { String: ModernString, parseInt: modernParseInt } = global;
+  define(global, "String", function (it = "") { return show(it); });
+  Object.assign(String, { prototype: ModernString.prototype, fromCharCode: ModernString.fromCharCode });
+  define(global, "parseInt", function (digits, base) {
+    const decimal = modernParseInt(digits, base);
+    if (base !== undefined || typeof digits !== "string" || digits[0] !== "0" || "xX".includes(digits[1])) return decimal;
+    const octal = modernParseInt(digits, 8);
+    if (octal !== decimal) native.warnOctal(digits, octal);
+    return octal;
+  });
+
+  // Functions outlive their block, and a model's own come first.
+  const everyFunction = create(null);
+  const scopes = create(null);
+  let current;
+
+  function scopeOf(key, model, engines, names) {
+    const entry = (scopes[key] ??= { scope: create(everyFunction), known: create(null) });
+    const share = (name, get, set) => {
+      if (!entry.known[name]) defineProperty(entry.scope, name, { get, set, configurable: true });
+      entry.known[name] = true;
+    };
+    if (!("thisOplModel" in entry.scope)) {
+      define(entry.scope, "thisOplModel", model);
+      for (const name of engines) define(entry.scope, name, native.engine(model));
+    }
+    for (const [alias, name] of names) share(alias, () => model[name], (it) => { model[name] = it; });
+    return entry.scope;
+  }
+
+  function evaluate(compiled, scope) {
+    const keep = (name, it) => [scope, everyFunction].forEach((target) => define(target, name, it));
+    const share = (name, get, set) => defineProperty(scope, name, { get, set, configurable: true });
+    compiled(scope)(add, equal, plain, call, each, keep, share, native.endless);
+  }
+
+  // A name that is assigned without `var` becomes a property of the global object, and belongs to one block.
+  function swapUndeclared(next) {
+    const previous = create(null);
+    for (const name of keys(global)) {
+      previous[name] = global[name];
+      delete global[name];
+    }
+    Object.assign(global, next);
+    return previous;
+  }
+
+  define(global, "$prelude", {
+    primitive: native.primitive,
+    run(compiled, key, model, engines, names) {
+      const [outer, undeclared] = [current, swapUndeclared({})];
+      try {
+        evaluate(compiled, (current = scopeOf(key, model, engines, names)));
+      } finally {
+        current = outer;
+        swapUndeclared(undeclared);
+      }
+    },
+    include: (compiled) => evaluate(compiled, current),
+    forget: (key) => delete scopes[key],
+  });
+})

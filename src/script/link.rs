@@ -1,0 +1,96 @@
+//! Runs a model's steps on a thread of their own, while the caller's thread prints and solves for them.
+//!
+//! The JavaScript engine's callbacks can borrow nothing, and some of its built-in functions cannot be interrupted:
+//! from outside, a script that overstays in one can still be given up.
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
+use std::time::{Duration, Instant};
+
+use super::flow::Opl;
+use super::interpreter::OnDemand;
+use super::session::{Env, Session};
+use super::{Answer, Host, Request, Result, budget};
+use crate::instance::DataSources;
+use crate::opl::typed::Model;
+use crate::source::{Context, Diagnostic, Limit, STACK_SIZE, Span};
+
+/// How long past its limit a script has to notice that it must stop.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+enum Message {
+    Print(String),
+    Solve(Box<Request>, Sender<Result<Answer>>),
+    /// The block that runs from now on.
+    Running(Option<Span>),
+}
+
+/// The scripts' end of the connection.
+pub(super) struct Link(SyncSender<Message>);
+
+impl Link {
+    pub fn print(&self, text: String) {
+        self.send(Message::Print(text));
+    }
+
+    pub fn running(&self, block: Option<Span>) {
+        self.send(Message::Running(block));
+    }
+
+    pub fn solve(&self, request: Request) -> Result<Answer> {
+        let (reply, answer) = channel();
+        self.send(Message::Solve(Box::new(request), reply));
+        answer.recv().map_err(|_| Diagnostic::internal("a script outlived its command"))?
+    }
+
+    /// Nobody listens only to a script that has been given up.
+    fn send(&self, message: Message) {
+        let _ = self.0.send(message);
+    }
+}
+
+/// Does `work` on the top model, and serves it until it ends.
+pub(super) fn serve<T: Send + 'static>(
+    cx: &Context,
+    model: &Arc<Model>,
+    data: &DataSources,
+    may_write: bool,
+    host: &mut dyn Host,
+    work: fn(Env, &Rc<Opl>) -> Result<T>,
+) -> Result<T> {
+    let (sender, messages) = sync_channel(1024);
+    let (own, model, data) = (cx.clone(), model.clone(), data.clone());
+    let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || {
+        let session = Rc::new(Session::new(own, model, Link(sender), may_write));
+        let env = Env { session: &session, scripts: &OnDemand::default() };
+        let result = work(env, &Opl::top(&session, data))?;
+        session.files.close_all(&session);
+        Ok(result)
+    });
+    let thread = thread.map_err(|error| Diagnostic::internal(format!("cannot start a thread: {error}")))?;
+    listen(cx, messages, host)?;
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+fn listen(cx: &Context, messages: Receiver<Message>, host: &mut dyn Host) -> Result<()> {
+    let mut left = Duration::from_secs(cx.limits.get(Limit::ScriptSeconds)) + PATIENCE;
+    let (mut running, mut printed) = (None, String::new());
+    loop {
+        let ready = messages.try_recv();
+        // Lines that come in a rush are passed on together.
+        if !printed.is_empty() && (printed.len() > 1 << 16 || !matches!(ready, Ok(Message::Print(_)))) {
+            host.print(&std::mem::take(&mut printed));
+        }
+        let began = Instant::now();
+        let message = ready.or_else(|_| messages.recv_timeout(running.map_or(Duration::MAX, |_| left)));
+        left = left.saturating_sub(running.map_or(Duration::ZERO, |_| began.elapsed()));
+        match (message, running) {
+            (Ok(Message::Print(text)), _) => printed += &text,
+            (Ok(Message::Solve(request, reply)), _) => drop(reply.send(host.solve(*request))),
+            (Ok(Message::Running(block)), _) => running = block,
+            (Err(RecvTimeoutError::Timeout), Some(block)) => return Err(budget::out_of_time(cx).at(block).into()),
+            (Err(_), _) => return Ok(()),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! What the scripts of one command share.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::budget::Budget;
+use super::files::Files;
+use super::flow::Opl;
+use super::link::Link;
+use super::{Result, text};
+use crate::opl::typed::{DeclId, Model, Script};
+use crate::source::{Context, Diagnostic, Limit, Span};
+use crate::value::{Set, Value};
+
+pub(super) struct Session {
+    pub cx: Context,
+    /// The model that the command was given.
+    pub top: Arc<Model>,
+    pub link: Link,
+    pub budget: Budget,
+    pub files: Files,
+    pub random: RefCell<fastrand::Rng>,
+    /// The model that each solver has last been given, by the solver's number.
+    pub extracted: RefCell<FxHashMap<usize, Rc<Opl>>>,
+    /// The blocks that are running, outermost first, each by its keyword with its model.
+    blocks: RefCell<Vec<(Span, Rc<Opl>)>>,
+    /// JavaScript makes a string of every index. These are the tuples that the strings stand for.
+    tuples: RefCell<FxHashMap<String, Value>>,
+    numbers: Cell<usize>,
+}
+
+/// What runs scripts.
+pub(super) trait Scripts {
+    /// Runs a block of a model, which sees these declarations. A `main` block has none.
+    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, script: &Script, visible: Option<&[DeclId]>) -> Result<()>;
+
+    /// Runs a file as part of the current block.
+    fn include(&self, session: &Rc<Session>, text: Span) -> Result<()>;
+
+    /// Drops what the blocks of a model have left.
+    fn forget(&self, model: &Opl);
+}
+
+/// What an object needs in order to answer a script.
+#[derive(Clone, Copy)]
+pub(super) struct Env<'a> {
+    pub session: &'a Rc<Session>,
+    pub scripts: &'a dyn Scripts,
+}
+
+impl std::ops::Deref for Env<'_> {
+    type Target = Session;
+
+    fn deref(&self) -> &Session {
+        self.session
+    }
+}
+
+impl Session {
+    pub fn new(cx: Context, top: Arc<Model>, link: Link, may_write: bool) -> Session {
+        let files = Files::new(cx.file(top.file).folder(), may_write);
+        let (budget, extracted, blocks, tuples, numbers) = Default::default();
+        let random = RefCell::new(fastrand::Rng::with_seed(0));
+        Session { cx, top, link, budget, files, random, extracted, blocks, tuples, numbers }
+    }
+
+    /// A number that no other model or solver has.
+    pub fn next_number(&self) -> usize {
+        self.numbers.replace(self.numbers.get() + 1)
+    }
+
+    /// Does `work` as the block with this keyword.
+    pub fn in_block(&self, block: Span, model: &Rc<Opl>, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        let depth = self.blocks.borrow().len() as u64;
+        self.cx.limits.check(Limit::IncludeDepth, depth, || "the depth of scripts that run scripts".into())?;
+        self.blocks.borrow_mut().push((block, model.clone()));
+        self.link.running(Some(block));
+        let result = self.budget.timed(true, work);
+        self.blocks.borrow_mut().pop();
+        self.link.running(self.blocks.borrow().last().map(|(block, _)| *block));
+        result
+    }
+
+    /// The keyword of the running block, which stands in for the running line: see [`super::fault::locate`].
+    pub fn here(&self) -> Span {
+        self.blocks.borrow().last().map_or(Span { file: self.top.file, start: 0, end: 0 }, |(block, _)| *block)
+    }
+
+    /// The model of the running block.
+    pub fn current_model(&self) -> Result<Rc<Opl>> {
+        let model = self.blocks.borrow().last().map(|(_, model)| model.clone());
+        Ok(model.ok_or_else(|| Diagnostic::internal("no script is running"))?)
+    }
+
+    pub fn warn(&self, code: &'static str, message: impl Into<String>) {
+        self.cx.warn(Diagnostic::warning(code, message).at(self.here()));
+    }
+
+    pub fn charge(&self, bytes: usize) -> Result<()> {
+        Ok(self.budget.charge(&self.cx, bytes)?)
+    }
+
+    /// The string that stands for a tuple as an index.
+    pub fn key_of(&self, tuple: &Value) -> Result<String> {
+        let key = text::exact(tuple);
+        if !self.tuples.borrow().contains_key(&key) {
+            self.charge(key.len() + 64)?;
+            self.tuples.borrow_mut().insert(key.clone(), tuple.clone());
+        }
+        Ok(key)
+    }
+
+    /// The position in a set of the element that an index stands for.
+    pub fn position(&self, set: &Set, key: &str) -> Option<usize> {
+        match (set.get(0)?, key) {
+            (Value::Str(_), _) => set.position(&Value::string(key)),
+            (Value::Tuple(_), _) => set.position(self.tuples.borrow().get(key)?),
+            (_, "true" | "false") => set.position(&Value::Bool(key == "true")),
+            _ => set.position(&Value::Float(key.parse().ok().filter(|number: &f64| !number.is_nan())?)),
+        }
+    }
+}
