@@ -189,8 +189,8 @@ impl Carriers {
                             .into(),
                     );
                 }
-            } else if let [declared] = &machine.field_sets(&set)?[..] {
-                self.hold_in(declared.clone());
+            } else if let Some(superset) = machine.superset(&set)? {
+                self.hold_in(superset);
             }
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Binds a specification to the instance of a model: a derived one as it says, and a written one by name.
 
+use rustc_hash::FxHashMap;
+
 use super::{Binding, Derived, Input, Query, Source, Unbound, misfits, open};
 use crate::instance::Instance;
 use crate::opl::typed::{Decl, DeclKind, Model, Type as OplType};
@@ -16,14 +18,14 @@ pub(crate) fn derived(cx: &Context, derived: &Derived, instance: &Instance) -> R
     resolver.problem(None)?;
     let mut program = resolver.finish();
     program.objective = program.globals.iter().rposition(|global| Some(&global.name) == derived.objective.as_ref());
-    let mut inputs = vec![None; layout.len()];
+    let (mut inputs, positions) = (vec![None; layout.len()], positions(&layout));
     for (id, global) in program.globals.iter_mut().enumerate() {
         let Some((source, ty)) = derived.sources.get(&global.name) else { continue };
         let decl = if let Source::Declared(decl) = source { Some(model.decl(*decl)) } else { None };
         let input = Input::new(id, ty.clone(), decl.map(whole_type));
         let misfit =
             Diagnostic::internal(format!("`{}` does not have its derived type, {ty}", global.name)).at(global.span);
-        if let Some(position) = decl.and_then(|decl| layout.iter().position(|variable| variable.name == decl.name)) {
+        if let Some(position) = decl.and_then(|decl| positions.get(&*decl.name).copied()) {
             inputs[position] = Some(bind_variable(global, input, &layout, position).ok_or(misfit)?);
             continue;
         }
@@ -61,12 +63,12 @@ pub(crate) fn to_model(
     let (model, layout) = (instance.model(), instance.layout()?);
     let query = Query { schema: schema.map(str::to_owned), ..Query::default() };
     let Unbound { mut program, types, schema } = Unbound::new(cx, specification, &query)?;
-    let (mut inputs, mut errors) = (vec![None; layout.len()], Diagnostics::default());
+    let (mut inputs, positions, mut errors) = (vec![None; layout.len()], positions(&layout), Diagnostics::default());
     for (id, (global, ty)) in program.globals.iter_mut().zip(types).enumerate() {
         let Some((found, decl)) = model.find(&global.name).map(|found| (found, model.decl(found))) else { continue };
         let input = Input { ordered: may_be_sequence(global), ..Input::new(id, ty.clone(), Some(whole_type(decl))) };
         let misfit = wrong_type(global, &ty, decl);
-        match (&decl.kind, layout.iter().position(|variable| variable.name == decl.name)) {
+        match (&decl.kind, positions.get(&*decl.name).copied()) {
             (_, Some(position)) if global.component => {
                 inputs[position] = errors.take(bind_variable(global, input, &layout, position).ok_or(misfit));
             }
@@ -113,6 +115,10 @@ fn bind_variable(global: &mut Global, mut input: Input, layout: &Layout, positio
     };
     let fits = variable.shape.cells() == 0 || sample.is_none_or(|sample| input.cell(&sample).is_some());
     fits.then_some(Input { lenient: true, ..input })
+}
+
+fn positions(layout: &Layout) -> FxHashMap<Name, usize> {
+    layout.iter().enumerate().map(|(position, variable)| (variable.name.clone(), position)).collect()
 }
 
 fn whole_type(decl: &Decl) -> OplType {

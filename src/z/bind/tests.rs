@@ -82,6 +82,11 @@ fn each_variable_is_a_component_and_each_component_has_a_value() {
         ),
         ("n : ℕ", "z::variable_missing: the decision variable `x` is not a component of the schema `Problem`"),
         ("x : ℙ ℕ", "z::type_mismatch ... "),
+        (r"x : ℕ; rest : ℙ ℕ \where rest = ℕ ∖ \{x\} ∧ 4 ∈ rest", "valid"),
+        (r"x : ℕ; rest : ℙ (0 .. 9) \where rest = ℕ ∖ \{x\}", "z::unbounded ... "),
+        (r"x : ℕ; size : 0 .. 1 \where size = \# \{ k : ℕ | k > x \}", "z::unbounded ... "),
+        (r"x : ℕ; f : ℕ → ℕ \where f = (λ k : ℕ • k - x) ∧ f(5) = 2", "valid"),
+        (r"x, share : ℕ \where share = 1 div (x - 3)", "1 Undefined ... "),
     ];
     check_all(rows, |text| {
         let case = Case::default();

@@ -290,10 +290,13 @@ impl Machine<'_> {
             (_, Value::Described(b)) if matches!(**b, Described::Anything) => Ok(true),
             (Value::Described(a), Value::Set(_)) if a.is_infinite() => Ok(false),
             _ if rank(part).is_some() && rank(whole).is_some() => Ok(rank(part) <= rank(whole)),
-            _ => {
-                let part = self.list(part)?;
-                self.all(part.iter(), whole)
-            }
+            _ => match self.list(part) {
+                Ok(part) => self.all(part.iter(), whole),
+                Err(stop) => match self.superset(part)?.filter(|_| stop.is_unlistable()) {
+                    Some(superset) if self.subset(&superset, whole)? => Ok(true),
+                    _ => Err(stop),
+                },
+            },
         }
     }
 
@@ -316,33 +319,27 @@ impl Machine<'_> {
         }
     }
 
-    /// For a set that holds only integers: a least and a greatest value, where one is plain to see.
-    pub fn integer_bounds(&mut self, set: &Value) -> Result<Option<[Option<i64>; 2]>> {
-        Ok(match set {
-            Value::Set(set) => {
-                if let Set::Range(low, high) = **set {
-                    Some([Some(low), Some(high)])
-                } else {
-                    None
-                }
-            }
-            Value::Described(set) => match &**set {
-                Described::Call(Toolkit::Naturals, _) => Some([Some(0), None]),
-                Described::Call(Toolkit::Positives, _) => Some([Some(1), None]),
-                Described::Call(Toolkit::Integers, _) => Some([None, None]),
-                Described::Call(Toolkit::Difference | Toolkit::Intersection, sets) => self.integer_bounds(&sets[0])?,
-                Described::Comprehension(closure) => {
-                    match (&closure.inner.body.kind, &closure.inner.binder.declared[..]) {
-                        (Kind::Local(_), [(_, declared)]) if closure.inner.plain => {
-                            let declared = self.enter(closure, |machine| machine.value(declared))?;
-                            self.integer_bounds(&declared)?
-                        }
-                        _ => None,
-                    }
-                }
+    /// The set that a rule picks its elements from.
+    pub fn superset(&mut self, set: &Value) -> Result<Option<Value>> {
+        let Value::Described(described) = set else { return Ok(None) };
+        Ok(match &**described {
+            Described::Call(Toolkit::Difference | Toolkit::Intersection, sets) => Some(sets[0].clone()),
+            Described::Comprehension(closure) if closure.inner.plain => match closure.inner.tuple.kind {
+                Kind::Local(_) => self.field_sets(set)?.pop(),
                 _ => None,
             },
             _ => None,
+        })
+    }
+
+    /// For a set that holds only integers: a lower and an upper bound, where one is plain to see.
+    pub fn integer_bounds(&mut self, set: &Value) -> Result<Option<[Option<i64>; 2]>> {
+        Ok(match (set.as_set().map(|set| &**set), set.as_call()) {
+            (Some(Set::Range(low, high)), _) => Some([Some(*low), Some(*high)]),
+            (_, Some((Toolkit::Naturals, _))) => Some([Some(0), None]),
+            (_, Some((Toolkit::Positives, _))) => Some([Some(1), None]),
+            (_, Some((Toolkit::Integers, _))) => Some([None, None]),
+            _ => return self.superset(set)?.map_or(Ok(None), |superset| self.integer_bounds(&superset)),
         })
     }
 }

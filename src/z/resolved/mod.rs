@@ -8,6 +8,7 @@ mod definitions;
 mod plan;
 mod resolve;
 mod schemas;
+mod scope;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};

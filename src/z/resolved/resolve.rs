@@ -4,7 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::schemas::Part;
+use super::schemas::{Part, Signature};
+use super::scope::Scope;
 use super::{Abstraction, Conjunct, Global, GlobalId, Grade, Kind, Meaning, Node, Program, Role, Slot, Statement};
 use crate::source::{Context, Diagnostic, Limit, Span, closest};
 use crate::value::Name;
@@ -29,8 +30,8 @@ pub(crate) struct Resolver<'s> {
     /// The last paragraph whose names are in scope.
     visible: usize,
     /// What each local name stands for, innermost last.
-    pub(super) locals: Vec<(Name, Node)>,
-    pub(super) signatures: FxHashMap<Name, super::schemas::Signature<'s>>,
+    pub(super) locals: Scope,
+    pub(super) signatures: FxHashMap<Name, Signature<'s>>,
     nodes: u64,
 }
 
@@ -53,7 +54,7 @@ impl<'s> Resolver<'s> {
             program: Program::default(),
             globals: FxHashMap::default(),
             visible: 0,
-            locals: Vec::new(),
+            locals: Scope::default(),
             signatures: FxHashMap::default(),
             nodes: 0,
         };
@@ -82,7 +83,7 @@ impl<'s> Resolver<'s> {
             components
                 .push((component.name.clone(), Kind::Global(self.add_global(&component, true)).at(component.span)));
         }
-        let mut parts = Vec::new();
+        let (components, mut parts) = (Scope::from_iter(components), Vec::new());
         self.expand_named(name, &[], &components, &mut parts, &mut Vec::new())?;
         self.program.problem = self.conjuncts(parts);
         self.locals = components;
@@ -134,7 +135,7 @@ impl<'s> Resolver<'s> {
     fn axiomatic(&mut self, generics: &'s [Ident], text: &'s SchemaText) -> Result<()> {
         let names = self.text_signature(text)?;
         let ids: Vec<GlobalId> = names.iter().map(|(name, _)| self.add_global(name, false)).collect();
-        let targets: Vec<_> = names
+        let targets: Scope = names
             .iter()
             .zip(&ids)
             .map(|((name, _), id)| (name.name.clone(), Kind::Global(*id).at(name.span)))
@@ -225,7 +226,7 @@ impl<'s> Resolver<'s> {
         names: Vec<(Name, Node)>,
         body: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let mark = self.locals.len();
+        let mark = self.locals.entries().len();
         self.locals.extend(names);
         let result = body(self);
         self.locals.truncate(mark);
@@ -244,7 +245,7 @@ impl<'s> Resolver<'s> {
     }
 
     pub(super) fn name(&mut self, name: &Name, actuals: &'s [Expr], span: Span) -> Result<Node> {
-        if let Some((_, node)) = self.locals.iter().rfind(|(local, _)| local == name) {
+        if let Some(node) = self.locals.get(name) {
             let (node, mut size) = (Node { span, ..node.clone() }, 0);
             node.walk(&mut |_| size += 1);
             return self.count(size, span).map(|()| node);

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::resolve::{Entry, Resolver, Result, anything, binding};
+use super::scope::Scope;
 use super::{Abstraction, Binder, Kind, Node};
 use crate::source::{Diagnostic, Span};
 use crate::value::Name;
@@ -14,7 +17,7 @@ use crate::z::tree::{
 pub(super) type Signature<'s> = Vec<(Ident, Option<&'s Type>)>;
 
 /// What each component of a schema stands for.
-type Targets = [(Name, Node)];
+type Targets = Scope;
 
 /// The schemas that a conjunction has included, each with the names that its components stood for.
 type Included = Vec<(Name, Vec<Name>)>;
@@ -45,10 +48,10 @@ impl<'s> Resolver<'s> {
             SchemaKind::Text(text) => self.text_signature(text),
             SchemaKind::Not(inner) => self.signature(inner),
             SchemaKind::And(parts) | SchemaKind::Or(parts) => {
-                parts.iter().try_fold(Vec::new(), |all, part| Ok(merge(all, self.signature(part)?)))
+                parts.iter().map(|part| self.signature(part)).collect::<Result<_>>().map(merge)
             }
             SchemaKind::Implies(left, right) | SchemaKind::Iff(left, right) => {
-                Ok(merge(self.signature(left)?, self.signature(right)?))
+                Ok(merge(vec![self.signature(left)?, self.signature(right)?]))
             }
             SchemaKind::Quantified(_, text, inner) => {
                 let (hidden, mut all) = (self.text_signature(text)?, self.signature(inner)?);
@@ -59,12 +62,11 @@ impl<'s> Resolver<'s> {
     }
 
     pub(super) fn text_signature(&mut self, text: &'s SchemaText) -> Result<Signature<'s>> {
-        text.declarations.iter().try_fold(Vec::new(), |all, declaration| {
-            Ok(match declaration {
-                Declaration::Names(names, _) => merge(all, names.iter().map(|name| (name.clone(), None)).collect()),
-                Declaration::Include(reference) => merge(all, self.decorated_signature(reference)?),
-            })
-        })
+        let declared = |declaration: &'s Declaration| match declaration {
+            Declaration::Names(names, _) => Ok(names.iter().map(|name| (name.clone(), None)).collect()),
+            Declaration::Include(reference) => self.decorated_signature(reference),
+        };
+        text.declarations.iter().map(declared).collect::<Result<_>>().map(merge)
     }
 
     fn decorated_signature(&mut self, reference: &SchemaRef) -> Result<Signature<'s>> {
@@ -114,9 +116,9 @@ impl<'s> Resolver<'s> {
             SchemaKind::Implies(a, b) => Kind::Implies(Box::new([self.whole(a, targets)?, self.whole(b, targets)?])),
             SchemaKind::Iff(a, b) => Kind::Iff(Box::new([self.whole(a, targets)?, self.whole(b, targets)?])),
             SchemaKind::Quantified(quantifier, text, inner) => {
-                let outer = self.locals.len();
+                let outer = self.locals.entries().len();
                 let inner = self.abstraction(text, schema.span, |this| {
-                    let targets = [targets, &this.locals[outer..]].concat();
+                    let targets = targets.entries().iter().chain(&this.locals.entries()[outer..]).cloned().collect();
                     this.whole(inner, &targets).map(Some)
                 })?;
                 Kind::Quantified(*quantifier, Arc::new(inner))
@@ -174,7 +176,7 @@ impl<'s> Resolver<'s> {
             .iter()
             .zip(&decorated)
             .map(|((plain, _), (name, _))| Ok((plain.name.clone(), target(targets, name)?)));
-        self.expand_named(&reference.name, &reference.actuals, &inner.collect::<Result<Vec<_>>>()?, parts, included)
+        self.expand_named(&reference.name, &reference.actuals, &inner.collect::<Result<_>>()?, parts, included)
     }
 
     pub(super) fn expand_named(
@@ -190,7 +192,7 @@ impl<'s> Resolver<'s> {
             Kind::Global(id) => self.program.globals[id].name.clone(),
             _ => component.clone(),
         };
-        let key = (name.name.clone(), targets.iter().map(stands_for).collect());
+        let key = (name.name.clone(), targets.entries().iter().map(stands_for).collect());
         if actuals.is_empty() {
             if included.contains(&key) {
                 return Ok(());
@@ -209,7 +211,7 @@ impl<'s> Resolver<'s> {
             targets.push((component.name.clone(), self.name(&component.name, &[], reference.name.span)?));
         }
         let mut parts = Vec::new();
-        self.expand_reference(reference, &targets, &mut parts, &mut Vec::new())?;
+        self.expand_reference(reference, &Scope::from_iter(targets), &mut parts, &mut Vec::new())?;
         Ok(conjunction(parts))
     }
 
@@ -221,7 +223,7 @@ impl<'s> Resolver<'s> {
         expand: impl FnOnce(&mut Self, &Targets, &mut Vec<Part>) -> Result<()>,
     ) -> Result<Node> {
         let (binder, targets) = self.binder(&signature, expand)?;
-        let tuple = binding(targets).at(span);
+        let tuple = binding(targets.entries().to_vec()).at(span);
         Ok(Kind::Comprehension(Arc::new(Abstraction { binder, body: tuple.clone(), tuple, plain: true })).at(span))
     }
 
@@ -236,7 +238,7 @@ impl<'s> Resolver<'s> {
         let (mut binder, targets) =
             self.binder(&signature, |this, targets, parts| this.expand_text(text, targets, parts, &mut Vec::new()))?;
         let tuple = self.characteristic_tuple(text, &targets, span)?;
-        let body = self.scoped(targets, body)?;
+        let body = self.scoped(targets.entries().to_vec(), body)?;
         binder.slots.end = self.program.slots.len();
         Ok(Abstraction { binder, plain: body.is_none(), body: body.unwrap_or_else(|| tuple.clone()), tuple })
     }
@@ -269,15 +271,15 @@ impl<'s> Resolver<'s> {
         &mut self,
         signature: &Signature<'s>,
         expand: impl FnOnce(&mut Self, &Targets, &mut Vec<Part>) -> Result<()>,
-    ) -> Result<(Binder, Vec<(Name, Node)>)> {
+    ) -> Result<(Binder, Targets)> {
         let start = self.program.slots.len();
-        let targets: Vec<_> = signature
+        let targets: Targets = signature
             .iter()
             .map(|(name, _)| (name.name.clone(), Kind::Local(self.new_slot(&name.name)).at(name.span)))
             .collect();
         let mut parts = Vec::new();
         expand(self, &targets, &mut parts)?;
-        let (mut sets, mut guards) = (vec![None; targets.len()], Vec::new());
+        let (mut sets, mut guards) = (vec![None; signature.len()], Vec::new());
         for part in parts {
             match part {
                 Part::Declares(Node { kind: Kind::Local(slot), .. }, set) if sets[slot - start].is_none() => {
@@ -311,17 +313,13 @@ impl<'s> Resolver<'s> {
     }
 }
 
-fn merge<'s>(mut all: Signature<'s>, more: Signature<'s>) -> Signature<'s> {
-    for (name, ty) in more {
-        if all.iter().all(|(other, _)| other.name != name.name) {
-            all.push((name, ty));
-        }
-    }
-    all
+fn merge(signatures: Vec<Signature>) -> Signature {
+    let mut seen = FxHashSet::default();
+    signatures.into_iter().flatten().filter(|(name, _)| seen.insert(name.name.clone())).collect()
 }
 
 fn target(targets: &Targets, name: &Ident) -> Result<Node> {
-    let found = targets.iter().rfind(|(other, _)| *other == name.name).map(|(_, node)| node.clone());
+    let found = targets.get(&name.name).cloned();
     found.ok_or_else(|| {
         Diagnostic::internal(format!("`{}` is missing from its schema's signature", name.name)).at(name.span)
     })

@@ -5,7 +5,7 @@ use super::{By, Checker, Claim, Fault, Options, Violation};
 use crate::source::{Context, Diagnostic, Span};
 use crate::value::{self, Assignment, Name, Place, Sense};
 use crate::z::bind::Input;
-use crate::z::eval::{Machine, Result, Set, Stop, Truth, Value};
+use crate::z::eval::{Described, Machine, Result, Set, Stop, Truth, Value};
 use crate::z::resolved::{Conjunct, GlobalId, Grade, Kind, Meaning, Node, Program, Role, Slot, Statement};
 use crate::z::tree::{Quantifier, Toolkit};
 
@@ -88,15 +88,30 @@ impl<'p> Judge<'p> {
                 }
                 // A derived definition is evaluated only where it is used.
                 Role::Declares(_) | Role::Defines(_) if self.by == By::Model => {}
-                Role::Defines(id) if matches!(meaning(id), Meaning::Equal(_)) => {}
+                Role::Defines(id) if matches!(meaning(id), Meaning::Equal(_)) => {
+                    // Checking a declaration also finds out whether the value is defined.
+                    let global = &self.machine.program.globals[id];
+                    if global.component && global.declared.is_none() {
+                        self.predicate(node)?;
+                    }
+                }
                 Role::Declares(id) => {
                     let steps = if matches!(meaning(id), Meaning::Equal(_)) { u64::MAX } else { DEFINITION_STEPS };
-                    unless_unlistable(self.declaration(id, node, steps))?;
+                    let checked = self.declaration(id, node, steps);
+                    if checked.is_err() && self.is_endless(id) { unless_unlistable(checked) } else { checked }?;
                 }
                 Role::Defines(_) => unless_unlistable(self.instances(node, DEFINITION_STEPS))?,
             }
         }
         Ok(())
+    }
+
+    /// Whether a name stands for a rule that may have no end: any constant one, or a function that is checked at
+    /// each use.
+    fn is_endless(&mut self, id: GlobalId) -> bool {
+        self.machine.allow(u64::MAX);
+        let constant = self.machine.program.globals[id].reads == Grade::Data;
+        matches!(self.machine.global(id), Ok(Value::Described(rule)) if constant || matches!(*rule, Described::Declared { .. }))
     }
 
     pub fn predicate(&mut self, node: &Node) -> std::result::Result<(), Diagnostic> {
@@ -157,7 +172,7 @@ impl<'p> Judge<'p> {
     }
 }
 
-/// A set that cannot be listed is held against its declaration at each use instead.
+/// What cannot be listed cannot be checked in advance.
 fn unless_unlistable(result: Result<()>) -> Result<()> {
     result.or_else(|stop| if stop.is_unlistable() { Ok(()) } else { Err(stop) })
 }

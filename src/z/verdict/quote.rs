@@ -81,7 +81,7 @@ impl Explainer<'_, '_> {
 
     /// What to call a value.
     pub fn subject(&mut self, node: &Node) -> Result<String> {
-        Ok(self.quote(node)?.named)
+        if matches!(node.kind, Kind::Global(_)) { Ok(self.leaf(node)?.named) } else { Ok(self.quote(node)?.named) }
     }
 
     pub fn show(&self, value: &Value) -> String {
@@ -146,6 +146,9 @@ impl Explainer<'_, '_> {
             Kind::Let(values, body) => self.enter(values).and_then(|()| self.quote(body)),
             Kind::Apply(parts) => {
                 let argument = self.machine.value(&parts[1])?;
+                if matches!(self.definition(&parts[0]), Some(Node { kind: Kind::Call(Toolkit::Running, _), .. })) {
+                    return Ok(Quote { named: format!("the level at time {argument}"), ..self.leaf(node)? });
+                }
                 self.body_at(&parts[0], &argument)?.map_or_else(|| self.leaf(node), Ok)
             }
             Kind::Call(function, operands) => match (function, &operands[..]) {

@@ -150,11 +150,11 @@ fn scheduling_constraints_are_explained_by_the_ends_of_their_intervals() {
             ("endOf(a[2]) <= 4", "1 Constraint: endOf(a[2]) = 5, needs 4 or less [1]"),
             (
                 "noOverlap(a)",
-                "1 Constraint: noOverlap(a): endOf(a[1]) = 3, needs startOf(a[2]) = 2 or less; or ... [1]",
+                "1 Constraint: noOverlap(a): endOf(a[1]) = 3, needs startOf(a[2]) = 2 or less; or endOf(a[2]) = 5, needs startOf(a[1]) = 0 or less [1]",
             ),
             (
                 "sum(i in 1..2) pulse(a[i], 2) <= 3",
-                "1 Constraint: sum(i in 1..2) pulse(a[i], 2) <= 3 ... 4, needs 3 or less [1]",
+                "1 Constraint: sum(i in 1..2) pulse(a[i], 2) <= 3: the level at time 2 = 4, needs 3 or less [1]",
             ),
             (
                 "alternative(a[1], all(i in 2..2) a[i])",
