@@ -210,6 +210,14 @@ fn count_instances<'a>(
     count: &mut u64,
     most: u64,
 ) -> Result<bool> {
+    // An innermost loop that skips nothing is counted without being run.
+    if let StatementKind::Forall(generators, body) = &statement.kind
+        && let [Generator { pattern: Pattern::Bind(_), filter: None, set, .. }] = &generators[..]
+        && body.iter().all(|inner| matches!(inner.kind, StatementKind::Constraint(_)))
+    {
+        *count = count.saturating_add(evaluator.set(set)?.len().saturating_mul(body.len()) as u64);
+        return Ok(*count <= most);
+    }
     let mut count_all = |evaluator: &mut Evaluator<'a>, body: &'a [Statement]| {
         body.iter().try_fold(true, |go_on, inner| Ok(go_on && count_instances(evaluator, inner, count, most)?))
     };

@@ -61,8 +61,12 @@ fn a_statement_on_course_to_pass_the_limit_is_refused_early() {
         )
     };
     assert_eq!(ground(&cx, &instance(&cx, &rows(200))).unwrap().constraints.len(), 199);
-    let errors = errors_in(&cx, &rows(9999));
-    assert!(errors.len() == 1 && errors[0].contains("the size of this statement"), "{errors:?}");
+    let nested = |count| format!("dvar int x; subject to {{ forall(i in 1..{count}) forall(j in 1..900) x >= j; }}");
+    assert_eq!(ground(&cx, &instance(&cx, &nested(9))).unwrap().constraints.len(), 8100);
+    for model in [rows(9999), nested(900)] {
+        let errors = errors_in(&cx, &model);
+        assert!(errors.len() == 1 && errors[0].contains("the size of this statement"), "{errors:?}");
+    }
 }
 
 #[test]
