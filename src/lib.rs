@@ -36,9 +36,10 @@ mod z;
 pub use api::{Error, Model, Outcome, load};
 #[doc(hidden)]
 pub use cli::main;
+pub use emit::Code;
 pub use report::Message;
 pub use run::{
-    CheckMode, CheckOptions, EmitOptions, Emitted, Engine, Goal, Input, Listing, SolveOptions, Status, Target,
+    CheckMode, CheckOptions, EmitOptions, Engine, Goal, Input, Listing, SolveOptions, Status, Target,
     VerifyOptions,
 };
 pub use source::{Limit, Limits};

@@ -8,9 +8,10 @@ use std::time::Duration;
 
 pub use outcome::{Error, Outcome};
 
+use crate::emit::Code;
 use crate::report::{Report, criteria};
 use crate::run::{
-    self, CheckOptions, EmitOptions, Emitted, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions,
+    self, CheckOptions, EmitOptions, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions,
 };
 use crate::source::{Context, Deadline, Diagnostics, on_deep_stack};
 
@@ -108,7 +109,7 @@ impl Model {
     /// # Errors
     ///
     /// As for [`Model::solve`], and if the target cannot express the model.
-    pub fn emit(&self, target: Target, options: &EmitOptions) -> Result<Emitted, Error> {
+    pub fn emit(&self, target: Target, options: &EmitOptions) -> Result<Code, Error> {
         let cx = self.cx.fork(Deadline::default());
         on_deep_stack(|| run::emit(&cx, &self.loaded, target, options, &())).map_err(|errors| Error::new(&cx, &errors))
     }

@@ -1,1 +1,66 @@
-//! Conflicts, repairs, dead constraints, and a model against its specification.
+//! Conflicts, repairs, dead constraints, and one set of constraints against another. Knows no particular engine.
+//!
+//! Everything here is about one instance, and every point that it returns is still to be checked by the evaluator.
+
+mod compare;
+mod conflict;
+mod dead;
+mod entail;
+mod fold;
+mod forms;
+mod prover;
+mod repair;
+mod twin;
+mod unused;
+
+pub(crate) use compare::{Comparison, Difference, Theory, compare};
+pub(crate) use conflict::{Conflict, Domains, conflict};
+pub(crate) use dead::{conditions, dead_statements};
+pub(crate) use entail::{Entailment, entails};
+pub(crate) use fold::{DomainGroup, Explanation, Group, explain};
+pub(crate) use forms::{interval_forms, keeps_forms};
+pub(crate) use prover::{Answer, Prover, share};
+pub(crate) use repair::{Repair, repair};
+pub(crate) use twin::import;
+pub(crate) use unused::{ignored_data, unused_names, unused_variables};
+
+use crate::value::Place;
+
+/// Something that does no harm to the solutions, but is likely not what the author meant.
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub kind: FindingKind,
+    pub place: Place,
+    pub message: String,
+}
+
+/// The kinds of [`Finding`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FindingKind {
+    Vacuous,
+    Trivial,
+    Redundant,
+    Unused,
+    IgnoredData,
+}
+
+impl FindingKind {
+    /// The value of `kind` in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Vacuous => "vacuous",
+            Self::Trivial => "trivial",
+            Self::Redundant => "redundant",
+            Self::Unused => "unused",
+            Self::IgnoredData => "ignored-data",
+        }
+    }
+}
+
+/// A question about a statement that time did not suffice for.
+#[derive(Clone, Debug)]
+pub(crate) struct Undecided {
+    pub place: Place,
+    /// Completes "it is not known".
+    pub question: String,
+}

@@ -152,7 +152,7 @@ impl Asks for Check {
 
     fn present(&self, presenter: &Presenter, cx: &Context, checked: &Checked) -> Answer {
         let mut answer = presenter.answer(cx, checked);
-        if self.deny_warnings && answer.exit == 0 && !cx.warnings().is_empty() {
+        if self.deny_warnings && answer.exit == 0 && !(cx.warnings().is_empty() && checked.findings.is_empty()) {
             answer.exit = 1;
         }
         answer

@@ -28,6 +28,12 @@ pub(super) struct Emit {
 enum TargetName {
     /// A Z specification, as a LaTeX document
     Z,
+    /// SMT-LIB 2
+    Smt2,
+    /// A linear program in the LP format
+    Lp,
+    /// A linear program in free MPS
+    Mps,
     /// The data, as JSON
     Data,
 }
@@ -37,6 +43,7 @@ pub(super) fn run(command: &Emit) -> Answer {
     let cx = Context::new(input.limits.clone());
     let target = match command.target {
         TargetName::Z => Target::Z,
+TargetName::Smt2 => Target::Smt2, TargetName::Lp => Target::Lp, TargetName::Mps => Target::Mps,
         TargetName::Data => Target::Data,
     };
     let options = EmitOptions { unicode: command.unicode };

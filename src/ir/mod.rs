@@ -61,6 +61,17 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    /// Why a constraint is there.
+    pub fn role(&self, constraint: &Constraint) -> Role {
+        self.origins.statement(constraint.origin.statement).role
+    }
+
+    /// How many decision variables and written constraints there are.
+    pub fn size(&self) -> (usize, usize) {
+        let variables = self.outputs.iter().map(|output| output.cells.len()).sum();
+        (variables, self.constraints.iter().filter(|it| self.role(it) == Role::Written).count())
+    }
+
     /// The arena, to add terms to. It is copied first if a clone of the problem shares it.
     pub fn terms_mut(&mut self) -> &mut Terms {
         Arc::make_mut(&mut self.terms)

@@ -1,6 +1,7 @@
 //! Results as text for a person and as JSON for a program. Pure printers: each returns what it wrote.
 
 mod check;
+mod conflict;
 mod diagnostics;
 mod html;
 mod place;

@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json};
 use super::Object;
 use crate::solution::json_value;
 use crate::source::Context;
-use crate::value::Place;
+use crate::value::{Name, Place, Value};
 
 /// `file`, `line`, `column`, `label` and `bindings`.
 pub(super) fn json(cx: &Context, place: &Place) -> Object {
@@ -27,8 +27,8 @@ pub(super) fn statement(cx: &Context, place: &Place) -> String {
 }
 
 /// `c = 16, t1 = 1`.
-pub(super) fn bindings(place: &Place) -> String {
-    place.bindings.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+pub(super) fn bindings(bindings: &[(Name, Value)]) -> String {
+ bindings.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
 }
 
 /// The statement's text on one line, cut short if it is long.

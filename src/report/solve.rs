@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::{Object, Page, Report, count, criteria, criteria_json, criteria_line, violations};
+use super::{Object, Page, Report, conflict, count, criteria, criteria_json, criteria_line, violations};
 use crate::instance::Row;
 use crate::run::{Solved, Status};
 use crate::solution::{self, CHECKED, display_number, json_number};
@@ -32,7 +32,7 @@ impl Report for Solved {
         Page {
             summary: heading(self) + checked(self).trim_start() + &remarks(cx, self),
             solution: self.best.as_ref().map(|best| (&self.layout, best.assignment())),
-            marks: violations::marks(&self.violations),
+            marks: self.conflict.as_ref().map_or_else(|| violations::marks(&self.violations), conflict::marks),
             history: &self.history,
         }
     }
@@ -54,7 +54,7 @@ impl Report for Solved {
         }
         let (rows, costs) = (&self.sensitivity.rows, &self.sensitivity.reduced_costs);
         object
-            .maybe("slacks", by_label(rows, |row| row.slack))
+            .maybe("conflict", self.conflict.as_ref().map(|it| conflict::json(cx, it))).maybe("slacks", by_label(rows, |row| row.slack))
             .maybe("duals", by_label(rows, |row| row.dual))
             .maybe("reduced_costs", (!costs.is_empty()).then(|| solution::to_json(costs)))
             .maybe("violations", (!self.violations.is_empty()).then(|| violations::json(cx, &self.violations)))
@@ -93,7 +93,7 @@ fn remarks(cx: &Context, solved: &Solved) -> String {
     match solved.status {
         Status::Different if solved.best.is_none() => text += "\nThe specification does not fit the data.\n",
         Status::Different => text += "\nThe model accepts this solution, and the specification does not.\n",
-        Status::Infeasible if solved.violations.is_empty() => {
+        Status::Infeasible if solved.violations.is_empty() && solved.conflict.is_none() => {
             text += "\n`oplz check` finds the constraints that conflict.\n"
         }
         Status::Unbounded => {
@@ -102,7 +102,8 @@ fn remarks(cx: &Context, solved: &Solved) -> String {
         Status::Unknown => text += "\nNo solution was found, and none was ruled out.\n",
         _ => {}
     }
-    text + &violations::text(cx, &solved.violations)
+    text.extend(solved.conflict.as_ref().map(|it| conflict::text(cx, it)));
+text + &violations::text(cx, &solved.violations)
 }
 
 fn objective(solved: &Solved) -> Vec<f64> {

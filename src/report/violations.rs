@@ -43,7 +43,7 @@ pub(super) fn text(cx: &Context, violations: &[Violation]) -> String {
 
 /// The bindings, the values and the size of the miss.
 fn line(violation: &Violation) -> String {
-    let bindings = place::bindings(&violation.place);
+    let bindings = place::bindings(&violation.place.bindings);
     let miss = violation.miss.map(|miss| format!(" (off by {})", display_number(miss))).unwrap_or_default();
     format!("{bindings}{}{}{miss}", if bindings.is_empty() { "" } else { ": " }, violation.message)
 }
@@ -53,19 +53,24 @@ pub(super) fn marks(violations: &[Violation]) -> Vec<Mark> {
     grouped(violations).into_iter().flatten().map(mark).collect()
 }
 
+/// A side, as JSON names it.
+pub(super) fn side(by: By) -> &'static str {
+    match by {
+        By::Model => "model",
+        By::Specification => "spec",
+    }
+}
+
 pub(super) fn json(cx: &Context, violations: &[Violation]) -> Json {
     let one = |violation: &Violation| {
-        let by = match violation.by {
-            By::Model => "model",
-            By::Specification => "spec",
-        };
+        
         let kind = match violation.fault {
             Fault::Domain => "domain",
             Fault::Constraint => "constraint",
             Fault::Undefined => "undefined",
             Fault::Objective => "objective",
         };
-        let object = place::json(cx, &violation.place).with("by", by).with("kind", kind);
+        let object = place::json(cx, &violation.place).with("by", side(violation.by)).with("kind", kind);
         Json::from(object.with("message", violation.message.as_str()).with("miss", violation.miss.map(json_number)))
     };
     grouped(violations).into_iter().flatten().map(one).collect()

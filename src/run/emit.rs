@@ -4,34 +4,34 @@ use super::load::{Loaded, Text, usage};
 use super::options::{EmitOptions, Target};
 use super::scripted;
 use super::watch::Observer;
-use crate::emit;
+use crate::emit::linear::Form;
+use crate::emit::{self, Code};
+use crate::ground::ground;
 use crate::instance::{DataFormat, Selection, write_data};
+use crate::ir::Bounds;
+use crate::solve::Structure;
 use crate::source::{Context, Diagnostics};
 
-/// Generated code.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Emitted {
-    /// The model, in the target's language.
-    pub text: String,
-    /// The data file that goes with it, if there is one: its extension and its text.
-    pub companion: Option<(&'static str, String)>,
-}
-
-pub(crate) fn emit(
-    cx: &Context,
-    loaded: &Loaded,
-    target: Target,
-    options: &EmitOptions,
-    observer: &dyn Observer,
-) -> Result<Emitted, Diagnostics> {
+pub(crate) fn emit(cx: &Context, loaded: &Loaded, target: Target, options: &EmitOptions, observer: &dyn Observer) -> Result<Code, Diagnostics> {
     let Text::Opl(model) = &loaded.model else { return Err(usage("`emit` takes an OPL model")) };
     let instance = || scripted::prepare(cx, model, &loaded.data, observer);
-    let text = match target {
-        Target::Z => {
-            emit::z::emit(cx, model, loaded.can_ground().then(instance).transpose()?.as_ref(), options.unicode)?
+    let if_data = || loaded.can_ground().then(instance).transpose();
+    Ok(match target {
+        Target::Z => emit::z::emit(cx, model, if_data()?.as_ref(), options.unicode)?.into(),
+        Target::Data => write_data(&instance()?, DataFormat::Json, Selection::External)?.into(),
+        Target::Smt2 => {
+            let problem = ground(cx, &instance()?)?;
+            let orderings = Structure::analyse(&problem, &cx.deadline).orderings();
+            let orderings: Vec<_> = orderings.iter().map(|it| (it.low, it.high, it.gap)).collect();
+            emit::smt2::emit(cx, model, &problem, &orderings)?.into()
         }
-        Target::Data => write_data(&instance()?, DataFormat::Json, Selection::External)?,
-    };
-    Ok(Emitted { text, companion: None })
+        Target::Lp | Target::Mps => {
+            let problem = ground(cx, &instance()?)?;
+            let implied = || {
+                let domains = Structure::analyse(&problem, &cx.deadline).domains;
+                domains.into_iter().map(|(lower, upper)| Bounds { lower, upper }).collect()
+            };
+            emit::linear::emit(cx, model, &problem, implied, if target == Target::Lp { Form::Lp } else { Form::Mps })?.into()
+        }
+    })
 }

@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 use super::options::{Engine, Listing, SolveOptions, Status};
 use super::subject::Subject;
 use super::watch::{Observer, Progress};
+use crate::check::Explanation;
 use crate::instance::Sensitivity;
-use crate::ir::{Point, Problem, Role, VarId};
+use crate::ir::{Point, Problem, VarId};
 use crate::solve::{self, Event, Outcome};
 use crate::source::{Context, Deadline, Diagnostic, Diagnostics, STACK_SIZE};
 use crate::value::{Layout, Value};
@@ -34,6 +35,8 @@ pub(crate) struct Solved {
     pub specified: bool,
     /// What a written specification has against the solution or the data.
     pub violations: Vec<Violation>,
+    /// Why there is no solution, if that came cheaply.
+    pub conflict: Option<Explanation>,
     pub history: Vec<Progress>,
 }
 
@@ -56,11 +59,15 @@ pub(super) struct Posed<'a> {
     pub problem: Problem,
     pub checker: Arc<Checker>,
     pub start: Vec<(VarId, f64)>,
+    /// How long grounding took.
+    pub grounding: Duration,
 }
 
 impl<'a> Posed<'a> {
     pub fn new(cx: &'a Context, subject: &'a Subject) -> Result<Self, Diagnostics> {
-        Ok(Posed { cx, subject, problem: subject.ground(cx)?, checker: subject.checker(cx)?, start: Vec::new() })
+        let began = Instant::now();
+let problem = subject.ground(cx)?;
+Ok(Posed { cx, subject, problem, grounding: began.elapsed(), checker: subject.checker(cx)?, start: Vec::new() })
     }
 
     /// Solves until the context's deadline or `options.time_limit` from now, whichever is first.
@@ -100,10 +107,10 @@ impl<'a> Posed<'a> {
     }
 
     fn engine_options(&self, options: &SolveOptions) -> solve::Options {
-        // Checking the last solution and writing the report must fit into the second after the limit.
-        let reserve = Duration::from_secs_f64((self.problem.terms.len() as f64 * 3e-7 - 0.3).max(0.0));
+        // Checking the last solution takes about as long as grounding did, and must end soon after the limit.
+        let reserve = self.grounding.mul_f64(1.5).saturating_sub(Duration::from_millis(300));
         let share = if options.listing == Listing::One { 1.0 } else { 0.9 };
-        let left = self.cx.deadline.remaining().map(|left| left.mul_f64(share).saturating_sub(reserve));
+        let left = self.cx.deadline.remaining().map(|left| left.mul_f64(share).saturating_sub(reserve.min(left / 2)));
         let defaults = solve::Options::default();
         solve::Options {
             deadline: self.cx.deadline.within(left.into_iter().chain(options.time_limit).min()),
@@ -151,17 +158,8 @@ impl<'a> Posed<'a> {
     }
 
     fn described(&self) -> Solved {
-        let Problem { constraints, origins, outputs, .. } = &self.problem;
-        Solved {
-            layout: self.checker.layout().clone(),
-            lexicographic: self.subject.is_lexicographic(),
-            variables: outputs.iter().map(|output| output.cells.len()).sum(),
-            constraints: constraints
-                .iter()
-                .filter(|it| origins.statement(it.origin.statement).role == Role::Written)
-                .count(),
-            ..Solved::default()
-        }
+        let ((variables, constraints), layout) = (self.problem.size(), self.checker.layout().clone());
+        Solved { layout, lexicographic: self.subject.is_lexicographic(), variables, constraints, ..Solved::default() }
     }
 
     fn conclude(&self, outcome: Outcome, options: &SolveOptions) -> Result<Solved, Diagnostics> {
@@ -210,7 +208,6 @@ impl<'a> Posed<'a> {
         })
     }
 
-    /// The engines and the evaluator read the same model, so a rejection is a fault in one of them.
     fn verify(&self, cx: &Context, point: &Point, objective: &[f64]) -> Result<Verified, Diagnostic> {
         let continuous = self.problem.variables.iter().any(|variable| variable.sort == crate::ir::Sort::Float);
         let size = objective.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
@@ -218,13 +215,14 @@ impl<'a> Posed<'a> {
         let options = z::Options { claim: Some(claim), first_only: true, ..z::Options::default() };
         match self.checker.verify(cx, &self.problem.decode(point)?, &options)? {
             Verdict::Valid(verified) => Ok(verified),
-            Verdict::Rejected(rejection) => {
-                let first = &rejection.violations[0];
-                let message = format!("the Z evaluator rejects an engine's solution: {}", first.message);
-                Err(Diagnostic::internal(message).at(first.place.span))
-            }
+            Verdict::Rejected(rejection) => Err(rejected(&rejection.violations[0])),
         }
     }
+}
+
+/// The engines and the evaluator read the same model, so a rejection is a fault in one of them.
+pub(super) fn rejected(violation: &Violation) -> Diagnostic {
+    Diagnostic::internal(format!("the Z evaluator rejects an engine's solution: {}", violation.message)).at(violation.place.span)
 }
 
 /// An incumbent, its objective, and the bound at the time.

@@ -11,11 +11,12 @@ mod pin;
 mod scripted;
 mod solve;
 mod subject;
+#[cfg(test)]
+mod tests;
 mod verify;
 mod watch;
 
 pub(crate) use check::{Checked, check};
-pub use emit::Emitted;
 pub(crate) use emit::emit;
 pub(crate) use engines::Solved;
 pub use load::Input;

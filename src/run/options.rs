@@ -184,6 +184,12 @@ pub struct CheckOptions {
 pub enum Target {
     /// A Z specification.
     Z,
+    /// SMT-LIB 2.
+    Smt2,
+    /// A linear program in the LP format.
+    Lp,
+    /// A linear program in free MPS.
+    Mps,
     /// The data, as JSON.
     Data,
 }

@@ -9,7 +9,7 @@ use super::subject::{Subject, with_goal};
 use super::watch::{Observer, Progress};
 use super::{pin, scripted, verify};
 use crate::source::{Context, Deadline, Diagnostics};
-use crate::z::{Checker, Tolerance};
+use crate::z::{self, Checker};
 
 /// Solves until the context's deadline.
 pub(crate) fn solve(
@@ -58,13 +58,21 @@ impl Job<'_> {
         if let Some(path) = &options.start {
             posed.start = pin::known(&mut posed.problem, &pin::read(cx, path, posed.checker.layout())?);
         }
-        if let Some(path) = &options.fix {
-            pin::hold(&mut posed.problem, &pin::read(cx, path, posed.checker.layout())?, 0.0);
+        let fixed = options.fix.as_ref().map(|path| pin::read(cx, path, posed.checker.layout())).transpose()?;
+        fixed.iter().for_each(|given| pin::hold(&mut posed.problem, given, 0.0));
+        let mut solved = match specification {
+            Some(checker) => {
+                let (cx, objective) = (cx.until(Deadline::default()), options.goal == Goal::AsWritten);
+                let check = CrossCheck { cx, checker, objective, observer: self.observer };
+                check.apply(posed.solve(options, &check)?)?
+            }
+            None => posed.solve(options, self.observer)?,
+        };
+        if solved.status == Status::Infeasible {
+            self.observer.provisional(&solved);
+            solved.conflict = super::check::explain_cheaply(cx, subject, fixed.as_ref());
         }
-        let Some(checker) = specification else { return posed.solve(options, self.observer) };
-        let cx = cx.until(Deadline::default());
-        let check = CrossCheck { cx, checker, objective: options.goal == Goal::AsWritten, observer: self.observer };
-        check.apply(posed.solve(options, &check)?)
+        Ok(solved)
     }
 }
 
@@ -87,7 +95,7 @@ impl CrossCheck<'_> {
                 &self.checker,
                 solution.assignment(),
                 objective,
-                Tolerance::default(),
+                &z::Options::default(),
             )?;
             if !violations.is_empty() {
                 let best = Some(Arc::new(solution.clone()));

@@ -49,7 +49,7 @@ impl Subject {
         Ok(Self::of_binding(bind::to_data(cx, text, &query, &loaded.data)?))
     }
 
-    fn of_binding(binding: Binding) -> Prepared {
+    pub fn of_binding(binding: Binding) -> Prepared {
         match binding {
             Binding::Fits(checker) => Ok(Subject::Schema(Arc::new(checker))),
             Binding::Misfit(violations) => Err(violations),

@@ -122,12 +122,12 @@ impl Judge<'_> {
 
     /// Judges an assignment that has every value.
     pub fn whole(&self, given: &Given, assignment: Assignment) -> Result<Verification, Diagnostics> {
-        let mut result = self.within(&assignment, self.tolerance())?;
+        let mut result = self.within(&assignment, None)?;
         if let Some(digits) = given.digits.filter(|_| given.inexact && self.options.tolerance.is_none())
             && !result.violations.is_empty()
         {
-            let rounding = self.tolerance();
-            let lenient = self.within(&assignment, rounding)?;
+            
+            let lenient = self.within(&assignment, Some(digits))?;
             if lenient.violations.is_empty() {
                 let message =
                     format!("this format keeps {digits} digits, and the constraints hold only to that precision");
@@ -146,14 +146,14 @@ impl Judge<'_> {
         Ok(Verification { status, assignment: Some(assignment), ..result })
     }
 
-    fn within(&self, assignment: &Assignment, tolerance: Tolerance) -> Result<Verification, Diagnostics> {
-        let options = z::Options { tolerance, ..z::Options::default() };
+    /// The verdict on values that are exact, or were rounded to so many digits.
+fn within(&self, assignment: &Assignment, digits: Option<u32>) -> Result<Verification, Diagnostics> { let options = z::Options { tolerance: self.tolerance(), digits, ..z::Options::default() };
         let (objective, constraints, mut violations) = match self.checker.verify(self.cx, assignment, &options)? {
             Verdict::Valid(verified) => (verified.objective().to_vec(), verified.checked(), Vec::new()),
             Verdict::Rejected(rejection) => (rejection.objective, rejection.checked, rejection.violations),
         };
         if let Some(specification) = &self.specification {
-            violations.extend(against_specification(self.cx, specification, assignment, &objective, tolerance)?);
+            violations.extend(against_specification(self.cx, specification, assignment, &objective, &options)?);
         }
         Ok(Verification {
             objective,
@@ -199,12 +199,11 @@ pub(super) fn against_specification(
     cx: &Context,
     specification: &Checker,
     assignment: &Assignment,
-    objective: &[Value],
-    tolerance: Tolerance,
+    objective: &[Value], options: &z::Options,
 ) -> Result<Vec<Violation>, Diagnostic> {
     let criteria = objective.iter().filter_map(Value::as_float).collect();
-    let within = if objective.iter().any(|value| matches!(value, Value::Float(_))) { tolerance.0 } else { 0.0 };
-    let options = z::Options { claim: Some(z::Claim { criteria, within }), tolerance, ..z::Options::default() };
+    let within = if objective.iter().any(|value| matches!(value, Value::Float(_))) { options.tolerance.0 } else { 0.0 };
+    let options = z::Options { claim: Some(z::Claim { criteria, within }), ..options.clone() };
     Ok(match specification.verify(cx, assignment, &options)? {
         Verdict::Valid(_) => Vec::new(),
         Verdict::Rejected(rejection) => {

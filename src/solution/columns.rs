@@ -42,8 +42,7 @@ impl Format {
 }
 
 pub(super) fn read(into: &mut Collector, file: &SourceFile, format: Format) {
-    into.current.from_solver = true;
-    let mut reader = Reader { names: Names::new(into.layout), into, helpers: Vec::new() };
+    let mut reader = Reader::new(into);
     match format {
         Format::Cplex => reader.cplex(file),
         Format::HighsRaw => reader.highs_raw(file),
@@ -53,26 +52,46 @@ pub(super) fn read(into: &mut Collector, file: &SourceFile, format: Format) {
         Format::GlpkRaw => reader.nameless(file.line_span(1), "write the report with `glpsol -o`, not `-w`"),
         Format::Pairs(absent) => reader.pairs(file, absent),
     }
-    if let [(name, span), more @ ..] = reader.helpers.as_slice() {
-        let others = if more.is_empty() { String::new() } else { format!(" and {} more like it", more.len()) };
-        let message = format!("passed over the column `{name}`{others}: no variable of the model, but an exporter's helper");
-        reader.into.cx.warn(Diagnostic::warning("solution::helper_columns", message).at(*span));
-    }
+    reader.finish();
 }
 
-struct Reader<'a, 'b> {
+/// Takes columns by name.
+pub(super) struct Reader<'a, 'b> {
     into: &'b mut Collector<'a>,
     names: Names,
     helpers: Vec<(String, Span)>,
 }
 
-impl Reader<'_, '_> {
-    fn column(&mut self, name: &str, value: &str, span: Span) {
+impl<'a, 'b> Reader<'a, 'b> {
+    pub fn new(into: &'b mut Collector<'a>) -> Self {
+        into.current.from_solver = true;
+        Reader { names: Names::new(into.layout), into, helpers: Vec::new() }
+    }
+
+    /// Says which columns were passed over.
+    pub fn finish(self) {
+    if let [(name, span), more @ ..] = self.helpers.as_slice() {
+        let others = if more.is_empty() { String::new() } else { format!(" and {} more like it", more.len()) };
+        let message = format!("passed over the column `{name}`{others}: no variable of the model, but an exporter's helper");
+        self.into.cx.warn(Diagnostic::warning("solution::helper_columns", message).at(*span));
+    }
+}
+
+    /// What a name stands for, or `None` after reporting that it is unknown.
+    pub fn resolve(&mut self, name: &str, span: Span) -> Option<Column> {
         match self.names.resolve(self.into, name, span) {
-            Ok(Column::Cell { variable, offset }) => self.cell(variable, offset, value, span),
-            Ok(Column::Helper) => self.helpers.push((name.to_owned(), span)),
+            Ok(column) => return Some(column),
             Err(_) if is_made_up(name) => self.nameless(span, "solve a file that keeps the model's names"),
             Err(error) => self.into.errors.push(error),
+        }
+        None
+    }
+
+    pub fn column(&mut self, name: &str, value: &str, span: Span) {
+        match self.resolve(name, span) {
+            Some(Column::Cell { variable, offset }) => self.cell(variable, offset, value, span),
+            Some(Column::Helper) => self.helpers.push((name.to_owned(), span)),
+            None => {}
         }
     }
 

@@ -11,6 +11,9 @@ use super::index::{Found, Spellings};
 use crate::source::{Diagnostic, Span};
 use crate::value::{Layout, Set, Value};
 
+/// Stands between the name of an interval or a sequence and the number of one of its parts.
+pub(crate) const PART_MARK: char = '@';
+
 /// CBC reads no longer name.
 const LONGEST: usize = 100;
 
@@ -27,30 +30,44 @@ pub(crate) fn column_names(layout: &Layout) -> Vec<Vec<String>> {
     layout.iter().zip(stems(layout)).map(names).collect()
 }
 
+/// A name for a row, in the same style. It need not read back, so the caller makes it unique.
+pub(crate) fn row_name<'a>(label: &str, indices: impl Iterator<Item = &'a Value>) -> String {
+    let part = |index| format!("({})", mangle(&plain(index)).replace(|c| !is_safe(c), "."));
+    let prefix = if is_misread(label) || label == "objective" { "_" } else { "" };
+    // The rest of the room is for what makes it unique.
+    format!("{prefix}{label}{}", indices.map(part).collect::<String>()).chars().take(LONGEST - 12).collect()
+}
+
+fn is_safe(character: char) -> bool {
+    character.is_ascii_alphanumeric() || "\"{},._#".contains(character)
+}
+
 /// Each index in brackets or, if any is unfit for a name or collides with another, each by its position.
 fn index_parts(set: &Set, room: usize) -> Vec<String> {
-    let parts: Vec<String> = set.iter().map(|index| format!("({})", mangle(&plain(&index)))).collect();
-    let fit = |part: &String| {
-        let inner = &part[1..part.len() - 1];
-        part.len() <= room && inner.chars().all(|c| c.is_ascii_alphanumeric() || "\"{},._#".contains(c))
-    };
+    let parts: Vec<String> = set.iter().map(|index| mangle(&plain(&index))).collect();
+    let fit = |part: &String| part.len() + 2 <= room && part.chars().all(is_safe) && part.matches('"').count() % 2 == 0;
     if parts.iter().all(fit) && parts.iter().collect::<FxHashSet<_>>().len() == parts.len() {
-        return parts;
+        return parts.iter().map(|part| format!("({part})")).collect();
     }
     (0..set.len()).map(|position| format!("#{position}")).collect()
 }
 
-/// Each variable's name, with underscores in front where an LP reader would take it for a number or a keyword.
-fn stems(layout: &Layout) -> Vec<String> {
+/// Whether a reader of LP, MPS or SMT-LIB would take the name for a number, a keyword or a helper.
+fn is_misread(name: &str) -> bool {
     const KEYWORDS: &str = "bin binaries binary bound bounds free gen general generals int integer integers max maximise \
         maximize maximum min minimise minimize minimum semi semis sos sos1 sos2 s1 s2 st subject such that to lazy user \
-        name rows columns rhs ranges marker objsense";
+        name rows columns rhs ranges marker objsense abs and as distinct div false ite let mod model not objectives or \
+        par rem true xor _";
+    let lower = name.to_ascii_lowercase();
+    ["e", "inf", "nan", "_x", "_f"].iter().any(|start| lower.starts_with(start)) || KEYWORDS.split(' ').any(|word| word == lower)
+}
+
+/// Each variable's name, with underscores in front where it would be misread.
+fn stems(layout: &Layout) -> Vec<String> {
     let mut taken: FxHashSet<String> = layout.iter().map(|variable| variable.name.to_string()).collect();
     let mut stem = |(position, name): (usize, &str)| {
-        let lower = name.to_ascii_lowercase();
         let odd = name.len() > LONGEST / 2 || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        let numeric = ["e", "inf", "nan"].iter().any(|start| lower.starts_with(start));
-        if !(odd || numeric || is_helper(name) && name.starts_with('_') || KEYWORDS.split(' ').any(|word| word == lower)) {
+        if !odd && !is_misread(name) {
             return name.to_owned();
         }
         let mut stem = if odd { format!("_v{position}") } else { format!("_{name}") };
@@ -128,7 +145,7 @@ impl Names {
         let renamed = || self.stems.iter().position(|own| own == stem);
         // IBM puts an underscore before any name that it finds invalid, and numbers every column then.
         let prefixed = || into.variable(stem.strip_prefix('_').filter(|_| name.contains('#'))?);
-        let Some(variable) = renamed().or_else(|| into.variable(stem).filter(|_| !stem.starts_with("_x"))).or_else(prefixed)
+        let Some(variable) = renamed().or_else(|| into.variable(stem).filter(|_| !(stem.starts_with('_') && is_helper(stem)))).or_else(prefixed)
         else {
             return if is_helper(stem) { Ok(Column::Helper) } else { Err(into.unknown_name(stem, span)) };
         };

@@ -7,13 +7,14 @@ mod index;
 mod minizinc;
 mod nested;
 mod read;
+mod smt;
 mod table;
 mod write;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use export::column_names;
+pub(crate) use export::{PART_MARK, column_names, row_name};
 pub(crate) use read::read;
 pub(crate) use write::{CHECKED, Grid, display_number, json_number, json_value, show, to_csv, to_dat, to_json, to_text};
 

@@ -1,7 +1,7 @@
 //! Tells a solution file's format from its content, and hands it to its reader.
 
 use super::collect::Collector;
-use super::{Given, columns, minizinc, nested, table};
+use super::{Given, columns, minizinc, nested, smt, table};
 use crate::source::{Context, Diagnostic, Diagnostics, SourceFile, Span};
 use crate::value::Layout;
 
@@ -17,7 +17,9 @@ pub(crate) fn read(cx: &Context, file: &SourceFile, layout: &Layout, integrality
         return Err(error.help("save a workbook as CSV").into());
     } else if let Some(format) = columns::Format::of(text) {
         columns::read(&mut into, file, format);
-    } else if table::is_report(file) {
+    } else if smt::recognises(text) {
+ smt::read(&mut into, file);
+} else if table::is_report(file) {
         table::read_report(&mut into, file);
     } else if minizinc::recognises(file) {
         minizinc::read(&mut into, file);

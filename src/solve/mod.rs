@@ -20,6 +20,7 @@ mod z3;
 
 pub(crate) use options::{Engine, Listing, Options};
 pub(crate) use outcome::{Duals, Event, Outcome, Status};
+pub(crate) use structure::Structure;
 use task::Task;
 use worker::Worker;
 

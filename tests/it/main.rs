@@ -2,9 +2,11 @@
 
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking, in its helpers too")]
 
+mod check;
 mod command_line;
 mod conformance;
 mod emit_z;
+mod emit_ground;
 mod frequency;
 mod report;
 mod solve;

@@ -135,3 +135,17 @@ impl Case {
         assert!(agree, "{}: objective {found:?}, expected {:?}", self.name, self.objective);
     }
 }
+
+/// Whether another program is there to test against. If not, this says what is left out, or fails where
+/// `OPLZ_REQUIRE_TOOLS` is set.
+pub fn has_tool(program: &str, probe: &[&str]) -> bool {
+    let found = Command::new(program).args(probe).output().is_ok_and(|output| output.status.success());
+    let missing = format!("`{program} {}` does not run", probe.join(" "));
+    assert!(found || std::env::var_os("OPLZ_REQUIRE_TOOLS").is_none(), "{missing}");
+    if !found {
+        // Not `eprintln`, whose output the test harness hides.
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        std::io::Write::write_all(&mut std::io::stderr(), format!("left out: {test}, as {missing}\n").as_bytes()).unwrap();
+    }
+    found
+}

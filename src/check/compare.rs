@@ -1,0 +1,106 @@
+//! Whether two theories over the same decision variables have the same solutions and the same objective.
+//!
+//! Neither side may lean on the other's domains, so the variables are freed and each side's domains become constraints.
+
+use std::sync::Arc;
+
+use super::entail::{Entailment, entails};
+use super::prover::{Prover, share};
+use crate::ir::{Output, Point, Problem, Relation, Sort, TermId, VarId, Variable};
+use crate::source::{Deadline, Diagnostic};
+use crate::value::{Kind, MAX_INT};
+
+/// What one side says, in the arena that the two share.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Theory {
+    pub conditions: Vec<TermId>,
+    pub criteria: Vec<TermId>,
+    /// How it reads a solution off a point, if not as the model does.
+    pub outputs: Option<Arc<Vec<Output>>>,
+}
+
+/// A solution of one side that is none of the other, or has another objective there.
+#[derive(Clone, Debug)]
+pub(crate) struct Difference {
+    /// Its outputs read the point as the side that accepts it does.
+    pub problem: Problem,
+    pub point: Point,
+}
+
+/// How two sides compare.
+#[derive(Clone, Debug)]
+pub(crate) enum Comparison {
+    Same,
+    Different(Difference),
+    /// Completes "it is not known".
+    Unknown(&'static str),
+}
+
+/// Compares a problem with a theory in its arena.
+pub(crate) fn compare(mut problem: Problem, other: &Theory, deadline: &Deadline) -> Result<Comparison, Diagnostic> {
+    let (free, domains) = freed(&mut problem);
+    let criteria = problem.objective.as_ref().map(|objective| objective.criteria.clone()).unwrap_or_default();
+    let mut prover = Prover::new(problem);
+    let own: Vec<TermId> = domains.into_iter().chain(prover.stated().iter().map(|it| it.term)).collect();
+
+    let problem = &mut prover.problem;
+    let outputs = other.outputs.clone().unwrap_or_else(|| problem.outputs.clone());
+    let theirs = Problem { outputs: outputs.clone(), ..Problem::default() }.output_terms();
+    let same_reading = equalities(problem, &problem.output_terms(), &theirs);
+    let same_objective = equalities(problem, &criteria, &other.criteria);
+    let questions = [
+        (&own, [other.conditions.as_slice(), &same_reading].concat(), problem.outputs.clone(), "whether the specification accepts every solution of the model"),
+        (&other.conditions, [own.as_slice(), &same_reading].concat(), outputs, "whether the model accepts every solution of the specification"),
+        (&own, same_objective, problem.outputs.clone(), "whether the two objectives agree"),
+    ];
+    // A short round first, so that a hard proof in one direction does not hide a counterexample in the other.
+    let mut open: Vec<_> = questions.into_iter().collect();
+    for patience in [Some(std::time::Duration::from_secs(3)), None] {
+        let count = open.len();
+        for (at, question) in std::mem::take(&mut open).into_iter().enumerate() {
+            match entails(&mut prover, question.0, &question.1, &free, &share(deadline, count - at).within(patience))? {
+                Entailment::Holds => {}
+                Entailment::Fails(point) => {
+                    return Ok(Comparison::Different(Difference { problem: Problem { outputs: question.2, ..prover.problem }, point }));
+                }
+                Entailment::Unknown => open.push(question),
+            }
+        }
+    }
+    Ok(open.first().map_or(Comparison::Same, |question| Comparison::Unknown(question.3)))
+}
+
+fn equalities(problem: &mut Problem, left: &[TermId], right: &[TermId]) -> Vec<TermId> {
+    let pairs = left.iter().zip(right).filter(|(a, b)| a != b);
+    pairs.map(|(&a, &b)| problem.terms_mut().compare(a, Relation::Equal, b)).collect()
+}
+
+/// The variables without the bounds that their declarations chose, and those bounds as conditions. Bounds that are
+/// part of an encoding stay: of helpers, of flags, of a member's position.
+pub(super) fn freed(problem: &mut Problem) -> (Vec<Variable>, Vec<TermId>) {
+    let (mut free, mut conditions) = (problem.variables.clone(), Vec::new());
+    for (index, variable) in free.iter_mut().enumerate() {
+        let Some((output, cell)) = variable.owner else { continue };
+        let id = VarId(index as u32);
+        let output = &problem.outputs[output as usize];
+        let chosen = match output.variable.kind {
+            Kind::Boolean | Kind::Int | Kind::Float => true,
+            Kind::Interval => !problem.terms.variables_of(&output.cells[cell as usize].terms()[..1]).contains(&id),
+            _ => false,
+        };
+        if !chosen {
+            continue;
+        }
+        let terms = problem.terms_mut();
+        let term = terms.variable(id, variable.sort);
+        for (bound, relation, none) in [(&mut variable.lower, Relation::AtLeast, f64::NEG_INFINITY), (&mut variable.upper, Relation::AtMost, f64::INFINITY)] {
+            // No solution holds an integer past `maxint`, so that bound says nothing.
+            if bound.is_finite() && (variable.sort == Sort::Float || bound.abs() < MAX_INT as f64) {
+                conditions.push(terms.compare_with(term, relation, *bound));
+            }
+            *bound = none;
+        }
+    }
+    (free, conditions)
+}
+

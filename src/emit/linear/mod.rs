@@ -1,0 +1,125 @@
+//! LP and MPS files. Both are printed from one table, which keeps to what CPLEX, HiGHS, CBC and GLPK all read.
+
+mod lp;
+mod mps;
+
+use super::legend::Legend;
+use super::refusal;
+use crate::flat::{Col, Column};
+use crate::ir::{Bounds, Cell, Problem, Relation};
+use crate::linear::{Choices, Program, linearise};
+use crate::opl::typed::Model;
+use crate::source::{Context, Diagnostic};
+use crate::value::{MAX_INT, Sense, Value};
+
+/// Above this a big-M lets a solver's tolerance switch a constraint off.
+const LARGEST_BIG_M: f64 = 1e7;
+
+/// Which file to print.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Lp,
+    Mps,
+}
+
+/// `implied` gives bounds that every solution keeps, which are used where the declared ones are too wide for a big-M.
+pub(crate) fn emit(cx: &Context, model: &Model, problem: &Problem, implied: impl FnOnce() -> Vec<Bounds>, form: Form) -> Result<String, Diagnostic> {
+    if let Some(output) = problem.outputs.iter().find(|it| !it.cells.iter().all(|cell| matches!(cell, Cell::Number(_)))) {
+        return Err(refusal("intervals, sequences and state functions", output.variable.span, &["z", "smt2", "cpsat"]));
+    }
+    if let Some(objective) = problem.objective.as_ref().filter(|it| it.criteria.len() > 1) {
+        return Err(refusal("an objective of several criteria", objective.span, &["z", "smt2", "rust"]));
+    }
+    let choices = Choices { margin: 1e-3, big_m: LARGEST_BIG_M, deadline: cx.deadline.clone() };
+    let mut program = linearise(problem, None, choices.clone())?;
+    if program.has_indicators() {
+        program = linearise(problem, Some(&implied()), choices)?;
+    }
+    let mut legend = Legend::new(cx, model, problem);
+    if let Some((what, source)) = obstacle(&program) {
+        let span = legend.span(source).unwrap_or_else(|| cx.file(model.file).line_span(1));
+        return Err(refusal(what, span, &["z", "smt2", "minizinc", "rust"]));
+    }
+    let table = Table::new(program, problem.objective.as_ref().map_or(Sense::Minimize, |it| it.sense));
+    if let (Form::Mps, Sense::Maximize, Some(span)) = (form, table.sense, legend.span(None)) {
+        let help = "give CBC `-max`; for GLPK delete that section and give `--max`; or use `emit lp`, which all read alike";
+        cx.warn(Diagnostic::warning("emit::objective_sense", "MPS says `maximize` in OBJSENSE, which CBC and GLPK do not read").at(span).help(help));
+    }
+    Ok(match form {
+        Form::Lp => legend.heading(model, "\\") + &lp::print(&table, &mut legend),
+        Form::Mps => legend.heading(model, "*") + &mps::print(&table, &mut legend),
+    })
+}
+
+/// What is not linear, and the constraint that it is in.
+fn obstacle(program: &Program) -> Option<(&'static str, Option<u32>)> {
+    if let Some(row) = program.rows.iter().find(|row| row.indicator.is_some()) {
+        return Some(("logic on variables whose bounds are missing or too wide to linearise it", row.source));
+    }
+    let curved = |column: &Col| program.functions.iter().any(|(defined, _)| defined == column);
+    let rows = program.rows.iter().filter(|row| !row.sum.quadratic.is_empty() || row.sum.linear.iter().any(|it| curved(&it.0)));
+    (!program.is_linear()).then(|| ("a term that is not linear", rows.filter_map(|row| row.source).next()))
+}
+
+/// A program in which every row has one relation, and every column is in a row or in the objective.
+struct Table {
+    sense: Sense,
+    /// `None` for a column that is not printed.
+    columns: Vec<Option<Column>>,
+    objective: Vec<(usize, f64)>,
+    rows: Vec<Row>,
+}
+
+struct Row {
+    entries: Vec<(usize, f64)>,
+    relation: Relation,
+    bound: f64,
+    source: Option<u32>,
+}
+
+impl Table {
+    fn new(program: Program, sense: Sense) -> Table {
+        let Program { mut columns, rows: ranges, criteria, .. } = program;
+        // GLPK reads neither a constant in the objective nor a row without entries, so a column fixed at 1 stands in.
+        let one = columns.len();
+        columns.push(Column { integer: false, bounds: Bounds::point(1.0), values: None });
+        let entries = |linear: &[(Col, f64)]| linear.iter().map(|&(column, weight)| (column.index(), weight)).collect::<Vec<_>>();
+
+        let mut rows = Vec::new();
+        for range in &ranges {
+            let (entries, shift) = if range.sum.linear.is_empty() { (vec![(one, 1.0)], 1.0) } else { (entries(&range.sum.linear), 0.0) };
+            let ends = if range.lower == range.upper { vec![(Relation::Equal, range.lower)] } else { vec![(Relation::AtLeast, range.lower), (Relation::AtMost, range.upper)] };
+            let finite = ends.into_iter().filter(|(_, bound)| bound.is_finite());
+            rows.extend(finite.map(|(relation, bound)| Row { entries: entries.clone(), relation, bound: bound + shift, source: range.source }));
+        }
+        for (index, column) in columns.iter_mut().enumerate() {
+            let widen = |bound: f64| if column.integer && bound.abs() >= MAX_INT as f64 { bound * f64::INFINITY } else { bound };
+            column.bounds = Bounds { lower: widen(column.bounds.lower), upper: widen(column.bounds.upper) };
+            // Readers take crossed bounds for a mistake in the file, and not for an infeasible problem.
+            if column.bounds.lower > column.bounds.upper {
+                rows.push(Row { entries: vec![(index, 1.0)], relation: Relation::AtMost, bound: column.bounds.upper, source: None });
+                column.bounds.upper = f64::INFINITY;
+            }
+        }
+        if rows.is_empty() {
+            rows.push(Row { entries: vec![(one, 1.0)], relation: Relation::Equal, bound: 1.0, source: None });
+        }
+
+        let criterion = criteria.into_iter().next().unwrap_or_default();
+        let mut objective = entries(&criterion.sum.linear);
+        if criterion.constant != 0.0 || objective.is_empty() {
+            objective.push((one, criterion.constant));
+        }
+        let mut used = vec![false; columns.len()];
+        rows.iter().flat_map(|row| &row.entries).chain(&objective).for_each(|&(index, _)| used[index] = true);
+        Table { sense, columns: columns.into_iter().zip(used).map(|(column, used)| used.then_some(column)).collect(), objective, rows }
+    }
+
+    fn columns(&self) -> impl Iterator<Item = (usize, &Column)> {
+        self.columns.iter().enumerate().filter_map(|(index, column)| Some((index, column.as_ref()?)))
+    }
+}
+
+fn number(value: f64) -> String {
+    Value::Float(value).to_string()
+}
