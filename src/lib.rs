@@ -39,7 +39,6 @@ pub use cli::main;
 pub use emit::Code;
 pub use report::Message;
 pub use run::{
-    CheckMode, CheckOptions, EmitOptions, Engine, Goal, Input, Listing, SolveOptions, Status, Target,
-    VerifyOptions,
+    CheckMode, CheckOptions, EmitOptions, Engine, Goal, Input, Listing, SolveOptions, Status, Target, VerifyOptions,
 };
 pub use source::{Limit, Limits};

@@ -10,9 +10,7 @@ pub use outcome::{Error, Outcome};
 
 use crate::emit::Code;
 use crate::report::{Report, criteria};
-use crate::run::{
-    self, CheckOptions, EmitOptions, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions,
-};
+use crate::run::{self, CheckOptions, EmitOptions, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions};
 use crate::source::{Context, Deadline, Diagnostics, on_deep_stack};
 
 /// Reads the files of a problem, and parses and type-checks its model and its specification.

@@ -49,8 +49,18 @@ pub(crate) fn compare(mut problem: Problem, other: &Theory, deadline: &Deadline)
     let same_reading = equalities(problem, &problem.output_terms(), &theirs);
     let same_objective = equalities(problem, &criteria, &other.criteria);
     let questions = [
-        (&own, [other.conditions.as_slice(), &same_reading].concat(), problem.outputs.clone(), "whether the specification accepts every solution of the model"),
-        (&other.conditions, [own.as_slice(), &same_reading].concat(), outputs, "whether the model accepts every solution of the specification"),
+        (
+            &own,
+            [other.conditions.as_slice(), &same_reading].concat(),
+            problem.outputs.clone(),
+            "whether the specification accepts every solution of the model",
+        ),
+        (
+            &other.conditions,
+            [own.as_slice(), &same_reading].concat(),
+            outputs,
+            "whether the model accepts every solution of the specification",
+        ),
         (&own, same_objective, problem.outputs.clone(), "whether the two objectives agree"),
     ];
     // A short round first, so that a hard proof in one direction does not hide a counterexample in the other.
@@ -61,7 +71,10 @@ pub(crate) fn compare(mut problem: Problem, other: &Theory, deadline: &Deadline)
             match entails(&mut prover, question.0, &question.1, &free, &share(deadline, count - at).within(patience))? {
                 Entailment::Holds => {}
                 Entailment::Fails(point) => {
-                    return Ok(Comparison::Different(Difference { problem: Problem { outputs: question.2, ..prover.problem }, point }));
+                    return Ok(Comparison::Different(Difference {
+                        problem: Problem { outputs: question.2, ..prover.problem },
+                        point,
+                    }));
                 }
                 Entailment::Unknown => open.push(question),
             }
@@ -93,7 +106,10 @@ pub(super) fn freed(problem: &mut Problem) -> (Vec<Variable>, Vec<TermId>) {
         }
         let terms = problem.terms_mut();
         let term = terms.variable(id, variable.sort);
-        for (bound, relation, none) in [(&mut variable.lower, Relation::AtLeast, f64::NEG_INFINITY), (&mut variable.upper, Relation::AtMost, f64::INFINITY)] {
+        for (bound, relation, none) in [
+            (&mut variable.lower, Relation::AtLeast, f64::NEG_INFINITY),
+            (&mut variable.upper, Relation::AtMost, f64::INFINITY),
+        ] {
             // No solution holds an integer past `maxint`, so that bound says nothing.
             if bound.is_finite() && (variable.sort == Sort::Float || bound.abs() < MAX_INT as f64) {
                 conditions.push(terms.compare_with(term, relation, *bound));
@@ -103,4 +119,3 @@ pub(super) fn freed(problem: &mut Problem) -> (Vec<Variable>, Vec<TermId>) {
     }
     (free, conditions)
 }
-

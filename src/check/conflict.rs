@@ -38,7 +38,12 @@ const FIRST_PATIENCE: Duration = Duration::from_millis(500);
 const CORE_SIZES: std::ops::Range<usize> = 16..50_000;
 
 /// `constraints` must be inconsistent within the declared domains.
-pub(crate) fn conflict(prover: &Prover, constraints: Vec<Constraint>, domains: Domains, deadline: &Deadline) -> Result<Conflict, Diagnostic> {
+pub(crate) fn conflict(
+    prover: &Prover,
+    constraints: Vec<Constraint>,
+    domains: Domains,
+    deadline: &Deadline,
+) -> Result<Conflict, Diagnostic> {
     let variables = &prover.problem.variables;
     if let Some(empty) = variables.iter().position(|it| it.owner.is_some() && it.lower > it.upper) {
         return Ok(Conflict { constraints: Vec::new(), domains: vec![VarId(empty as u32)], minimal: true });
@@ -78,7 +83,8 @@ impl Search<'_> {
         let mut part = self.prover.part(&Self::terms(&self.constraints), &self.prover.problem.variables).problem;
         let deadline = after(&share(self.deadline, 4), Duration::from_secs(3));
         let positions = solve::bounds::conflict(&part, &deadline).map(|found| found.constraints).or_else(|| {
-            let switches: Vec<TermId> = CORE_SIZES.contains(&count).then(|| part.constraints.drain(..count).map(|it| it.term).collect())?;
+            let switches: Vec<TermId> =
+                CORE_SIZES.contains(&count).then(|| part.constraints.drain(..count).map(|it| it.term).collect())?;
             let mut session = Session::new(&part, &switches, &options(&deadline)).ok()?;
             match session.check(&(0..count).collect::<Vec<_>>(), &deadline) {
                 solve::Answer::Unsat(core) => Some(core),
@@ -141,13 +147,15 @@ impl Search<'_> {
         for by_cell in [false, true] {
             let members = self.domains().into_iter().filter_map(|id| {
                 let (output, cell) = problem.variables[id.index()].owner?;
-                let is_number = matches!(problem.outputs[output as usize].variable.kind, Kind::Boolean | Kind::Int | Kind::Float);
+                let is_number =
+                    matches!(problem.outputs[output as usize].variable.kind, Kind::Boolean | Kind::Int | Kind::Float);
                 is_number.then_some(((output, by_cell.then_some(cell)), id))
             });
             decided &= self.drop_groups(&grouped(members), |search, variables, deadline| {
                 let mut domains = problem.variables.clone();
                 for id in search.dropped.iter().chain(variables) {
-                    domains[id.index()] = Variable { lower: f64::NEG_INFINITY, upper: f64::INFINITY, ..domains[id.index()] };
+                    domains[id.index()] =
+                        Variable { lower: f64::NEG_INFINITY, upper: f64::INFINITY, ..domains[id.index()] };
                 }
                 let answer = search.prover.decide_within(&Self::terms(&search.constraints), &domains, deadline)?;
                 search.dropped.extend(variables.iter().filter(|_| matches!(answer, Answer::Unsat)));
@@ -182,7 +190,8 @@ impl Search<'_> {
     fn domains(&self) -> Vec<VarId> {
         let problem = &self.prover.problem;
         let restricts = |it: &Variable| it.owner.is_some() && (it.lower.is_finite() || it.upper.is_finite());
-        let mentioned = problem.terms.variables_of(&self.prover.with_definitions(&Self::terms(&self.constraints))).into_iter();
+        let mentioned =
+            problem.terms.variables_of(&self.prover.with_definitions(&Self::terms(&self.constraints))).into_iter();
         mentioned.filter(|id| restricts(&problem.variables[id.index()]) && !self.dropped.contains(id)).collect()
     }
 }

@@ -20,17 +20,25 @@ pub(crate) fn conditions(model: &Model) -> Option<Statement> {
                 Some(StatementKind::Constraint((**condition).clone()))
             }
             StatementKind::Constraint(_) => None,
-            StatementKind::Forall(generators, body) => {
-                Some(only_conditions(body)).filter(|body| !body.is_empty()).map(|body| StatementKind::Forall(generators.clone(), body))
+            StatementKind::Forall(generators, body) => Some(only_conditions(body))
+                .filter(|body| !body.is_empty())
+                .map(|body| StatementKind::Forall(generators.clone(), body)),
+            StatementKind::If(test, then, otherwise) => {
+                Some(StatementKind::If(test.clone(), only_conditions(then), only_conditions(otherwise)))
             }
-            StatementKind::If(test, then, otherwise) => Some(StatementKind::If(test.clone(), only_conditions(then), only_conditions(otherwise))),
         };
-        let bare = |it: &Statement| Some(Statement { kind: kind(it)?, span: it.span, label: None, label_indices: Vec::new() });
+        let bare =
+            |it: &Statement| Some(Statement { kind: kind(it)?, span: it.span, label: None, label_indices: Vec::new() });
         statements.iter().filter_map(bare).collect()
     }
     let statements = only_conditions(&model.constraints);
     let span = statements.first()?.span;
-    Some(Statement { kind: StatementKind::Forall(Vec::new(), statements), span, label: None, label_indices: Vec::new() })
+    Some(Statement {
+        kind: StatementKind::Forall(Vec::new(), statements),
+        span,
+        label: None,
+        label_indices: Vec::new(),
+    })
 }
 
 /// The statements under an `if` that no `forall` surrounds. Such an `if` is a switch, and may well be off.
@@ -40,7 +48,9 @@ fn switched(statements: &[Statement], under_if: bool, spans: &mut FxHashSet<Span
             StatementKind::Constraint(_) => spans.extend(under_if.then_some(statement.span)),
             StatementKind::Forall(_, body) if under_if => switched(body, true, spans),
             StatementKind::Forall(..) => {}
-            StatementKind::If(_, then, otherwise) => [then, otherwise].iter().for_each(|body| switched(body, true, spans)),
+            StatementKind::If(_, then, otherwise) => {
+                [then, otherwise].iter().for_each(|body| switched(body, true, spans))
+            }
         }
     }
 }
@@ -69,7 +79,8 @@ pub(crate) fn dead_statements(
         statements.entry(info.span).or_insert(Written { place, terms: Vec::new(), conditions: Vec::new() });
     }
     let span = |constraint: &Constraint| problem.origins.statement(constraint.origin.statement).span;
-    let (written, declared): (Vec<_>, Vec<_>) = prover.stated().into_iter().partition(|it| problem.role(it) == Role::Written);
+    let (written, declared): (Vec<_>, Vec<_>) =
+        prover.stated().into_iter().partition(|it| problem.role(it) == Role::Written);
     written.iter().for_each(|it| statements[&span(it)].terms.push(it.term));
     conditions.iter().for_each(|it| statements[&span(it)].conditions.push(it.term));
     let mut off = FxHashSet::default();
@@ -82,8 +93,11 @@ pub(crate) fn dead_statements(
     let mut findings = Vec::new();
     // Of two statements that follow from each other, the later one is reported and the earlier one stays.
     for position in (0..alive.len()).rev() {
-        let others: Vec<TermId> = alive.iter().enumerate().filter(|(at, _)| *at != position).flat_map(|(_, it)| &it.terms).copied().collect();
-        if let Some((kind, message)) = audit.statement(&alive[position], &others, &share(deadline, position.div_ceil(2) + 1))? {
+        let others: Vec<TermId> =
+            alive.iter().enumerate().filter(|(at, _)| *at != position).flat_map(|(_, it)| &it.terms).copied().collect();
+        if let Some((kind, message)) =
+            audit.statement(&alive[position], &others, &share(deadline, position.div_ceil(2) + 1))?
+        {
             findings.push(Finding { kind, place: alive.remove(position).place, message: message.to_owned() });
         }
     }
@@ -100,24 +114,37 @@ struct Audit<'a> {
 }
 
 impl Audit<'_> {
-    fn statement(&mut self, statement: &Written, others: &[TermId], deadline: &Deadline) -> Result<Option<(FindingKind, &'static str)>, Diagnostic> {
+    fn statement(
+        &mut self,
+        statement: &Written,
+        others: &[TermId],
+        deadline: &Deadline,
+    ) -> Result<Option<(FindingKind, &'static str)>, Diagnostic> {
         if statement.terms.is_empty() {
-            return Ok(Some((FindingKind::Vacuous, "this constraint has no instances: its `forall` runs over nothing")));
+            return Ok(Some((
+                FindingKind::Vacuous,
+                "this constraint has no instances: its `forall` runs over nothing",
+            )));
         }
         let others = if self.witness.is_some() { others } else { &[] };
         let redundant = self.follows(others, &statement.terms, deadline)?;
         if redundant == Some(false) {
             return Ok(None);
         }
-        let at_witness = self.witness.is_some_and(|point| self.prover.truths(&statement.conditions, point).contains(&true));
+        let at_witness =
+            self.witness.is_some_and(|point| self.prover.truths(&statement.conditions, point).contains(&true));
         if !statement.conditions.is_empty() && !at_witness {
-            let never: Vec<TermId> = statement.conditions.iter().map(|&it| self.prover.problem.terms_mut().not(it)).collect();
+            let never: Vec<TermId> =
+                statement.conditions.iter().map(|&it| self.prover.problem.terms_mut().not(it)).collect();
             if self.follows(others, &never, &share(deadline, 2))? == Some(true) {
                 return Ok(Some((FindingKind::Vacuous, "the condition of this implication can never hold")));
             }
         }
         if (others.is_empty() && redundant.is_some()) || self.follows(&[], &statement.terms, deadline)? == Some(true) {
-            return Ok(Some((FindingKind::Trivial, "this constraint always holds within the domains of its variables")));
+            return Ok(Some((
+                FindingKind::Trivial,
+                "this constraint always holds within the domains of its variables",
+            )));
         }
         if redundant.is_none() {
             let question = "whether this constraint follows from the others".to_owned();
@@ -126,7 +153,12 @@ impl Audit<'_> {
         Ok(redundant.map(|_| (FindingKind::Redundant, "this constraint follows from the other statements")))
     }
 
-    fn follows(&mut self, premises: &[TermId], goals: &[TermId], deadline: &Deadline) -> Result<Option<bool>, Diagnostic> {
+    fn follows(
+        &mut self,
+        premises: &[TermId],
+        goals: &[TermId],
+        deadline: &Deadline,
+    ) -> Result<Option<bool>, Diagnostic> {
         let domains = self.prover.problem.variables.clone();
         let declared = if self.witness.is_some() { self.declared.as_slice() } else { &[] };
         let deadline = deadline.within(deadline.remaining().map(|left| left.mul_f64(0.8)));

@@ -26,7 +26,13 @@ const FEW: usize = 6;
 const GLANCE: Duration = Duration::from_millis(300);
 
 /// Whether the goals hold wherever the premises do, with the variables in `domains`.
-pub(crate) fn entails(prover: &mut Prover, premises: &[TermId], goals: &[TermId], domains: &[Variable], deadline: &Deadline) -> Result<Entailment, Diagnostic> {
+pub(crate) fn entails(
+    prover: &mut Prover,
+    premises: &[TermId],
+    goals: &[TermId],
+    domains: &[Variable],
+    deadline: &Deadline,
+) -> Result<Entailment, Diagnostic> {
     let (premises, mut goals) = (atoms(prover, premises), atoms(prover, goals));
     let known: FxHashSet<TermId> = premises.iter().copied().collect();
     goals.retain(|goal| !known.contains(goal));
@@ -50,7 +56,11 @@ pub(crate) fn entails(prover: &mut Prover, premises: &[TermId], goals: &[TermId]
         Answer::Unsat => return Ok(Entailment::Holds),
         Answer::Sat(_) | Answer::Unknown => {}
     }
-    let mut breaches = if breaches.len() > FEW { locally_possible(prover, &premises, breaches, &domains, deadline)? } else { breaches };
+    let mut breaches = if breaches.len() > FEW {
+        locally_possible(prover, &premises, breaches, &domains, deadline)?
+    } else {
+        breaches
+    };
     if breaches.len() > FEW {
         breaches = vec![prover.problem.terms_mut().or(breaches)];
     }
@@ -94,7 +104,13 @@ fn narrowed(prover: &Prover, premises: &[TermId], domains: &[Variable]) -> Vec<V
 
 /// The breaches that the premises on their own variables do not rule out. A `forall` gives the same small question
 /// many times over, and it is put once.
-fn locally_possible(prover: &Prover, premises: &[TermId], breaches: Vec<TermId>, domains: &[Variable], deadline: &Deadline) -> Result<Vec<TermId>, Diagnostic> {
+fn locally_possible(
+    prover: &Prover,
+    premises: &[TermId],
+    breaches: Vec<TermId>,
+    domains: &[Variable],
+    deadline: &Deadline,
+) -> Result<Vec<TermId>, Diagnostic> {
     let terms = &prover.problem.terms;
     let mut by_variables = FxHashMap::<Vec<VarId>, Vec<TermId>>::default();
     premises.iter().for_each(|&premise| by_variables.entry(terms.variables_of(&[premise])).or_default().push(premise));

@@ -50,7 +50,10 @@ pub(crate) fn explain(problem: &Problem, conflict: &Conflict) -> Explanation {
     }
     Explanation {
         groups: Group::all(problem, &conflict.constraints),
-        domains: domains.into_iter().map(|((variable, span, range), cells)| DomainGroup { variable, span, range, cells }).collect(),
+        domains: domains
+            .into_iter()
+            .map(|((variable, span, range), cells)| DomainGroup { variable, span, range, cells })
+            .collect(),
         minimal: conflict.minimal,
     }
 }

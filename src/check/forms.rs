@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::compare::{Comparison, Difference, Theory, freed};
 use super::entail::{Entailment, entails};
 use super::prover::Prover;
-use crate::ir::{BindingId, Cell, Constraint, Origin, Problem, Relation, Role, Sort, StatementInfo, Term, TermId, Variable};
+use crate::ir::{
+    BindingId, Cell, Constraint, Origin, Problem, Relation, Role, Sort, StatementInfo, Term, TermId, Variable,
+};
 use crate::source::{Deadline, Diagnostic};
 use crate::value::Kind;
 
@@ -17,7 +19,8 @@ pub(crate) fn interval_forms(model: &Problem) -> Option<Problem> {
     let mut outputs = (*model.outputs).clone();
     for output in outputs.iter_mut().filter(|output| matches!(output.variable.kind, Kind::Interval)) {
         let info = StatementInfo { span: output.variable.span, label: None, names: Vec::new(), role: Role::Domain };
-        let origin = Origin { statement: Arc::make_mut(&mut problem.origins).add_statement(info), bindings: BindingId::NONE };
+        let origin =
+            Origin { statement: Arc::make_mut(&mut problem.origins).add_statement(info), bindings: BindingId::NONE };
         for cell in &mut output.cells {
             let Cell::Interval(parts) = cell else { continue };
             let term = free_interval(&mut problem, parts);
@@ -44,7 +47,8 @@ fn free_interval(problem: &mut Problem, parts: &mut [TermId; 4]) -> TermId {
     for (old, new) in [(was_size, size), (was_length, length), (was_slack, slack)] {
         fixed.extend(terms.as_constant(old).map(|value| terms.compare_with(new, Relation::Equal, value)));
     }
-    let (present, fixed, zero) = (terms.compare_with(flag, Relation::AtLeast, 1.0), terms.and(fixed), terms.constant(0.0));
+    let (present, fixed, zero) =
+        (terms.compare_with(flag, Relation::AtLeast, 1.0), terms.and(fixed), terms.constant(0.0));
     let mut form = vec![terms.implies(present, fixed)];
     let presence = terms.as_constant(parts[0]).or(terms.as_truth(parts[0]).map(f64::from));
     form.extend(presence.map(|value| terms.compare_with(flag, Relation::Equal, value)));
@@ -61,6 +65,8 @@ pub(crate) fn keeps_forms(mut forms: Problem, theory: &Theory, deadline: &Deadli
     Ok(match entails(&mut prover, &theory.conditions, &goals, &free, deadline)? {
         Entailment::Holds => Comparison::Same,
         Entailment::Fails(point) => Comparison::Different(Difference { problem: prover.problem, point }),
-        Entailment::Unknown => Comparison::Unknown("whether the specification fixes the intervals' sizes as the model does"),
+        Entailment::Unknown => {
+            Comparison::Unknown("whether the specification fixes the intervals' sizes as the model does")
+        }
     })
 }

@@ -8,7 +8,9 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{BindingId, Constraint, Origin, Point, Problem, Relation, Role, StatementId, Term, TermId, Terms, VarId, Variable};
+use crate::ir::{
+    BindingId, Constraint, Origin, Point, Problem, Relation, Role, StatementId, Term, TermId, Terms, VarId, Variable,
+};
 use crate::solve::{self, Options, Status};
 use crate::source::{Deadline, Diagnostic};
 
@@ -60,7 +62,8 @@ impl Prover {
     /// Whether the problem has a solution.
     pub fn consistent(&self, deadline: &Deadline) -> Result<Answer, Diagnostic> {
         let problem = Problem { objective: None, ..self.problem.clone() };
-        let outcome = solve::solve(&problem, &Options { deadline: deadline.clone(), ..Options::default() }, &mut |_| {})?;
+        let outcome =
+            solve::solve(&problem, &Options { deadline: deadline.clone(), ..Options::default() }, &mut |_| {})?;
         Ok(answer(outcome.status, outcome.point))
     }
 
@@ -70,7 +73,12 @@ impl Prover {
     }
 
     /// Whether the conditions can hold with the variables that they mention in these domains.
-    pub fn decide_within(&self, conditions: &[TermId], domains: &[Variable], deadline: &Deadline) -> Result<Answer, Diagnostic> {
+    pub fn decide_within(
+        &self,
+        conditions: &[TermId],
+        domains: &[Variable],
+        deadline: &Deadline,
+    ) -> Result<Answer, Diagnostic> {
         if deadline.passed() {
             return Ok(Answer::Unknown);
         }
@@ -89,7 +97,13 @@ impl Prover {
         while !self.definitions.is_empty() && done < roots.len() {
             let reached = source.variables_of(&roots[done..]);
             done = roots.len();
-            roots.extend(reached.iter().filter_map(|id| self.definitions.get(id)).flatten().filter(|&&term| defined.insert(term)));
+            roots.extend(
+                reached
+                    .iter()
+                    .filter_map(|id| self.definitions.get(id))
+                    .flatten()
+                    .filter(|&&term| defined.insert(term)),
+            );
         }
         roots
     }
@@ -100,7 +114,11 @@ impl Prover {
             variables.push(id);
             terms.variable(VarId(variables.len() as u32 - 1), domains[id.index()].sort)
         });
-        let origin = self.problem.constraints.first().map_or(Origin { statement: StatementId(0), bindings: BindingId::NONE }, |it| it.origin);
+        let origin = self
+            .problem
+            .constraints
+            .first()
+            .map_or(Origin { statement: StatementId(0), bindings: BindingId::NONE }, |it| it.origin);
         let problem = Problem {
             variables: variables.iter().map(|id| Variable { owner: None, ..domains[id.index()] }).collect(),
             terms: Arc::new(terms),
@@ -118,7 +136,12 @@ impl Prover {
 
     /// Which of the conditions hold at a point.
     pub fn truths(&self, conditions: &[TermId], point: &[f64]) -> Vec<bool> {
-        self.problem.terms.values_of(conditions, point, crate::ir::TOLERANCE).into_iter().map(|value| value != 0.0).collect()
+        self.problem
+            .terms
+            .values_of(conditions, point, crate::ir::TOLERANCE)
+            .into_iter()
+            .map(|value| value != 0.0)
+            .collect()
     }
 }
 
@@ -171,7 +194,8 @@ fn breach(terms: &mut Terms, condition: TermId) -> TermId {
     if !terms.is_continuous(condition) {
         return terms.not(condition);
     }
-    let each = |terms: &mut Terms, parts: Vec<TermId>| parts.into_iter().map(|part| breach(terms, part)).collect::<Vec<_>>();
+    let each =
+        |terms: &mut Terms, parts: Vec<TermId>| parts.into_iter().map(|part| breach(terms, part)).collect::<Vec<_>>();
     match terms.get(condition) {
         Term::And(parts) => {
             let parts = each(terms, parts.to_vec());
@@ -183,8 +207,10 @@ fn breach(terms: &mut Terms, condition: TermId) -> TermId {
         }
         Term::Compare(term, relation @ (Relation::AtMost | Relation::AtLeast | Relation::Equal), bound) => {
             let margin = 1e-5 + 1e-8 * bound.abs();
-            let above = (relation != Relation::AtLeast).then(|| terms.compare_with(term, Relation::AtLeast, bound + margin));
-            let below = (relation != Relation::AtMost).then(|| terms.compare_with(term, Relation::AtMost, bound - margin));
+            let above =
+                (relation != Relation::AtLeast).then(|| terms.compare_with(term, Relation::AtLeast, bound + margin));
+            let below =
+                (relation != Relation::AtMost).then(|| terms.compare_with(term, Relation::AtMost, bound - margin));
             terms.or(above.into_iter().chain(below))
         }
         _ => terms.not(condition),

@@ -28,7 +28,8 @@ const HITTING_TIME: Duration = Duration::from_secs(4);
 
 /// The best repair found of an inconsistent problem. Declarations are never given up, so there may be none.
 pub(crate) fn repair(prover: &Prover, first: &Conflict, deadline: &Deadline) -> Result<Option<Repair>, Diagnostic> {
-    let (soft, hard): (Vec<_>, Vec<_>) = prover.stated().into_iter().partition(|it| prover.problem.role(it) == Role::Written);
+    let (soft, hard): (Vec<_>, Vec<_>) =
+        prover.stated().into_iter().partition(|it| prover.problem.role(it) == Role::Written);
     let mut search = Search { prover, soft, hard, conflicts: Vec::new(), best: None, at_least: 1 };
     let everything = (0..search.soft.len()).collect();
     let Answer::Sat(_) = search.without(&everything, deadline)? else { return Ok(None) };
@@ -80,7 +81,9 @@ impl Search<'_> {
 
     fn learn(&mut self, conflict: &Conflict) {
         let members: FxHashSet<(TermId, Origin)> = conflict.constraints.iter().map(|it| (it.term, it.origin)).collect();
-        self.conflicts.push((0..self.soft.len()).filter(|&at| members.contains(&(self.soft[at].term, self.soft[at].origin))).collect());
+        self.conflicts.push(
+            (0..self.soft.len()).filter(|&at| members.contains(&(self.soft[at].term, self.soft[at].origin))).collect(),
+        );
     }
 
     /// Between two smallest hitting sets, gives up one member of each new conflict until the rest can be met.
@@ -92,10 +95,14 @@ impl Search<'_> {
                 match self.without(&given_up, deadline)? {
                     Answer::Sat(_) => break,
                     Answer::Unknown => return Ok(()),
-                    Answer::Unsat => self.learn(&conflict(self.prover, self.rest(&given_up), Domains::Fixed, deadline)?),
+                    Answer::Unsat => {
+                        self.learn(&conflict(self.prover, self.rest(&given_up), Domains::Fixed, deadline)?)
+                    }
                 }
                 let uses = |member: &&usize| self.conflicts.iter().filter(|known| known.contains(member)).count();
-                let Some(&member) = self.conflicts.last().and_then(|newest| newest.iter().max_by_key(uses)) else { return Ok(()) };
+                let Some(&member) = self.conflicts.last().and_then(|newest| newest.iter().max_by_key(uses)) else {
+                    return Ok(());
+                };
                 given_up.insert(member);
             }
         }
@@ -107,11 +114,16 @@ impl Search<'_> {
         let flags = self.count_flags(&mut problem, self.conflicts.iter().flatten().copied());
         let outcome = solve::solve(&problem, &options(deadline), &mut |_| {})?;
         let point = outcome.point.filter(|_| outcome.status == Status::Optimal);
-        Ok(point.map(|point| flags.into_iter().filter(|(_, (id, _))| point[id.index()] > 0.5).map(|(at, _)| at).collect()))
+        Ok(point
+            .map(|point| flags.into_iter().filter(|(_, (id, _))| point[id.index()] > 0.5).map(|(at, _)| at).collect()))
     }
 
     /// Adds a 0/1 variable for giving up each of these, asks for one in each known conflict, and minimises their count.
-    fn count_flags(&self, problem: &mut Problem, members: impl Iterator<Item = usize>) -> FxHashMap<usize, (VarId, TermId)> {
+    fn count_flags(
+        &self,
+        problem: &mut Problem,
+        members: impl Iterator<Item = usize>,
+    ) -> FxHashMap<usize, (VarId, TermId)> {
         let (mut flags, mut all) = (FxHashMap::default(), Vec::new());
         for member in members {
             flags.entry(member).or_insert_with(|| {
@@ -122,7 +134,8 @@ impl Search<'_> {
         }
         let Some(origin) = self.soft.first().map(|it| it.origin) else { return flags };
         let count = problem.terms_mut().total(all);
-        let sums: Vec<TermId> = self.conflicts.iter().map(|it| problem.terms_mut().total(it.iter().map(|at| flags[at].1))).collect();
+        let sums: Vec<TermId> =
+            self.conflicts.iter().map(|it| problem.terms_mut().total(it.iter().map(|at| flags[at].1))).collect();
         for (sum, least) in sums.into_iter().map(|sum| (sum, 1)).chain([(count, self.at_least)]) {
             let term = problem.terms_mut().compare_with(sum, Relation::AtLeast, least as f64);
             problem.constraints.push(Constraint { term, origin });

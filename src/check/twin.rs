@@ -5,7 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::compare::{Theory, freed};
-use crate::ir::{BindingId, Cell, Constraint, Origin, Output, Problem, Role, Sort, StatementInfo, TermId, VarId, Variable};
+use crate::ir::{
+    BindingId, Cell, Constraint, Origin, Output, Problem, Role, Sort, StatementInfo, TermId, VarId, Variable,
+};
 use crate::source::{Diagnostic, Diagnostics};
 use crate::value::Kind;
 
@@ -22,9 +24,12 @@ pub(crate) fn import(problem: &mut Problem, mut other: Problem) -> Result<Theory
     }
     let sorts: Vec<Sort> = variables.iter().map(|id| problem.variables[id.index()].sort).collect();
     let terms = problem.terms_mut();
-    let mut copy = |roots: &[TermId]| terms.import(&other.terms, roots, |terms, id| terms.variable(variables[id.index()], sorts[id.index()]));
+    let mut copy = |roots: &[TermId]| {
+        terms.import(&other.terms, roots, |terms, id| terms.variable(variables[id.index()], sorts[id.index()]))
+    };
 
-    let (defining, stated): (Vec<&Constraint>, Vec<_>) = other.constraints.iter().partition(|it| other.role(it) == Role::Definition);
+    let (defining, stated): (Vec<&Constraint>, Vec<_>) =
+        other.constraints.iter().partition(|it| other.role(it) == Role::Definition);
     let conditions = copy(&domains.into_iter().chain(stated.iter().map(|it| it.term)).collect::<Vec<_>>());
     let criteria = copy(other.objective.as_ref().map_or(&[], |objective| &objective.criteria));
     let definitions = copy(&defining.iter().map(|it| it.term).collect::<Vec<_>>());
@@ -61,14 +66,21 @@ struct Twins {
 fn twins(first: &Problem, second: &Problem) -> Result<Twins, Diagnostics> {
     let mut errors = Diagnostics::default();
     let mut refuse = |output: &Output, why: &str| {
-        let message = format!("the two models must have the same decision variables, but `{}` {why}", output.variable.name);
+        let message =
+            format!("the two models must have the same decision variables, but `{}` {why}", output.variable.name);
         errors.push(Diagnostic::error("check::different_variables", message).at(output.variable.span));
     };
     let find = |problem: &Problem, name| problem.outputs.iter().position(|output| output.variable.name == name);
-    second.outputs.iter().filter(|it| find(first, it.variable.name.clone()).is_none()).for_each(|it| refuse(it, "is in one only"));
+    second
+        .outputs
+        .iter()
+        .filter(|it| find(first, it.variable.name.clone()).is_none())
+        .for_each(|it| refuse(it, "is in one only"));
     let [ours, theirs] = [first, second].map(|problem| {
         let mut owned = FxHashMap::<(u32, u32), Vec<VarId>>::default();
-        (0..).zip(&problem.variables).for_each(|(id, it)| it.owner.into_iter().for_each(|owner| owned.entry(owner).or_default().push(VarId(id))));
+        (0..).zip(&problem.variables).for_each(|(id, it)| {
+            it.owner.into_iter().for_each(|owner| owned.entry(owner).or_default().push(VarId(id)))
+        });
         owned
     });
 
@@ -79,16 +91,24 @@ fn twins(first: &Problem, second: &Problem) -> Result<Twins, Diagnostics> {
             continue;
         };
         let (shape, twin) = (&output.variable.shape, &second.outputs[at]);
-        let offsets: Option<Vec<usize>> = (0..output.cells.len()).map(|cell| twin.variable.shape.offset(&shape.indices(cell)).ok()).collect();
+        let offsets: Option<Vec<usize>> =
+            (0..output.cells.len()).map(|cell| twin.variable.shape.offset(&shape.indices(cell)).ok()).collect();
         let alike = shape.0.len() == twin.variable.shape.0.len() && output.cells.len() == twin.cells.len();
         let Some(offsets) = offsets.filter(|_| alike) else {
             refuse(twin, "has other indices");
             continue;
         };
         for (cell, &offset) in offsets.iter().enumerate() {
-            let [a, b] = [(&ours, position, cell), (&theirs, at, offset)].map(|(owned, output, cell)| owned.get(&(output as u32, cell as u32)).map_or(&[][..], Vec::as_slice));
-            let same_sorts = a.iter().map(|id| first.variables[id.index()].sort).eq(b.iter().map(|id| second.variables[id.index()].sort));
-            if !same_sorts || output.cells[cell].terms().len() != twin.cells[offset].terms().len() || !same_kind(output, twin) {
+            let [a, b] = [(&ours, position, cell), (&theirs, at, offset)]
+                .map(|(owned, output, cell)| owned.get(&(output as u32, cell as u32)).map_or(&[][..], Vec::as_slice));
+            let same_sorts = a
+                .iter()
+                .map(|id| first.variables[id.index()].sort)
+                .eq(b.iter().map(|id| second.variables[id.index()].sort));
+            if !same_sorts
+                || output.cells[cell].terms().len() != twin.cells[offset].terms().len()
+                || !same_kind(output, twin)
+            {
                 refuse(twin, "is of another type");
             }
             twins.variables.extend(b.iter().copied().zip(a.iter().copied()));
@@ -105,4 +125,3 @@ fn same_kind(a: &Output, b: &Output) -> bool {
         (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
     }
 }
-

@@ -5,7 +5,9 @@ use rustc_hash::FxHashSet;
 use super::{Finding, FindingKind};
 use crate::instance::Instance;
 use crate::ir::Problem;
-use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Domain, Expr, ExprKind, Init, Model, Statement, StatementKind, Step, Type};
+use crate::opl::typed::{
+    Data, Decl, DeclId, DeclKind, Domain, Expr, ExprKind, Init, Model, Statement, StatementKind, Step, Type,
+};
 use crate::source::{Context, Span};
 use crate::value::{Array, Name, Place, Value};
 
@@ -29,14 +31,18 @@ pub(crate) fn unused_names(cx: &Context, model: &Model) -> Vec<Finding> {
         Step::Declare(_) => None,
     });
     let scripts: Vec<String> = scripts.chain(&model.main).map(|script| cx.text(script.body)).collect();
-    let words: FxHashSet<&str> = scripts.iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_')).collect();
-    let is_root = |decl: &Decl| decl.after_solve || words.contains(&*decl.name) || matches!(decl.kind, DeclKind::Variable(_));
+    let words: FxHashSet<&str> =
+        scripts.iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_')).collect();
+    let is_root =
+        |decl: &Decl| decl.after_solve || words.contains(&*decl.name) || matches!(decl.kind, DeclKind::Variable(_));
     reach.pending.extend(model.declarations().filter(|(_, decl)| is_root(decl)).map(|(id, _)| id));
     let reached = reach.close();
 
     let unused = |(id, decl): (DeclId, &Decl)| {
         let message = match decl.kind {
-            DeclKind::Variable(_) if !constrained.contains(&id) => "is in no constraint and not in the objective, so its value is arbitrary",
+            DeclKind::Variable(_) if !constrained.contains(&id) => {
+                "is in no constraint and not in the objective, so its value is arbitrary"
+            }
             DeclKind::Data(_) | DeclKind::Expression(_) if !reached.contains(&id) => "is never used",
             DeclKind::Variable(_) | DeclKind::Data(_) | DeclKind::Expression(_) | DeclKind::Label => return None,
         };
@@ -47,15 +53,21 @@ pub(crate) fn unused_names(cx: &Context, model: &Model) -> Vec<Finding> {
 
 /// For a problem with no OPL text: the variables that only their declarations mention.
 pub(crate) fn unused_variables(problem: &Problem) -> Vec<Finding> {
-    let written = problem.constraints.iter().filter(|it| problem.role(it) == crate::ir::Role::Written).map(|it| it.term);
+    let written =
+        problem.constraints.iter().filter(|it| problem.role(it) == crate::ir::Role::Written).map(|it| it.term);
     let mentioned = problem.terms.variables_of(&written.collect::<Vec<_>>());
-    let is_plain = |it: &&crate::ir::Constraint| problem.terms.conjuncts(&it.term).iter().all(|&part| problem.terms.variables_of(&[part]).len() < 2);
+    let is_plain = |it: &&crate::ir::Constraint| {
+        problem.terms.conjuncts(&it.term).iter().all(|&part| problem.terms.variables_of(&[part]).len() < 2)
+    };
     // A declaration such as `f : A ↣ B` is a constraint in its own right.
     let relating = problem.constraints.iter().filter(|it| !is_plain(it)).map(|it| it.term);
     let related = problem.terms.variables_of(&relating.collect::<Vec<_>>());
-    let used: FxHashSet<u32> = mentioned.iter().chain(&related).filter_map(|id| Some(problem.variables[id.index()].owner?.0)).collect();
+    let used: FxHashSet<u32> =
+        mentioned.iter().chain(&related).filter_map(|id| Some(problem.variables[id.index()].owner?.0)).collect();
     let idle = (0..).zip(problem.outputs.iter()).filter(|(at, output)| !used.contains(at) && !output.cells.is_empty());
-    let unused = |it: &crate::value::Variable| finding(FindingKind::Unused, &it.name, it.span, format!("`{}` is in no predicate", it.name));
+    let unused = |it: &crate::value::Variable| {
+        finding(FindingKind::Unused, &it.name, it.span, format!("`{}` is in no predicate", it.name))
+    };
     idle.map(|(_, output)| unused(&output.variable)).collect()
 }
 
@@ -87,7 +99,9 @@ impl Reach<'_> {
             DeclKind::Expression(init) => return self.init(init),
             DeclKind::Variable(Domain::Boolean { range } | Domain::Number { range, .. }) => range.iter().collect(),
             DeclKind::Variable(Domain::Members(set)) => vec![set],
-            DeclKind::Variable(Domain::Interval(it)) => [&it.optional, &it.window, &it.size, &it.intensity, &it.granularity].into_iter().flatten().collect(),
+            DeclKind::Variable(Domain::Interval(it)) => {
+                [&it.optional, &it.window, &it.size, &it.intensity, &it.granularity].into_iter().flatten().collect()
+            }
             DeclKind::Variable(Domain::Sequence { intervals, types }) => types.iter().chain([intervals]).collect(),
             DeclKind::Variable(Domain::States { transitions }) => transitions.iter().collect(),
             _ => Vec::new(),
@@ -155,10 +169,12 @@ impl Reach<'_> {
 pub(crate) fn ignored_data(instance: &Instance) -> Vec<Finding> {
     let Some(reads) = instance.reads() else { return Vec::new() };
     let ignored = |(id, decl): (DeclId, &Decl)| {
-        let given = matches!(decl.kind, DeclKind::Data(Data { init: Init::External | Init::List(..) | Init::Entries(..), .. }));
+        let given =
+            matches!(decl.kind, DeclKind::Data(Data { init: Init::External | Init::List(..) | Init::Entries(..), .. }));
         let array = (given && reads.any(id)).then(|| instance.value(id).ok()?.as_array())??;
         let (lost, asymmetric) = lost_entries(array, |offset| reads.cell(id, offset));
-        let entry = |&offset: &usize| format!("{} = {}", array.shape().cell_name(&decl.name, offset), array.cells()[offset]);
+        let entry =
+            |&offset: &usize| format!("{} = {}", array.shape().cell_name(&decl.name, offset), array.cells()[offset]);
         let first = entry(lost.first()?);
         let more = if lost.len() > 1 { format!(", nor {} more of its entries", lost.len() - 1) } else { String::new() };
         let why = match mirror(array, lost[0]).filter(|_| asymmetric) {
@@ -174,9 +190,12 @@ pub(crate) fn ignored_data(instance: &Instance) -> Vec<Finding> {
 /// diagonal of a square matrix and the unread half of a symmetric one say nothing.
 fn lost_entries(array: &Array, is_read: impl Fn(usize) -> bool) -> (Vec<usize>, bool) {
     let cells = array.cells();
-    let is_blank = |cell: &Value| cell.as_float() == Some(0.0) || cell.as_str() == Some("") || cell.as_set().is_some_and(|set| set.is_empty());
+    let is_blank = |cell: &Value| {
+        cell.as_float() == Some(0.0) || cell.as_str() == Some("") || cell.as_set().is_some_and(|set| set.is_empty())
+    };
     let twin = |offset| mirror(array, offset).filter(|&twin| is_read(twin));
-    let unread: Vec<usize> = (0..cells.len()).filter(|&offset| !is_read(offset) && mirror(array, offset) != Some(offset)).collect();
+    let unread: Vec<usize> =
+        (0..cells.len()).filter(|&offset| !is_read(offset) && mirror(array, offset) != Some(offset)).collect();
     // In a triangular matrix the blank half is no mirror, but one blank in a full matrix breaks its symmetry.
     let triangular = unread.iter().all(|&offset| twin(offset).is_none() || is_blank(&cells[offset]));
     let says_something = |&offset: &usize| match twin(offset) {
@@ -191,6 +210,8 @@ fn lost_entries(array: &Array, is_read: impl Fn(usize) -> bool) -> (Vec<usize>, 
 /// The offset of `a[j][i]` for that of `a[i][j]`, in a matrix with the same indices both ways.
 fn mirror(array: &Array, offset: usize) -> Option<usize> {
     let [rows, columns] = array.shape().0.as_slice() else { return None };
-    let same = rows.len() == columns.len() && rows.get(offset / columns.len()) == columns.get(offset / columns.len()) && rows.get(0) == columns.get(0);
+    let same = rows.len() == columns.len()
+        && rows.get(offset / columns.len()) == columns.get(offset / columns.len())
+        && rows.get(0) == columns.get(0);
     same.then(|| offset % columns.len() * columns.len() + offset / columns.len())
 }

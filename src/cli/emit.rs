@@ -43,7 +43,9 @@ pub(super) fn run(command: &Emit) -> Answer {
     let cx = Context::new(input.limits.clone());
     let target = match command.target {
         TargetName::Z => Target::Z,
-TargetName::Smt2 => Target::Smt2, TargetName::Lp => Target::Lp, TargetName::Mps => Target::Mps,
+        TargetName::Smt2 => Target::Smt2,
+        TargetName::Lp => Target::Lp,
+        TargetName::Mps => Target::Mps,
         TargetName::Data => Target::Data,
     };
     let options = EmitOptions { unicode: command.unicode };

@@ -33,7 +33,15 @@ impl<'a> Legend<'a> {
             }
         }
         let comments = model.comments.iter().rev().copied().filter(|span| span.file == model.file).collect();
-        Legend { cx, problem, comments, taken: cells.iter().flatten().cloned().collect(), cells, variables, statement: None }
+        Legend {
+            cx,
+            problem,
+            comments,
+            taken: cells.iter().flatten().cloned().collect(),
+            cells,
+            variables,
+            statement: None,
+        }
     }
 
     /// The name of a column. Those that are no cell of the model are numbered.
@@ -47,7 +55,8 @@ impl<'a> Legend<'a> {
             || "helper".to_owned(),
             |at| {
                 let place = self.problem.origins.place(self.problem.constraints[at as usize].origin);
-                let stem = place.label.map_or_else(|| format!("line{}", self.cx.line(place.span)), |label| label.to_string());
+                let stem =
+                    place.label.map_or_else(|| format!("line{}", self.cx.line(place.span)), |label| label.to_string());
                 row_name(&stem, place.bindings.iter().map(|(_, value)| value))
             },
         );
@@ -66,10 +75,13 @@ impl<'a> Legend<'a> {
     /// When a row starts a statement: the comments directly above that, and its text.
     pub fn introduce(&mut self, source: Option<u32>, mark: &str) -> String {
         let statement = source.map(|at| self.problem.constraints[at as usize].origin.statement);
-        let Some(id) = statement.filter(|_| std::mem::replace(&mut self.statement, statement) != statement) else { return String::new() };
+        let Some(id) = statement.filter(|_| std::mem::replace(&mut self.statement, statement) != statement) else {
+            return String::new();
+        };
         let span = self.problem.origins.statement(id).span;
         let near = self.cx.line(span).saturating_sub(6);
-        self.comments_before(span.start, near, mark) + &comment(mark, &self.cx.text(span).split_whitespace().collect::<Vec<_>>().join(" "))
+        self.comments_before(span.start, near, mark)
+            + &comment(mark, &self.cx.text(span).split_whitespace().collect::<Vec<_>>().join(" "))
     }
 
     fn comments_before(&mut self, offset: u32, from_line: usize, mark: &str) -> String {
@@ -84,14 +96,19 @@ impl<'a> Legend<'a> {
 
     /// The place to blame for a row, or for the objective.
     pub fn span(&self, source: Option<u32>) -> Option<Span> {
-        let constraint = source.map(|at| self.problem.origins.statement(self.problem.constraints[at as usize].origin.statement).span);
+        let constraint = source
+            .map(|at| self.problem.origins.statement(self.problem.constraints[at as usize].origin.statement).span);
         constraint.or(self.problem.objective.as_ref().map(|objective| objective.span))
     }
 }
 
 /// Short ASCII lines, which every reader of these formats takes.
 fn comment(mark: &str, text: &str) -> String {
-    let clean = |line: &str| -> String { line.chars().take(160).map(|c| if c.is_ascii_graphic() { c } else { ' ' }).collect() };
-    let lines = text.lines().map(|line| clean(line.trim().trim_start_matches('*').trim())).filter(|line| !line.trim().is_empty());
+    let clean =
+        |line: &str| -> String { line.chars().take(160).map(|c| if c.is_ascii_graphic() { c } else { ' ' }).collect() };
+    let lines = text
+        .lines()
+        .map(|line| clean(line.trim().trim_start_matches('*').trim()))
+        .filter(|line| !line.trim().is_empty());
     lines.map(|line| format!("{mark} {line}\n")).collect()
 }

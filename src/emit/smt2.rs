@@ -10,7 +10,12 @@ use crate::source::{Context, Diagnostic};
 use crate::value::Sense;
 
 /// `orderings` are pairs of interchangeable variables, with the least that the second may exceed the first by.
-pub(crate) fn emit(cx: &Context, model: &Model, problem: &Problem, orderings: &[(VarId, VarId, f64)]) -> Result<String, Diagnostic> {
+pub(crate) fn emit(
+    cx: &Context,
+    model: &Model,
+    problem: &Problem,
+    orderings: &[(VarId, VarId, f64)],
+) -> Result<String, Diagnostic> {
     let settings = Settings { style: Style::Logic, margin: 1e-3, slack: 0.0, deadline: cx.deadline.clone() };
     let mut flattener = Flattener::new(problem, None, settings)?;
     let criteria = flattener.criteria()?;
@@ -26,7 +31,9 @@ pub(crate) fn emit(cx: &Context, model: &Model, problem: &Problem, orderings: &[
                         parts.push((symbol(&format!("{name}{PART_MARK}{position}")), flattener.column(term)?));
                     }
                 }
-                Cell::Subset(_) | Cell::States(_) => return Err(refusal("a state function", output.variable.span, &["z"])),
+                Cell::Subset(_) | Cell::States(_) => {
+                    return Err(refusal("a state function", output.variable.span, &["z"]));
+                }
             }
         }
     }
@@ -41,7 +48,11 @@ pub(crate) fn emit(cx: &Context, model: &Model, problem: &Problem, orderings: &[
         text += "\n; Interchangeable variables are put in order. Delete these lines to list every solution.\n";
     }
     for &(low, high, gap) in orderings {
-        let row = Row { entries: [(Col(high.0), 1.0), (Col(low.0), -1.0)].into_iter().collect(), lower: gap, upper: f64::INFINITY };
+        let row = Row {
+            entries: [(Col(high.0), 1.0), (Col(low.0), -1.0)].into_iter().collect(),
+            lower: gap,
+            upper: f64::INFINITY,
+        };
         text += &format!("(assert {})\n", printer.row(&row));
     }
     for (name, column) in parts {
@@ -49,11 +60,15 @@ pub(crate) fn emit(cx: &Context, model: &Model, problem: &Problem, orderings: &[
         wanted.push(name);
     }
     text.push('\n');
-    let verb = if problem.objective.as_ref().is_some_and(|it| it.sense == Sense::Maximize) { "maximize" } else { "minimize" };
+    let verb =
+        if problem.objective.as_ref().is_some_and(|it| it.sense == Sense::Maximize) { "maximize" } else { "minimize" };
     text.extend(criteria.iter().map(|criterion| format!("({verb} {})\n", printer.affine(criterion))));
     text += if criteria.is_empty() { "(check-sat)\n" } else { "(check-sat)\n(get-objectives)\n" };
     if !wanted.is_empty() {
-        text += &format!("(get-value (\n{}))\n", wanted.chunks(6).map(|names| format!("  {}\n", names.join(" "))).collect::<String>());
+        text += &format!(
+            "(get-value (\n{}))\n",
+            wanted.chunks(6).map(|names| format!("  {}\n", names.join(" "))).collect::<String>()
+        );
     }
     Ok(text)
 }
@@ -90,7 +105,11 @@ impl<'a> Printer<'a> {
     }
 
     fn logic(&self, optimising: bool) -> &'static str {
-        let rows = || self.formulas.iter().filter_map(|&lit| if let Node::Row(row) = self.flat.node(lit) { Some(row) } else { None });
+        let rows = || {
+            self.formulas
+                .iter()
+                .filter_map(|&lit| if let Node::Row(row) = self.flat.node(lit) { Some(row) } else { None })
+        };
         let reals = self.flat.columns.iter().any(|column| !column.integer) || !rows().all(|row| self.is_integral(row));
         let differences = rows().all(|row| matches!(row.entries.as_slice(), [(_, 1.0)] | [(_, 1.0), (_, -1.0)]));
         // An objective is an extension of Z3's, outside every standard logic.
@@ -110,7 +129,10 @@ impl<'a> Printer<'a> {
             text += &format!("(declare-const {name} {})", if column.integer { "Int" } else { "Real" });
             let (lower, upper) = (column.bounds.lower, column.bounds.upper);
             if (lower.is_finite() || upper.is_finite()) && (column.integer || index < self.flat.variables) {
-                text += &format!(" (assert {})", self.row(&Row { entries: Affine::from(Col(index as u32)).entries, lower, upper }));
+                text += &format!(
+                    " (assert {})",
+                    self.row(&Row { entries: Affine::from(Col(index as u32)).entries, lower, upper })
+                );
             }
             text.push('\n');
         }
@@ -153,14 +175,19 @@ impl<'a> Printer<'a> {
             (Node::And(parts), true) => apply("or", parts.iter().map(|&part| self.formula(!part)).collect()),
             (Node::Row(row), false) => self.row(row),
             // Only a row of integers is negated, so its opposite starts one further on.
-            (Node::Row(row), true) if row.lower.is_infinite() => self.row(&Row { lower: row.upper + 1.0, upper: f64::INFINITY, ..row.clone() }),
-            (Node::Row(row), true) if row.upper.is_infinite() => self.row(&Row { upper: row.lower - 1.0, lower: f64::NEG_INFINITY, ..row.clone() }),
+            (Node::Row(row), true) if row.lower.is_infinite() => {
+                self.row(&Row { lower: row.upper + 1.0, upper: f64::INFINITY, ..row.clone() })
+            }
+            (Node::Row(row), true) if row.upper.is_infinite() => {
+                self.row(&Row { upper: row.lower - 1.0, lower: f64::NEG_INFINITY, ..row.clone() })
+            }
             (Node::Row(row), true) => format!("(not {})", self.row(row)),
         }
     }
 
     fn is_integral(&self, row: &Row) -> bool {
-        self.flat.are_integral(&row.entries) && [row.lower, row.upper].iter().all(|&end| end.is_infinite() || is_whole(end))
+        self.flat.are_integral(&row.entries)
+            && [row.lower, row.upper].iter().all(|&end| end.is_infinite() || is_whole(end))
     }
 
     fn row(&self, row: &Row) -> String {
@@ -203,7 +230,9 @@ impl<'a> Printer<'a> {
         match operation {
             Operation::Product(a, b) => format!("(= {} (* {} {}))", name(column), name(a), name(b)),
             Operation::Power(base, exponent) => match fraction(exponent) {
-                Some((above, below)) => format!("(and (>= {} 0.0) (= {} {}))", name(column), raised(column, below), raised(base, above)),
+                Some((above, below)) => {
+                    format!("(and (>= {} 0.0) (= {} {}))", name(column), raised(column, below), raised(base, above))
+                }
                 None => format!("(= {} (^ {} {}))", name(column), name(base), numeral(exponent, false)),
             },
             Operation::Exp(power) => format!("(= {} (^ euler {}))", name(column), name(power)),

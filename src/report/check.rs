@@ -21,20 +21,32 @@ impl Report for Checked {
     }
 
     fn page(&self, cx: &Context) -> Page<'_> {
-        let finding = |it: &crate::check::Finding| Mark { span: it.place.span, severe: false, note: format!("{}: {}", it.kind.name(), it.message) };
+        let finding = |it: &crate::check::Finding| Mark {
+            span: it.place.span,
+            severe: false,
+            note: format!("{}: {}", it.kind.name(), it.message),
+        };
         let mut marks = violations::marks(&self.violations);
         marks.extend(self.conflict.iter().flat_map(conflict::marks).chain(self.findings.iter().map(finding)));
         Page { summary: summary(cx, self, ""), solution: shown(self).map(|it| (&self.layout, it)), marks, history: &[] }
     }
 
     fn members(&self, cx: &Context) -> Object {
-        let findings = self.findings.iter().map(|it| Json::from(place::json(cx, &it.place).with("kind", it.kind.name()).with("message", it.message.as_str())));
-        let undecided = self.undecided.iter().map(|it| Json::from(place::json(cx, &it.place).with("question", it.question.as_str())));
+        let findings = self.findings.iter().map(|it| {
+            Json::from(place::json(cx, &it.place).with("kind", it.kind.name()).with("message", it.message.as_str()))
+        });
+        let undecided = self
+            .undecided
+            .iter()
+            .map(|it| Json::from(place::json(cx, &it.place).with("question", it.question.as_str())));
         let counterexample = self.counterexample.as_ref().map(|(assignment, by)| {
-            let object = Object::default().with("solution", solution::to_json(assignment)).with("accepted_by", violations::side(*by));
+            let object = Object::default()
+                .with("solution", solution::to_json(assignment))
+                .with("accepted_by", violations::side(*by));
             object.with("violations", violations::json(cx, &self.violations))
         });
-        let solution = self.repair.as_ref().map(|it| &it.assignment).or(self.witness.as_ref().map(|it| it.assignment()));
+        let solution =
+            self.repair.as_ref().map(|it| &it.assignment).or(self.witness.as_ref().map(|it| it.assignment()));
         Object::default()
             .maybe("variables", self.size.map(|size| size.0))
             .maybe("constraints", self.size.map(|size| size.1))
@@ -53,21 +65,33 @@ impl Report for Checked {
 
 fn shown(checked: &Checked) -> Option<&Assignment> {
     let counterexample = checked.counterexample.as_ref().map(|(assignment, _)| assignment);
-    counterexample.or(checked.repair.as_ref().map(|it| &it.assignment)).or(checked.witness.as_ref().map(|it| it.assignment()))
+    counterexample
+        .or(checked.repair.as_ref().map(|it| &it.assignment))
+        .or(checked.witness.as_ref().map(|it| it.assignment()))
 }
 
 /// The text, with `values` in the place of the assignment.
 fn summary(cx: &Context, checked: &Checked, values: &str) -> String {
     let mut text = match checked.size {
-        Some((variables, constraints)) => format!("size: {} and {}\n", count(variables, "variable"), count(constraints, "constraint")),
+        Some((variables, constraints)) => {
+            format!("size: {} and {}\n", count(variables, "variable"), count(constraints, "constraint"))
+        }
         None => String::new(),
     };
     text += &verdict(checked);
     text.extend(checked.conflict.as_ref().map(|it| conflict::text(cx, it)));
     if let Some(repair) = &checked.repair {
         let size = repair.given_up.iter().map(|group| group.instances.len()).sum();
-        let proof = if size <= repair.at_least { "no fewer will do".to_owned() } else { format!("time ran out, and {} might do", repair.at_least) };
-        text += &format!("\nGive up {} ({proof}):\n{}", count(size, "constraint instance"), conflict::groups(cx, &repair.given_up));
+        let proof = if size <= repair.at_least {
+            "no fewer will do".to_owned()
+        } else {
+            format!("time ran out, and {} might do", repair.at_least)
+        };
+        text += &format!(
+            "\nGive up {} ({proof}):\n{}",
+            count(size, "constraint instance"),
+            conflict::groups(cx, &repair.given_up)
+        );
         text += "\nThese values then meet all the others:\n";
     }
     text += values;
@@ -78,7 +102,11 @@ fn summary(cx: &Context, checked: &Checked, values: &str) -> String {
         text += &format!("  | {}\n", place::source(cx, place));
     }
     for undecided in &checked.undecided {
-        text += &format!("\nundecided: {}: it is not known {}\n", place::statement(cx, &undecided.place), undecided.question);
+        text += &format!(
+            "\nundecided: {}: it is not known {}\n",
+            place::statement(cx, &undecided.place),
+            undecided.question
+        );
     }
     text
 }
@@ -93,11 +121,17 @@ fn verdict(checked: &Checked) -> String {
         text += "proved: with this data the model and the specification have the same solutions and objective\n";
     }
     text + match (checked.status, accepted_by) {
-        (Status::WellFormed, _) if checked.size.is_none() => "checked: syntax and types; give the data to check it too\n",
+        (Status::WellFormed, _) if checked.size.is_none() => {
+            "checked: syntax and types; give the data to check it too\n"
+        }
         (Status::Proved, _) => "proved: with this data every solution satisfies the predicate\n",
         (Status::Refuted, _) => "\nWith this data, this solution does not satisfy the predicate:\n",
-        (Status::Different, Some(By::Model)) => "\nWith this data the model accepts these values, and the specification disagrees:\n",
-        (Status::Different, Some(By::Specification)) => "\nWith this data the specification accepts these values, and the model does not:\n",
+        (Status::Different, Some(By::Model)) => {
+            "\nWith this data the model accepts these values, and the specification disagrees:\n"
+        }
+        (Status::Different, Some(By::Specification)) => {
+            "\nWith this data the specification accepts these values, and the model does not:\n"
+        }
         (Status::Different, None) if checked.size.is_none() => "\nThe specification does not fit the data.\n",
         _ => "",
     }

@@ -32,7 +32,8 @@ pub(super) fn groups(cx: &Context, groups: &[Group]) -> String {
 /// `c = 16, all 45 pairs`, or the bindings of the first few.
 fn instances(group: &Group) -> String {
     let size = group.instances.len();
-    let own = |it: &Place| it.bindings.iter().filter(|binding| !group.common.contains(binding)).cloned().collect::<Vec<_>>();
+    let own =
+        |it: &Place| it.bindings.iter().filter(|binding| !group.common.contains(binding)).cloned().collect::<Vec<_>>();
     let noun = if own(&group.instances[0]).len() == 2 { "pair" } else { "instance" };
     let varying = match size {
         1 => String::new(),
@@ -73,11 +74,19 @@ pub(super) fn json(cx: &Context, conflict: &Explanation) -> Json {
 }
 
 pub(super) fn places(cx: &Context, groups: &[Group]) -> Vec<Json> {
-    groups.iter().flat_map(|group| &group.instances).map(|it| place::json(cx, it).with("kind", "constraint").into()).collect()
+    groups
+        .iter()
+        .flat_map(|group| &group.instances)
+        .map(|it| place::json(cx, it).with("kind", "constraint").into())
+        .collect()
 }
 
 pub(super) fn marks(conflict: &Explanation) -> Vec<Mark> {
-    let mark = |span, note: String| Mark { span, severe: true, note: format!("in the conflict{}{note}", if note.is_empty() { "" } else { ": " }) };
+    let mark = |span, note: String| Mark {
+        span,
+        severe: true,
+        note: format!("in the conflict{}{note}", if note.is_empty() { "" } else { ": " }),
+    };
     let constraints = conflict.groups.iter().map(|group| mark(group.instances[0].span, instances(group)));
     constraints.chain(conflict.domains.iter().map(|group| mark(group.span, domain(group)))).collect()
 }

@@ -28,7 +28,7 @@ pub(super) fn statement(cx: &Context, place: &Place) -> String {
 
 /// `c = 16, t1 = 1`.
 pub(super) fn bindings(bindings: &[(Name, Value)]) -> String {
- bindings.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+    bindings.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
 }
 
 /// The statement's text on one line, cut short if it is long.

@@ -54,7 +54,8 @@ impl Report for Solved {
         }
         let (rows, costs) = (&self.sensitivity.rows, &self.sensitivity.reduced_costs);
         object
-            .maybe("conflict", self.conflict.as_ref().map(|it| conflict::json(cx, it))).maybe("slacks", by_label(rows, |row| row.slack))
+            .maybe("conflict", self.conflict.as_ref().map(|it| conflict::json(cx, it)))
+            .maybe("slacks", by_label(rows, |row| row.slack))
             .maybe("duals", by_label(rows, |row| row.dual))
             .maybe("reduced_costs", (!costs.is_empty()).then(|| solution::to_json(costs)))
             .maybe("violations", (!self.violations.is_empty()).then(|| violations::json(cx, &self.violations)))
@@ -103,7 +104,7 @@ fn remarks(cx: &Context, solved: &Solved) -> String {
         _ => {}
     }
     text.extend(solved.conflict.as_ref().map(|it| conflict::text(cx, it)));
-text + &violations::text(cx, &solved.violations)
+    text + &violations::text(cx, &solved.violations)
 }
 
 fn objective(solved: &Solved) -> Vec<f64> {

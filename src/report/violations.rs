@@ -63,7 +63,6 @@ pub(super) fn side(by: By) -> &'static str {
 
 pub(super) fn json(cx: &Context, violations: &[Violation]) -> Json {
     let one = |violation: &Violation| {
-        
         let kind = match violation.fault {
             Fault::Domain => "domain",
             Fault::Constraint => "constraint",

@@ -46,7 +46,14 @@ pub(super) fn extend(judge: &Judge, given: Given) -> Result<Verification, Diagno
     let pose = |slack| {
         let mut problem = problem.clone();
         pin::hold(&mut problem, &given, slack);
-        Posed { cx: judge.cx, subject: &judge.subject, problem, checker: judge.checker.clone(), start: Vec::new(), grounding: Duration::ZERO }
+        Posed {
+            cx: judge.cx,
+            subject: &judge.subject,
+            problem,
+            checker: judge.checker.clone(),
+            start: Vec::new(),
+            grounding: Duration::ZERO,
+        }
     };
     // Floats as printed may miss a tight constraint by their rounding, so they may move that far if they must.
     let slacks = [0.0, judge.tolerance().0];

@@ -12,7 +12,13 @@ use crate::ir::Bounds;
 use crate::solve::Structure;
 use crate::source::{Context, Diagnostics};
 
-pub(crate) fn emit(cx: &Context, loaded: &Loaded, target: Target, options: &EmitOptions, observer: &dyn Observer) -> Result<Code, Diagnostics> {
+pub(crate) fn emit(
+    cx: &Context,
+    loaded: &Loaded,
+    target: Target,
+    options: &EmitOptions,
+    observer: &dyn Observer,
+) -> Result<Code, Diagnostics> {
     let Text::Opl(model) = &loaded.model else { return Err(usage("`emit` takes an OPL model")) };
     let instance = || scripted::prepare(cx, model, &loaded.data, observer);
     let if_data = || loaded.can_ground().then(instance).transpose();
@@ -31,7 +37,8 @@ pub(crate) fn emit(cx: &Context, loaded: &Loaded, target: Target, options: &Emit
                 let domains = Structure::analyse(&problem, &cx.deadline).domains;
                 domains.into_iter().map(|(lower, upper)| Bounds { lower, upper }).collect()
             };
-            emit::linear::emit(cx, model, &problem, implied, if target == Target::Lp { Form::Lp } else { Form::Mps })?.into()
+            emit::linear::emit(cx, model, &problem, implied, if target == Target::Lp { Form::Lp } else { Form::Mps })?
+                .into()
         }
     })
 }

@@ -66,8 +66,8 @@ pub(super) struct Posed<'a> {
 impl<'a> Posed<'a> {
     pub fn new(cx: &'a Context, subject: &'a Subject) -> Result<Self, Diagnostics> {
         let began = Instant::now();
-let problem = subject.ground(cx)?;
-Ok(Posed { cx, subject, problem, grounding: began.elapsed(), checker: subject.checker(cx)?, start: Vec::new() })
+        let problem = subject.ground(cx)?;
+        Ok(Posed { cx, subject, problem, grounding: began.elapsed(), checker: subject.checker(cx)?, start: Vec::new() })
     }
 
     /// Solves until the context's deadline or `options.time_limit` from now, whichever is first.
@@ -222,7 +222,8 @@ Ok(Posed { cx, subject, problem, grounding: began.elapsed(), checker: subject.ch
 
 /// The engines and the evaluator read the same model, so a rejection is a fault in one of them.
 pub(super) fn rejected(violation: &Violation) -> Diagnostic {
-    Diagnostic::internal(format!("the Z evaluator rejects an engine's solution: {}", violation.message)).at(violation.place.span)
+    Diagnostic::internal(format!("the Z evaluator rejects an engine's solution: {}", violation.message))
+        .at(violation.place.span)
 }
 
 /// An incumbent, its objective, and the bound at the time.

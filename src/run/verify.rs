@@ -126,7 +126,6 @@ impl Judge<'_> {
         if let Some(digits) = given.digits.filter(|_| given.inexact && self.options.tolerance.is_none())
             && !result.violations.is_empty()
         {
-            
             let lenient = self.within(&assignment, Some(digits))?;
             if lenient.violations.is_empty() {
                 let message =
@@ -147,7 +146,8 @@ impl Judge<'_> {
     }
 
     /// The verdict on values that are exact, or were rounded to so many digits.
-fn within(&self, assignment: &Assignment, digits: Option<u32>) -> Result<Verification, Diagnostics> { let options = z::Options { tolerance: self.tolerance(), digits, ..z::Options::default() };
+    fn within(&self, assignment: &Assignment, digits: Option<u32>) -> Result<Verification, Diagnostics> {
+        let options = z::Options { tolerance: self.tolerance(), digits, ..z::Options::default() };
         let (objective, constraints, mut violations) = match self.checker.verify(self.cx, assignment, &options)? {
             Verdict::Valid(verified) => (verified.objective().to_vec(), verified.checked(), Vec::new()),
             Verdict::Rejected(rejection) => (rejection.objective, rejection.checked, rejection.violations),
@@ -199,7 +199,8 @@ pub(super) fn against_specification(
     cx: &Context,
     specification: &Checker,
     assignment: &Assignment,
-    objective: &[Value], options: &z::Options,
+    objective: &[Value],
+    options: &z::Options,
 ) -> Result<Vec<Violation>, Diagnostic> {
     let criteria = objective.iter().filter_map(Value::as_float).collect();
     let within = if objective.iter().any(|value| matches!(value, Value::Float(_))) { options.tolerance.0 } else { 0.0 };

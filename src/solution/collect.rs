@@ -28,8 +28,15 @@ impl<'a> Collector<'a> {
     pub fn new(cx: &'a Context, file: &SourceFile, layout: &'a Layout, integrality: f64) -> Self {
         let cells = layout.iter().map(|variable| vec![None; variable.shape.cells()]).collect();
         let span = file.line_span(1);
-        let current =
-            Given { cells, absent: Absent::Missing, claim: None, digits: None, inexact: false, from_solver: false, span };
+        let current = Given {
+            cells,
+            absent: Absent::Missing,
+            claim: None,
+            digits: None,
+            inexact: false,
+            from_solver: false,
+            span,
+        };
         Collector {
             cx,
             layout,
@@ -88,7 +95,8 @@ impl<'a> Collector<'a> {
     }
 
     pub fn unknown_name(&self, name: &str, span: Span) -> Diagnostic {
-        let error = Diagnostic::error("solution::unknown_name", format!("`{name}` is not a decision variable")).at(span);
+        let error =
+            Diagnostic::error("solution::unknown_name", format!("`{name}` is not a decision variable")).at(span);
         match closest(name, self.layout.iter().map(|variable| &*variable.name)) {
             Some(meant) => error.help(format!("did you mean `{meant}`?")),
             None => error.help("check that the solution is for this model"),
@@ -144,7 +152,8 @@ impl<'a> Collector<'a> {
             Kind::Sequence => "a list of positions",
             Kind::States => "a list of segments, each `<start end state>`",
         };
-        let (cell, text) = (declared.shape.cell_name(&declared.name, offset), text.chars().take(60).collect::<String>());
+        let (cell, text) =
+            (declared.shape.cell_name(&declared.name, offset), text.chars().take(60).collect::<String>());
         self.error("solution::bad_value", format!("`{cell}` needs {wanted}, but is given `{text}`"), span);
     }
 

@@ -70,12 +70,13 @@ impl<'a, 'b> Reader<'a, 'b> {
 
     /// Says which columns were passed over.
     pub fn finish(self) {
-    if let [(name, span), more @ ..] = self.helpers.as_slice() {
-        let others = if more.is_empty() { String::new() } else { format!(" and {} more like it", more.len()) };
-        let message = format!("passed over the column `{name}`{others}: no variable of the model, but an exporter's helper");
-        self.into.cx.warn(Diagnostic::warning("solution::helper_columns", message).at(*span));
+        if let [(name, span), more @ ..] = self.helpers.as_slice() {
+            let others = if more.is_empty() { String::new() } else { format!(" and {} more like it", more.len()) };
+            let message =
+                format!("passed over the column `{name}`{others}: no variable of the model, but an exporter's helper");
+            self.into.cx.warn(Diagnostic::warning("solution::helper_columns", message).at(*span));
+        }
     }
-}
 
     /// What a name stands for, or `None` after reporting that it is unknown.
     pub fn resolve(&mut self, name: &str, span: Span) -> Option<Column> {
@@ -100,7 +101,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         let crate::value::Kind::Member(set) = &self.into.layout[variable].kind else {
             return self.into.set_text(variable, offset, value, span);
         };
-        match number(value).filter(|&position| position > -0.5).and_then(|position| set.get(position.round() as usize)) {
+        match number(value).filter(|&position| position > -0.5).and_then(|position| set.get(position.round() as usize))
+        {
             Some(member) => self.into.set(variable, offset, member, span),
             None => self.into.bad_value(variable, offset, value, span),
         }
@@ -234,7 +236,8 @@ impl<'a, 'b> Reader<'a, 'b> {
             self.caveat(Caveat::NoConstant);
         }
         let body = lines(file).skip_while(|line| !line.text.contains("Column name")).skip(2);
-        let mut body = body.take_while(|line| line.words().first().is_some_and(|word| word.parse::<f64>().is_ok() || word.len() <= 2));
+        let mut body = body
+            .take_while(|line| line.words().first().is_some_and(|word| word.parse::<f64>().is_ok() || word.len() <= 2));
         while let Some(line) = body.next() {
             let mut words = line.words();
             // A long name pushes the rest to the next line.
@@ -242,7 +245,9 @@ impl<'a, 'b> Reader<'a, 'b> {
                 words.extend(body.next().map(|next| next.words()).unwrap_or_default());
             }
             match (words.get(1), words.iter().skip(2).find(|word| number(word).is_some())) {
-                (Some(name), Some(value)) if number(name).is_none() && *name != "*" => self.column(name, value, line.span),
+                (Some(name), Some(value)) if number(name).is_none() && *name != "*" => {
+                    self.column(name, value, line.span)
+                }
                 (Some(_), Some(_)) => self.nameless(line.span, "solve a file that keeps the model's names"),
                 _ => self.malformed(line.span, "a column's number, name and activity"),
             }
@@ -253,7 +258,9 @@ impl<'a, 'b> Reader<'a, 'b> {
         self.into.current.absent = absent;
         for line in lines(file) {
             match line.words().as_slice() {
-                ["objective", "value:", value] | ["#", "Objective", "value", "=", value] => self.into.claim(value, line.span),
+                ["objective", "value:", value] | ["#", "Objective", "value", "=", value] => {
+                    self.into.claim(value, line.span)
+                }
                 ["no", "solution", ..] => self.into.errors.push(no_solution(line.span)),
                 ["solution", "status:", ..] | ["#", ..] => {}
                 [name, value, ..] => self.column(name, value, line.span),

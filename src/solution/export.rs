@@ -59,7 +59,8 @@ fn is_misread(name: &str) -> bool {
         name rows columns rhs ranges marker objsense abs and as distinct div false ite let mod model not objectives or \
         par rem true xor _";
     let lower = name.to_ascii_lowercase();
-    ["e", "inf", "nan", "_x", "_f"].iter().any(|start| lower.starts_with(start)) || KEYWORDS.split(' ').any(|word| word == lower)
+    ["e", "inf", "nan", "_x", "_f"].iter().any(|start| lower.starts_with(start))
+        || KEYWORDS.split(' ').any(|word| word == lower)
 }
 
 /// Each variable's name, with underscores in front where it would be misread.
@@ -145,7 +146,9 @@ impl Names {
         let renamed = || self.stems.iter().position(|own| own == stem);
         // IBM puts an underscore before any name that it finds invalid, and numbers every column then.
         let prefixed = || into.variable(stem.strip_prefix('_').filter(|_| name.contains('#'))?);
-        let Some(variable) = renamed().or_else(|| into.variable(stem).filter(|_| !(stem.starts_with('_') && is_helper(stem)))).or_else(prefixed)
+        let Some(variable) = renamed()
+            .or_else(|| into.variable(stem).filter(|_| !(stem.starts_with('_') && is_helper(stem))))
+            .or_else(prefixed)
         else {
             return if is_helper(stem) { Ok(Column::Helper) } else { Err(into.unknown_name(stem, span)) };
         };
@@ -162,7 +165,9 @@ impl Names {
                 Some(Found::One(position)) => offset * set.len() + position,
                 Some(Found::Clash(first, second)) => return Err(collision(name, set, [first, second]).at(span)),
                 // A helper such as `x1` may share its name with an array.
-                None if is_helper(name.split('#').next().unwrap_or(name)) && !name.contains('#') => return Ok(Column::Helper),
+                None if is_helper(name.split('#').next().unwrap_or(name)) && !name.contains('#') => {
+                    return Ok(Column::Helper);
+                }
                 None => return self.listed(into, variable, &name[stem.len()..], span).ok_or_else(unknown),
             };
         }

@@ -10,9 +10,12 @@ use crate::value::{Kind, Set, Value};
 const END_OF_SOLUTION: &str = "----------";
 
 pub(super) fn recognises(file: &SourceFile) -> bool {
-    let is_array = |text: &str| text.contains("= [|") || (1..=6).any(|count| text.contains(&format!("= array{count}d(")));
+    let is_array =
+        |text: &str| text.contains("= [|") || (1..=6).any(|count| text.contains(&format!("= array{count}d(")));
     let is_mark = |text: &str| text == END_OF_SOLUTION || (text.starts_with("=====") && text.ends_with("====="));
-    lines(file).any(|line| is_mark(line.text) || is_array(line.text) || line.text.starts_with("_objective =") || is_message(&line))
+    lines(file).any(|line| {
+        is_mark(line.text) || is_array(line.text) || line.text.starts_with("_objective =") || is_message(&line)
+    })
 }
 
 fn is_message(line: &Line) -> bool {
@@ -39,14 +42,17 @@ pub(super) fn read(into: &mut Collector, file: &SourceFile) {
 }
 
 fn stream(into: &mut Collector, file: &SourceFile) {
-    let messages = serde_json::Deserializer::from_str(&file.text).into_iter::<serde_json::Value>().map_while(Result::ok);
+    let messages =
+        serde_json::Deserializer::from_str(&file.text).into_iter::<serde_json::Value>().map_while(Result::ok);
     let Some(message) = messages.filter(|message| message["type"] == "solution").last() else {
         return into.errors.push(no_solution(file.line_span(1)));
     };
     let text = match &message["output"]["json"] {
-        serde_json::Value::Null => {
-            ["dzn", "default", "raw"].iter().find_map(|name| message["output"][name].as_str()).unwrap_or_default().to_owned()
-        }
+        serde_json::Value::Null => ["dzn", "default", "raw"]
+            .iter()
+            .find_map(|name| message["output"][name].as_str())
+            .unwrap_or_default()
+            .to_owned(),
         json => json.to_string(),
     };
     let solution = into.cx.add(&file.path, text);
@@ -96,7 +102,8 @@ fn array(into: &mut Collector, variable: usize, value: &str, span: Span) {
         Some(Set::Range(low.trim().parse().ok()?, high.trim().parse().ok()?).len())
     });
     let sizes: Vec<usize> = sizes.collect();
-    if sizes.len() == declared.shape.0.len() && !sizes.iter().copied().eq(declared.shape.0.iter().map(|set| set.len())) {
+    if sizes.len() == declared.shape.0.len() && !sizes.iter().copied().eq(declared.shape.0.iter().map(|set| set.len()))
+    {
         let message = format!("`{}` is given with other dimensions than the model's", declared.name);
         return into.error("solution::wrong_size", message, span);
     }

@@ -16,7 +16,9 @@ mod tests;
 
 pub(crate) use export::{PART_MARK, column_names, row_name};
 pub(crate) use read::read;
-pub(crate) use write::{CHECKED, Grid, display_number, json_number, json_value, show, to_csv, to_dat, to_json, to_text};
+pub(crate) use write::{
+    CHECKED, Grid, display_number, json_number, json_value, show, to_csv, to_dat, to_json, to_text,
+};
 
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::value::{Assignment, Kind, Layout, Value};

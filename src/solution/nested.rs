@@ -25,7 +25,8 @@ pub(super) fn read_json(into: &mut Collector, file: &SourceFile) {
         NodeKind::List(solutions) => Some(solutions.collect::<Vec<_>>()).filter(|all| !all.is_empty()),
         _ => None,
     });
-    let single = member("solution").map(|item| item.value).or_else(|| find(&member("counterexample")?.value, "solution"));
+    let single =
+        member("solution").map(|item| item.value).or_else(|| find(&member("counterexample")?.value, "solution"));
     // A reader of `solution` alone must not be misled, so it is checked too where it is not among the listed ones.
     let listed = listed.unwrap_or_default();
     let repeats = |node: &Node| listed.first().is_some_and(|first| same_text(file, first, node));
@@ -41,7 +42,11 @@ pub(super) fn read_json(into: &mut Collector, file: &SourceFile) {
             into.claim(&file.slice(span).replace('\n', " "), span);
         }
         let NodeKind::Map(entries) = solution.kind else {
-            return into.error("solution::syntax", "expected an object with a member for each variable".into(), solution.span);
+            return into.error(
+                "solution::syntax",
+                "expected an object with a member for each variable".into(),
+                solution.span,
+            );
         };
         for (key, value) in entries {
             if let NodeKind::Text(name) = key.kind {
@@ -57,7 +62,9 @@ fn same_text(file: &SourceFile, a: &Node, b: &Node) -> bool {
 
 /// Whether the file has a line that starts `name =`, or OPL's heading.
 pub(super) fn is_dat(file: &SourceFile) -> bool {
-    lines(file).any(|line| starts_item(line.text) || line.text.starts_with("// solution") || line.text.starts_with("// no solution"))
+    lines(file).any(|line| {
+        starts_item(line.text) || line.text.starts_with("// solution") || line.text.starts_with("// no solution")
+    })
 }
 
 fn starts_item(line: &str) -> bool {
@@ -75,7 +82,8 @@ pub(super) fn read_dat(into: &mut Collector, file: &SourceFile) {
     let is_heading = |line: &Line| line.text.starts_with("// solution") || line.text.starts_with("OBJECTIVE:");
     let mut headings = lines(file).filter(is_heading).peekable();
     // OPL's command line puts its own marks around the values.
-    let file_of_items = keeping(into.cx, file, |line| !line.text.starts_with("<<< ") && !line.text.starts_with("OBJECTIVE:"));
+    let file_of_items =
+        keeping(into.cx, file, |line| !line.text.starts_with("<<< ") && !line.text.starts_with("OBJECTIVE:"));
     let Some(document) = into.errors.take(Document::read_dat(into.cx, &file_of_items)) else { return };
     for item in document.items() {
         while let Some(heading) = headings.next_if(|heading| heading.span.start < item.name_span.start) {
@@ -158,7 +166,10 @@ fn interval(node: &Node) -> Option<Value> {
 
 fn find<'d>(object: &Node<'d>, name: &str) -> Option<Node<'d>> {
     let NodeKind::Map(entries) = &object.kind else { return None };
-    let named = |key: &Node| matches!(&key.kind, NodeKind::Text(key) if key == name) || matches!(key.kind, NodeKind::Word(key) if key == name);
+    let named = |key: &Node| {
+        matches!(&key.kind, NodeKind::Text(key) if key == name)
+            || matches!(key.kind, NodeKind::Word(key) if key == name)
+    };
     entries.clone().find(|(key, _)| named(key)).map(|(_, value)| value)
 }
 

@@ -7,7 +7,12 @@ use crate::value::Layout;
 
 /// The solutions in a file: at least one. Values within `integrality` of a whole number count as that number for
 /// an integer variable.
-pub(crate) fn read(cx: &Context, file: &SourceFile, layout: &Layout, integrality: f64) -> Result<Vec<Given>, Diagnostics> {
+pub(crate) fn read(
+    cx: &Context,
+    file: &SourceFile,
+    layout: &Layout,
+    integrality: f64,
+) -> Result<Vec<Given>, Diagnostics> {
     let mut into = Collector::new(cx, file, layout, integrality);
     let text = file.text.trim_start();
     if text.is_empty() {
@@ -18,8 +23,8 @@ pub(crate) fn read(cx: &Context, file: &SourceFile, layout: &Layout, integrality
     } else if let Some(format) = columns::Format::of(text) {
         columns::read(&mut into, file, format);
     } else if smt::recognises(text) {
- smt::read(&mut into, file);
-} else if table::is_report(file) {
+        smt::read(&mut into, file);
+    } else if table::is_report(file) {
         table::read_report(&mut into, file);
     } else if minizinc::recognises(file) {
         minizinc::read(&mut into, file);
@@ -70,7 +75,11 @@ pub(super) fn lines(file: &SourceFile) -> impl Iterator<Item = Line<'_>> {
 }
 
 /// A copy of the file with the lines that are not wanted turned to spaces, so that places stay where they are.
-pub(super) fn keeping(cx: &Context, file: &SourceFile, mut wanted: impl FnMut(&Line) -> bool) -> std::sync::Arc<SourceFile> {
+pub(super) fn keeping(
+    cx: &Context,
+    file: &SourceFile,
+    mut wanted: impl FnMut(&Line) -> bool,
+) -> std::sync::Arc<SourceFile> {
     let mut text = file.text.clone();
     for line in lines(file).filter(|line| !wanted(line)) {
         text.replace_range(line.span.start as usize..line.span.end as usize, &" ".repeat(line.text.len()));

@@ -41,8 +41,10 @@ pub(super) fn read(into: &mut Collector, file: &SourceFile) {
             }
         };
         let name = name.trim_matches('|');
-        let text = arithmetic(&mut value, 0).map_or_else(|| "a term that is no number".to_owned(), |number| number.to_string());
-        match name.rsplit_once(PART_MARK).and_then(|(cell, part)| Some((cell, part.parse().ok()?, text.parse().ok()?))) {
+        let text = arithmetic(&mut value, 0)
+            .map_or_else(|| "a term that is no number".to_owned(), |number| number.to_string());
+        match name.rsplit_once(PART_MARK).and_then(|(cell, part)| Some((cell, part.parse().ok()?, text.parse().ok()?)))
+        {
             Some((cell, part, number)) => {
                 if let Some(Column::Cell { variable, offset }) = reader.resolve(cell, *span) {
                     parts.entry((variable, offset)).or_insert((Vec::new(), *span)).0.push((part, number));
@@ -60,7 +62,12 @@ pub(super) fn read(into: &mut Collector, file: &SourceFile) {
             into.set(variable, offset, Value::Sequence(Arc::new(order)), span);
         } else {
             parts.sort_unstable();
-            into.set_text(variable, offset, &Value::tuple(parts.iter().map(|(_, number)| Value::Int(*number))).to_string(), span);
+            into.set_text(
+                variable,
+                offset,
+                &Value::tuple(parts.iter().map(|(_, number)| Value::Int(*number))).to_string(),
+                span,
+            );
         }
     }
 }

@@ -34,10 +34,13 @@ fn values_in(model: &str, text: &str) -> String {
             let cells = |cells: &[Option<Value>]| -> Vec<String> {
                 cells.iter().map(|cell| cell.as_ref().map_or("?".to_owned(), Value::to_string)).collect()
             };
-            let variables = layout.iter().zip(&given.cells).map(|(it, own)| format!("{}: {}", it.name, cells(own).join(" ")));
+            let variables =
+                layout.iter().zip(&given.cells).map(|(it, own)| format!("{}: {}", it.name, cells(own).join(" ")));
             variables.collect::<Vec<_>>().join("; ")
         }
-        Err(errors) => errors.iter().map(|it| format!("{} {}", cx.line(it.span.unwrap()), it.code)).collect::<Vec<_>>().join("; "),
+        Err(errors) => {
+            errors.iter().map(|it| format!("{} {}", cx.line(it.span.unwrap()), it.code)).collect::<Vec<_>>().join("; ")
+        }
     }
 }
 
@@ -85,13 +88,15 @@ fn nothing_in_a_table_is_dropped_silently() {
 
 #[test]
 fn minizinc_is_read_in_each_of_its_forms() {
-    let item = |ship: &str| format!("open = [true, false];\nship = {ship};\nflow = [0.5, 2.0];\n'end' = 7.0;\n----------\n");
+    let item =
+        |ship: &str| format!("open = [true, false];\nship = {ship};\nflow = [0.5, 2.0];\n'end' = 7.0;\n----------\n");
     reads(&item("array2d(1..2, 1..3, [1, 0, 3, 0, 5, -6])"), VALUES);
     reads(&item("\n[| 1, 0,  3\n | 0, 5, -6\n |]"), VALUES);
     reads(&item("\n[|     1: 2: 3:\n | a: 1, 0, 3\n | b: 0, 5, -6\n |]"), VALUES);
     reads(&format!("{}{}==========\n", item("[9, 9, 9, 9, 9, 9]"), item("[1, 0, 3, 0, 5, -6]")), VALUES);
     reads(&item("array2d(1..3, 1..2, [1, 0, 3, 0, 5, -6])"), "2 solution::wrong_size");
-    let json = r#"{"open": [true, false], "ship": [[1, 0, 3], [0, 5, -6]], "flow": [0.5, 2], "end": 7, "_objective": 3}"#;
+    let json =
+        r#"{"open": [true, false], "ship": [[1, 0, 3], [0, 5, -6]], "flow": [0.5, 2], "end": 7, "_objective": 3}"#;
     reads(&format!("{json}\n----------\n==========\n"), VALUES);
     reads(&format!("{{\"type\": \"solution\", \"output\": {{\"json\": {json}}}}}\n{{\"type\": \"status\"}}\n"), VALUES);
     reads("=====UNSATISFIABLE=====\n", "1 solution::none");
@@ -125,7 +130,8 @@ const AWKWARD: &str = r#"
 
 fn numbered(layout: &Layout) -> Assignment {
     let value = |variable: &crate::value::Variable| {
-        let cells = (0..variable.shape.cells() as i64).map(|at| if at > 20 { 0 } else { at + variable.name.len() as i64 });
+        let cells =
+            (0..variable.shape.cells() as i64).map(|at| if at > 20 { 0 } else { at + variable.name.len() as i64 });
         (variable.name.clone(), variable.value(cells.map(Value::Int).collect()))
     };
     layout.iter().map(value).collect()
@@ -136,9 +142,11 @@ fn what_is_written_reads_back_whatever_the_indices_are() {
     let layout = layout_of(AWKWARD);
     let assignment = numbered(&layout);
     let cells = |value: &Value| value.cells().iter().map(Value::to_string).collect::<Vec<_>>().join(" ");
-    let expected = assignment.iter().map(|(name, value)| format!("{name}: {}", cells(value))).collect::<Vec<_>>().join("; ");
+    let expected =
+        assignment.iter().map(|(name, value)| format!("{name}: {}", cells(value))).collect::<Vec<_>>().join("; ");
     let names = column_names(&layout).concat();
-    let columns = names.iter().zip(assignment.values().flat_map(Value::cells)).map(|(name, value)| format!("{name} {value}\n"));
+    let columns =
+        names.iter().zip(assignment.values().flat_map(Value::cells)).map(|(name, value)| format!("{name} {value}\n"));
     for text in [
         to_json(&assignment).to_string(),
         to_dat(&assignment),

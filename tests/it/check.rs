@@ -12,7 +12,12 @@ fn check(model: &str, options: &[&str]) -> Value {
 fn findings(model: &str) -> Vec<String> {
     let report = check(model, &[]);
     assert_eq!(report["undecided"], json!([]), "{report}");
-    report["findings"].as_array().unwrap().iter().map(|it| format!("{} {}", it["kind"].as_str().unwrap(), it["line"])).collect()
+    report["findings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|it| format!("{} {}", it["kind"].as_str().unwrap(), it["line"]))
+        .collect()
 }
 
 fn frequency(options: &[&str]) -> crate::support::Run {
@@ -93,7 +98,8 @@ fn switches_diagonals_and_symmetric_halves_are_no_findings() {
 #[test]
 fn the_examples_are_clean_and_agree_with_their_specifications() {
     for name in ["colouring", "diet", "jobshop", "knapsack", "queens", "roster"] {
-        let [model, data, spec] = ["model.mod", "data.dat", "spec.tex"].map(|file| project(&format!("specs/{name}/{file}")));
+        let [model, data, spec] =
+            ["model.mod", "data.dat", "spec.tex"].map(|file| project(&format!("specs/{name}/{file}")));
         let report = crate::support::json(&["check", &model, &data, "--spec", &spec]);
         assert_eq!((&report["status"], &report["findings"]), (&"consistent".into(), &json!([])), "{name}: {report}");
     }
@@ -102,16 +108,24 @@ fn the_examples_are_clean_and_agree_with_their_specifications() {
 #[test]
 fn faithful_specifications_agree_and_drifted_ones_have_true_counterexamples() {
     let folder = Folder::with(&[]);
-    for (name, accepted_by, count) in [("frequency", "spec", 5680), ("queens", "spec", 4), ("knapsack", "model", 48), ("warehouse", "model", 88)] {
-        let [model, data, spec, drift] = ["model.mod", "data.dat", "spec.tex", "drift.tex"].map(|file| project(&format!("tests/cases/z/{name}/{file}")));
+    for (name, accepted_by, count) in
+        [("frequency", "spec", 5680), ("queens", "spec", 4), ("knapsack", "model", 48), ("warehouse", "model", 88)]
+    {
+        let [model, data, spec, drift] = ["model.mod", "data.dat", "spec.tex", "drift.tex"]
+            .map(|file| project(&format!("tests/cases/z/{name}/{file}")));
         assert_eq!(folder.json(&["check", &model, &data, "--spec", &spec])["status"], "consistent", "{name}");
         assert_eq!(folder.json(&["check", &spec, &data])["status"], "consistent", "{name}");
         assert_eq!(folder.json(&["solve", &spec, &data, "--all", "--satisfy"])["count"], count, "{name}");
 
         let report = folder.json(&["check", &model, &data, "--spec", &drift]);
-        assert_eq!((&report["status"], &report["counterexample"]["accepted_by"]), (&"different".into(), &accepted_by.into()), "{name}");
+        assert_eq!(
+            (&report["status"], &report["counterexample"]["accepted_by"]),
+            (&"different".into(), &accepted_by.into()),
+            "{name}"
+        );
         folder.write("found.json", report["counterexample"]["solution"].to_string());
-        let is_valid = |file: &String| folder.json(&["verify", file, &data, "--solution", "found.json"])["status"] == "valid";
+        let is_valid =
+            |file: &String| folder.json(&["verify", file, &data, "--solution", "found.json"])["status"] == "valid";
         assert_eq!([&model, &drift].map(is_valid), [accepted_by == "model", accepted_by == "spec"], "{name}");
     }
 }
@@ -122,15 +136,22 @@ fn compare(old: &str, new: &str) -> Value {
 
 #[test]
 fn two_models_are_compared_by_solutions_domains_and_objective() {
-    let old = "dvar int x[1..5] in 1..20; minimize x[5]; subject to { forall(ordered i, j in 1..5) abs(x[i] - x[j]) >= 3; }";
+    let old =
+        "dvar int x[1..5] in 1..20; minimize x[5]; subject to { forall(ordered i, j in 1..5) abs(x[i] - x[j]) >= 3; }";
     let new = "{int} S = {5, 4, 3, 2, 1}; dvar int x[S] in 0..20; minimize x[5];
         subject to { forall(i in S) x[i] >= 1; forall(i, j in S : i != j) x[i] + 3 <= x[j] || x[j] + 3 <= x[i]; }";
     assert_eq!(compare(old, new)["status"], "consistent");
     assert_eq!(compare(old, &new.replace("0..20", "0..21"))["counterexample"]["accepted_by"], "spec");
     assert_eq!(compare(old, &new.replace("x[i] >= 1", "x[i] >= 2"))["counterexample"]["accepted_by"], "model");
-    assert_eq!(column(&compare(old, &new.replace("minimize x[5]", "minimize x[4]"))["violations"], "kind"), ["objective"]);
+    assert_eq!(
+        column(&compare(old, &new.replace("minimize x[5]", "minimize x[4]"))["violations"], "kind"),
+        ["objective"]
+    );
     assert_eq!(compare(old, &new.replace("minimize", "maximize"))["status"], "different");
-    assert_eq!(column(&compare(old, &old.replace("x[1..5]", "x[1..6]"))["errors"], "code"), ["check::different_variables"]);
+    assert_eq!(
+        column(&compare(old, &old.replace("x[1..5]", "x[1..6]"))["errors"], "code"),
+        ["check::different_variables"]
+    );
 }
 
 #[test]
@@ -139,8 +160,10 @@ fn intervals_of_another_size_are_a_difference() {
     assert_eq!(compare(&model(2), &model(2))["status"], "consistent");
     assert_eq!(compare(&model(2), &model(3))["status"], "different");
 
-    let [model, data, spec] = ["model.mod", "data.dat", "spec.tex"].map(|file| project(&format!("specs/jobshop/{file}")));
-    let longer = std::fs::read_to_string(&model).unwrap().replace("size minutes[j][s]", "size minutes[j][s]..minutes[j][s] + 1");
+    let [model, data, spec] =
+        ["model.mod", "data.dat", "spec.tex"].map(|file| project(&format!("specs/jobshop/{file}")));
+    let longer =
+        std::fs::read_to_string(&model).unwrap().replace("size minutes[j][s]", "size minutes[j][s]..minutes[j][s] + 1");
     let folder = Folder::with(&[("longer.mod", &longer)]);
     assert_eq!(folder.run(&["emit", "z", "longer.mod", "-o", "longer.tex"]).exit, 0);
     assert_eq!(folder.json(&["check", &model, &data, "--spec", "longer.tex"])["counterexample"]["accepted_by"], "spec");
@@ -165,7 +188,9 @@ fn a_predicate_is_proved_or_refuted() {
 #[test]
 fn contradictions_in_z_alone_are_inconsistencies() {
     let document = |axiom, predicate| {
-        format!("\\begin{{axdef}}\nn : \\nat\n\\where\nn = 3 \\\\\n{axiom}\n\\end{{axdef}}\n\\begin{{schema}}{{S}}\nx : 1 \\upto n\n\\where\nx > 1 \\\\\n{predicate}\n\\end{{schema}}\n")
+        format!(
+            "\\begin{{axdef}}\nn : \\nat\n\\where\nn = 3 \\\\\n{axiom}\n\\end{{axdef}}\n\\begin{{schema}}{{S}}\nx : 1 \\upto n\n\\where\nx > 1 \\\\\n{predicate}\n\\end{{schema}}\n"
+        )
     };
     let lines = |text: String| column(&Folder::with(&[("s.tex", &text)]).json(&["check", "s.tex"])["conflict"], "line");
     assert_eq!(lines(document("n > 5", "x < 3")), [5]);

@@ -6,7 +6,8 @@ use crate::support::{Case, Folder, cases, column, has_tool, project};
 
 /// Runs a program in the folder, and returns what it printed.
 fn run(folder: &Folder, program: &str, arguments: &[&str]) -> String {
-    String::from_utf8(Command::new(program).args(arguments).current_dir(folder.path("")).output().unwrap().stdout).unwrap()
+    String::from_utf8(Command::new(program).args(arguments).current_dir(folder.path("")).output().unwrap().stdout)
+        .unwrap()
 }
 
 /// Emits each case that the target can express, has `solver` write `solution` and say the status, and verifies it.
@@ -40,7 +41,9 @@ const NOT_LINEAR: &[&str] = &["sched", "cp-box-volume", "cp-static-lex", "cp-zer
 /// Solvers do not always tell these two apart.
 fn status_in(log: &str) -> &'static str {
     let log = log.to_lowercase();
-    match ["infeasible", "unbounded", "no primal feasible", "no dual feasible", "no integer feasible", "no feasible"].map(|it| log.contains(it)) {
+    match ["infeasible", "unbounded", "no primal feasible", "no dual feasible", "no integer feasible", "no feasible"]
+        .map(|it| log.contains(it))
+    {
         [true, true, ..] => "infeasible or unbounded",
         [_, true, ..] | [_, _, _, true, ..] => "unbounded",
         found if found.contains(&true) => "infeasible",
@@ -66,7 +69,8 @@ fn z3_solves_what_smt2_says() {
 
 #[test]
 fn z3_decides_the_frequency_model_as_difference_logic() {
-    let (model, data, folder) = (project("specs/frequency/model.mod"), project("specs/frequency/cells25.dat"), Folder::with(&[]));
+    let (model, data, folder) =
+        (project("specs/frequency/model.mod"), project("specs/frequency/cells25.dat"), Folder::with(&[]));
     let text = folder.run(&["emit", "smt2", &model, &data, "-D", "nbFreqs=144"]).stdout;
     assert!(text.contains("(set-logic QF_IDL)") && text.contains(":named |sameCell(16)(1)(2)|"));
     if has_tool("z3", &["--version"]) {
@@ -103,7 +107,11 @@ fn cbc_solves_lp_and_mps() {
         for target in ["lp", "mps"] {
             round_trips(target, NOT_LINEAR, |folder, file| {
                 let sense = folder.read(file).contains("OBJSENSE\n").then_some("-max");
-                let log = run(folder, "cbc", &[file].into_iter().chain(sense).chain(["-solve", "-solution", "solution"]).collect::<Vec<_>>());
+                let log = run(
+                    folder,
+                    "cbc",
+                    &[file].into_iter().chain(sense).chain(["-solve", "-solution", "solution"]).collect::<Vec<_>>(),
+                );
                 assert!(!log.contains("Invalid") && !log.contains("errors on input"), "{log}");
                 status_in(folder.read("solution").lines().next().unwrap())
             });
@@ -117,7 +125,11 @@ fn glpk_solves_lp_and_mps() {
         for (target, flag) in [("lp", "--lp"), ("mps", "--freemps")] {
             round_trips(target, NOT_LINEAR, |folder, file| {
                 let sense = take_sense(folder, file).then_some("--max");
-                status_in(&run(folder, "glpsol", &[flag, file, "-o", "solution"].into_iter().chain(sense).collect::<Vec<_>>()))
+                status_in(&run(
+                    folder,
+                    "glpsol",
+                    &[flag, file, "-o", "solution"].into_iter().chain(sense).collect::<Vec<_>>(),
+                ))
             });
         }
     }
@@ -136,7 +148,10 @@ fn an_lp_file_keeps_names_labels_comments_and_the_constant() {
 #[test]
 fn what_cannot_be_linearised_is_refused_at_its_line() {
     for constraint in ["x * y <= 3", "x <= 1 || y <= 1"] {
-        let folder = Folder::with(&[("m.mod", &format!("dvar float x; dvar float y;\nsubject to {{\n  x >= y;\n  {constraint};\n}}"))]);
+        let folder = Folder::with(&[(
+            "m.mod",
+            &format!("dvar float x; dvar float y;\nsubject to {{\n  x >= y;\n  {constraint};\n}}"),
+        )]);
         let run = folder.run(&["emit", "lp", "m.mod", "-o", "m.lp"]);
         assert!(run.exit == 2 && run.stderr.contains("m.mod:4:") && !folder.path("m.lp").exists(), "{run:?}");
     }
@@ -148,7 +163,16 @@ fn emitted_z_agrees_with_its_model() {
         let folder = Folder::with(&[]);
         assert_eq!(folder.run(&case.arguments(&["emit", "z"], &["-o", "spec.tex"])).exit, 0, "{}", case.name);
         let report = folder.json(&case.arguments(&["check"], &["--spec", "spec.tex", "--time-limit", "60"]));
-        assert_eq!(report["status"], if case.status == "infeasible" { "inconsistent" } else { "consistent" }, "{}: {report}", case.name);
-        assert!(column(&report["undecided"], "question").iter().all(|it| it.as_str().unwrap().contains("follows")), "{}", case.name);
+        assert_eq!(
+            report["status"],
+            if case.status == "infeasible" { "inconsistent" } else { "consistent" },
+            "{}: {report}",
+            case.name
+        );
+        assert!(
+            column(&report["undecided"], "question").iter().all(|it| it.as_str().unwrap().contains("follows")),
+            "{}",
+            case.name
+        );
     }
 }

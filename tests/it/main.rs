@@ -5,8 +5,8 @@
 mod check;
 mod command_line;
 mod conformance;
-mod emit_z;
 mod emit_ground;
+mod emit_z;
 mod frequency;
 mod report;
 mod solve;

@@ -145,7 +145,8 @@ pub fn has_tool(program: &str, probe: &[&str]) -> bool {
     if !found {
         // Not `eprintln`, whose output the test harness hides.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        std::io::Write::write_all(&mut std::io::stderr(), format!("left out: {test}, as {missing}\n").as_bytes()).unwrap();
+        std::io::Write::write_all(&mut std::io::stderr(), format!("left out: {test}, as {missing}\n").as_bytes())
+            .unwrap();
     }
     found
 }

@@ -23,7 +23,10 @@ pub(super) fn print(table: &Table, legend: &mut Legend) -> String {
         text += &format!("Bounds\n{bounds}");
     }
     for (section, binary) in [("Binaries", true), ("Generals", false)] {
-        let mut names = table.columns().filter(|(_, it)| it.integer && it.is_binary() == binary).map(|(index, _)| legend.column(index));
+        let mut names = table
+            .columns()
+            .filter(|(_, it)| it.integer && it.is_binary() == binary)
+            .map(|(index, _)| legend.column(index));
         if let Some(first) = names.next() {
             text += &format!("{section}\n{}", wrapped(&first, names));
         }
@@ -33,7 +36,13 @@ pub(super) fn print(table: &Table, legend: &mut Legend) -> String {
 
 fn sum<'a>(entries: &'a [(usize, f64)], legend: &'a Legend) -> impl Iterator<Item = String> + 'a {
     entries.iter().enumerate().map(|(position, &(index, weight))| {
-        let sign = if weight < 0.0 { "- " } else if position > 0 { "+ " } else { "" };
+        let sign = if weight < 0.0 {
+            "- "
+        } else if position > 0 {
+            "+ "
+        } else {
+            ""
+        };
         let factor = if weight.abs() == 1.0 { String::new() } else { format!("{} ", number(weight.abs())) };
         format!("{sign}{factor}{}", legend.column(index))
     })

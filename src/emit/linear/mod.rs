@@ -23,8 +23,15 @@ pub(crate) enum Form {
 }
 
 /// `implied` gives bounds that every solution keeps, which are used where the declared ones are too wide for a big-M.
-pub(crate) fn emit(cx: &Context, model: &Model, problem: &Problem, implied: impl FnOnce() -> Vec<Bounds>, form: Form) -> Result<String, Diagnostic> {
-    if let Some(output) = problem.outputs.iter().find(|it| !it.cells.iter().all(|cell| matches!(cell, Cell::Number(_)))) {
+pub(crate) fn emit(
+    cx: &Context,
+    model: &Model,
+    problem: &Problem,
+    implied: impl FnOnce() -> Vec<Bounds>,
+    form: Form,
+) -> Result<String, Diagnostic> {
+    if let Some(output) = problem.outputs.iter().find(|it| !it.cells.iter().all(|cell| matches!(cell, Cell::Number(_))))
+    {
         return Err(refusal("intervals, sequences and state functions", output.variable.span, &["z", "smt2", "cpsat"]));
     }
     if let Some(objective) = problem.objective.as_ref().filter(|it| it.criteria.len() > 1) {
@@ -42,8 +49,16 @@ pub(crate) fn emit(cx: &Context, model: &Model, problem: &Problem, implied: impl
     }
     let table = Table::new(program, problem.objective.as_ref().map_or(Sense::Minimize, |it| it.sense));
     if let (Form::Mps, Sense::Maximize, Some(span)) = (form, table.sense, legend.span(None)) {
-        let help = "give CBC `-max`; for GLPK delete that section and give `--max`; or use `emit lp`, which all read alike";
-        cx.warn(Diagnostic::warning("emit::objective_sense", "MPS says `maximize` in OBJSENSE, which CBC and GLPK do not read").at(span).help(help));
+        let help =
+            "give CBC `-max`; for GLPK delete that section and give `--max`; or use `emit lp`, which all read alike";
+        cx.warn(
+            Diagnostic::warning(
+                "emit::objective_sense",
+                "MPS says `maximize` in OBJSENSE, which CBC and GLPK do not read",
+            )
+            .at(span)
+            .help(help),
+        );
     }
     Ok(match form {
         Form::Lp => legend.heading(model, "\\") + &lp::print(&table, &mut legend),
@@ -57,7 +72,10 @@ fn obstacle(program: &Program) -> Option<(&'static str, Option<u32>)> {
         return Some(("logic on variables whose bounds are missing or too wide to linearise it", row.source));
     }
     let curved = |column: &Col| program.functions.iter().any(|(defined, _)| defined == column);
-    let rows = program.rows.iter().filter(|row| !row.sum.quadratic.is_empty() || row.sum.linear.iter().any(|it| curved(&it.0)));
+    let rows = program
+        .rows
+        .iter()
+        .filter(|row| !row.sum.quadratic.is_empty() || row.sum.linear.iter().any(|it| curved(&it.0)));
     (!program.is_linear()).then(|| ("a term that is not linear", rows.filter_map(|row| row.source).next()))
 }
 
@@ -83,21 +101,39 @@ impl Table {
         // GLPK reads neither a constant in the objective nor a row without entries, so a column fixed at 1 stands in.
         let one = columns.len();
         columns.push(Column { integer: false, bounds: Bounds::point(1.0), values: None });
-        let entries = |linear: &[(Col, f64)]| linear.iter().map(|&(column, weight)| (column.index(), weight)).collect::<Vec<_>>();
+        let entries =
+            |linear: &[(Col, f64)]| linear.iter().map(|&(column, weight)| (column.index(), weight)).collect::<Vec<_>>();
 
         let mut rows = Vec::new();
         for range in &ranges {
-            let (entries, shift) = if range.sum.linear.is_empty() { (vec![(one, 1.0)], 1.0) } else { (entries(&range.sum.linear), 0.0) };
-            let ends = if range.lower == range.upper { vec![(Relation::Equal, range.lower)] } else { vec![(Relation::AtLeast, range.lower), (Relation::AtMost, range.upper)] };
+            let (entries, shift) =
+                if range.sum.linear.is_empty() { (vec![(one, 1.0)], 1.0) } else { (entries(&range.sum.linear), 0.0) };
+            let ends = if range.lower == range.upper {
+                vec![(Relation::Equal, range.lower)]
+            } else {
+                vec![(Relation::AtLeast, range.lower), (Relation::AtMost, range.upper)]
+            };
             let finite = ends.into_iter().filter(|(_, bound)| bound.is_finite());
-            rows.extend(finite.map(|(relation, bound)| Row { entries: entries.clone(), relation, bound: bound + shift, source: range.source }));
+            rows.extend(finite.map(|(relation, bound)| Row {
+                entries: entries.clone(),
+                relation,
+                bound: bound + shift,
+                source: range.source,
+            }));
         }
         for (index, column) in columns.iter_mut().enumerate() {
-            let widen = |bound: f64| if column.integer && bound.abs() >= MAX_INT as f64 { bound * f64::INFINITY } else { bound };
+            let widen = |bound: f64| {
+                if column.integer && bound.abs() >= MAX_INT as f64 { bound * f64::INFINITY } else { bound }
+            };
             column.bounds = Bounds { lower: widen(column.bounds.lower), upper: widen(column.bounds.upper) };
             // Readers take crossed bounds for a mistake in the file, and not for an infeasible problem.
             if column.bounds.lower > column.bounds.upper {
-                rows.push(Row { entries: vec![(index, 1.0)], relation: Relation::AtMost, bound: column.bounds.upper, source: None });
+                rows.push(Row {
+                    entries: vec![(index, 1.0)],
+                    relation: Relation::AtMost,
+                    bound: column.bounds.upper,
+                    source: None,
+                });
                 column.bounds.upper = f64::INFINITY;
             }
         }
@@ -112,7 +148,12 @@ impl Table {
         }
         let mut used = vec![false; columns.len()];
         rows.iter().flat_map(|row| &row.entries).chain(&objective).for_each(|&(index, _)| used[index] = true);
-        Table { sense, columns: columns.into_iter().zip(used).map(|(column, used)| used.then_some(column)).collect(), objective, rows }
+        Table {
+            sense,
+            columns: columns.into_iter().zip(used).map(|(column, used)| used.then_some(column)).collect(),
+            objective,
+            rows,
+        }
     }
 
     fn columns(&self) -> impl Iterator<Item = (usize, &Column)> {

@@ -17,7 +17,13 @@ pub(super) fn print(table: &Table, legend: &mut Legend) -> String {
     text += &format!("ROWS\n N {OBJECTIVE}\n");
     let mut names = Vec::new();
     for row in &table.rows {
-        let kind = if row.relation == Relation::Equal { 'E' } else if row.relation == Relation::AtMost { 'L' } else { 'G' };
+        let kind = if row.relation == Relation::Equal {
+            'E'
+        } else if row.relation == Relation::AtMost {
+            'L'
+        } else {
+            'G'
+        };
         let (comments, name) = (legend.introduce(row.source, "*"), legend.row(row.source));
         text += &format!("{comments} {kind} {name}\n");
         names.push(name);
@@ -32,10 +38,17 @@ pub(super) fn print(table: &Table, legend: &mut Legend) -> String {
     for integer in [false, true] {
         let lines = |(index, _)| {
             let column = legend.column(index);
-            entries[index].iter().map(|(row, weight)| format!("    {column} {row} {}\n", number(*weight))).collect::<String>()
+            entries[index]
+                .iter()
+                .map(|(row, weight)| format!("    {column} {row} {}\n", number(*weight)))
+                .collect::<String>()
         };
         let block: String = table.columns().filter(|(_, column)| column.integer == integer).map(lines).collect();
-        text += &if integer && !block.is_empty() { format!("    MARKER 'MARKER' 'INTORG'\n{block}    MARKER 'MARKER' 'INTEND'\n") } else { block };
+        text += &if integer && !block.is_empty() {
+            format!("    MARKER 'MARKER' 'INTORG'\n{block}    MARKER 'MARKER' 'INTEND'\n")
+        } else {
+            block
+        };
     }
 
     text += "RHS\n";

@@ -21,9 +21,15 @@ impl Inquiry<'_> {
             Subject::Model(instance) => {
                 let theirs = ground::ground_for_analysis(&cx, instance, None)?.problem;
                 let goals = [&problem, &theirs].map(goal);
-                (check::import(&mut problem, theirs)?, None, Some(goals).filter(|[a, b]| a.map(|it| it.0) != b.map(|it| it.0)))
+                (
+                    check::import(&mut problem, theirs)?,
+                    None,
+                    Some(goals).filter(|[a, b]| a.map(|it| it.0) != b.map(|it| it.0)),
+                )
             }
-            Subject::Schema(checker) => (lowered(&cx, checker, &mut problem)?, check::interval_forms(&self.prover.problem), None),
+            Subject::Schema(checker) => {
+                (lowered(&cx, checker, &mut problem)?, check::interval_forms(&self.prover.problem), None)
+            }
         };
         if let (Subject::Schema(own), None) = (self.subject, &problem.objective) {
             let (criteria, span) = (lowered(&cx, own, &mut problem)?.criteria, self.anywhere());
@@ -44,7 +50,9 @@ impl Inquiry<'_> {
                 self.checked.agrees = true;
                 return Ok(());
             }
-            (Comparison::Different(_), None) => "whether the two agree: the evaluator does not confirm the difference that an engine found",
+            (Comparison::Different(_), None) => {
+                "whether the two agree: the evaluator does not confirm the difference that an engine found"
+            }
             (Comparison::Unknown(question), None) => question,
         };
         let place = Place { span: self.anywhere(), label: None, bindings: Vec::new() };
@@ -59,19 +67,23 @@ impl Inquiry<'_> {
     fn anywhere(&self) -> Span {
         match self.subject {
             Subject::Model(instance) => self.cx.file(instance.model().file).line_span(1),
-            Subject::Schema(_) => self.checked.layout.first().map_or_else(|| self.cx.add("", "").line_span(1), |it| it.span),
+            Subject::Schema(_) => {
+                self.checked.layout.first().map_or_else(|| self.cx.add("", "").line_span(1), |it| it.span)
+            }
         }
     }
 
     /// Records the difference if the evaluator accepts it on one side, and on the other rejects it or its objective.
     fn confirm(&mut self, other: &Checker, difference: &Difference) -> Result<bool, Diagnostics> {
         let assignment = difference.problem.decode(&difference.point)?;
-        let against = |objective| against_specification(&self.cx, other, &assignment, objective, &z::Options::default());
+        let against =
+            |objective| against_specification(&self.cx, other, &assignment, objective, &z::Options::default());
         let (accepted_by, violations) = match self.checker.verify(&self.cx, &assignment, &z::Options::default())? {
             Verdict::Valid(verified) => (By::Model, against(verified.objective())?),
-            Verdict::Rejected(rejection) if against(&[])?.is_empty() => {
-                (By::Specification, rejection.violations.into_iter().map(|it| Violation { by: By::Model, ..it }).collect())
-            }
+            Verdict::Rejected(rejection) if against(&[])?.is_empty() => (
+                By::Specification,
+                rejection.violations.into_iter().map(|it| Violation { by: By::Model, ..it }).collect(),
+            ),
             Verdict::Rejected(_) => return Ok(false),
         };
         if !violations.is_empty() {
@@ -91,8 +103,12 @@ impl Inquiry<'_> {
             }
         });
         let span = goals.iter().rev().flatten().next().map_or_else(|| self.anywhere(), |goal| goal.1);
-        let (place, message) = (Place { span, label: None, bindings: Vec::new() }, format!("the first model {ours}, and the second {theirs}"));
-        self.checked.violations = vec![Violation { place, by: By::Specification, fault: Fault::Objective, miss: None, message }];
+        let (place, message) = (
+            Place { span, label: None, bindings: Vec::new() },
+            format!("the first model {ours}, and the second {theirs}"),
+        );
+        self.checked.violations =
+            vec![Violation { place, by: By::Specification, fault: Fault::Objective, miss: None, message }];
         self.checked.status = Status::Different;
     }
 }
@@ -106,5 +122,9 @@ fn goal(problem: &Problem) -> Option<Goal> {
 
 fn lowered(cx: &Context, checker: &Checker, problem: &mut Problem) -> Result<Theory, Diagnostics> {
     let lowered = lower::lower_over(cx, checker, problem)?;
-    Ok(Theory { conditions: lowered.constraints.iter().map(|it| it.term).collect(), criteria: lowered.objective, outputs: None })
+    Ok(Theory {
+        conditions: lowered.constraints.iter().map(|it| it.term).collect(),
+        criteria: lowered.objective,
+        outputs: None,
+    })
 }

@@ -23,10 +23,17 @@ impl Inquiry<'_> {
     pub(super) fn explain(&mut self, repairing: bool) -> Result<(), Diagnostics> {
         let (prover, domains) = self.analytic();
         let deadline = self.allowance(FOR_EXPLAINING);
-        let narrowing = if repairing { share(&deadline, 3) } else { deadline.within(deadline.remaining().map(|left| left.mul_f64(0.9))) };
+        let narrowing = if repairing {
+            share(&deadline, 3)
+        } else {
+            deadline.within(deadline.remaining().map(|left| left.mul_f64(0.9)))
+        };
         let conflict = check::conflict(&prover, prover.stated(), domains, &narrowing)?;
         self.checked.conflict = Some(check::explain(&prover.problem, &conflict));
-        let Some(repair) = repairing.then(|| check::repair(&prover, &conflict, &deadline)).transpose()?.flatten() else { return Ok(()) };
+        let Some(repair) = repairing.then(|| check::repair(&prover, &conflict, &deadline)).transpose()?.flatten()
+        else {
+            return Ok(());
+        };
 
         let given_up = Group::all(&prover.problem, &repair.given_up);
         let assignment = prover.problem.decode(&repair.point)?;
@@ -34,12 +41,19 @@ impl Inquiry<'_> {
             let places = || given_up.iter().flat_map(|group| &group.instances);
             let is_given_up = |it: &&z::Violation| {
                 let (span, bindings) = (it.place.span, &it.place.bindings);
-                let overlaps = |other: crate::source::Span| other.file == span.file && other.start < span.end && span.start < other.end;
-                let agrees = |(name, value): &(_, _)| bindings.iter().all(|(other, bound)| other != name || bound == value) || bindings.contains(&(name.clone(), value.clone()));
-                it.fault != Fault::Domain && places().any(|place| overlaps(place.span) && place.bindings.iter().all(agrees))
+                let overlaps = |other: crate::source::Span| {
+                    other.file == span.file && other.start < span.end && span.start < other.end
+                };
+                let agrees = |(name, value): &(_, _)| {
+                    bindings.iter().all(|(other, bound)| other != name || bound == value)
+                        || bindings.contains(&(name.clone(), value.clone()))
+                };
+                it.fault != Fault::Domain
+                    && places().any(|place| overlaps(place.span) && place.bindings.iter().all(agrees))
             };
             // In Z, a component that an equation fixes has no value once that equation is given up.
-            if let Some(stray) = rejection.violations.iter().find(|it| !is_given_up(it) && it.fault != Fault::Undefined) {
+            if let Some(stray) = rejection.violations.iter().find(|it| !is_given_up(it) && it.fault != Fault::Undefined)
+            {
                 return Err(rejected(stray).into());
             }
             self.checked.violations = rejection.violations;

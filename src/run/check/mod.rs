@@ -56,10 +56,17 @@ pub(crate) struct Repaired {
     pub assignment: Assignment,
 }
 
-pub(crate) fn check(cx: &Context, loaded: &Loaded, options: &CheckOptions, observer: &dyn Observer) -> Result<Checked, Diagnostics> {
+pub(crate) fn check(
+    cx: &Context,
+    loaded: &Loaded,
+    options: &CheckOptions,
+    observer: &dyn Observer,
+) -> Result<Checked, Diagnostics> {
     or_unknown(match &options.mode {
         CheckMode::Static => statically(cx, loaded, observer),
-        CheckMode::Prove(_) if loaded.spec.is_some() => Err(usage("`--prove` is about one model, and takes no `--spec`")),
+        CheckMode::Prove(_) if loaded.spec.is_some() => {
+            Err(usage("`--prove` is about one model, and takes no `--spec`"))
+        }
         CheckMode::Prove(predicate) => prove::prove(cx, loaded, predicate, observer),
         CheckMode::Consistency | CheckMode::Repair => fully(cx, loaded, options.mode == CheckMode::Repair, observer),
     })
@@ -83,8 +90,10 @@ fn statically(cx: &Context, loaded: &Loaded, observer: &dyn Observer) -> Result<
 
 /// The answer where the axioms of a specification are false of the data. Any one of them is a minimal conflict.
 fn misfit(status: Status, violations: Vec<Violation>) -> Checked {
-    let group = |it: &Violation| Group { instances: vec![it.place.clone()], common: it.place.bindings.clone(), out_of: 1 };
-    let conflict = Explanation { groups: violations.iter().take(1).map(group).collect(), domains: Vec::new(), minimal: true };
+    let group =
+        |it: &Violation| Group { instances: vec![it.place.clone()], common: it.place.bindings.clone(), out_of: 1 };
+    let conflict =
+        Explanation { groups: violations.iter().take(1).map(group).collect(), domains: Vec::new(), minimal: true };
     Checked { status, conflict: (status == Status::Inconsistent).then_some(conflict), violations, ..Checked::default() }
 }
 

@@ -21,7 +21,12 @@ use crate::{ground, lower, opl};
 /// The time to spend on asking whether a proof holds only because there is no solution.
 const FOR_VACUITY: Duration = Duration::from_secs(2);
 
-pub(super) fn prove(cx: &Context, loaded: &Loaded, predicate: &str, observer: &dyn Observer) -> Result<Checked, Diagnostics> {
+pub(super) fn prove(
+    cx: &Context,
+    loaded: &Loaded,
+    predicate: &str,
+    observer: &dyn Observer,
+) -> Result<Checked, Diagnostics> {
     let file = cx.add("--prove", predicate);
     let (subject, statement) = match &loaded.model {
         Text::Opl(model) => {
@@ -48,7 +53,10 @@ pub(super) fn prove(cx: &Context, loaded: &Loaded, predicate: &str, observer: &d
             inquiry.checked.status = Status::Proved;
             if let Answer::Unsat = inquiry.prover.consistent(&inquiry.deadline.within(Some(FOR_VACUITY)))? {
                 let message = "the model has no solution, so every predicate holds of all its solutions";
-                cx.warn(Diagnostic::warning("check::vacuous_proof", message).help("`oplz check` without `--prove` says why"));
+                cx.warn(
+                    Diagnostic::warning("check::vacuous_proof", message)
+                        .help("`oplz check` without `--prove` says why"),
+                );
             }
         }
         Entailment::Fails(point) => {
@@ -66,7 +74,11 @@ pub(super) fn prove(cx: &Context, loaded: &Loaded, predicate: &str, observer: &d
 }
 
 /// The problem, and the instances of the claim in its arena.
-fn with_claim(cx: &Context, subject: &Subject, statement: Option<&Statement>) -> Result<(Problem, Vec<TermId>), Diagnostics> {
+fn with_claim(
+    cx: &Context,
+    subject: &Subject,
+    statement: Option<&Statement>,
+) -> Result<(Problem, Vec<TermId>), Diagnostics> {
     match subject {
         Subject::Model(instance) => {
             let analysis = ground::ground_for_analysis(cx, instance, statement)?;
@@ -81,13 +93,20 @@ fn with_claim(cx: &Context, subject: &Subject, statement: Option<&Statement>) ->
 }
 
 /// The instances of the claim that the evaluator finds false.
-fn refutation(cx: &Context, subject: &Subject, statement: Option<&Statement>, assignment: &Assignment) -> Result<Vec<Violation>, Diagnostics> {
+fn refutation(
+    cx: &Context,
+    subject: &Subject,
+    statement: Option<&Statement>,
+    assignment: &Assignment,
+) -> Result<Vec<Violation>, Diagnostics> {
     let options = z::Options::default();
     Ok(match (subject, statement) {
-        (Subject::Model(instance), Some(statement)) => match z::derive_statement(cx, instance, statement)?.verify(cx, assignment, &options)? {
-            Verdict::Valid(_) => Vec::new(),
-            Verdict::Rejected(rejection) => rejection.violations,
-        },
+        (Subject::Model(instance), Some(statement)) => {
+            match z::derive_statement(cx, instance, statement)?.verify(cx, assignment, &options)? {
+                Verdict::Valid(_) => Vec::new(),
+                Verdict::Rejected(rejection) => rejection.violations,
+            }
+        }
         _ => subject.checker(cx)?.refute(cx, assignment, &options)?,
     })
 }

@@ -45,14 +45,20 @@ impl Sketch {
     pub fn mutated(&self, rng: &mut Rng) -> Sketch {
         let mut sketch = self.clone();
         let constraint = &mut sketch.constraints[rng.usize(..self.constraints.len())];
-        let (from, to) = [("<=", "<"), (">=", ">"), ("||", "&&"), ("1)", "2)"), (" + ", " - "), ("!=", ">")][rng.usize(..6)];
-        *constraint = if constraint.contains(from) { constraint.replacen(from, to, 1) } else { Writer { rng, index: None }.constraint() };
+        let (from, to) =
+            [("<=", "<"), (">=", ">"), ("||", "&&"), ("1)", "2)"), (" + ", " - "), ("!=", ">")][rng.usize(..6)];
+        *constraint = if constraint.contains(from) {
+            constraint.replacen(from, to, 1)
+        } else {
+            Writer { rng, index: None }.constraint()
+        };
         sketch
     }
 
     pub fn text(&self) -> String {
         let ends = |end: fn(&(i64, i64)) -> i64| format!("{:?}", self.domains.each_ref().map(end));
-        let (lows, highs, objective) = (ends(|it| it.0), ends(|it| it.1), self.objective.as_deref().unwrap_or_default());
+        let (lows, highs, objective) =
+            (ends(|it| it.0), ends(|it| it.1), self.objective.as_deref().unwrap_or_default());
         format!(
             "using CP; int a[-1..1] = [2, -3, 1]; int low[1..3] = {lows}; int high[1..3] = {highs};\n\
              dvar int x[i in 1..3] in low[i]..high[i];\n{objective}\nsubject to {{\n{};\n}}",
@@ -65,7 +71,13 @@ impl Sketch {
             let model = crate::opl::load(cx, &cx.add("random.mod", sketch.text()));
             Text::Opl(Arc::new(model.unwrap_or_else(|errors| panic!("{errors:?} in\n{}", sketch.text()))))
         };
-        Loaded { files: Vec::new(), model: text(self), data: DataSources::default(), spec: spec.map(text), schema: None }
+        Loaded {
+            files: Vec::new(),
+            model: text(self),
+            data: DataSources::default(),
+            spec: spec.map(text),
+            schema: None,
+        }
     }
 
     /// Every assignment within the domains, with the evaluator's verdict on it. None if the model has an error,
@@ -76,7 +88,10 @@ impl Sketch {
         subject.ground(&cx).ok()?;
         let checker = subject.checker(&cx).unwrap();
         let extend = |points: Vec<Vec<Value>>, &(low, high): &(i64, i64)| {
-            points.iter().flat_map(|point| (low..=high).map(|value| [point.clone(), vec![Value::Int(value)]].concat())).collect()
+            points
+                .iter()
+                .flat_map(|point| (low..=high).map(|value| [point.clone(), vec![Value::Int(value)]].concat()))
+                .collect()
         };
         let judge = |cells: Vec<Value>| {
             let assignment = Assignment::from([("x".into(), checker.layout()[0].value(cells.clone()))]);
@@ -87,7 +102,9 @@ impl Sketch {
 
     /// Each solution with its objective, ascending.
     pub fn solutions(&self) -> Option<Vec<(Vec<Value>, Vec<Value>)>> {
-        let valid = |(cells, verdict)| if let Verdict::Valid(it) = verdict { Some((cells, it.objective().to_vec())) } else { None };
+        let valid = |(cells, verdict)| {
+            if let Verdict::Valid(it) = verdict { Some((cells, it.objective().to_vec())) } else { None }
+        };
         Some(self.verdicts()?.into_iter().filter_map(valid).collect())
     }
 }
@@ -121,10 +138,20 @@ impl Writer<'_> {
     fn condition(&mut self, depth: u8) -> String {
         match if depth == 0 { 9 } else { self.rng.u8(..10) } {
             0 => format!("!({})", self.condition(depth - 1)),
-            1..=3 => format!("({}) {} ({})", self.condition(depth - 1), self.pick(&["||", "||", "=>", "&&", "==", "!="]), self.condition(depth - 1)),
+            1..=3 => format!(
+                "({}) {} ({})",
+                self.condition(depth - 1),
+                self.pick(&["||", "||", "=>", "&&", "==", "!="]),
+                self.condition(depth - 1)
+            ),
             4 if self.rng.bool() => "allDifferent(x)".to_owned(),
             4 => format!("{} in {{-2, 0, 1}}", self.variable()),
-            _ => format!("{} {} {}", self.term(depth.max(1)), self.pick(&["<=", ">=", "<", ">", "!=", "!=", "=="]), self.term(0)),
+            _ => format!(
+                "{} {} {}",
+                self.term(depth.max(1)),
+                self.pick(&["<=", ">=", "<", ">", "!=", "!=", "=="]),
+                self.term(0)
+            ),
         }
     }
 
@@ -138,7 +165,9 @@ impl Writer<'_> {
             0 => format!("({})", self.rng.i8(-3..=3)),
             1..=3 => self.variable(),
             4..=6 => format!("({} {} {})", self.term(depth - 1), self.pick(&["+", "-", "*"]), self.term(depth - 1)),
-            7 => format!("({} {} {})", self.term(depth - 1), self.pick(&["div", "mod"]), self.pick(&["2", "3", "(-2)"])),
+            7 => {
+                format!("({} {} {})", self.term(depth - 1), self.pick(&["div", "mod"]), self.pick(&["2", "3", "(-2)"]))
+            }
             8 => format!("({} {} {})", self.term(depth - 1), self.pick(&["div", "mod"]), self.variable()),
             9 => format!("{}({}, {})", self.pick(&["minl", "maxl"]), self.term(depth - 1), self.term(0)),
             10 => format!("({})", self.condition(depth - 1)),

@@ -47,19 +47,31 @@ fn engines_find_the_optimum_and_list_every_solution_once() {
     for_random_models(120, 3, |sketch, _| {
         let solutions = sketch.solutions().unwrap();
         let objectives = solutions.iter().map(|(_, objective)| objective);
-        let best = if sketch.objective.as_ref().is_some_and(|it| it.starts_with("max")) { objectives.max() } else { objectives.min() };
+        let best = if sketch.objective.as_ref().is_some_and(|it| it.starts_with("max")) {
+            objectives.max()
+        } else {
+            objectives.min()
+        };
         for engine in [Engine::Auto, Engine::Z3, Engine::Scip] {
             let solved = solve(sketch, SolveOptions { engine, ..SolveOptions::default() });
             let proved = if sketch.objective.is_some() { Status::Optimal } else { Status::Feasible };
             assert_eq!(solved.status, if best.is_some() { proved } else { Status::Infeasible }, "{engine:?}");
             assert_eq!(solved.best.as_ref().map(|it| it.objective()), best.map(Vec::as_slice), "{engine:?}");
         }
-        let cells = |solutions: &[(Vec<Value>, _)]| solutions.iter().map(|(cells, _)| cells.clone()).collect::<Vec<_>>();
+        let cells =
+            |solutions: &[(Vec<Value>, _)]| solutions.iter().map(|(cells, _)| cells.clone()).collect::<Vec<_>>();
         let optimal: Vec<_> = solutions.iter().filter(|(_, objective)| Some(objective) == best).cloned().collect();
-        assert_eq!(listed(&solve(sketch, SolveOptions { listing: Listing::All, ..SolveOptions::default() })), cells(&optimal));
+        assert_eq!(
+            listed(&solve(sketch, SolveOptions { listing: Listing::All, ..SolveOptions::default() })),
+            cells(&optimal)
+        );
 
-        let every = SolveOptions { listing: Listing::All, goal: Goal::Satisfy, engine: Engine::Z3, ..SolveOptions::default() };
-        assert_eq!(listed(&solve(sketch, every)), cells(&Sketch { objective: None, ..sketch.clone() }.solutions().unwrap()));
+        let every =
+            SolveOptions { listing: Listing::All, goal: Goal::Satisfy, engine: Engine::Z3, ..SolveOptions::default() };
+        assert_eq!(
+            listed(&solve(sketch, every)),
+            cells(&Sketch { objective: None, ..sketch.clone() }.solutions().unwrap())
+        );
         best.is_some()
     });
 }
@@ -100,16 +112,26 @@ fn conflicts_are_minimal_and_repairs_are_smallest() {
         let repair = checked.repair.unwrap();
         assert_eq!((repair.given_up.iter().map(|it| it.instances.len()).sum(), repair.at_least), (fewest, fewest));
 
-        let members: Vec<Instance> = conflict.groups.iter().flat_map(|it| &it.instances).map(|it| instance(&cx, it)).collect();
-        let meets = |broken: &[Instance], spared: Option<&Instance>| members.iter().all(|it| Some(it) == spared || !broken.contains(it));
+        let members: Vec<Instance> =
+            conflict.groups.iter().flat_map(|it| &it.instances).map(|it| instance(&cx, it)).collect();
+        let meets = |broken: &[Instance], spared: Option<&Instance>| {
+            members.iter().all(|it| Some(it) == spared || !broken.contains(it))
+        };
         assert!(table.iter().all(|(_, broken)| !meets(broken, None)), "no conflict: {members:?}");
         for member in members.iter().filter(|_| conflict.minimal) {
-            assert!(table.iter().any(|(_, broken)| meets(broken, Some(member))), "{member:?} is not needed in {members:?}");
+            assert!(
+                table.iter().any(|(_, broken)| meets(broken, Some(member))),
+                "{member:?} is not needed in {members:?}"
+            );
         }
         // The domains that the conflict leaves out can be widened without giving it a solution.
         let needed = |cell: usize| conflict.domains.iter().any(|it| it.cells.contains(&format!("x[{}]", cell + 1)));
         let domains = std::array::from_fn(|cell| if needed(cell) { sketch.domains[cell] } else { (-5, 5) });
-        assert!(breakages(&Context::default(), &Sketch { domains, ..sketch.clone() }).iter().all(|(_, broken)| !meets(broken, None)));
+        assert!(
+            breakages(&Context::default(), &Sketch { domains, ..sketch.clone() })
+                .iter()
+                .all(|(_, broken)| !meets(broken, None))
+        );
         conflict.minimal
     });
 }
@@ -122,7 +144,8 @@ fn dead_statements_can_go_and_the_others_cannot() {
         if checked.status != Status::Consistent {
             return false;
         }
-        let dead = checked.findings.iter().filter(|it| !matches!(it.kind, FindingKind::Unused | FindingKind::IgnoredData));
+        let dead =
+            checked.findings.iter().filter(|it| !matches!(it.kind, FindingKind::Unused | FindingKind::IgnoredData));
         let dead: Vec<usize> = dead.map(|it| cx.line(it.place.span) - Sketch::FIRST_LINE).collect();
         dead.iter().for_each(|&at| sketch.constraints[at] = "0 == 0".to_owned());
         assert_eq!(sketch.solutions(), solutions, "without {dead:?}");
@@ -142,7 +165,12 @@ fn a_mutant_is_different_exactly_when_its_solutions_changed() {
         let Some(solutions) = mutant.solutions() else { return false };
         let changed = Some(solutions) != sketch.solutions();
         let checked = check(&Context::default(), sketch, Some(&mutant), CheckMode::Repair);
-        assert_eq!((checked.status == Status::Different, checked.agrees), (changed, !changed), "against\n{}", mutant.text());
+        assert_eq!(
+            (checked.status == Status::Different, checked.agrees),
+            (changed, !changed),
+            "against\n{}",
+            mutant.text()
+        );
         !changed
     });
 }

@@ -72,7 +72,10 @@ impl<'a, 'b> Tables<'a, 'b> {
                 let stated = self.decimal(filled[1], row).unwrap_or_default();
                 self.into.claim(&stated, row.span);
             }
-            Err(_) if !filled.iter().skip(1).any(|cell| number(&fold(cell)).is_some()) && (!self.found || filled.len() == 1) => {
+            Err(_)
+                if !filled.iter().skip(1).any(|cell| number(&fold(cell)).is_some())
+                    && (!self.found || filled.len() == 1) =>
+            {
                 let message = "passed over this line, which is neither a header nor a value";
                 self.into.cx.warn(Diagnostic::warning("solution::line_ignored", message).at(row.span));
             }
@@ -116,7 +119,9 @@ impl<'a, 'b> Tables<'a, 'b> {
                 let last = row.cells.iter().rposition(|cell| !cell.is_empty()).unwrap_or(0).max(1);
                 let value = value.unwrap_or(last);
                 let indices = indices.clone().unwrap_or_else(|| (1..value).collect());
-                if last > value.max(*variable).max(indices.iter().copied().max().unwrap_or(0)) && number(cell(row, last)).is_some() {
+                if last > value.max(*variable).max(indices.iter().copied().max().unwrap_or(0))
+                    && number(cell(row, last)).is_some()
+                {
                     return Err(too_long(row));
                 }
                 Ok(vec![self.long_entry(cell(row, *variable), texts(&indices), cell(row, value), row)?])
@@ -125,8 +130,10 @@ impl<'a, 'b> Tables<'a, 'b> {
                 let indices = texts(others);
                 let entry = |&(column, variable): &(usize, usize)| {
                     // Columns after the indices may hold remarks.
-                    let mut offsets = (0..=indices.len()).rev().map(|count| self.into.offset(variable, &indices[..count], row.span));
-                    let offset = offsets.find(Result::is_ok).unwrap_or_else(|| self.into.offset(variable, &indices, row.span));
+                    let mut offsets =
+                        (0..=indices.len()).rev().map(|count| self.into.offset(variable, &indices[..count], row.span));
+                    let offset =
+                        offsets.find(Result::is_ok).unwrap_or_else(|| self.into.offset(variable, &indices, row.span));
                     Ok((variable, offset?, cell(row, column)))
                 };
                 variables.iter().map(entry).collect()
@@ -147,7 +154,13 @@ impl<'a, 'b> Tables<'a, 'b> {
     }
 
     /// One value, whose variable may be written with its indices, as in `ship["Lyon"][3]`.
-    fn long_entry<'r>(&self, name: &str, indices: Vec<&str>, value: &'r str, row: &Row) -> Result<Entry<'r>, Diagnostic> {
+    fn long_entry<'r>(
+        &self,
+        name: &str,
+        indices: Vec<&str>,
+        value: &'r str,
+        row: &Row,
+    ) -> Result<Entry<'r>, Diagnostic> {
         let (name, attached) = name.split_at(name.find(['[', '(']).unwrap_or(name.len()));
         let variable = self.into.variable_in_any_case(name).ok_or_else(|| self.into.unknown_name(name, row.span))?;
         let all = [index::split(attached), indices].concat();
@@ -163,7 +176,8 @@ impl<'a, 'b> Tables<'a, 'b> {
         let column = |names: &[&str]| (0..width).rev().find(|&at| names.contains(&fold(cell(row, at)).as_str()));
         let value = column(&["value", "values", "val", "level", "activity"]);
         let except = |taken: &[Option<usize>]| (0..width).filter(|&at| !taken.contains(&Some(at))).collect::<Vec<_>>();
-        if let (Some(variable), None) = (column(&["variable", "var", "dvar"]).or_else(|| column(&["name"])), self.titled)
+        if let (Some(variable), None) =
+            (column(&["variable", "var", "dvar"]).or_else(|| column(&["name"])), self.titled)
             && (value.is_some() || fold(cell(row, variable)) != "name")
         {
             let (value, solution) = (value.or(Some(width - 1)), column(&["solution"]));
@@ -179,7 +193,8 @@ impl<'a, 'b> Tables<'a, 'b> {
         self.matrix(row, width).or_else(|| {
             let named = (0..width).filter_map(|at| Some((at, self.into.variable_in_any_case(cell(row, at))?)));
             let only = value.filter(|_| self.into.layout.len() == 1).map(|value| (value, 0));
-            let variables: Vec<(usize, usize)> = Some(named.collect::<Vec<_>>()).filter(|all| !all.is_empty()).or(only.map(|it| vec![it]))?;
+            let variables: Vec<(usize, usize)> =
+                Some(named.collect::<Vec<_>>()).filter(|all| !all.is_empty()).or(only.map(|it| vec![it]))?;
             let others = except(&variables.iter().map(|(at, _)| Some(*at)).collect::<Vec<_>>());
             let has_values = row.cells.iter().any(|cell| number(cell).is_some());
             (!has_values).then_some(Layout::Columns { variables, others })
@@ -192,20 +207,31 @@ impl<'a, 'b> Tables<'a, 'b> {
             let declared = &self.into.layout[variable];
             let indexers = self.into.indexers(variable);
             let fields: usize = indexers.iter().map(|indexer| indexer.widths()[0]).sum();
-            let last_fields = |index| [false, true].map(|keys| index::fields(&index, keys).pop().map(|it| fold(&index::label(&it))));
-            let labels: rustc_hash::FxHashSet<String> = declared.shape.0.last()?.iter().flat_map(last_fields).flatten().collect();
-            let is_label = |at: usize| labels.contains(&fold(cell(row, at))) || indexers[indexers.len() - 1].find(&[cell(row, at)]).is_some();
+            let last_fields =
+                |index| [false, true].map(|keys| index::fields(&index, keys).pop().map(|it| fold(&index::label(&it))));
+            let labels: rustc_hash::FxHashSet<String> =
+                declared.shape.0.last()?.iter().flat_map(last_fields).flatten().collect();
+            let is_label = |at: usize| {
+                labels.contains(&fold(cell(row, at))) || indexers[indexers.len() - 1].find(&[cell(row, at)]).is_some()
+            };
             let corner = row.cells.iter().position(|cell| cell.contains(" \\ ")).map_or(fields - 1, |at| at + 1);
-let before = [corner, indexers.len() - 1, 1].into_iter().find(|&before| before < width && (before..width).all(is_label))?;
+            let before = [corner, indexers.len() - 1, 1]
+                .into_iter()
+                .find(|&before| before < width && (before..width).all(is_label))?;
             let labels = row.cells[before..width].to_vec();
-            (fields > 1 && row.cells[..before].iter().all(|cell| number(cell).is_none())).then_some(Layout::Matrix { variable, before, labels })
+            (fields > 1 && row.cells[..before].iter().all(|cell| number(cell).is_none())).then_some(Layout::Matrix {
+                variable,
+                before,
+                labels,
+            })
         };
         let corner = cell(row, 0).split(['[', '(']).next().and_then(|name| self.into.variable_in_any_case(name));
         if let Some(variable) = self.titled.filter(|_| self.layout.is_none()).or(corner) {
             return fit(variable);
         }
         // Under a long table's header, a row that does not read is a mistake and no new table.
-        let mut fitting = (0..self.into.layout.len()).filter(|_| self.layout.is_none() || cell(row, 0).is_empty()).filter_map(fit);
+        let mut fitting =
+            (0..self.into.layout.len()).filter(|_| self.layout.is_none() || cell(row, 0).is_empty()).filter_map(fit);
         fitting.next().filter(|_| fitting.next().is_none())
     }
 }

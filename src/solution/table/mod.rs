@@ -47,7 +47,8 @@ pub(super) fn read_csv(into: &mut Collector, file: &SourceFile) {
 
 /// The separator that most lines have. Where decimal commas are as common as semicolons, it is the semicolon.
 fn delimiter(file: &SourceFile) -> u8 {
-    let outside_quotes = |line: &Line, mark: u8| line.text.split('"').step_by(2).any(|part| part.as_bytes().contains(&mark));
+    let outside_quotes =
+        |line: &Line, mark: u8| line.text.split('"').step_by(2).any(|part| part.as_bytes().contains(&mark));
     let count = |mark: &u8| lines(file).take(200).filter(|line| outside_quotes(line, *mark)).count();
     [b',', b'|', b';', b'\t'].into_iter().filter(|mark| count(mark) > 0).max_by_key(count).unwrap_or(b',')
 }
@@ -66,7 +67,9 @@ pub(super) fn is_report(file: &SourceFile) -> bool {
 
 fn status<'a>(line: &Line<'a>) -> Option<&'a str> {
     let status = line.text.strip_prefix("status: ")?;
-    ["optimal", "feasible", "infeasible", "unbounded", "unknown", "different"].contains(&status.split(' ').next()?).then_some(status)
+    ["optimal", "feasible", "infeasible", "unbounded", "unknown", "different"]
+        .contains(&status.split(' ').next()?)
+        .then_some(status)
 }
 
 /// Reads from the last status line to the line on what was checked; scripts may have printed anything around them.

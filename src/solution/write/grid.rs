@@ -57,7 +57,8 @@ fn index_names(variable: &Variable) -> Vec<String> {
         let (all, keys) = (fields(&first, false).len(), fields(&first, true).len());
         let flat = first.as_tuple().filter(|tuple| tuple.fields().len() == all);
         let is_key = |at: &usize| all == keys || flat.is_some_and(|tuple| tuple.keys().contains(*at));
-        let mut own: Vec<String> = (0..all).filter(is_key).filter_map(|at| Some(index.fields.get(at)?.to_string())).collect();
+        let mut own: Vec<String> =
+            (0..all).filter(is_key).filter_map(|at| Some(index.fields.get(at)?.to_string())).collect();
         own.resize(keys, index.set.as_deref().unwrap_or("index").to_owned());
         names.extend(own);
     }

@@ -5,9 +5,9 @@ mod text;
 
 use serde_json::{Map, Value as Json, json};
 
-pub(super) use text::{NO_CELL, WITHOUT_ZEROS};
 pub(crate) use grid::Grid;
 pub(crate) use text::{CHECKED, display_number, show, to_text};
+pub(super) use text::{NO_CELL, WITHOUT_ZEROS};
 
 use super::index::{fields, label};
 use crate::value::{Assignment, Layout, MAX_INT, Set, Value};
@@ -106,7 +106,9 @@ pub(crate) fn to_csv(layout: &Layout, solutions: &[&Assignment]) -> String {
 /// A string that a spreadsheet would run as a formula gets an apostrophe, and one that a reader would trim, quotes.
 fn csv_cell(value: &Value) -> String {
     match value.as_str() {
-        Some(text) if text.is_empty() || text.trim() != text || text.starts_with('"') || text.contains(char::is_control) => {
+        Some(text)
+            if text.is_empty() || text.trim() != text || text.starts_with('"') || text.contains(char::is_control) =>
+        {
             value.to_string()
         }
         Some(text) if text.starts_with(['=', '+', '-', '@', '\'']) => format!("'{text}"),

@@ -25,7 +25,8 @@ pub(crate) fn to_text(layout: &Layout, assignment: &Assignment) -> String {
         if std::mem::replace(&mut after_table, is_table) || is_table {
             text.push('\n');
         }
-        text += &if is_table { table(variable, value.cells()) } else { format!("{} = {}\n", variable.name, show(value)) };
+        text +=
+            &if is_table { table(variable, value.cells()) } else { format!("{} = {}\n", variable.name, show(value)) };
     }
     text
 }
@@ -76,7 +77,8 @@ fn table(variable: &Variable, cells: &[Value]) -> String {
 /// Pads indices on the right, and values on the left.
 fn align(grid: &Grid, cells: &[Value]) -> String {
     let value = |offset: &Option<usize>| offset.map_or(NO_CELL.to_owned(), |offset| show(&cells[offset]));
-    let body = grid.rows.iter().map(|(indices, offsets)| indices.iter().cloned().chain(offsets.iter().map(value)).collect());
+    let body =
+        grid.rows.iter().map(|(indices, offsets)| indices.iter().cloned().chain(offsets.iter().map(value)).collect());
     let lines: Vec<Vec<String>> = [grid.header.clone()].into_iter().chain(body).collect();
     let left = grid.rows.first().map_or(0, |(indices, _)| indices.len());
     let width = |column: usize| lines.iter().filter_map(|line| line.get(column)).map(|cell| cell.chars().count()).max();
