@@ -113,6 +113,12 @@ fn the_prelude_is_what_the_model_needs() {
 }
 
 #[test]
+fn a_sorted_set_from_a_file_is_said_to_be_sorted() {
+    let document = document("reversed {int} S = ...; dvar int x[S];", true);
+    assert!(document.contains("rev(ascending(ran S)) ⊆ S"), "{document}");
+}
+
+#[test]
 fn comments_stay_prose() {
     let hostile = "\\begin{zed} false \\end{zed} \\input{x} $^& \n%% a ┌─ S\n╷ b : ℤ";
     let model =

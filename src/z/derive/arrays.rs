@@ -231,6 +231,23 @@ impl<'a> Deriver<'a> {
         })
     }
 
+    /// Gives `body` a text that runs over the positions at which a sequence has a value, and the current one.
+    /// A check states it as a membership, for which the evaluator keeps an index.
+    pub(super) fn places_of<T>(
+        &mut self,
+        value: Expr,
+        sequence: &Expr,
+        body: impl FnOnce(SchemaText, &Expr) -> T,
+    ) -> T {
+        if self.purpose == Purpose::Document {
+            return self
+                .over("k", sequence.dom(), |_, text, k| body(text.such_that(sequence.apply(k).equals(value)), k));
+        }
+        self.over("k", self.word(Toolkit::Integers), |_, text, k| {
+            body(text.such_that(k.pair(value).within(sequence)), k)
+        })
+    }
+
     fn row_by_row(&mut self, function: Expr, sets: &[&opl::Expr]) -> Expr {
         if sets.iter().all(|set| ascends(set)) {
             return function.call(Toolkit::Flat);

@@ -36,10 +36,7 @@ impl Deriver<'_> {
             B::Ord | B::Item | B::First | B::Last | B::Next | B::Prev | B::NextCyclic | B::PrevCyclic => {
                 return self.by_position(function, arguments);
             }
-            B::Count => {
-                let cells = self.cells(&arguments[0]);
-                return cells.op(Toolkit::RangeRestrict, self.term(&arguments[1]).singleton()).size();
-            }
+            B::Count => return self.count(&arguments[0], &arguments[1]),
             B::StandardDeviation => return self.standard_deviation(arguments),
             B::PointOf(point) => return self.measure(arguments, point.into()),
             B::LengthOf => return self.measure(arguments, Attribute::Length),

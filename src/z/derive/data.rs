@@ -3,14 +3,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::arrays::for_cells;
+use super::arrays::{at_cell, for_cells};
 use super::build::{Build, tuple};
 use super::types::element_type;
 use super::{Deriver, Purpose};
-use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, Step, Type as OplType};
+use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, SetOrder, Step, Type as OplType};
 use crate::value::{Name, Set, Value};
 use crate::z::bind::Source;
-use crate::z::tree::{Expr, ExprKind, Paragraph, ParagraphKind, SchemaText, Toolkit};
+use crate::z::tree::{Expr, ExprKind, Paragraph, ParagraphKind, Pred, Relation, SchemaText, Toolkit};
 
 impl Deriver<'_> {
     /// Declares the data that the problem mentions, and those that they mention in turn.
@@ -43,6 +43,13 @@ impl Deriver<'_> {
 
     fn datum(&mut self, id: DeclId, data: &Data) -> Paragraph {
         let decl = self.model.decl(id);
+        // The order of a sorted set decides how a data file fills the arrays over it, so a document states it.
+        let sorted_input = self.purpose == Purpose::Document
+            && matches!(data.init, Init::External)
+            && data.order != SetOrder::Insertion;
+        if sorted_input {
+            self.wanted.listed.insert(id);
+        }
         let listed = self.wanted.listed.contains(&id);
         let ty = whole_type(decl);
         if self.purpose == Purpose::Check {
@@ -59,7 +66,19 @@ impl Deriver<'_> {
             (init, false, _) => self.equation(id, init),
         };
         text.predicates.extend(value.map(|value| self.name(&decl.name).equals(value)));
+        text.predicates.extend(sorted_input.then(|| self.is_sorted(id, data.order)));
         Paragraph { kind: ParagraphKind::Axiomatic { generics: Vec::new(), text }, span: decl.span }
+    }
+
+    /// Each set of a datum is in this order. An equation would read as a definition, so it says `⊆`.
+    fn is_sorted(&mut self, id: DeclId, order: SetOrder) -> Pred {
+        let decl = self.model.decl(id);
+        self.each_cell(id, |this, text, indices| {
+            let listing = at_cell(this.name(&decl.name), &indices);
+            let sorted =
+                this.sorted((&listing).ran(), element_type(&decl.element), order).is(Relation::Subset, listing);
+            if indices.is_empty() { sorted } else { text.forall(sorted) }
+        })
     }
 
     /// The value that an initialiser gives, unless Z cannot say it, as with `rand`.
@@ -74,7 +93,10 @@ impl Deriver<'_> {
             }
             for_cells(text, this.initial(id, init, &indices, 0))
         });
-        if std::mem::replace(&mut self.errors, outer).is_empty() {
+        let errors = std::mem::replace(&mut self.errors, outer);
+        if self.budget.is_none() {
+            errors.into_iter().for_each(|error| self.errors.push(error));
+        } else if errors.is_empty() {
             return Some(value);
         }
         self.wanted.opaque.insert(id);

@@ -41,6 +41,14 @@ impl Deriver<'_> {
         })
     }
 
+    pub(super) fn count(&mut self, array: &opl::Expr, value: &opl::Expr) -> Expr {
+        let (cells, value) = (self.cells(array), self.term(value));
+        if self.purpose == Purpose::Document {
+            return cells.op(Toolkit::RangeRestrict, value.singleton()).size();
+        }
+        self.places_of(value, &cells.call(Toolkit::Flat), |text, k| text.set(k.span)).size()
+    }
+
     pub(super) fn pack(&mut self, arguments: &[opl::Expr]) -> Pred {
         let loads = self.function(&arguments[0]);
         let (bins, weights) = (self.sequence(&arguments[1]), self.sequence(&arguments[2]));
@@ -50,9 +58,7 @@ impl Deriver<'_> {
                 this.named("weight", weights, |this, weights| {
                     let placed = this.each("k", bins.dom(), |_, item| bins.apply(item).within(loads.dom()));
                     let loaded = this.each("b", loads.dom(), |this, bin| {
-                        let total = this.over("k", bins.dom(), |_, text, item| {
-                            text.such_that(bins.apply(item).equals(bin)).sum(weights.apply(item))
-                        });
+                        let total = this.places_of(bin.clone(), bins, |text, item| text.sum(weights.apply(item)));
                         loads.apply(bin).equals(total)
                     });
                     let counted = used.map(|used| used.equals(bins.ran().size()));

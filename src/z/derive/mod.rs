@@ -40,7 +40,7 @@ use super::tree::{
 };
 use crate::instance::Instance;
 use crate::opl::typed::{self as opl, DeclId, DeclKind, LocalId, Model};
-use crate::source::{Context, Diagnostics, Span};
+use crate::source::{Context, Diagnostic, Diagnostics, Span};
 use crate::value::Name;
 
 /// The checker of a model on one instance.
@@ -120,6 +120,14 @@ fn settle(mut plan: Plan, pass: impl Fn(Plan) -> (Plan, Result<Derived, Diagnost
     }
 }
 
+/// Far more expressions than a model has, as each takes a character of its text.
+fn budget(cx: &Context, model: &Model) -> usize {
+    let spans =
+        model.decls.iter().map(|decl| decl.span).chain(model.constraints.iter().map(|statement| statement.span));
+    let files: BTreeSet<_> = spans.map(|span| span.file).chain([model.file]).collect();
+    200_000 + 50 * files.into_iter().map(|file| cx.file(file).text.len()).sum::<usize>()
+}
+
 /// What a specification is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
@@ -176,6 +184,8 @@ struct Deriver<'a> {
     wanted: Plan,
     parts: Parts,
     errors: Diagnostics,
+    /// How many more expressions may be derived; `None` once the pass has given up.
+    budget: Option<usize>,
 
     /// The OPL text at hand.
     span: Span,
@@ -217,6 +227,7 @@ impl<'a> Deriver<'a> {
             plan,
             parts: Parts::default(),
             errors: Diagnostics::default(),
+            budget: Some(budget(cx, model)),
             span: Span { file: model.file, start: 0, end: 0 },
             scope: Vec::new(),
             bindings: Vec::new(),
@@ -279,7 +290,23 @@ impl<'a> Deriver<'a> {
 
     /// What `body` makes of an expression, with that expression's span, by which reports quote it.
     fn node(&mut self, expr: &opl::Expr, body: impl FnOnce(&mut Self) -> Expr) -> Expr {
+        if !self.may_go_on(expr.span) {
+            return self.int(0);
+        }
         self.at(expr.span, body).kind.at(expr.span)
+    }
+
+    /// A set is derived once for its elements and again for their order, so nested sets can double the work at each
+    /// level. Past the budget, or the deadline, the derivation fails.
+    fn may_go_on(&mut self, span: Span) -> bool {
+        let Some(left) = self.budget else { return false };
+        let within = match left {
+            0 => Err(Diagnostic::unsupported("the order of sets that are nested this deeply", span)),
+            _ if left % 4096 == 0 => self.cx.deadline.check(),
+            _ => Ok(()),
+        };
+        self.budget = self.errors.take(within).map(|()| left - 1);
+        self.budget.is_some()
     }
 
     /// Runs `body` as if at the top of the specification.

@@ -111,10 +111,11 @@ impl Deriver<'_> {
         let (changes, if_absent) = (self.changes(&arguments[1]), self.optional(arguments.get(2), 0));
         self.interval(&arguments[0], |this, interval| {
             let height = this.share("s", changes, |this, changes| {
-                this.over("k", changes.dom(), |_, text, k| {
+                let owners = this.map("k", changes.dom(), |_, k| changes.apply(k).part(2));
+                this.places_of(owner, &owners, |text, k| {
                     let change = &changes.apply(k);
                     let amount = change.part(0).at_most(attribute(interval, point.into())).choose(change.part(1), 0);
-                    text.such_that(change.part(2).equals(owner)).sum(amount)
+                    text.sum(amount)
                 })
             });
             present(interval).choose(height, if_absent)

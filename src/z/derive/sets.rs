@@ -55,18 +55,14 @@ impl Deriver<'_> {
         let element = element_type(&set.ty);
         self.node(set, |this| match &set.kind {
             _ if ascends(set) => this.set(set).call(Toolkit::Ascending),
-            Opl::Convert(inner) => {
-                let listing = this.listing(inner);
-                if is_keyed(element) { this.without_repeats(listing, element) } else { listing }
-            }
+            Opl::Convert(inner) => this.listing(inner),
             Opl::Call(Builtin::AsSet, arguments) => this.listing(&arguments[0]),
             Opl::Set(elements) => {
                 let listing = ExprKind::Sequence(this.terms(elements)).at(set.span);
-                if are_distinct_literals(elements) { listing } else { this.without_repeats(listing, element) }
+                if are_distinct_literals(elements) { listing } else { listing.call(Toolkit::Distinct) }
             }
             Opl::Comprehension(generators, body) => {
-                let listing = this.in_order(generators, |this| this.term(body));
-                this.without_repeats(listing, element)
+                this.in_order(generators, |this| this.term(body)).call(Toolkit::Distinct)
             }
             Opl::SetOp(op, left, right) => {
                 let (left, right) = (this.listing(left), this.listing(right));
@@ -137,6 +133,7 @@ impl Deriver<'_> {
         })
     }
 
+    /// Where sets are joined, one key may come with different fields, and the first stays.
     fn without_repeats(&mut self, listing: Expr, element: &OplType) -> Expr {
         if !is_keyed(element) {
             return listing.call(Toolkit::Distinct);
@@ -151,14 +148,16 @@ impl Deriver<'_> {
         })
     }
 
-    /// The elements of a set, ascending by key.
-    pub(super) fn sorted(&mut self, set: Expr, element: &OplType) -> Expr {
-        if !is_keyed(element) {
-            return set.call(Toolkit::Ascending);
-        }
-        self.over("t", set, |this, text, tuple| {
-            text.collect(this.key(tuple.clone(), element).op(Toolkit::Maplet, tuple)).call(Toolkit::Flat)
-        })
+    /// The elements of a set, ascending or descending by key.
+    pub(super) fn sorted(&mut self, set: Expr, element: &OplType, order: opl::SetOrder) -> Expr {
+        let ascending = if is_keyed(element) {
+            self.over("t", set, |this, text, tuple| {
+                text.collect(this.key(tuple.clone(), element).op(Toolkit::Maplet, tuple)).call(Toolkit::Flat)
+            })
+        } else {
+            set.call(Toolkit::Ascending)
+        };
+        if order == opl::SetOrder::Descending { ascending.call(Toolkit::Rev) } else { ascending }
     }
 
     /// A number that grows with the position of an element.

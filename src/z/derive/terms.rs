@@ -40,8 +40,7 @@ impl Deriver<'_> {
             return self.listing(expr);
         }
         let set = self.set(expr);
-        let ascending = self.sorted(set, element);
-        if order == opl::SetOrder::Ascending { ascending } else { ascending.call(Toolkit::Rev) }
+        self.sorted(set, element, order)
     }
 
     fn scalar(&mut self, expr: &opl::Expr) -> Expr {

@@ -98,7 +98,8 @@ fn sets_keep_their_order() {
 fn tuples_go_by_their_keys() {
     let tuples = r#"tuple P { key string name; int cost; {int} days; } tuple Use { P p; int n; } tuple One { int v; }
         {P} Ps = {<"b", 3, {4, 1}>, <"a", 5, {2}>}; int stock[Ps] = [10, 20]; sorted {P} Up = Ps;
-        {Use} Uses = {<<"a", 0, {}>, 7>}; {One} Ones = {<4>, <2>}; int w[Ones] = [1, 2];"#;
+        {Use} Uses = {<<"a", 0, {}>, 7>}; {P} Others = {<"c", 9, {}>, <"a", 1, {}>};
+        {One} Ones = {<4>, <2>}; int w[Ones] = [1, 2];"#;
     evaluates(
         tuples,
         &[
@@ -107,6 +108,8 @@ fn tuples_go_by_their_keys() {
             (r#"ord(Ps, <"a">)"#, "1"),
             (r#"(<"a"> in Ps) + 2 * (<"c"> in Ps)"#, "1"),
             ("sum(u in Uses) stock[u.p]", "20"),
+            ("sum(p in Ps union Others) p.cost", "17"),
+            ("sum(p in Others inter Ps) p.cost + last(Ps symdiff Others).cost", "10"),
             ("sum(p in Ps, <p, n> in Uses) n * p.cost", "35"),
             ("sum(p in Ps, u in Uses) (u.p == p)", "1"),
             ("first(Up).cost + 10 * first(first(Ps).days)", "45"),
@@ -273,6 +276,14 @@ fn what_scripts_did_replaces_what_is_declared() {
         .breaks("-4 0; 1", &[2, 3])
         .breaks("0 -1; -1", &[2, 3])
         .breaks("6 0; 0", &[2]);
+}
+
+#[test]
+fn deeply_nested_orders_are_refused_in_good_time() {
+    let set = (0..30).fold("A".to_owned(), |inner, _| format!("A union {{i | i in A union {{first({inner})}}}}"));
+    let cx = Context::default();
+    let instance = load(&cx, &format!("{{int}} A = {{1}}; dvar int x; minimize x + first({});", set));
+    assert_eq!(z::derive(&cx, &instance).unwrap_err()[0].code, "unsupported::feature");
 }
 
 #[test]
