@@ -226,3 +226,11 @@ fn an_objective_and_a_claim_are_read_in_the_schema() {
         solutions.map(|x| (problem.objective_at(&x)[0], problem.terms.values_of(&[claim], &x, 0.0)[0])).collect();
     assert_eq!(values, [(6.0, 1.0), (3.0, 0.0), (2.0, 0.0)]);
 }
+
+#[test]
+fn schema_expressions_are_included_and_operators_are_values() {
+    let before = r"\begin{zed} S \defs [x : 1 \upto 3] \also T \defs [x : 2 \upto 5] \end{zed}";
+    check_counts(before, r"S \lor T \\ [y : 1 \upto 2 | y > 1]", &[("x > y", 3)]);
+    let cases = [(r"f \subseteq (\_ < \_)", 2), (r"(\_ - \_)(f~1, f~2) = 1", 2)];
+    check_counts("", r"f : 1 \upto 2 \fun 1 \upto 3", &cases);
+}

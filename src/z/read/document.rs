@@ -176,7 +176,10 @@ impl<'a> Scanner<'a> {
                 pair.into_inner().for_each(|directive| self.directive(directive));
                 Ok(Kind::Key(Key::Break))
             }
-            Rule::separator => Ok(Kind::Key(Key::Break)),
+            Rule::separator => {
+                self.close_line(tokens);
+                Ok(Kind::Key(Key::Break))
+            }
             Rule::divider => Ok(Kind::Key(Key::Where)),
             Rule::operand => Ok(Kind::Key(Key::Operand)),
             Rule::integer => text.parse().map(Kind::Int).map_err(|_| "is too large: integers have 64 bits"),
@@ -201,11 +204,12 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// At the end of a line of plain text, a `*` that touches its operand is a closure and not a product.
+    /// At the end of a line in Unicode, a `*` that touches its operand is a closure and not a product.
     fn close_line(&self, tokens: &mut [Token]) {
         if let [.., before, last] = tokens
             && before.span.end == last.span.start
             && self.file.slice(last.span) == "*"
+            && (self.plain || !self.file.slice(self.file.line_span(self.file.line(last.span.start))).is_ascii())
         {
             last.kind = meaning(r"\star");
         }

@@ -113,8 +113,7 @@ impl Notation {
         let mut after_infix = true;
         for token in tokens.iter().skip_while(|token| !token.is(Key::Colon)) {
             match token.key() {
-                Some(Key::Open(_)) => depth += 1,
-                Some(Key::Close(_)) => depth -= 1,
+                Some(Key::Open(_) | Key::Close(_)) => depth += token.nesting(),
                 Some(Key::Semicolon | Key::Where) if depth == 0 => break,
                 Some(Key::Break | Key::Also) if depth == 0 && !after_infix => break,
                 _ if depth == 0 && self.fixity(token) == Some(Fixity::InfixGeneric) => {
@@ -169,16 +168,22 @@ impl Notation {
 /// Drops the full stops and commas that make a formula part of a sentence, and the braces of `\inrel{R}`.
 fn drop_punctuation(tokens: Vec<Token>) -> Vec<Token> {
     let mut kept: Vec<Token> = Vec::with_capacity(tokens.len());
-    for token in tokens {
-        let closes = matches!(token.key(), Some(Key::End | Key::Also | Key::Where));
+    let (mut depth, mut new_sentence) = (0, false);
+    for mut token in tokens {
+        depth += token.nesting();
+        if new_sentence && token.name().is_some_and(|name| &**name == "-") {
+            token.kind = meaning(r"\negate");
+        }
+        let closes = matches!(token.key(), Some(Key::End | Key::Where)) || (depth == 0 && token.is(Key::Also));
         if closes {
             while kept.pop_if(|last| last.is(Key::Break)).is_some() {}
         }
-        kept.pop_if(|last| match last.key() {
+        let stop = kept.pop_if(|last| match last.key() {
             Some(Key::Dot) => closes || token.is(Key::Break),
             Some(Key::Comma | Key::Semicolon) => closes,
             _ => false,
         });
+        new_sentence = stop.is_some();
         match kept.as_slice() {
             [.., inrel, open, _] if inrel.is(Key::Inrel) && open.is(Key::Open(Bracket::Set)) => {
                 kept.remove(kept.len() - 2);

@@ -150,15 +150,10 @@ impl<'a> Parser<'a> {
     }
 
     fn skip_item(&mut self, start: usize) {
-        let step = |token: &Token| match token.key() {
-            Some(Key::Open(_)) => 1,
-            Some(Key::Close(_)) => -1,
-            _ => 0,
-        };
-        let mut depth: i64 = self.tokens[start..self.at].iter().map(step).sum();
+        let mut depth: i64 = self.tokens[start..self.at].iter().map(Token::nesting).sum();
         while !self.at_boundary() {
             let ends = self.peek().is(Key::Also) || (depth <= 0 && self.peek().is_break());
-            depth += step(self.peek());
+            depth += self.peek().nesting();
             self.advance();
             if ends {
                 break;

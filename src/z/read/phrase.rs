@@ -91,7 +91,11 @@ impl Parser<'_> {
             Level::And => Form::And(self.run(left, level)?),
             Level::Product => Form::Product(self.run(left, level)?),
             Level::Arrow => Form::Generic(self.symbol("an arrow")?, vec![left, self.climb(level)?]),
-            Level::Relation => Form::Relations(Box::new(left), self.chain(level)?),
+            Level::Relation => {
+                let links = self.chain(level)?;
+                links.iter().rev().skip(1).for_each(|(_, middle)| self.warn_of_joined_lines(middle));
+                Form::Relations(Box::new(left), links)
+            }
             Level::Infix(_) | Level::Not | Level::Prefix => {
                 let rest = self.chain(level)?;
                 self.check_priorities(&left, &rest)?;
@@ -116,6 +120,18 @@ impl Parser<'_> {
             links.push((self.symbol("the name of a relation")?, self.climb(level.tighter())?));
         }
         Ok(links)
+    }
+
+    /// `a = b \\ -c < d` is one chain of relations, which is seldom what was meant.
+    fn warn_of_joined_lines(&self, middle: &Phrase) {
+        let Form::Infix(_, rest) = &middle.form else { return };
+        for (symbol, _) in rest.iter().filter(|(symbol, _)| &*symbol.name == "-" && !middle.bracketed) {
+            if self.cx.line(symbol.span) > self.cx.line(middle.span) {
+                let warning = Diagnostic::warning("z::joined_lines", "this `-` subtracts from the line before");
+                self.cx
+                    .warn(warning.at(symbol.span).help(r"to start a new predicate, write `\negate` or add brackets"));
+            }
+        }
     }
 
     fn check_priorities(&self, first: &Phrase, rest: &[(Ident, Phrase)]) -> Parsed<()> {

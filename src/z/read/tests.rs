@@ -272,3 +272,13 @@ fn a_lone_phrase_sees_the_problem_schema() {
     assert!(objective("2 * y").is_ok());
     assert_eq!(objective(r"\{y\}").unwrap_err()[0].code, "z::type");
 }
+
+#[test]
+fn a_minus_at_the_start_of_a_line_subtracts_unless_a_sentence_has_ended() {
+    same("a = 1.\n\\also -b = 2", "a = 1; (-b) = 2");
+    same(r"S = \{a, \also b\}", r"S = \{a, b\}");
+    same("(a, b) ∈ f* \\\\ a = 1", r"(a, b) \in f\star; a = 1");
+    let cx = Context::default();
+    read(&cx, &cx.add("spec.tex", zed("1 = 2 \\\\\n-1 < 3"))).unwrap();
+    assert_eq!(cx.warnings()[0].code, "z::joined_lines");
+}

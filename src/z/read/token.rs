@@ -105,6 +105,15 @@ impl Token {
         if let Kind::Name(name) = &self.kind { Some(name) } else { None }
     }
 
+    /// How it changes the depth of brackets.
+    pub fn nesting(&self) -> i64 {
+        match self.key() {
+            Some(Key::Open(_)) => 1,
+            Some(Key::Close(_)) => -1,
+            _ => 0,
+        }
+    }
+
     pub fn is_break(&self) -> bool {
         matches!(self.key(), Some(Key::Break | Key::Also))
     }

@@ -28,7 +28,8 @@ pub(super) fn specification(cx: &Context, items: &[Item]) -> Result<Specificatio
     let mut paragraphs = Vec::new();
     for item in items {
         cx.deadline.check()?;
-        paragraphs.push(Paragraph { kind: typer.paragraph(item), span: item.span });
+        let paragraph = Paragraph { kind: typer.paragraph(item), span: item.span };
+        paragraphs.extend(typer.unnamed.take().into_iter().flatten().chain([paragraph]));
         typer.check_size(item.span)?;
     }
     let types = typer.globals.into_iter().map(|(name, global)| (name, global.ty)).collect();
@@ -77,12 +78,14 @@ struct Typer<'a> {
     upcoming: Vec<&'a Ident>,
     /// How many of the phrases around this one the tree holds twice.
     repeats: usize,
+    /// While a schema is being defined, the schema expressions that it includes, as paragraphs.
+    unnamed: Option<Vec<Paragraph>>,
 }
 
 impl<'a> Typer<'a> {
     fn new(cx: &'a Context) -> Self {
-        let (errors, types, globals, scopes, pending, upcoming, repeats) = Default::default();
-        Self { cx, errors, types, globals, scopes, pending, upcoming, repeats }
+        let (errors, types, globals, scopes, pending, upcoming, repeats, unnamed) = Default::default();
+        Self { cx, errors, types, globals, scopes, pending, upcoming, repeats, unnamed }
     }
 
     /// The scope at the end of a specification, with the components of one schema in it.
@@ -137,6 +140,7 @@ impl<'a> Typer<'a> {
 
     fn definition(&mut self, name: &Ident, generics: &[Ident], value: &Phrase, schema: bool) -> ParagraphKind {
         if schema || self.is_schema(value) {
+            self.unnamed = Some(Vec::new());
             let (body, signature) = self.schema(value);
             self.define(name, generics, &schemas::bindings(signature), Sort::Schema);
             return ParagraphKind::Schema { name: name.clone(), generics: generics.to_vec(), body };

@@ -5,7 +5,7 @@ use super::infer::Ty;
 use super::{Typer, signatures};
 use crate::source::{Diagnostic, Span};
 use crate::z::read::syntax::{Form, Phrase};
-use crate::z::tree::{Expr, ExprKind, Fixity, Ident, Relation, Sign, Toolkit};
+use crate::z::tree::{Declaration, Expr, ExprKind, Fixity, Ident, PredKind, Relation, SchemaText, Sign, Toolkit};
 
 impl Typer<'_> {
     pub(super) fn named(&mut self, name: &Ident, actuals: &[Phrase]) -> Typed {
@@ -24,8 +24,11 @@ impl Typer<'_> {
                 if elements.len() > 1 { Some(self.wrong_actuals(name, 1, elements.len())) } else { elements.pop() };
             return (ExprKind::Set(Vec::new()), element.unwrap_or_else(|| self.types.fresh()).set());
         }
+        if let Some(section) = on_integers(name) {
+            return section;
+        }
         let Some(function) = self.toolkit(&name.name) else {
-            let is_operator = matches!(&*name.name, "+" | "-") || Relation::ALL.iter().any(|row| row.1 == &*name.name);
+            let is_operator = Relation::ALL.iter().any(|row| row.1 == &*name.name);
             let refusal = || {
                 Diagnostic::unsupported(format!("`{}` without its operands", name.name), name.span)
                     .help(r"write it out with `\lambda` or as a set comprehension")
@@ -75,10 +78,10 @@ impl Typer<'_> {
         for (symbol, operand) in rest {
             let right = self.expression(operand);
             let span = left.0.span.to(operand.span);
-            let sign = [("+", Sign::Plus), ("-", Sign::Minus)].into_iter().find(|(text, _)| *text == &*symbol.name);
+            let sign = sign(&symbol.name);
             let (kind, ty) = match sign {
-                Some((text, sign)) => {
-                    let user = format!("`{text}`");
+                Some(sign) => {
+                    let user = format!("`{}`", symbol.name);
                     let sides = [&left, &right].map(|(operand, ty)| self.number(operand.span, ty, &user));
                     let mut terms = match left.0.kind {
                         ExprKind::Sum(terms) if in_sum => terms,
@@ -147,6 +150,28 @@ impl Typer<'_> {
         }
         (ExprKind::Apply(function.into(), argument.into()), self.types.head(&target))
     }
+}
+
+/// `(_ + _)`, `(_ < _)` and their like, as the function or the relation on integers that they name.
+fn on_integers(Ident { name, span }: &Ident) -> Option<Typed> {
+    let names = ["a", "b"].map(|name| Ident { name: name.into(), span: *span });
+    let [a, b] = names.each_ref().map(|name| ExprKind::Name(name.name.clone()).at(*span));
+    let integers = ExprKind::Call(Toolkit::Integers, Vec::new()).at(*span);
+    let mut text =
+        SchemaText { declarations: vec![Declaration::Names(names.into(), integers)], predicates: Vec::new() };
+    let pair = Ty::Integer.pair(Ty::Integer);
+    if let Some(sign) = sign(name) {
+        let sum = ExprKind::Sum(vec![(Sign::Plus, a), (sign, b)]).at(*span);
+        return Some((ExprKind::Lambda(text.into(), sum.into()), pair.to(Ty::Integer)));
+    }
+    let orders = [Relation::Less, Relation::AtMost, Relation::Greater, Relation::AtLeast];
+    let order = orders.into_iter().find(|order| order.latex() == &**name)?;
+    text.predicates.push(PredKind::Relation(order, a.into(), b.into()).at(*span));
+    Some((ExprKind::Comprehension(text.into(), None), pair.set()))
+}
+
+fn sign(symbol: &str) -> Option<Sign> {
+    [("+", Sign::Plus), ("-", Sign::Minus)].into_iter().find(|(text, _)| *text == symbol).map(|(_, sign)| sign)
 }
 
 const NESTED_APPLICATION: &str = r"application groups to the left, so write `\# (\dom f)` and not `\# \dom f`";

@@ -7,7 +7,8 @@ use crate::source::{Diagnostic, Span};
 use crate::value::Name;
 use crate::z::read::syntax::{Entry, Form, Phrase, Text};
 use crate::z::tree::{
-    Declaration, ExprKind, Ident, PredKind, Quantifier, Relation, SchemaExpr, SchemaKind, SchemaRef, SchemaText,
+    Declaration, ExprKind, Ident, Paragraph, ParagraphKind, PredKind, Quantifier, Relation, SchemaExpr, SchemaKind,
+    SchemaRef, SchemaText,
 };
 
 /// The type of a schema with these components.
@@ -89,8 +90,8 @@ impl Typer<'_> {
                 }
                 Entry::Include(phrase) => {
                     let (schema, components) = self.schema(phrase);
-                    self.merge(&mut signature, components, phrase.span);
-                    self.include(schema, &mut checked);
+                    self.merge(&mut signature, components.clone(), phrase.span);
+                    self.include(schema, components, &mut checked);
                 }
             }
         }
@@ -98,16 +99,26 @@ impl Typer<'_> {
         (checked, signature)
     }
 
-    fn include(&mut self, schema: SchemaExpr, text: &mut SchemaText) {
-        match schema.kind {
-            SchemaKind::Reference(reference) => text.declarations.push(Declaration::Include(reference)),
-            SchemaKind::And(parts) => parts.into_iter().for_each(|part| self.include(part, text)),
-            SchemaKind::Text(inner) if inner.declarations.is_empty() && inner.predicates.is_empty() => {}
-            _ => self.errors.push(
-                Diagnostic::unsupported("a schema expression among declarations", schema.span)
-                    .help(r"name it with `\defs`, and include the name"),
-            ),
-        }
+    /// The tree includes schemas by name only, so any other becomes a paragraph before the schema that includes it.
+    fn include(&mut self, schema: SchemaExpr, components: Signature, text: &mut SchemaText) {
+        let span = schema.span;
+        let is_closed = self.scopes.iter().all(Signature::is_empty);
+        let reference = match schema.kind {
+            SchemaKind::Reference(reference) => reference,
+            SchemaKind::Text(inner) if inner.declarations.is_empty() && inner.predicates.is_empty() => return,
+            _ if is_closed && self.unnamed.is_some() => {
+                let name = Ident { name: format!("the schema at {}", span.start).into(), span };
+                self.define(&name, &[], &bindings(components), Sort::Schema);
+                let kind = ParagraphKind::Schema { name: name.clone(), generics: Vec::new(), body: schema };
+                self.unnamed.get_or_insert_default().push(Paragraph { kind, span });
+                SchemaRef { name, decoration: String::new(), actuals: Vec::new() }
+            }
+            _ => {
+                let refusal = Diagnostic::unsupported("a schema expression among these declarations", span);
+                return self.errors.push(refusal.help(r"name it with `\defs`, and include the name"));
+            }
+        };
+        text.declarations.push(Declaration::Include(reference));
     }
 
     fn merge(&mut self, signature: &mut Signature, more: impl IntoIterator<Item = (Name, Ty)>, span: Span) {
