@@ -15,6 +15,9 @@ use crate::z::tree::Toolkit;
 /// is computed from it is then data.
 const FEW: usize = 1 << 10;
 
+/// A comprehension or a `λ` with more bindings than this is listed only where its elements are needed.
+const MANY: usize = 1 << 18;
+
 /// Takes one binding with its guard, and says whether to go on.
 type Visit<'v, 'a> = dyn FnMut(&mut Lowerer<'a>, Truth) -> Result<bool> + 'v;
 
@@ -192,11 +195,26 @@ impl<'a> Lowerer<'a> {
     /// A comprehension or a `λ`: listed if that is always defined, and otherwise its rule, which still answers for
     /// the elements that have values.
     pub fn abstraction(&mut self, node: &Node, inner: &Arc<Abstraction>) -> Result<Symbol> {
-        match self.attempt(|this| this.list_abstraction(inner, matches!(node.kind, Kind::Lambda(_)))) {
+        let is_lambda = matches!(node.kind, Kind::Lambda(_));
+        // A schema mostly serves as the type of a record.
+        let is_schema = inner.plain && matches!(inner.tuple.kind, Kind::Binding(..));
+        if is_schema || ((is_lambda || inner.plain) && self.search_size(&inner.binder)? > MANY) {
+            return Ok(self.closure(node, inner));
+        }
+        match self.attempt(|this| this.list_abstraction(inner, is_lambda)) {
             Ok((Some(set), defined)) if defined == self.yes => Ok(self.set_symbol(set)),
             Ok(_) | Err(Halt::Unlistable(_)) => Ok(self.closure(node, inner)),
             Err(halt) => Err(halt),
         }
+    }
+
+    /// How many combinations the loops over whole sets have. As in the evaluator, each of those sets must be defined.
+    fn search_size(&mut self, binder: &Binder) -> Result<usize> {
+        let is_whole = |step: &&Step| matches!(step.narrowing, Narrowing::None | Narrowing::Between { .. });
+        binder.steps.iter().filter(is_whole).try_fold(1_usize, |size, step| {
+            let set = self.value(&binder.declared[step.name].1)?;
+            Ok(size.saturating_mul(set.known().and_then(Value::as_set).map_or(1, |set| set.len())))
+        })
     }
 
     pub fn list_abstraction(&mut self, inner: &Abstraction, is_lambda: bool) -> Result<Rc<Finite>> {

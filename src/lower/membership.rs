@@ -6,6 +6,8 @@ use crate::ir::{Relation, Sort, TermId};
 use crate::z::eval::{Described, Set, Value};
 use crate::z::tree::{Arrow, Toolkit};
 
+type Test<'t> = dyn Fn(&mut Lowerer) -> Result<TermId> + 't;
+
 impl Lowerer<'_> {
     pub fn member(&mut self, element: &Symbol, set: &Symbol) -> Result<TermId> {
         self.spend(1)?;
@@ -79,12 +81,20 @@ impl Lowerer<'_> {
         Ok(self.terms.or(hits))
     }
 
+    /// When every item passes. As in the evaluator, a test need not be defined once an earlier one has failed.
     pub fn all<T>(&mut self, items: &[T], mut test: impl FnMut(&mut Self, &T) -> Result<TermId>) -> Result<TermId> {
         let mut parts = Vec::with_capacity(items.len());
         for item in items {
-            match test(self, item)? {
-                part if part == self.no => return Ok(part),
-                part => parts.push(part),
+            let (part, defined) = self.attempt(|this| test(this, item))?;
+            if defined != self.yes {
+                let reached = self.terms.and(parts.drain(..));
+                parts.push(reached);
+                let matters = self.terms.implies(reached, defined);
+                self.need(matters)?;
+            }
+            match part.filter(|part| *part != self.no) {
+                Some(part) => parts.push(part),
+                None => return Ok(self.no),
             }
         }
         Ok(self.terms.and(parts))
@@ -231,28 +241,22 @@ impl Lowerer<'_> {
     fn in_arrow(&mut self, element: &Symbol, arrow: Arrow, source: &Symbol, target: &Symbol) -> Result<TermId> {
         let relation = self.list(element)?;
         let (arguments, values) = (column(&relation, 0)?, column(&relation, 1)?);
-        let mut parts = vec![
-            self.every(&values, |this, value| this.member(value, target))?,
-            self.every(&arguments, |this, argument| this.member(argument, source))?,
-        ];
-        if arrow.functional() {
-            parts.push(self.is_function(&relation)?);
-        }
-        if arrow.total() {
-            parts.push(self.covers(arguments, source)?);
-        }
-        if arrow.injective() {
-            parts.push(self.distinct(&relation).and_then(|pairs| self.all_different(&column(&pairs, 1)?))?);
-        }
         // As many different values as the target has are all of it.
         let fills = arrow.injective()
             && relation.overlap == Overlap::NoArgument
             && values.iter().all(|value| value.present == self.yes)
             && target.known().and_then(Value::as_set).is_some_and(|target| target.len() == values.len());
-        if arrow.surjective() && !fills {
-            parts.push(self.covers(values, target)?);
-        }
-        Ok(self.terms.and(parts))
+        let tests: [(bool, &Test); 6] = [
+            (true, &|this| this.every(&values, |this, value| this.member(value, target))),
+            (arrow.functional(), &|this| this.is_function(&relation)),
+            (true, &|this| this.every(&arguments, |this, argument| this.member(argument, source))),
+            (arrow.total(), &|this| this.covers(arguments.clone(), source)),
+            (arrow.injective(), &|this| {
+                this.distinct(&relation).and_then(|pairs| this.all_different(&column(&pairs, 1)?))
+            }),
+            (arrow.surjective() && !fills, &|this| this.covers(values.clone(), target)),
+        ];
+        self.all(&tests, |this, (applies, test)| if *applies { test(this) } else { Ok(this.yes) })
     }
 
     fn covers(&mut self, entries: Vec<Entry>, set: &Symbol) -> Result<TermId> {

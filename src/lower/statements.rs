@@ -2,7 +2,7 @@
 
 use super::logic::Truth;
 use super::lowerer::{Halt, Lowerer, Result};
-use super::symbol::Symbol;
+use super::symbol::{Rule, Symbol};
 use crate::ir::{self, BindingId, Constraint, Origin, Origins, StatementId, StatementInfo, TermId};
 use crate::source::{Diagnostic, Diagnostics};
 use crate::value::{Name, Value};
@@ -73,8 +73,9 @@ impl<'a> Lowerer<'a> {
     ) -> std::result::Result<Vec<Constraint>, Diagnostics> {
         let program = self.program;
         // An equation that fixes a name holds if the name has a value, which its declaration asks.
-        let conjuncts: Vec<&Conjunct> =
-            program.problem.iter().filter(|conjunct| !matches!(conjunct.role, Role::Defines(_))).collect();
+        let is_implied =
+            |conjunct: &Conjunct| matches!(conjunct.role, Role::Defines(id) if program.globals[id].declared.is_some());
+        let conjuncts: Vec<&Conjunct> = program.problem.iter().filter(|conjunct| !is_implied(conjunct)).collect();
         let outline = |conjunct: &&'a Conjunct| {
             let role = if matches!(conjunct.role, Role::Declares(_)) { ir::Role::Domain } else { ir::Role::Written };
             let around = StatementInfo { span: conjunct.node.span, label: None, names: Vec::new(), role };
@@ -117,8 +118,7 @@ impl<'a> Lowerer<'a> {
         let mut sink = Sink { origins, constraints: Vec::new() };
         let declares = declares_variable(self.program, conjunct);
         match self.instances(outline, self.yes.into(), BindingId::NONE, &mut sink) {
-            // A component that an equation makes infinite is held against its declaration at each use instead.
-            Err(halt) if halt.is_endless() && !declares && conjunct.role != Role::Constrains => {}
+            Err(halt) if halt.is_endless() && self.declares_rule(conjunct) => {}
             result => result?,
         }
         for constraint in &mut sink.constraints {
@@ -129,6 +129,16 @@ impl<'a> Lowerer<'a> {
         }
         sink.constraints.retain(|constraint| constraint.term != self.yes || conjunct.role == Role::Constrains);
         Ok(sink.constraints)
+    }
+
+    /// Whether a conjunct declares a constant rule, or a function that is held against its declaration at each use.
+    fn declares_rule(&mut self, conjunct: &Conjunct) -> bool {
+        let Role::Declares(id) = conjunct.role else { return false };
+        match self.attempt(|this| this.global(id)) {
+            Ok((Some(Symbol::Rule(rule)), _)) => matches!(*rule, Rule::Declared { .. }),
+            Ok((Some(value), _)) => value.is_rule(),
+            _ => false,
+        }
     }
 
     /// Notes the bounds that a constraint puts on single variables, and gives its other conjuncts.

@@ -68,6 +68,8 @@ fn what_is_undefined_is_neither_true_nor_false() {
             (r"(\lambda i : 0 \upto 3 @ 6 \div (i - x))~1 < 9", 3),
             (r"\{1 \mapsto 1, x \mapsto 2, 2 \mapsto x\}~2 > 0", 3),
             (r"\forall i : 1 \upto 3 \div x @ i < 4", 3),
+            (r"\{ i : \{6 \div x\} | x > 1 \} = \emptyset", 1),
+            (r"\lnot \{0 \mapsto 1, 1 \mapsto 1\} \in \{ i : \{1\} | 6 \div x > 0 \} \pfun \nat", 4),
         ],
     );
 }
@@ -233,4 +235,12 @@ fn schema_expressions_are_included_and_operators_are_values() {
     check_counts(before, r"S \lor T \\ [y : 1 \upto 2 | y > 1]", &[("x > y", 3)]);
     let cases = [(r"f \subseteq (\_ < \_)", 2), (r"(\_ - \_)(f~1, f~2) = 1", 2)];
     check_counts("", r"f : 1 \upto 2 \fun 1 \upto 3", &cases);
+}
+
+#[test]
+fn a_component_without_end_is_checked_where_it_is_used() {
+    let predicate = r"f = (\lambda n : \nat @ n - x) \\ f~1 < 5";
+    check_counts("", r"x : 0 \upto 3; f : \nat \fun \nat", &[(predicate, 2)]);
+    let endless = lowered(&document("", r"x : 0 \upto 3; S : \power \nat", r"S = \{ n : \num | n > x - 2 \}"));
+    assert!(endless.is_err());
 }

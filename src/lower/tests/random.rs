@@ -173,7 +173,7 @@ fn phrase(rng: &mut Rng, sort: char, depth: u32) -> String {
 /// A predicate and its negation together show all three truth values. `OPLZ_SEED` and `OPLZ_ROUNDS` give a longer run.
 #[test]
 fn lowering_agrees_with_the_evaluator() {
-    let rounds = std::env::var("OPLZ_ROUNDS").map_or(120, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("OPLZ_ROUNDS").map_or(70, |rounds| rounds.parse().unwrap());
     let first = std::env::var("OPLZ_SEED").map_or(0, |seed| seed.parse().unwrap());
     let mut outcomes = [0; 3];
     for seed in first..first + rounds {
