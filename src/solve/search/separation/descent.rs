@@ -77,7 +77,7 @@ impl<'a> Descent<'a> {
         let demand: usize = graph.nodes.iter().map(|node| node.demand).sum();
         // The sweep pays once nodes need several values each, and is far ahead when they need ten or more.
         let repeats = (demand / graph.nodes.len().max(1)) as u64;
-        if repeats >= 2 && graph.nodes.len() <= usize::from(u16::MAX) {
+        if repeats >= 2 && graph.nodes.len() <= Sweep::MOST_NODES {
             descent.add(
                 Method::Sweep(Box::new(Campaign { sweep: Sweep::new(graph, seed), episode: 1, passes: 0 })),
                 (repeats * repeats / 4).min(48),

@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
+use super::hump::LANES;
 use super::room::Room;
-use super::table::{BARRED, LANES, Table};
+use super::table::{BARRED, Table};
 use crate::solve::structure::graph::{Graph, Plan};
 
 /// How the search leaves a local minimum.
@@ -226,8 +227,5 @@ impl Repair {
 }
 
 fn least(row: &[i16]) -> i16 {
-    let vectors = row.as_chunks::<LANES>().0.iter();
-    let lanes =
-        vectors.fold([i16::MAX; LANES], |least, vector| std::array::from_fn(|lane| least[lane].min(vector[lane])));
-    lanes.into_iter().fold(i16::MAX, i16::min)
+    row.iter().copied().fold(i16::MAX, i16::min)
 }

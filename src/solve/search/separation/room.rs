@@ -60,7 +60,24 @@ impl Room {
                 row[value] = good[value] || !graph.nodes[node].counted;
             }
         }
-        open.chunks(width).all(|row| row.contains(&true)).then_some(Self { width, open })
+        let mut room = Self { width, open };
+        (0..graph.nodes.len()).for_each(|node| room.clear_around(graph, node));
+        room.open.chunks(width).all(|row| row.contains(&true)).then_some(room)
+    }
+
+    /// Closes to its neighbours what a node rules out wherever it goes, which is something if it is fixed or nearly so.
+    fn clear_around(&mut self, graph: &Graph, node: usize) {
+        let row = self.row(node);
+        let Some((first, last)) = row.iter().position(|&open| open).zip(row.iter().rposition(|&open| open)) else {
+            return;
+        };
+        for edge in &graph.nodes[node].edges {
+            let (low, high) =
+                ((last + 1).saturating_sub(edge.below as usize), (first + edge.above as usize).min(self.width));
+            if low < high {
+                self.open[edge.node as usize * self.width..][low..high].fill(false);
+            }
+        }
     }
 
     pub fn row(&self, node: usize) -> &[bool] {

@@ -15,13 +15,18 @@ use crate::solve::structure::graph::{Graph, Plan};
 /// Four neighbouring nodes, which one vector instruction handles.
 type Block = [f32; 4];
 
-// How prices move from pass to pass. On the Philadelphia instances, the step by mean arrears cuts the passes to a
-// third, and prices that fade faster lose the optimum of the fourth instance.
+// How prices move from pass to pass. On the Philadelphia instances, the step by mean arrears cuts the passes to
+// about a third, and prices that fade faster find the optimum of the fourth instance less often.
 const FIRST_PRICE: f32 = 2.0;
+/// The extra price of a node that has no choice of values.
+const FORCED_PRICE: f32 = 20.0;
 const PRICE_KEPT: f32 = 0.995;
 const UNPLACED_STEP: f32 = 0.5;
 const ARREARS_STEP: f32 = 0.7;
 const PRICE_NOISE: f32 = 0.5;
+
+/// A node's wait counts if one of this many next values is open to it.
+const LOOKAHEAD: usize = 4;
 
 /// Marks the start of a trail.
 const NOTHING: u32 = u32::MAX;
@@ -88,6 +93,9 @@ struct Pass<'a> {
 }
 
 impl Sweep {
+    /// The work and the memory for each value grow with the square of the nodes.
+    pub const MOST_NODES: usize = 1000;
+
     pub fn new(graph: &Graph, seed: u64) -> Self {
         let count = graph.nodes.len();
         let row = |index: usize| {
@@ -135,21 +143,17 @@ impl Sweep {
         let mut dues: Vec<Due> =
             self.demands.iter().map(|&demand| Due { owed: [0.0; 4], rate: [0.0; 4], demand }).collect();
         for node in 0..count {
-            dues[node / 4].owed[node % 4] = self.prices[node] + PRICE_NOISE * self.rng.f32();
-            dues[node / 4].rate[node % 4] = manner.foresight * shares[node];
+            let urgency = if shares[node] >= 1.0 { FORCED_PRICE } else { 0.0 };
+            dues[node / 4].owed[node % 4] = self.prices[node] + urgency + PRICE_NOISE * self.rng.f32();
         }
         let start = dues.clone();
         let mut pass =
             Pass { sweep: self, manner, dues, left: 0.0, trail: Vec::new(), choices: Vec::new(), seen: Vec::new() };
         let mut beam = States { blocks: vec![Progress::default(); blocks], heads: vec![(0.0, NOTHING)] };
-        let (mut pool, mut spare, mut open, mut arrears) =
-            (States::default(), States::default(), Vec::new(), vec![0.0; count]);
+        let (mut pool, mut spare, mut arrears) = (States::default(), States::default(), vec![0.0; count]);
         for value in 0..room.width {
             let before = pass.sweep.work;
-            open.clear();
-            open.extend((0..count as u32).filter(|&node| room.row(node as usize)[value]));
-            open.iter().for_each(|&node| pass.dues[node as usize / 4].owed[node as usize % 4] += shares[node as usize]);
-            pass.left = (room.width - 1 - value) as f32;
+            let open = pass.arrive(room, &shares, value);
             pass.fill(&mut beam, &mut spare, &mut pool, &open, value as i32);
             pass.advance(&pool, &mut beam);
             for (node, arrears) in arrears.iter_mut().enumerate() {
@@ -208,6 +212,24 @@ impl States {
 }
 
 impl Pass<'_> {
+    /// Brings the dues up to a value, and gives the nodes that it is open to.
+    fn arrive(&mut self, room: &Room, shares: &[f32], value: usize) -> Vec<u32> {
+        let mut open = Vec::with_capacity(shares.len());
+        for (node, share) in shares.iter().enumerate() {
+            let (due, row) = (&mut self.dues[node / 4], room.row(node));
+            // Waiting costs a node nothing where it has no values to take.
+            let has_more = row[value + 1..].iter().take(LOOKAHEAD).any(|&open| open);
+            due.rate[node % 4] = if has_more { self.manner.foresight * share } else { 0.0 };
+            if row[value] {
+                due.owed[node % 4] += share;
+                open.push(node as u32);
+            }
+        }
+        self.left = (room.width - 1 - value) as f32;
+        self.sweep.work += shares.len() as u64;
+        open
+    }
+
     /// Gives the value to one node after another. `pool` gets the best plans with each number of takers, none included.
     fn fill(&mut self, layer: &mut States, next: &mut States, pool: &mut States, open: &[u32], value: i32) {
         for state in 0..layer.heads.len() {

@@ -4,13 +4,9 @@
 //! padded to whole vectors, so an update is a few vector instructions. The sums wrap rather than overflow: they only
 //! steer the search, and the list of broken pairs is exact whatever they say.
 
-use std::collections::BTreeMap;
-
+use super::hump::{Hump, Humps, LANES};
 use super::room::Room;
 use crate::solve::structure::graph::Graph;
-
-/// The costs in one vector.
-pub(super) const LANES: usize = 8;
 
 /// Added to a cell that must not be chosen.
 pub(super) const BARRED: i16 = 10_000;
@@ -21,15 +17,6 @@ struct Link {
     other: u32,
     pair: u32,
     hump: Hump,
-}
-
-/// The values that one variable rules out for another, and where their costs are in [`Table::humps`].
-#[derive(Clone, Copy)]
-struct Hump {
-    /// It starts this far below the variable's value, and covers `length` values.
-    before: u16,
-    length: u16,
-    start: u32,
 }
 
 /// The variables of a graph, one for each value that a node needs, with their values and conflicts.
@@ -46,24 +33,14 @@ pub(super) struct Table {
     links: Vec<Vec<Link>>,
     /// By pair, what its first variable casts on the second, and the reverse.
     casts: Vec<[Hump; 2]>,
-    humps: Vec<[i16; LANES]>,
+    humps: Humps,
     /// By pair, its position in `broken` if it is there.
     positions: Vec<u32>,
     costs: Vec<i16>,
-    /// A row has `margin` cells, the values rounded up to whole vectors, and `margin` more.
+    /// A row has `margin` cells, the values rounded up to pairs of vectors, and `margin` more.
     margin: usize,
     stride: usize,
     pub work: u64,
-}
-
-impl Hump {
-    fn vectors(self) -> usize {
-        usize::from(self.length).div_ceil(LANES)
-    }
-
-    fn covers(self, own: i32, other: i32) -> bool {
-        (other.wrapping_sub(own).wrapping_add(self.before.into()) as u32) < u32::from(self.length)
-    }
 }
 
 impl Table {
@@ -91,26 +68,13 @@ impl Table {
                 (nodes.len() - node.demand) as u32..nodes.len() as u32
             })
             .collect();
-        let (mut humps, mut known) = (Vec::new(), BTreeMap::new());
-        let mut hump = |below: i32, above: i32| {
-            *known.entry((below, above)).or_insert_with(|| {
-                let hump =
-                    Hump { before: below as u16 - 1, length: (below + above - 1) as u16, start: humps.len() as u32 };
-                let at = |offset: i32| {
-                    if offset < below + above - 1 { cost((offset + 1).min(below + above - 1 - offset)) } else { 0 }
-                };
-                humps.extend(
-                    (0..hump.vectors()).map(|vector| std::array::from_fn(|lane| at((vector * LANES + lane) as i32))),
-                );
-                hump
-            })
-        };
+        let mut humps = Humps::new(graph, cost);
         let (mut links, mut pairs, mut casts) = (vec![Vec::new(); nodes.len()], Vec::new(), Vec::new());
         for (index, node) in graph.nodes.iter().enumerate() {
             let later = node.edges.iter().filter(|edge| edge.node as usize > index);
             let edges = later.map(|edge| (edge.node as usize, edge.below, edge.above));
             for (other, below, above) in edges.chain([(index, node.spacing, node.spacing)]) {
-                let cast = [hump(below, above), hump(above, below)];
+                let cast = [humps.get(below, above), humps.get(above, below)];
                 for first in variables[index].clone() {
                     for second in variables[other].clone().filter(|&second| second > first) {
                         let pair = pairs.len() as u32;
@@ -123,7 +87,7 @@ impl Table {
             }
         }
         links.iter_mut().for_each(|links| links.sort_by_key(|link| link.hump.vectors()));
-        let margin = (known.keys().map(|gaps| gaps.0 as usize).max().unwrap_or(0) + LANES).next_multiple_of(LANES);
+        let margin = humps.margin;
         let (values, weights, positions) = (vec![0; nodes.len()], vec![0; pairs.len()], vec![0; pairs.len()]);
         let (broken, costs, work) = (Vec::new(), Vec::new(), 8 * pairs.len() as u64);
         Self { nodes, values, broken, pairs, weights, links, casts, humps, positions, costs, margin, stride: 0, work }
@@ -132,7 +96,7 @@ impl Table {
     /// Empties the table, and bars what is outside the room. Each variable must then be [`put`](Self::put), and the
     /// pairs [`surveyed`](Self::survey).
     pub fn reset(&mut self, room: &Room) {
-        self.stride = room.width.next_multiple_of(LANES) + 2 * self.margin;
+        self.stride = room.width.next_multiple_of(2 * LANES) + 2 * self.margin;
         self.costs.clear();
         self.costs.resize(self.stride * self.nodes.len(), BARRED);
         for (row, &node) in self.costs.chunks_mut(self.stride).zip(&self.nodes) {
@@ -192,23 +156,25 @@ impl Table {
     pub fn reweigh(&mut self, pair: usize, change: i16) {
         self.weights[pair] += change;
         let [first, second] = self.pairs[pair].map(|variable| variable as usize);
-        for (from, to, hump) in [(first, second, self.casts[pair][0]), (second, first, self.casts[pair][1])] {
-            let centre = to * self.stride + self.margin + self.values[from] as usize;
-            add_hump(&mut self.costs, &self.humps, centre, hump, change);
-        }
+        let centre = |from: usize, to: usize| to * self.stride + self.margin + self.values[from] as usize;
+        let [forth, back] = self.casts[pair];
+        let humps = [(centre(first, second), forth, change), (centre(second, first), back, change)];
+        self.humps.add(&mut self.costs, humps.into_iter());
         self.work += 3;
     }
 
     /// Adds a variable's humps to the rows of its neighbours, or takes them away.
     fn cast(&mut self, variable: usize, sign: i16) {
-        let (links, column, stride) =
-            (&self.links[variable], self.margin + self.values[variable] as usize, self.stride);
-        let (costs, humps, weights) = (&mut self.costs[..], &self.humps[..], &self.weights[..]);
-        for link in links {
-            let centre = (link.other as usize).wrapping_mul(stride).wrapping_add(column);
-            add_hump(costs, humps, centre, link.hump, weights[link.pair as usize].wrapping_mul(sign));
-        }
-        self.work += (links.len() * links.get(links.len() / 2).map_or(0, |link| 2 + link.hump.vectors())) as u64 / 3;
+        let (links, column) = (&self.links[variable], self.margin + self.values[variable] as usize);
+        let (stride, weights) = (self.stride, &self.weights[..]);
+        self.work += (links.len() * (2 + self.humps.usual_vectors)) as u64 / 5;
+        self.humps.add(
+            &mut self.costs,
+            links.iter().map(|link| {
+                let centre = (link.other as usize).wrapping_mul(stride).wrapping_add(column);
+                (centre, link.hump, weights[link.pair as usize].wrapping_mul(sign))
+            }),
+        );
     }
 
     fn broken_from_scratch(&self) -> Vec<u32> {
@@ -225,8 +191,7 @@ impl Table {
         for link in &self.links[variable] {
             let hump =
                 self.casts[link.pair as usize][usize::from(self.pairs[link.pair as usize][0] as usize == variable)];
-            let costs = &self.humps.as_flattened()[hump.start as usize * LANES..][..hump.length.into()];
-            for (value, cost) in (self.values[link.other as usize] - i32::from(hump.before)..).zip(costs) {
+            for (value, cost) in self.humps.costs(hump, self.values[link.other as usize]) {
                 if let Some(cell) = row.get_mut(value as usize) {
                     *cell = cell.wrapping_sub(cost.wrapping_mul(self.weights[link.pair as usize]));
                 }
@@ -235,14 +200,5 @@ impl Table {
         let mut broken = self.broken.clone();
         broken.sort_unstable();
         row.iter().all(|&rest| rest == 0 || rest == BARRED) && broken == self.broken_from_scratch()
-    }
-}
-
-#[inline]
-fn add_hump(costs: &mut [i16], humps: &[[i16; LANES]], centre: usize, hump: Hump, weight: i16) {
-    let cells = costs[centre.wrapping_sub(hump.before.into())..].as_chunks_mut::<LANES>().0;
-    for (cells, shape) in cells.iter_mut().zip(&humps[hump.start as usize..][..hump.vectors()]) {
-        let (old, shape) = (*cells, *shape);
-        *cells = std::array::from_fn(|lane| old[lane].wrapping_add(shape[lane].wrapping_mul(weight)));
     }
 }

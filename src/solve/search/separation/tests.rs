@@ -108,6 +108,20 @@ fn search_reaches_the_optimum_of_most_small_models() {
 }
 
 #[test]
+fn a_fixed_variable_does_not_distort_the_sweep() {
+    let node = |demand, top, others: [(u32, i32); 2]| {
+        let edges = others.map(|(node, gap)| Edge { node, below: gap, above: gap }).to_vec();
+        Node { demand, spacing: 4, values: vec![(0, top)], edges, counted: true }
+    };
+    // The first node is one more member of the second, and together they leave no slack.
+    let nodes = vec![node(1, 0, [(1, 4), (2, 2)]), node(20, 80, [(0, 4), (2, 2)]), node(20, 80, [(0, 2), (1, 2)])];
+    let graph = Graph::new(nodes, Aim::Fit);
+    let (room, mut sweep) = (Room::whole(&graph).unwrap(), Sweep::new(&graph, 0));
+    let plan = (0..10).find_map(|_| sweep.pass(&room, Manner { beam: 2, foresight: 0.7 }, &mut |_| true));
+    assert!(plan.is_some_and(|plan| graph.allows(&plan)));
+}
+
+#[test]
 fn a_sweep_meets_the_linear_programming_bound() {
     // Seven hexagonal cells: 38 values, and one left free in each of the 14 places between the middle cell and the ring.
     let problem = models::problem(
