@@ -41,6 +41,10 @@ pub(crate) fn emit(
     let printer = Printer::new(flat, (0..flat.columns.len()).map(|index| symbol(&legend.column(index))).collect());
 
     let mut text = legend.heading(model, ";");
+    if !criteria.is_empty() && flat.definitions.is_empty() && flat.columns.iter().any(|column| !column.integer) {
+        text += "; The default arithmetic of Z3 4.16 stops short of the optimum where integers and reals mix.\n";
+        text += "(set-option :smt.arith.solver 2)\n";
+    }
     text += &format!("(set-option :produce-models true)\n(set-logic {})\n\n", printer.logic(!criteria.is_empty()));
     text += &printer.declarations();
     text += &printer.assertions(&mut legend);

@@ -159,7 +159,8 @@ fn what_cannot_be_linearised_is_refused_at_its_line() {
 
 #[test]
 fn emitted_z_agrees_with_its_model() {
-    for case in ["core", "data", "cp", "float", "sched", "script"].into_iter().flat_map(cases) {
+    // At a jump a function has two values, which no proof of agreement covers.
+    for case in cases("").iter().filter(|case| case.status != "error" && case.name != "float-piecewise-jump") {
         let folder = Folder::with(&[]);
         assert_eq!(folder.run(&case.arguments(&["emit", "z"], &["-o", "spec.tex"])).exit, 0, "{}", case.name);
         let report = folder.json(&case.arguments(&["check"], &["--spec", "spec.tex", "--time-limit", "60"]));

@@ -5,6 +5,7 @@
 mod check;
 mod command_line;
 mod conformance;
+mod documents;
 mod emit_ground;
 mod emit_z;
 mod frequency;

@@ -97,7 +97,7 @@ fn a_time_limit_gives_the_best_solution_so_far() {
 #[test]
 fn a_time_limit_holds_while_data_is_computed() {
     let model =
-        "int n = sum(i in 1..50000000, j in 1..50000000) (i + j) mod 2; dvar int x in 0..n; maximize x; subject to {}";
+        "int n = sum(i in 1..40000, j in 1..40000) (i + j) mod 2; dvar int x in 0..n; maximize x; subject to {}";
     assert_eq!(solve(model, &["--time-limit", "0.2", "--limit", "ground-size=2e9"])["status"], "unknown");
 }
 
