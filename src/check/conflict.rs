@@ -34,6 +34,8 @@ pub(crate) enum Domains {
 
 /// The first pass gives each test this long, and each later pass four times more.
 const FIRST_PATIENCE: Duration = Duration::from_millis(500);
+/// How far outside its domain a variable is tried first.
+const NEARBY: f64 = 16.0;
 /// An unsatisfiable core is worth asking for between these numbers of constraints.
 const CORE_SIZES: std::ops::Range<usize> = 16..50_000;
 
@@ -50,9 +52,10 @@ pub(crate) fn conflict(
     }
     let mut search = Search { prover, constraints, dropped: FxHashSet::default(), deadline, patience: FIRST_PATIENCE };
     search.shortcut();
-    let mut minimal = search.until_decided(Search::narrow_constraints)?;
+    let mut minimal = search.until_decided(Search::narrow_constraints, 6)?;
     if domains == Domains::Removable {
-        minimal &= search.until_decided(Search::narrow_domains)?;
+        // Without domains a question that is not linear may be undecidable, so patience helps less.
+        minimal &= search.until_decided(Search::narrow_domains, 2)?;
     }
     Ok(Conflict { domains: search.domains(), constraints: search.constraints, minimal })
 }
@@ -98,9 +101,13 @@ impl Search<'_> {
     }
 
     /// Repeats a pass with more patience until it has decided every test, or time is up.
-    fn until_decided(&mut self, pass: fn(&mut Self) -> Result<bool, Diagnostic>) -> Result<bool, Diagnostic> {
-        // An engine that gives up by itself will do so again, however long it is given.
-        for _ in 0..6 {
+    fn until_decided(
+        &mut self,
+        pass: fn(&mut Self) -> Result<bool, Diagnostic>,
+        most: usize,
+    ) -> Result<bool, Diagnostic> {
+        self.patience = FIRST_PATIENCE;
+        for _ in 0..most {
             if pass(self)? {
                 return Ok(true);
             } else if self.deadline.passed() {
@@ -152,12 +159,23 @@ impl Search<'_> {
                 is_number.then_some(((output, by_cell.then_some(cell)), id))
             });
             decided &= self.drop_groups(&grouped(members), |search, variables, deadline| {
-                let mut domains = problem.variables.clone();
-                for id in search.dropped.iter().chain(variables) {
-                    domains[id.index()] =
-                        Variable { lower: f64::NEG_INFINITY, upper: f64::INFINITY, ..domains[id.index()] };
+                let (mut answer, terms) = (Answer::Unknown, Self::terms(&search.constraints));
+                // A solution a little outside the domains is quicker to find, and shows as well that they are needed.
+                for reach in [NEARBY, f64::INFINITY] {
+                    let mut domains = problem.variables.clone();
+                    for id in search.dropped.iter().chain(variables) {
+                        let domain = &mut domains[id.index()];
+                        (domain.lower, domain.upper) = (domain.lower - reach, domain.upper + reach);
+                    }
+                    answer = search.prover.decide_within(
+                        &terms,
+                        &domains,
+                        &share(deadline, if reach == NEARBY { 2 } else { 1 }),
+                    )?;
+                    if let Answer::Sat(_) = answer {
+                        break;
+                    }
                 }
-                let answer = search.prover.decide_within(&Self::terms(&search.constraints), &domains, deadline)?;
                 search.dropped.extend(variables.iter().filter(|_| matches!(answer, Answer::Unsat)));
                 Ok(answer)
             })?;

@@ -7,7 +7,7 @@ use super::statement::Leaf;
 use super::{Grounder, Result};
 use crate::instance::{Instance, Row, Sensitivity};
 use crate::ir::{Problem, Role, TOLERANCE, Term, TermId};
-use crate::opl::typed::{CompareOp, Expr, ExprKind};
+use crate::opl::typed::{CompareOp, Expr, ExprKind, Statement, StatementKind, Type};
 use crate::source::{Context, Diagnostics};
 use crate::value::{Assignment, Value};
 
@@ -31,13 +31,32 @@ pub(crate) fn sensitivity(
     // The normal form has forgotten which side was which, so the labelled constraints are read again.
     let mut grounder = Grounder::new(cx, instance, false);
     grounder.declare_variables()?;
-    for statement in &instance.model().constraints {
+    // Duals go by position, so with them no statement can be passed over.
+    for statement in instance.model().constraints.iter().filter(|it| duals.is_some() || may_have_rows(it, false)) {
         grounder.for_each_instance(statement, &mut |grounder, leaf| {
             let dual = positions.next().zip(duals).and_then(|(at, (duals, _))| duals.get(at).copied());
             grounder.row(leaf, point, dual).map(|row| rows.extend(row))
         });
     }
     grounder.errors.or(Sensitivity { rows, reduced_costs })
+}
+
+/// Whether the statement has a labelled comparison with no logic and no function of variables in it.
+fn may_have_rows(statement: &Statement, labelled: bool) -> bool {
+    let labelled = labelled || statement.label.is_some();
+    let is_curved =
+        |part: &Expr| part.variable && (matches!(part.kind, ExprKind::Call(..)) || matches!(part.ty, Type::Bool));
+    match &statement.kind {
+        StatementKind::Constraint(expr) => {
+            labelled
+                && sides(expr)
+                    .is_some_and(|(left, right, _)| [left, right].iter().all(|side| side.find(&is_curved).is_none()))
+        }
+        StatementKind::Forall(_, body) => body.iter().any(|inner| may_have_rows(inner, labelled)),
+        StatementKind::If(_, then, otherwise) => {
+            then.iter().chain(otherwise).any(|inner| may_have_rows(inner, labelled))
+        }
+    }
 }
 
 fn by_cell(problem: &Problem, by_variable: &[f64]) -> Assignment {

@@ -181,7 +181,13 @@ impl<'a> Posed<'a> {
         let sensitivity = match (self.subject, &outcome.point) {
             (Subject::Model(instance), Some(point)) => {
                 let duals = outcome.duals.as_ref().map(|it| (it.constraints.as_slice(), it.reduced_costs.as_slice()));
-                crate::ground::sensitivity(&cx, instance, &self.problem, point, duals)?
+                crate::ground::sensitivity(
+                    &cx,
+                    &instance.clone().until(Deadline::default()),
+                    &self.problem,
+                    point,
+                    duals,
+                )?
             }
             _ => Sensitivity::default(),
         };

@@ -37,7 +37,8 @@ fn the_commands_of_the_tutorial_run() {
 #[test]
 fn every_link_leads_to_a_file() {
     let pages = std::fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
-    for page in pages.filter(|path| path.extension().is_some_and(|it| it == "md")).chain([project("README.md").into()]) {
+    for page in pages.filter(|path| path.extension().is_some_and(|it| it == "md")).chain([project("README.md").into()])
+    {
         let text = std::fs::read_to_string(&page).unwrap();
         let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
         for target in targets.filter(|target| [".md", ".png"].iter().any(|end| target.ends_with(end))) {

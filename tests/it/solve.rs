@@ -95,6 +95,17 @@ fn a_time_limit_gives_the_best_solution_so_far() {
 }
 
 #[test]
+fn slacks_are_worked_out_after_the_time_limit() {
+    let folder = ruler();
+    folder.write(
+        "model.mod",
+        RULER.replace("allDifferent", "forall(k in 1..9000) far: mark[n] <= 2000 + k; allDifferent"),
+    );
+    let report = folder.json(&["solve", "model.mod", "--start", "start.dat", "--time-limit", "4"]);
+    assert_eq!(report["status"], "feasible");
+}
+
+#[test]
 fn a_time_limit_holds_while_data_is_computed() {
     let model =
         "int n = sum(i in 1..40000, j in 1..40000) (i + j) mod 2; dvar int x in 0..n; maximize x; subject to {}";
