@@ -35,7 +35,7 @@ def run(bench: Bench) -> None:
             peers[build] = bench.median(partial(bench.cpsat, build))
         theirs = peers[build]
         check_agreement(name, ours, theirs)
-        over = "over " if theirs.seconds >= 0.99 * bench.time_limit else ""
+        over = "" if theirs.status == ours.status else "over "
         ratio = "" if theirs is SKIPPED else f"{over}{theirs.seconds / ours.seconds:.1f}"
         table.row(name, ours.answer, ours.time, theirs.answer, theirs.time, ratio)
     print(f"\nMedians of {bench.repeats} runs. Except with 256 frequencies, CP-SAT is given each cell's order.")

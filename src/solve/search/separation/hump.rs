@@ -92,8 +92,8 @@ impl Humps {
 fn add_run<const RUN: usize>(cells: &mut [i16], costs: &[i16], weight: i16) {
     let mut sums = [0; RUN];
     sums.copy_from_slice(costs);
-    for lane in 0..RUN {
-        sums[lane] = cells[lane].wrapping_add(sums[lane].wrapping_mul(weight));
+    for (sum, cell) in sums.iter_mut().zip(&cells[..RUN]) {
+        *sum = cell.wrapping_add(sum.wrapping_mul(weight));
     }
     cells.copy_from_slice(&sums);
 }

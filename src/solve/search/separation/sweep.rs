@@ -142,8 +142,8 @@ impl Sweep {
         let shares: Vec<f32> = (0..count).map(share).collect();
         let mut dues: Vec<Due> =
             self.demands.iter().map(|&demand| Due { owed: [0.0; 4], rate: [0.0; 4], demand }).collect();
-        for node in 0..count {
-            let urgency = if shares[node] >= 1.0 { FORCED_PRICE } else { 0.0 };
+        for (node, &share) in shares.iter().enumerate() {
+            let urgency = if share >= 1.0 { FORCED_PRICE } else { 0.0 };
             dues[node / 4].owed[node % 4] = self.prices[node] + urgency + PRICE_NOISE * self.rng.f32();
         }
         let start = dues.clone();
