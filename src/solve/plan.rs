@@ -3,7 +3,7 @@
 use super::task::Task;
 use super::worker::{MILLISECOND, Worker};
 use super::{Engine, bounds, fragment, scip, search, z3};
-use crate::ir::{Relation, Sort, Term};
+use crate::ir::{Relation, Term};
 use crate::source::Diagnostic;
 
 /// One engine's part in a solve.
@@ -107,15 +107,17 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
         Engine::Z3 => vec![(Job::Z3, 1)],
         Engine::Scip => vec![(Job::ScipThenZ3, 1)],
         Engine::Search => Vec::new(),
+        Engine::Auto if is_separation(task) => separation(task),
         Engine::Auto => provers(task),
     };
     if matches!(engine, Engine::Auto | Engine::Search) {
         let is_led = jobs.first().is_some_and(|job| job.1 >= LEAD);
-        if search::applies(task) {
+        if search::applies(task) && jobs.iter().all(|job| job.0 != Job::Search) {
             jobs.insert(jobs.len().min(1), (Job::Search, if is_led { 4 } else { 8 }));
         }
         if bounds::applies(task) {
-            jobs.push((Job::Bounds, 2));
+            // It ends of itself, and soon.
+            jobs.insert(jobs.len().min(1), (Job::Bounds, 8));
         }
         // Spare cores go to more searches, each with a seed of its own.
         let spare = task.options.threads.min(16).saturating_sub(jobs.iter().filter(|job| job.0 != Job::Bounds).count());
@@ -130,15 +132,29 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
 /// A share that keeps a core to itself, and of a single core leaves the others little.
 const LEAD: u64 = 48;
 
+fn is_separation(task: &Task) -> bool {
+    task.structure.separation.as_ref().is_some_and(|found| found.is_whole) && search::applies(task)
+}
+
+/// Here search finds the optima, and Z3 can prove only small ones.
+fn separation(task: &Task) -> Vec<(Job, u64)> {
+    let has_solution = task.board.incumbent().is_some();
+    let z3 = match task.problem.constraints.len() {
+        ..100_000 => Some(4),
+        _ if !has_solution || task.options.deadline.remaining().is_none() => Some(1),
+        _ => None,
+    };
+    let second = (has_solution && task.options.threads > 1).then_some((Job::Search, 6));
+    [(Job::Search, 8)].into_iter().chain(second).chain(z3.map(|share| (Job::Z3, share))).collect()
+}
+
 fn provers(task: &Task) -> Vec<(Job, u64)> {
     let Shape { size, logic } = Shape::of(task);
-    let is_separation = task.structure.separation.as_ref().is_some_and(|found| found.is_whole);
     let mostly_linear = 20 * logic < size;
     if task.has_floats() {
         return if logic == 0 { vec![(Job::ScipThenZ3, LEAD)] } else { vec![(Job::Scip, 12), (Job::Z3, 3)] };
     }
     match (logic, size) {
-        _ if is_separation && logic > 0 => vec![(Job::Z3, 4)],
         // Z3 starts in less time than SCIP, and that is all that a small problem takes.
         (0, ..500) => vec![(Job::Z3, 4), (Job::Scip, 12)],
         (0, ..100_000) if task.goal.is_none() => vec![(Job::Scip, 8), (Job::Z3, 8)],

@@ -55,6 +55,11 @@ impl Worker {
         self.spent < self.budget && !self.deadline.passed()
     }
 
+    /// Whether turns are timed, so that the run will not repeat anyway.
+    pub fn goes_by_clock(&self) -> bool {
+        self.seat.as_ref().is_some_and(|seat| seat.table.by_clock)
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent
     }

@@ -13,7 +13,7 @@ use std::ffi::CStr;
 use library::Api;
 pub(super) use library::MISSING;
 use model::{End, HUGE, Model, Moment, Setting};
-use trust::{Trust, trust};
+use trust::{Trust, put_floor, trust};
 
 use super::task::Task;
 use super::worker::{MILLISECOND, Worker};
@@ -40,12 +40,13 @@ pub(super) fn version() -> Option<String> {
 pub(super) fn run(task: &Task, worker: &mut Worker) -> Result<(), Diagnostic> {
     let (api, _) = library::scip()?;
     let choices = Choices { margin: task.options.margin, big_m: BIG_M, deadline: worker.deadline.clone() };
-    let program = linearise(&task.problem, Some(&task.domains()), choices)?;
+    let mut program = linearise(&task.problem, Some(&task.domains()), choices)?;
     if program.columns.iter().any(|column| column.bounds.lower > column.bounds.upper) {
         return Err(undecided("a variable has no value to take"));
     }
-    let run =
-        Run { api, task, sign: task.goal.map_or(0.0, |goal| goal.sign), trust: trust(&program), program: &program };
+    let (sign, trust) = (task.goal.map_or(0.0, |goal| goal.sign), trust(&program));
+    let floor = put_floor(api, &mut program, sign, worker)?;
+    let run = Run { api, task, program: &program, sign, trust, floor };
     if task.options.duals && task.is_linear_program() {
         run.simplex(worker)?;
     }
@@ -79,6 +80,8 @@ struct Run<'a> {
     /// The factor from the criterion to the cost; 0 without one.
     sign: f64,
     trust: Trust,
+    /// The program counts any lower cost as this one.
+    floor: f64,
 }
 
 /// What has passed between SCIP and the board in one solve.
@@ -168,7 +171,9 @@ impl Run<'_> {
                 }
             }
             // That the gap has closed is a claim for the end, where it is weighed.
-            if let Some(bound) = model.bound().filter(|_| self.trust > Trust::None && self.sign != 0.0) {
+            if let Some(bound) =
+                model.bound().filter(|&bound| self.trust > Trust::None && self.sign != 0.0 && bound > self.floor / 2.0)
+            {
                 let bound = bound - error_at(bound);
                 if board.grid.round_up(bound) < board.cost() || self.trust == Trust::Full {
                     board.raise_bound(bound, "SCIP");
@@ -224,7 +229,7 @@ impl Run<'_> {
         let pressed = board.incumbent().is_some_and(|best| best.point.iter().any(|value| value.abs() >= 1e13));
         if board.is_settled() {
             return Ok(());
-        } else if self.trust == Trust::None || pressed {
+        } else if self.trust == Trust::None || pressed || least <= self.floor / 2.0 {
             return Err(undecided("this model's numbers are too large or too small for a proof in floating point"));
         }
         let (budget, size) = SECOND_OPINION;

@@ -1,5 +1,7 @@
 //! The engines against enumeration.
 
+mod floats;
+mod models;
 pub(super) mod random;
 
 use std::collections::BTreeSet;

@@ -14,6 +14,9 @@ use crate::source::Deadline;
 /// The weights of one pseudo-Boolean constraint must add up within Z3's 32 bits.
 pub(super) const MOST_WEIGHT: f64 = 1e9;
 
+/// Past 32 bits Z3 computes with big numbers, many times more slowly, and a default domain is far wider than that.
+const FAR: f64 = 1e9;
+
 /// The part of a flat form that a solver has been given.
 pub(super) struct Arithmetic {
     pub solver: Solver,
@@ -21,6 +24,10 @@ pub(super) struct Arithmetic {
     differences: bool,
     /// Whether the procedure knows pseudo-Boolean constraints.
     weighs: bool,
+    /// Whether it gets them also for sums of the problem's own variables.
+    weighs_all: bool,
+    /// Far bounds, which Z3 gets only once a model has broken one.
+    deferred: Vec<Bool>,
     formulas: Vec<Option<Bool>>,
     assumed: FxHashSet<Lit>,
     /// The columns that have been given a numeric constant. A 0/1 column may have a truth alone.
@@ -33,7 +40,9 @@ impl Arithmetic {
     pub fn new(procedure: Procedure, seed: u64) -> Self {
         Self {
             solver: Solver::new(procedure, seed),
-            differences: matches!(procedure, Procedure::DenseDifferences | Procedure::SparseDifferences),
+            differences: procedure.is_for_differences(),
+            weighs_all: procedure != Procedure::Arithmetic,
+            deferred: Vec::new(),
             weighs: procedure != Procedure::Polynomials,
             formulas: Vec::new(),
             assumed: FxHashSet::default(),
@@ -98,9 +107,9 @@ impl Arithmetic {
     fn row(&mut self, flat: &Flat, row: &Row) -> Option<Bool> {
         let integral = flat.are_integral(&row.entries)
             && [row.lower, row.upper].iter().all(|&end| end.is_infinite() || is_whole(end));
-        // Beside general arithmetic, a sum of the model's own variables is worth more to the simplex.
+        // A sum of the model's own variables is worth more to a simplex that can cut.
         let counts = |&(column, _): &(Col, f64)| {
-            flat.column(column).is_binary() && (self.differences || column.index() >= flat.variables)
+            flat.column(column).is_binary() && (self.weighs_all || column.index() >= flat.variables)
         };
         let weight: f64 = row.entries.iter().map(|entry| entry.1.abs()).sum();
         if integral && self.weighs && weight <= MOST_WEIGHT && row.entries.iter().all(counts) {
@@ -164,9 +173,14 @@ impl Arithmetic {
         if !std::mem::replace(&mut self.declared[column.index()], true) {
             let bounds = flat.column(column).bounds;
             let ends = [(bounds.lower, true), (bounds.upper, false)].into_iter().filter(|end| end.0.is_finite());
-            ends.for_each(|(end, low)| {
-                self.solver.assert(&if low { constant.ge(whole(end)) } else { constant.le(whole(end)) })
-            });
+            for (end, low) in ends {
+                let within = if low { constant.ge(whole(end)) } else { constant.le(whole(end)) };
+                if end.abs() >= FAR && (end < 0.0) == low {
+                    self.deferred.push(within)
+                } else {
+                    self.solver.assert(&within)
+                }
+            }
             if flat.column(column).is_binary() {
                 self.solver.assert(&truth(column).iff(constant.ge(whole(1.0))));
             }
@@ -187,6 +201,16 @@ impl Arithmetic {
             });
         }
         constant
+    }
+
+    /// Whether a model keeps the bounds that Z3 has not been given. If not, it gets them now.
+    pub fn admits(&mut self, model: &Model) -> bool {
+        let admitted =
+            self.deferred.iter().all(|bound| model.eval(bound, true).and_then(|truth| truth.as_bool()) == Some(true));
+        if !admitted {
+            self.deferred.drain(..).for_each(|bound| self.solver.assert(&bound));
+        }
+        admitted
     }
 
     /// The values of the problem's variables.

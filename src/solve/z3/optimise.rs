@@ -130,7 +130,7 @@ impl<'a> Descent<'a> {
                 // The limit played no part, so the proof is likely to be at hand.
                 self.may_be_done = core.is_empty();
             }
-            Reply::Undecided if self.ceiling.is_finite() => self.stride = self.stride.min(self.ceiling - limit) / 4.0,
+            Reply::Undecided if self.ceiling.is_finite() => self.stride = self.stride.min(self.ceiling - limit) / 3.0,
             Reply::Undecided => {}
             Reply::GaveUp => return Err(gave_up()),
         }
@@ -170,15 +170,14 @@ impl<'a> Descent<'a> {
             Offer::NoBetter | Offer::Improved => {}
         }
         self.solutions += 1;
-        let is_linear = self.flat.definitions.is_empty();
-        if is_linear && !board.is_settled() && self.cost.entries.iter().any(|entry| !self.flat.column(entry.0).integer)
-        {
+        let is_real = self.cost.entries.iter().any(|entry| !self.flat.column(entry.0).integer);
+        if board.bound() == f64::NEG_INFINITY && !board.is_settled() && (is_real || self.solutions >= 2) {
+            self.seek_ray(worker);
+        }
+        if is_real && self.flat.definitions.is_empty() && !board.is_settled() {
             let vertex = self.reasoner.descend(&self.flat, &self.cost, worker);
             self.may_be_done = vertex.is_some_and(|vertex| board.offer(&vertex, Engine::Z3) != Offer::Rejected)
                 && self.solutions % 2 == 1;
-        }
-        if self.solutions >= 2 && board.bound() == f64::NEG_INFINITY {
-            self.seek_ray(worker);
         }
         Ok(())
     }

@@ -250,7 +250,8 @@ impl Order {
         } else if total > most && total as f64 > MOST_WEIGHT {
             self.fail::<()>();
         } else if total > most {
-            self.room -= atoms.len() as i64;
+            // Such a constraint climbs a long ladder a rung at a time, so its price is far above its size.
+            self.room -= parts.iter().map(|part| (part.size() * (1 + part.size() / 2)) as i64).sum::<i64>();
             let atoms = atoms.into_iter().map(|(atom, weight)| (atom, weight as i32)).collect();
             self.weighted.push(Weighted { atoms, most: most as i32, unless: unless.to_vec() });
         }

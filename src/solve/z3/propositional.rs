@@ -21,6 +21,8 @@ pub(super) struct Propositional {
     /// A variable that must be true.
     truth: Atom,
     assertions: usize,
+    /// How many atoms the encoding was allowed at first. Each load may add a part of that.
+    room: i64,
 }
 
 impl Propositional {
@@ -28,7 +30,6 @@ impl Propositional {
     pub fn new(flat: &Flat, assumptions: &[Lit], room: i64, seed: u64) -> Option<Self> {
         let mut encoder = Enforcer::new(Order::new(flat, room));
         encode(&mut encoder, flat, 0, assumptions)?;
-        encoder.target.room += MOST_ATOMS;
         let truth = encoder.target.fresh();
         encoder.target.clause(&[truth]);
         let solver = Solver::new(Procedure::Sat, seed);
@@ -38,16 +39,18 @@ impl Propositional {
             truth,
             atoms: vec![Bool::from_bool(true), Bool::from_bool(false)],
             assertions: flat.assertions.len(),
+            room,
         })
     }
 
-    /// How many atoms the clauses that Z3 has yet to get mention.
-    pub fn pending(&self) -> usize {
-        self.encoder.target.clauses.len()
+    /// The size, in atoms, of what was last encoded.
+    pub fn pending(&self) -> i64 {
+        self.room - self.encoder.target.room
     }
 
     /// Loads what is new, and gives the assumptions as atoms. `None` if it cannot, or time is up.
     pub fn load(&mut self, flat: &Flat, assumptions: &[Lit], deadline: &Deadline) -> Option<Vec<Bool>> {
+        self.encoder.target.room = self.room / 4;
         let assumptions = encode(&mut self.encoder, flat, self.assertions, assumptions)?;
         self.assertions = flat.assertions.len();
         let order = &mut self.encoder.target;

@@ -1,8 +1,7 @@
 //! Decides a growing flat form under assumptions, in whichever encodings suit it.
 //!
 //! No rule tells in advance whether the order encoding or arithmetic will win, and the loser can be slower by any
-//! factor. So one goes first by its size, and they take turns once it has been stuck for as long as the other would
-//! take to load.
+//! factor. So the cheaper to load goes first, and they take turns once it is stuck.
 
 use rustc_hash::FxHashSet;
 use z3::Model;
@@ -10,15 +9,19 @@ use z3::ast::Bool;
 
 use super::arithmetic::Arithmetic;
 use super::propositional::{MOST_ATOMS, Propositional};
-use super::solver::{Procedure, Solver, Verdict};
+use super::solver::{Budget, Procedure, Solver, Verdict};
 use crate::flat::{Affine, Flat, Flattener, Lit, Settings, Style};
-use crate::ir::{Bounds, Point};
+use crate::ir::Point;
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
 use crate::source::{Deadline, Diagnostic};
 
-/// An order encoding up to this size goes first.
-const FEW_ATOMS: i64 = 250_000;
+/// The most atoms of the first try at an order encoding, which is made before any other encoding.
+const SOME_ATOMS: i64 = 1_000_000;
+
+/// The head start of the order encoding over difference logic, and over arithmetic, which is far slower at logic.
+const LEAD_ON_DIFFERENCES: u64 = 400 * MILLISECOND;
+const LEAD_ON_ARITHMETIC: u64 = 1500 * MILLISECOND;
 
 /// The matrix of distances has a cell for each pair of columns.
 const MOST_DENSE: usize = 700;
@@ -54,6 +57,10 @@ struct Lane {
     waited: u64,
     /// The work of the checks that came to nothing.
     stuck: u64,
+    /// The work of loading the encoding, until that is done.
+    unread: u64,
+    /// The most work that a verdict has taken.
+    longest: u64,
     /// How many times it has failed to load or given up.
     failures: u32,
 }
@@ -71,18 +78,32 @@ pub(super) fn flatten<'a>(task: &'a Task, slack: f64, deadline: &Deadline) -> Re
 
 impl Reasoner {
     pub fn new(flat: &Flat, seed: u64) -> Self {
-        let lane = |procedure, waited| Lane { procedure, encoding: None, waited, stuck: 0, failures: 0 };
-        let numeric = flat.columns.iter().filter(|column| !column.is_binary()).count();
+        let lane = |procedure, waited| Lane {
+            procedure,
+            encoding: None,
+            waited,
+            stuck: 0,
+            longest: 0,
+            unread: 0,
+            failures: 0,
+        };
+        let numeric = flat.columns.iter().filter(|column| !column.is_binary() && column.size() > 1.0).count();
         let floats = flat.columns.iter().any(|column| !column.integer);
         let lanes = if !flat.definitions.is_empty() {
             let polynomials = floats.then(|| lane(Procedure::Polynomials, 0));
             polynomials.into_iter().chain([lane(Procedure::Arithmetic, 1)]).collect()
         } else if floats {
-            vec![lane(Procedure::Arithmetic, 0)]
+            vec![lane(Procedure::Arithmetic, 0), lane(Procedure::Simplex, 200 * MILLISECOND)]
+        } else if numeric == 0 {
+            vec![lane(Procedure::Sat, 0), lane(Procedure::Arithmetic, 100 * MILLISECOND)]
         } else {
             let differences =
                 if numeric <= MOST_DENSE { Procedure::DenseDifferences } else { Procedure::SparseDifferences };
-            vec![lane(Procedure::Sat, 0), lane(differences, 100 * MILLISECOND)]
+            vec![
+                lane(Procedure::Sat, 0),
+                lane(differences, LEAD_ON_DIFFERENCES),
+                lane(Procedure::Arithmetic, 8 * LEAD_ON_ARITHMETIC),
+            ]
         };
         Self { lanes, seed, last: 0, model: None }
     }
@@ -92,7 +113,7 @@ impl Reasoner {
         match self.lanes.get(self.last).map(|lane| lane.procedure) {
             Some(Procedure::Sat) => "Z3, in an order encoding",
             Some(Procedure::DenseDifferences | Procedure::SparseDifferences) => "Z3, in difference logic",
-            Some(Procedure::Arithmetic | Procedure::Polynomials) | None => "Z3",
+            Some(Procedure::Simplex | Procedure::Arithmetic | Procedure::Polynomials) | None => "Z3",
         }
     }
 
@@ -128,7 +149,11 @@ impl Reasoner {
     /// `None` if the lane could not take its turn.
     fn turn(&mut self, at: usize, flat: &Flat, assumptions: &[Lit], worker: &mut Worker) -> Option<Reply> {
         let lane = &mut self.lanes[at];
-        let reading = lane.build(flat, assumptions, self.seed);
+        if lane.encoding.is_none() {
+            lane.build(flat, assumptions, self.seed);
+            return None;
+        }
+        let reading = std::mem::take(&mut lane.unread);
         let loaded = lane
             .encoding
             .as_mut()
@@ -137,17 +162,26 @@ impl Reasoner {
             if worker.deadline.passed() {
                 lane.encoding = None
             } else {
-                lane.fail()
+                self.fail(at)
             }
             return None;
         };
-        // Z3 reads what is new within the check, and must start over if the budget ends first.
-        let steps = (lane.stuck / 3).max(4 * reading).min(worker.remaining());
-        let (verdict, used) = encoding.solver().check(&named, steps, &worker.deadline);
+        // A verdict can take much work for Z3 to reach again after each change, so a turn has room for that too.
+        let steps = (lane.stuck / 4).max(lane.longest / 2).min(worker.remaining());
+        let budget = Budget { reading: (2 * reading).min(worker.remaining()), searching: steps };
+        let (verdict, used) = encoding.solver().check(&named, budget, worker);
         let _ = worker.spend(used + reading + 2 * MILLISECOND / 10);
         self.last = at;
-        lane.waited += if matches!(verdict, Verdict::Undecided) { used } else { used / 8 };
+        if matches!(verdict, Verdict::Undecided) {
+            // Of a search that is stuck, the SAT core gets the most.
+            lane.waited += if lane.procedure == Procedure::Sat { used } else { 2 * used };
+            lane.stuck += used;
+        } else {
+            lane.waited += used / 8;
+            lane.longest = lane.longest.max(used);
+        }
         Some(match verdict {
+            Verdict::Sat(ref model) if !encoding.admits(model) => return None,
             Verdict::Sat(model) => {
                 let point = encoding.point(flat, &model);
                 self.model = Some(model);
@@ -157,15 +191,27 @@ impl Reasoner {
                 let core: FxHashSet<Bool> = core.into_iter().collect();
                 Reply::Unsat((0..named.len()).filter(|&at| core.contains(&named[at])).collect())
             }
-            Verdict::Undecided => {
-                lane.stuck += used;
-                Reply::Undecided
-            }
+            Verdict::Undecided => Reply::Undecided,
             Verdict::GaveUp => {
-                lane.fail();
+                self.fail(at);
                 return None;
             }
         })
+    }
+
+    /// Puts a lane off. Difference logic gives way to both kinds of arithmetic instead.
+    fn fail(&mut self, at: usize) {
+        let lane = &mut self.lanes[at];
+        if !lane.procedure.is_for_differences() {
+            return lane.put_off();
+        }
+        (lane.encoding, lane.procedure) = (None, Procedure::Simplex);
+        lane.waited += LEAD_ON_ARITHMETIC - LEAD_ON_DIFFERENCES;
+        let soon = lane.waited + 200 * MILLISECOND;
+        self.lanes
+            .iter_mut()
+            .filter(|other| other.procedure == Procedure::Arithmetic)
+            .for_each(|other| other.waited = soon);
     }
 
     /// After a solution, one with the same integers whose floats are as good as those allow.
@@ -182,35 +228,28 @@ impl Lane {
         self.failures < 6
     }
 
-    /// Makes the encoding if there is none, and says how much work loading it is.
-    fn build(&mut self, flat: &Flat, assumptions: &[Lit], seed: u64) -> u64 {
-        if self.encoding.is_some() {
-            return 0;
-        }
-        let seed = seed + u64::from(self.failures);
+    /// Makes the encoding. An order encoding then waits for as long as it will take to load.
+    fn build(&mut self, flat: &Flat, assumptions: &[Lit], seed: u64) {
+        let seed = seed.wrapping_add(self.failures.into());
         if self.procedure != Procedure::Sat {
             self.encoding = Some(Encoding::Arithmetic(Arithmetic::new(self.procedure, seed)));
-            return 6 * LOAD * flat.size() as u64;
+            self.unread = 6 * LOAD * flat.size() as u64;
+            return;
         }
-        let order =
-            Propositional::new(flat, assumptions, if self.failures == 0 { FEW_ATOMS } else { MOST_ATOMS }, seed);
-        let atoms = order.as_ref().map_or(0, Propositional::pending);
-        self.encoding = order.map(Encoding::Order);
-        LOAD * atoms as u64
+        let room = if self.failures == 0 { SOME_ATOMS } else { MOST_ATOMS };
+        let Some(order) = Propositional::new(flat, assumptions, room, seed) else { return self.put_off() };
+        self.unread = LOAD * order.pending() as u64;
+        self.waited += self.unread;
+        self.encoding = Some(Encoding::Order(order));
     }
 
-    /// Difference logic gives way to arithmetic. The order encoding tries again later, when a bound on the cost may
-    /// have narrowed the columns, and the others try another seed.
-    fn fail(&mut self) {
+    /// The order encoding tries again later, when a bound on the cost may have narrowed the columns. The others try
+    /// another seed.
+    fn put_off(&mut self) {
         self.encoding = None;
-        match self.procedure {
-            Procedure::DenseDifferences | Procedure::SparseDifferences => {
-                return self.procedure = Procedure::Arithmetic;
-            }
-            Procedure::Sat => self.waited = 2 * self.waited + 1000 * MILLISECOND,
-            Procedure::Arithmetic | Procedure::Polynomials => self.waited += 100 * MILLISECOND,
-        }
         self.failures += 1;
+        self.waited +=
+            if self.procedure == Procedure::Sat { self.waited + 2 * LEAD_ON_ARITHMETIC } else { 100 * MILLISECOND };
     }
 }
 
@@ -222,10 +261,17 @@ impl Encoding {
         }
     }
 
-    fn solver(&mut self) -> &mut Solver {
+    fn solver(&self) -> &Solver {
         match self {
-            Self::Order(order) => &mut order.solver,
-            Self::Arithmetic(arithmetic) => &mut arithmetic.solver,
+            Self::Order(order) => &order.solver,
+            Self::Arithmetic(arithmetic) => &arithmetic.solver,
+        }
+    }
+
+    fn admits(&mut self, model: &Model) -> bool {
+        match self {
+            Self::Order(_) => true,
+            Self::Arithmetic(arithmetic) => arithmetic.admits(model),
         }
     }
 
@@ -250,7 +296,7 @@ mod tests {
             let problem = random::problem(seed, family);
             let settings = Settings { style: Style::Logic, margin: 1e-3, slack: 0.0, deadline: Deadline::default() };
             let mut flat = Flattener::new(&problem, None, settings).unwrap().flat;
-            let lane = Lane { procedure, encoding: None, waited: 0, stuck: 0, failures: 0 };
+            let lane = Lane { procedure, encoding: None, waited: 0, stuck: 0, longest: 0, unread: 0, failures: 0 };
             let mut reasoner = Reasoner { lanes: vec![lane], seed, last: 0, model: None };
             let (mut worker, mut left) = (Worker::alone(Deadline::default(), 0, u64::MAX), random::solutions(&problem));
             loop {
@@ -288,5 +334,6 @@ mod tests {
     #[test]
     fn arithmetic_keeps_exactly_the_solutions() {
         assert!(lists_every_solution(Procedure::Arithmetic, Family::Everything, 40) >= 40);
+        assert!(lists_every_solution(Procedure::Simplex, Family::Everything, 40) >= 30);
     }
 }

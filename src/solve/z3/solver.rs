@@ -3,7 +3,7 @@
 //! Z3 takes a misspelt parameter in silence and then loses an assertion, so parameters are set here alone.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use z3::ast::{Bool, Real};
 use z3::{Context, Model, Optimize, Params, SatResult, StatisticsValue, Tactic};
@@ -14,8 +14,11 @@ use crate::source::Deadline;
 /// Steps of work in one of Z3's resource units, of which it spends 1 to 8 million a second.
 const STEPS_PER_UNIT: u64 = 50;
 
-/// A check with a smaller budget than this ends sooner than it could be interrupted.
+/// The least budget of a check. The SAT core is through with it too soon to need interrupting.
 const BRIEF: u64 = 40 * MILLISECOND;
+
+/// By what factor a check may pass its budget before it is cut off.
+const OVERRUN: u64 = 8;
 
 /// Which of Z3's decision procedures to use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +29,9 @@ pub(super) enum Procedure {
     DenseDifferences,
     /// Difference logic by a graph.
     SparseDifferences,
-    /// Simplex with branching and cuts, and lemmas for products.
+    /// Z3's older simplex, which is the quicker where logic outweighs arithmetic, as in scheduling.
+    Simplex,
+    /// Simplex with branching and strong cuts, and lemmas for products.
     Arithmetic,
     /// Cylindrical algebraic decomposition. It starts afresh on each check, and gives no cores.
     Polynomials,
@@ -43,11 +48,39 @@ pub(super) enum Verdict {
     GaveUp,
 }
 
+impl Procedure {
+    /// Steps of work in one resource unit of its search. Z3 does not count the work of keeping distances, which
+    /// took 5 to 10 microseconds a unit on job shops and frequency assignments.
+    fn price(self) -> u64 {
+        match self {
+            Self::DenseDifferences => 1200,
+            Self::SparseDifferences => 200,
+            Self::Sat | Self::Simplex | Self::Arithmetic | Self::Polynomials => 2 * STEPS_PER_UNIT,
+        }
+    }
+
+    /// Steps of work in one conflict, roughly.
+    fn conflict_price(self) -> u64 {
+        if self == Self::Sat { MILLISECOND / 20 } else { MILLISECOND / 4 }
+    }
+
+    pub fn is_for_differences(self) -> bool {
+        matches!(self, Self::DenseDifferences | Self::SparseDifferences)
+    }
+}
+
+/// The work that one check may take, in steps.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    /// For reading what is new. Z3 starts that over if it is cut short.
+    pub reading: u64,
+    pub searching: u64,
+}
+
 pub(super) struct Solver {
     inner: z3::Solver,
     procedure: Procedure,
-    /// The resource limit in force. Setting a parameter is slow.
-    limit: u32,
+    seed: u64,
 }
 
 impl Solver {
@@ -55,56 +88,84 @@ impl Solver {
         let inner = match procedure {
             Procedure::Sat => z3::Solver::new_for_logic("QF_FD").unwrap_or_default(),
             Procedure::Polynomials => Tactic::new("qfnra-nlsat").solver(),
-            Procedure::DenseDifferences | Procedure::SparseDifferences | Procedure::Arithmetic => z3::Solver::new(),
+            Procedure::DenseDifferences | Procedure::SparseDifferences | Procedure::Simplex | Procedure::Arithmetic => {
+                z3::Solver::new()
+            }
         };
-        let mut params = limited(BRIEF);
+        let solver = Self { inner, procedure, seed };
+        solver.configure(u64::MAX, u64::MAX, u64::MAX);
+        solver
+    }
+
+    /// Sets every parameter: Z3 takes some that are left out back to their defaults.
+    fn configure(&self, conflicts: u64, units: u64, milliseconds: u64) {
+        let (procedure, mut params) = (self.procedure, limited(units));
+        params.set_u32("timeout", milliseconds.try_into().unwrap_or(u32::MAX));
         if procedure != Procedure::Polynomials {
-            params.set_u32("random_seed", seed as u32);
+            params.set_u32("random_seed", self.seed as u32);
+            params.set_u32("max_conflicts", conflicts.try_into().unwrap_or(u32::MAX));
         }
         if !matches!(procedure, Procedure::Sat | Procedure::Polynomials) {
             // Otherwise a check without assumptions goes to a tactic, which keeps nothing and looks at the clock.
             params.set_bool("combined_solver.ignore_solver1", true);
         }
-        if let Procedure::DenseDifferences | Procedure::SparseDifferences = procedure {
+        let theories = [Procedure::SparseDifferences, Procedure::Simplex, Procedure::DenseDifferences];
+        if let Some(at) = theories.iter().position(|&theory| theory == procedure) {
             params.set_bool("auto_config", false);
-            params.set_u32("arith.solver", if procedure == Procedure::DenseDifferences { 3 } else { 1 });
+            params.set_u32("arith.solver", 1 + at as u32);
         }
-        inner.set_params(&params);
-        Self { inner, procedure, limit: units(BRIEF) }
+        if procedure == Procedure::Simplex {
+            params.set_u32("relevancy", 0);
+        }
+        self.inner.set_params(&params);
     }
 
     pub fn assert(&self, formula: &Bool) {
         self.inner.assert(formula);
     }
 
-    /// Checks for about `steps` of work at most, and says how many it took.
-    pub fn check(&mut self, assumptions: &[Bool], steps: u64, deadline: &Deadline) -> (Verdict, u64) {
-        let steps = steps.max(BRIEF);
-        if self.limit != units(steps) {
-            self.limit = units(steps);
-            self.inner.set_params(&limited(steps));
-        }
-        let before = self.units_used();
+    /// Checks within a budget, and says how many steps that took.
+    pub fn check(&self, assumptions: &[Bool], budget: Budget, worker: &Worker) -> (Verdict, u64) {
+        let (searching, price) = (budget.searching.max(BRIEF), self.procedure.price());
+        let (reading, by_clock) = (budget.reading / STEPS_PER_UNIT, worker.goes_by_clock());
+        // A check that ends at a conflict has learnt something; one that is cut off on its way down has not. So the
+        // other limits are only for when conflicts come slowly.
+        let most = searching.saturating_mul(OVERRUN).min(worker.remaining().max(BRIEF));
+        let limit = reading + most / price;
+        let time = if by_clock && reading == 0 { most / MILLISECOND } else { u64::MAX };
+        self.configure(searching / self.procedure.conflict_price(), limit, time);
+        let (before, start) = (self.units_used(), Instant::now());
         let afresh = self.procedure == Procedure::Polynomials;
         if afresh {
             self.inner.push();
             assumptions.iter().for_each(|assumption| self.inner.assert(assumption));
         }
         let check = || self.inner.check_assumptions(if afresh { &[] } else { assumptions });
-        let is_brief = steps == BRIEF && !afresh && self.procedure != Procedure::Arithmetic;
-        let result = if is_brief { check() } else { interruptible(deadline, check) };
-        let used = self.units_used().saturating_sub(before);
+        let is_brief = searching == BRIEF && budget.reading < BRIEF && self.procedure == Procedure::Sat;
+        let result = if is_brief { check() } else { interruptible(&worker.deadline, check) };
+        let units = self.units_used().saturating_sub(before);
+        let steps = match by_clock {
+            true => start.elapsed().as_micros() as u64 * (MILLISECOND / 1000),
+            false => units.min(reading) * STEPS_PER_UNIT + units.saturating_sub(reading) * price,
+        };
         let verdict = match result {
             SatResult::Sat => self.inner.get_model().map_or(Verdict::GaveUp, Verdict::Sat),
             SatResult::Unsat if afresh => Verdict::Unsat(assumptions.to_vec()),
             SatResult::Unsat => Verdict::Unsat(self.inner.get_unsat_core()),
-            SatResult::Unknown if used >= u64::from(self.limit) / 2 || deadline.passed() => Verdict::Undecided,
+            SatResult::Unknown if units >= limit / 2 || steps >= searching || worker.deadline.passed() => {
+                Verdict::Undecided
+            }
+            SatResult::Unknown
+                if self.inner.get_reason_unknown().is_some_and(|reason| reason.contains("conflicts")) =>
+            {
+                Verdict::Undecided
+            }
             SatResult::Unknown => Verdict::GaveUp,
         };
         if afresh {
             self.inner.pop(1);
         }
-        (verdict, used * STEPS_PER_UNIT)
+        (verdict, steps)
     }
 
     /// The resources that this thread's context has used in all.
@@ -119,7 +180,7 @@ impl Solver {
     /// A model of the assertions and `extra` with a low cost. Z3 has been wrong about optima, so this proves nothing.
     pub fn descend(&self, extra: &[Bool], cost: &Real, steps: u64, worker: &mut Worker) -> Option<Model> {
         let optimiser = Optimize::new();
-        optimiser.set_params(&limited(steps));
+        optimiser.set_params(&limited(steps / STEPS_PER_UNIT));
         self.inner.get_assertions().iter().chain(extra).for_each(|formula| optimiser.assert(formula));
         optimiser.minimize(cost);
         let before = self.units_used();
@@ -129,14 +190,10 @@ impl Solver {
     }
 }
 
-fn units(steps: u64) -> u32 {
-    (steps / STEPS_PER_UNIT).clamp(1, u32::MAX.into()) as u32
-}
-
-fn limited(steps: u64) -> Params {
+fn limited(units: u64) -> Params {
     let mut params = Params::new();
     params.set_bool("ctrl_c", false);
-    params.set_u32("rlimit", units(steps));
+    params.set_u32("rlimit", units.clamp(1, u32::MAX.into()) as u32);
     params
 }
 
@@ -166,7 +223,7 @@ fn interruptible(deadline: &Deadline, check: impl FnOnce() -> SatResult) -> SatR
     }
     // An interrupt that came between checks would make later calls fail in silence. Only a check clears it.
     let clearing = z3::Solver::new();
-    clearing.set_params(&limited(BRIEF));
+    clearing.set_params(&limited(BRIEF / STEPS_PER_UNIT));
     clearing.check();
     SatResult::Unknown
 }
@@ -178,12 +235,14 @@ mod tests {
     #[test]
     fn no_procedure_loses_an_assertion_to_its_parameters() {
         use Procedure::*;
-        for procedure in [Sat, DenseDifferences, SparseDifferences, Arithmetic, Polynomials] {
-            let (mut solver, truth) = (Solver::new(procedure, 7), Bool::new_const("p"));
+        for procedure in [Sat, DenseDifferences, SparseDifferences, Simplex, Arithmetic, Polynomials] {
+            let (solver, truth) = (Solver::new(procedure, 7), Bool::new_const("p"));
+            let worker = Worker::alone(Deadline::default(), 0, u64::MAX);
+            let check = || solver.check(&[], Budget { reading: 0, searching: 2 * BRIEF }, &worker).0;
             solver.assert(&truth);
-            assert!(matches!(solver.check(&[], 2 * BRIEF, &Deadline::default()).0, Verdict::Sat(_)), "{procedure:?}");
+            assert!(matches!(check(), Verdict::Sat(_)), "{procedure:?}");
             solver.assert(&truth.not());
-            assert!(matches!(solver.check(&[], BRIEF, &Deadline::default()).0, Verdict::Unsat(_)), "{procedure:?}");
+            assert!(matches!(check(), Verdict::Unsat(_)), "{procedure:?}");
         }
     }
 }
