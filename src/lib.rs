@@ -11,8 +11,6 @@
 //! # Ok::<(), oplz::Error>(())
 //! ```
 
-#![allow(dead_code, unused_imports)]
-
 mod api;
 mod check;
 mod cli;

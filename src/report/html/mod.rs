@@ -47,7 +47,6 @@ pub(crate) fn page(cx: &Context, result: &dyn Report, background: &Background) -
     body += &section("Verdict", &preformatted(page.summary.trim()));
     let warnings: Vec<String> = cx.warnings().iter().map(|it| super::Message::new(cx, it).to_string()).collect();
     body += &section("Warnings", &preformatted(&warnings.join("\n")));
-    body += &section("Objective and bound", &charts::history(page.history));
     if let Some((layout, assignment)) = page.solution {
         body += &section("Schedule", &charts::gantt(layout, assignment));
         let variables = layout.iter().filter_map(|variable| Some((variable, assignment.get(&variable.name)?)));
@@ -60,6 +59,7 @@ pub(crate) fn page(cx: &Context, result: &dyn Report, background: &Background) -
             );
         }
     }
+    body += &section("Objective and bound", &charts::history(page.history));
     let mut files = background.files.clone();
     for mark in &page.marks {
         if !files.contains(&mark.span.file) {
