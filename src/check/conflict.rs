@@ -85,7 +85,7 @@ impl Search<'_> {
         let count = self.constraints.len();
         let mut part = self.prover.part(&Self::terms(&self.constraints), &self.prover.problem.variables).problem;
         let deadline = after(&share(self.deadline, 4), Duration::from_secs(3));
-        let positions = solve::bounds::conflict(&part, &deadline).map(|found| found.constraints).or_else(|| {
+        let positions = solve::bounds::conflict(&part, &deadline).or_else(|| {
             let switches: Vec<TermId> =
                 CORE_SIZES.contains(&count).then(|| part.constraints.drain(..count).map(|it| it.term).collect())?;
             let mut session = Session::new(&part, &switches, &options(&deadline)).ok()?;

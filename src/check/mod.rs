@@ -20,7 +20,7 @@ pub(crate) use entail::{Entailment, entails};
 pub(crate) use fold::{DomainGroup, Explanation, Group, explain};
 pub(crate) use forms::{interval_forms, keeps_forms};
 pub(crate) use prover::{Answer, Prover, share};
-pub(crate) use repair::{Repair, repair};
+pub(crate) use repair::repair;
 pub(crate) use twin::import;
 pub(crate) use unused::{ignored_data, unused_names, unused_variables};
 

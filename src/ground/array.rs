@@ -164,7 +164,7 @@ impl<'a> Grounder<'a> {
         }
         let guard = self.terms.and(self.guards.drain(outer..));
         self.expressions.extend((offset..).zip(items).map(|(offset, item)| ((decl, offset), (item, guard))));
-        if self.expressions.len() % 256 == 0 { self.make_room(0, body.span) } else { Ok(()) }
+        if self.expressions.len().is_multiple_of(256) { self.make_room(0, body.span) } else { Ok(()) }
     }
 
     /// An array is copied into a whole declaration, or into one of its rows.

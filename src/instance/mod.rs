@@ -24,7 +24,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use change::Bounds;
-pub(crate) use dat::{Children, Document, Entries, Item, Node, NodeKind};
+pub(crate) use dat::{Document, Item, Node, NodeKind};
 pub(crate) use eval::{Evaluator, Host};
 pub(crate) use load::DataSources;
 pub(crate) use project::Project;

@@ -27,7 +27,7 @@ pub(crate) use evaluate::TOLERANCE;
 pub(crate) use linear::Linear;
 pub(crate) use number::{fraction, gcd, is_integer};
 pub(crate) use origin::{BindingId, Origin, Origins, Role, StatementId, StatementInfo};
-pub(crate) use output::{Cell, Output, Pin};
+pub(crate) use output::{Cell, Output};
 pub(crate) use term::{Function, Relation, Sort, Summand, Term, TermId};
 
 use crate::source::Span;

@@ -104,7 +104,8 @@ fn random_number(terms: &mut Terms, rng: &mut Rng, depth: u32) -> Sample {
     });
     let test = random_condition(terms, rng, depth - 1);
     let (x, y, t) = (a.0, b.0, test.0);
-    let (term, operation): (TermId, fn(i64, i64, i64) -> Option<i64>) = match rng.u32(0..13) {
+    type Operation = fn(i64, i64, i64) -> Option<i64>;
+    let (term, operation): (TermId, Operation) = match rng.u32(0..13) {
         0 => (terms.add(x, y), |a, b, _| Some(a + b)),
         1 => (terms.subtract(x, y), |a, b, _| Some(a - b)),
         2 => (terms.multiply(x, y), |a, b, _| Some(a * b)),

@@ -218,7 +218,7 @@ impl Lowerer<'_> {
         let worst = Value::real(if greatest { f64::NEG_INFINITY } else { f64::INFINITY });
         let has_finite = certain().any(|entry| entry.value.known() != Some(&worst));
         let matters = |entry: &&Entry| match entry.value.known() {
-            Some(value) => !best_known.is_some_and(|best| beats(best, value)) && !(has_finite && *value == worst),
+            Some(value) => !(best_known.is_some_and(|best| beats(best, value)) || has_finite && *value == worst),
             None => true,
         };
         let entries: Vec<&Entry> = entries.iter().filter(matters).collect();

@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json};
 use super::{Object, Page, Report, conflict, count, criteria, criteria_json, criteria_line, violations};
 use crate::instance::Row;
 use crate::run::{Solved, Status};
-use crate::solution::{self, CHECKED, display_number, json_number};
+use crate::solution::{self, CHECKED, json_number};
 use crate::source::Context;
 use crate::value::Value;
 use crate::z::Verified;

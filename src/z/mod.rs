@@ -17,4 +17,4 @@ mod verdict;
 pub(crate) use derive::{derive, derive_statement};
 pub(crate) use read::{read, read_objective, read_predicate};
 pub(crate) use tree::Specification;
-pub(crate) use verdict::{By, Checker, Claim, Fault, Options, Rejection, Tolerance, Verdict, Verified, Violation};
+pub(crate) use verdict::{By, Checker, Claim, Fault, Options, Tolerance, Verdict, Verified, Violation};

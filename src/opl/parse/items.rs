@@ -90,10 +90,11 @@ impl Builder<'_> {
 
     fn script(&mut self, mut parts: Parts) -> Parsed<Item> {
         let keyword = parts.need()?;
-        let name = parts.take_if(Rule::name).map(|name| name.as_str().into());
+        // A block's name means nothing.
+        parts.take_if(Rule::name);
         let braces = self.span(&parts.need()?);
         let body = Span { start: braces.start + 1, end: braces.end - 1, ..braces };
-        let script = Script { name, span: self.span(&keyword), body };
+        let script = Script { span: self.span(&keyword), body };
         Ok(if keyword.as_rule() == Rule::kw_main { Item::Main(script) } else { Item::Execute(script) })
     }
 

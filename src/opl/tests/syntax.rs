@@ -85,7 +85,7 @@ fn a_script_ends_at_its_own_brace() {
     let cx = Context::default();
     let model = load(&cx, &format!("// first\nexecute Named {{{body}}} int n = 1; /* second */ main {{}}")).unwrap();
     let [Step::Execute(script), Step::Declare(_)] = model.before.as_slice() else { panic!() };
-    assert_eq!((script.name.as_deref(), cx.text(script.body).as_str()), (Some("Named"), body));
+    assert_eq!(cx.text(script.body), body);
     assert_eq!(cx.text(model.main.unwrap().body), "");
     assert_eq!(model.comments.iter().map(|span| cx.text(*span)).collect::<Vec<_>>(), ["// first", "/* second */"]);
 }

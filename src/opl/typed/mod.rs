@@ -217,7 +217,6 @@ pub(crate) enum Step {
 /// An `execute` or `main` block.
 #[derive(Clone, Debug)]
 pub(crate) struct Script {
-    pub name: Option<Name>,
     /// The keyword.
     pub span: Span,
     /// The text between the braces.

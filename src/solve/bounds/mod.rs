@@ -26,25 +26,16 @@ const PROPAGATION: &str = "propagation of the variables' bounds";
 /// The work that the first look for cliques may take.
 const QUICK_WORK: u64 = 8 * MILLISECOND;
 
-/// Constraints that cannot all hold within the declared bounds. Some of them may be needless.
-#[derive(Clone, Debug)]
-pub(crate) struct Conflict {
-    /// Completes "proved by …".
-    pub proof: String,
-    pub variables: Vec<VarId>,
-    /// Positions in the problem's constraints, ascending.
-    pub constraints: Vec<usize>,
-}
-
-/// A conflict that a clique shows at once, if there is one.
-pub(crate) fn conflict(problem: &Problem, deadline: &Deadline) -> Option<Conflict> {
+/// The positions, ascending, of constraints that a clique shows at once cannot all hold within the declared bounds.
+/// Some of them may be needless.
+pub(crate) fn conflict(problem: &Problem, deadline: &Deadline) -> Option<Vec<usize>> {
     let structure = Structure::analyse(&Problem { objective: None, ..problem.clone() }, deadline);
     let separation = structure.separation.as_ref()?;
     let mut judge = Judge::new(separation);
     heavy_cliques(&separation.graph, &mut judge, &mut Worker::alone(deadline.clone(), 0, u64::MAX), QUICK_WORK);
-    let Finding { proof, nodes, .. } = judge.best.filter(|finding| finding.cost == f64::INFINITY)?;
+    let Finding { nodes, .. } = judge.best.filter(|finding| finding.cost == f64::INFINITY)?;
     let variables: Vec<VarId> = nodes.iter().flat_map(|&node| separation.members[node].iter().copied()).collect();
-    Some(Conflict { proof, constraints: structure.grounds(&variables), variables })
+    Some(structure.grounds(&variables))
 }
 
 /// Posts the bounds that take a few milliseconds.

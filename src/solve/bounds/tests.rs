@@ -79,7 +79,7 @@ fn bounds_and_conflicts_agree_with_enumeration() {
             met += usize::from(bound == least && proof.contains("clique"));
         }
         if let Some(found) = conflict(&problem, &Deadline::default()) {
-            let constraints = found.constraints.iter().map(|&at| problem.constraints[at]).collect();
+            let constraints = found.iter().map(|&at| problem.constraints[at]).collect();
             assert!(random::solutions(&Problem { constraints, ..problem }).is_empty(), "{found:?}\n{text}");
             conflicts += 1;
         }
@@ -88,21 +88,14 @@ fn bounds_and_conflicts_agree_with_enumeration() {
 }
 
 #[test]
-fn a_conflict_names_its_variables_and_constraints() {
+fn a_conflict_has_its_proof_and_its_constraints() {
     let problem = models::problem(
         "using CP; dvar int x[1..5] in 1..10;
          subject to { x[1] != x[2]; x[5] != 3; forall(ordered i, j in 2..4) abs(x[i] - x[j]) >= 5; x[4] != x[5]; }",
     );
-    let found = conflict(&problem, &Deadline::default()).unwrap();
-    assert_eq!(
-        found.proof,
-        "a clique of 3 variables that must all be 5 or more apart: they need a range of 11 values and have 10"
-    );
-    assert_eq!(
-        found.variables.iter().map(|id| problem.variable_name(*id)).collect::<Vec<_>>(),
-        ["x[2]", "x[3]", "x[4]"]
-    );
-    assert_eq!(found.constraints, [2, 3, 4]);
+    let proof = "a clique of 3 variables that must all be 5 or more apart: they need a range of 11 values and have 10";
+    assert_eq!(bound(&problem), Some((f64::INFINITY, proof.to_owned())));
+    assert_eq!(conflict(&problem, &Deadline::default()).unwrap(), [2, 3, 4]);
 }
 
 #[test]

@@ -97,13 +97,6 @@ pub(crate) struct Rejection {
     pub checked: u64,
 }
 
-impl Rejection {
-    /// Whether nothing is false, and the specification as a whole is undefined.
-    pub fn is_undefined(&self) -> bool {
-        self.violations.iter().all(|violation| violation.fault == Fault::Undefined)
-    }
-}
-
 /// One instance of a predicate that does not hold.
 #[derive(Clone, Debug)]
 pub(crate) struct Violation {

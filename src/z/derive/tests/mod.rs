@@ -73,7 +73,10 @@ impl Case {
         let verdicts = self.verdicts(values);
         let mut found = Vec::new();
         if let Verdict::Rejected(rejection) = &verdicts[0] {
-            assert!(!rejection.is_undefined(), "{values}: {rejection:?}");
+            assert!(
+                rejection.violations.iter().any(|it| it.fault != crate::z::Fault::Undefined),
+                "{values}: {rejection:?}"
+            );
             found.extend(rejection.violations.iter().map(|violation| self.cx.line(violation.place.span)));
         }
         found.sort_unstable();
