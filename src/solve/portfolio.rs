@@ -112,3 +112,25 @@ fn report(task: &Task, failures: Vec<Diagnostic>) -> Result<(), Diagnostic> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::tests::models::problem;
+    use crate::solve::{Options, Status};
+
+    #[test]
+    fn a_panic_is_an_error_only_if_there_is_nothing_to_show() {
+        let (sender, results) = channel();
+        detach::<()>(|| panic!("out of order"), move |result| sender.send(result).unwrap()).unwrap();
+        let failure = results.recv().unwrap().unwrap_err();
+        let task = Task::new(problem("dvar int x in 0..9; maximize x;"), Options::sequential());
+        assert!(report(&task, vec![failure.clone()]).unwrap_err().is_internal());
+
+        task.board.offer(&[4.0], Engine::Search);
+        report(&task, vec![failure]).unwrap();
+        let outcome = task.outcome(&task.problem);
+        assert_eq!((outcome.status, outcome.point), (Status::Feasible, Some(vec![4.0])));
+        assert_eq!(outcome.warnings[0].message, "an engine failed: out of order");
+    }
+}

@@ -48,13 +48,17 @@ fn merge(earlier: Outcome, mut stage: Outcome, criterion: usize) -> Outcome {
     if criterion == 0 {
         return stage;
     }
-    if stage.point.is_none() && stage.status != Status::Unbounded {
+    // A later criterion is unbounded only if it is so at the optimum of the earlier ones.
+    if stage.point.is_none() && (stage.status, earlier.status) != (Status::Unbounded, Status::Optimal) {
         return Outcome { status: Status::Feasible, ..earlier };
     }
     if earlier.status != Status::Optimal {
         stage.bound.clear();
         stage.proof = earlier.proof;
-        stage.status = if stage.point.is_some() { Status::Feasible } else { Status::Unknown };
+        stage.status = Status::Feasible;
+    }
+    if stage.point == earlier.point {
+        stage.found_by = earlier.found_by;
     }
     stage.bound.splice(0..0, earlier.bound);
     stage.warnings.retain(|warning| !earlier.warnings.contains(warning));

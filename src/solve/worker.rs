@@ -151,3 +151,25 @@ impl Drop for Seat {
         self.table.changed.notify_all();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn on_one_core_turns_follow_the_shares_and_not_the_clock() {
+        let turns = Mutex::new(String::new());
+        std::thread::scope(|scope| {
+            for (mut worker, name) in Worker::team(&Deadline::default(), 1, &[2, 1]).into_iter().zip(['a', 'b']).rev() {
+                let turns = &turns;
+                scope.spawn(move || {
+                    for steps in [0, TURN, TURN, TURN] {
+                        assert!(worker.spend(steps));
+                        turns.lock().unwrap().push(name);
+                    }
+                });
+            }
+        });
+        assert_eq!(turns.into_inner().unwrap(), "abaababb");
+    }
+}

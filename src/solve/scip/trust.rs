@@ -9,7 +9,7 @@ use crate::linear::{Criterion, Polynomial, Program, Row};
 use crate::solve::worker::Worker;
 use crate::source::Diagnostic;
 
-/// SCIP takes smaller coefficients for zero.
+/// SCIP takes smaller coefficients for zero. Most often they are zero, but for rounding.
 const TINY: f64 = 1e-9;
 /// From here on, a tolerance on a coefficient or a side comes near to a whole unit.
 const LARGE: f64 = 1e7;
@@ -32,8 +32,8 @@ pub(super) enum Trust {
 pub(super) fn trust(program: &Program) -> Trust {
     let of = |size: f64| match size.abs() {
         0.0 => Trust::Full,
-        ..TINY | VAST.. => Trust::None,
-        LARGE.. => Trust::Doubtful,
+        VAST.. => Trust::None,
+        ..TINY | LARGE.. => Trust::Doubtful,
         _ => Trust::Full,
     };
     let sums = program.rows.iter().map(|row| &row.sum).chain(program.criteria.iter().map(|criterion| &criterion.sum));

@@ -1,7 +1,7 @@
 //! The engines against enumeration.
 
 mod floats;
-mod models;
+pub(super) mod models;
 pub(super) mod random;
 
 use std::collections::BTreeSet;

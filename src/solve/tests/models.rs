@@ -8,7 +8,7 @@ use crate::ir::{Problem, VarId};
 use crate::solve::{Engine, Event, Listing, Options, Outcome, Status, solve};
 use crate::source::{Context, Deadline};
 
-pub(super) fn problem(text: &str) -> Problem {
+pub(in crate::solve) fn problem(text: &str) -> Problem {
     let cx = Context::default();
     let model = crate::opl::load(&cx, &cx.add("model.mod", text)).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"));
     let instance = Instance::load(&cx, Arc::new(model), &DataSources::default()).unwrap();
