@@ -111,9 +111,11 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
         Engine::Auto => provers(task),
     };
     if matches!(engine, Engine::Auto | Engine::Search) {
-        let is_led = jobs.first().is_some_and(|job| job.1 >= LEAD);
         if search::applies(task) && jobs.iter().all(|job| job.0 != Job::Search) {
-            jobs.insert(jobs.len().min(1), (Job::Search, if is_led { 4 } else { 8 }));
+            // A small problem may well be proved, so its provers keep most of the work; on a tiny one they go first.
+            let shape = Shape::of(task);
+            let share = if shape.is_small() && !search::is_scheduling(task) { 2 } else { 4 };
+            jobs.insert(if shape.size < 500 { jobs.len() } else { jobs.len().min(1) }, (Job::Search, share));
         }
         if bounds::applies(task) {
             // It ends of itself, and soon.
@@ -133,7 +135,7 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
 const LEAD: u64 = 48;
 
 fn is_separation(task: &Task) -> bool {
-    task.structure.separation.as_ref().is_some_and(|found| found.is_whole) && search::applies(task)
+    task.structure.separation.as_ref().is_some_and(|found| found.is_whole)
 }
 
 /// Here search finds the optima, and Z3 can prove only small ones.

@@ -1,6 +1,9 @@
 //! Heuristic search: good solutions fast. It proves nothing itself, but may meet a bound.
 
+mod general;
 mod separation;
+
+pub(super) use general::is_scheduling;
 
 use super::task::Task;
 use super::worker::Worker;
@@ -12,10 +15,11 @@ pub(crate) fn construct(task: &Task, worker: &mut Worker) {
 
 /// Whether [`run`] has anything to try.
 pub(crate) fn applies(task: &Task) -> bool {
-    separation::applies(task)
+    separation::applies(task) || general::applies(task)
 }
 
 /// Offers better and better solutions, until the worker is told to stop or nothing is left to try.
 pub(crate) fn run(task: &Task, worker: &mut Worker) {
     separation::run(task, worker);
+    general::run(task, worker);
 }

@@ -1,0 +1,117 @@
+//! Search for any integer problem: moves on the order if it is one of disjunctive scheduling, and otherwise local
+//! search on weighted violations, in turns with large neighbourhoods.
+
+mod blame;
+mod circuit;
+mod define;
+mod moves;
+mod neighbourhood;
+mod shop;
+mod state;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use circuit::Circuit;
+use moves::Groups;
+use neighbourhood::Neighbourhoods;
+use shop::{Shop, Tabu};
+use walk::Walk;
+
+use crate::ir::{Problem, TermId};
+use crate::solve::task::Task;
+use crate::solve::worker::{MILLISECOND, Worker};
+
+/// The work in the first spell of a method, on a small problem.
+const SPELL: u64 = 20 * MILLISECOND;
+/// With no time limit, the search ends after this much work in vain, plus some times what its last success took.
+const PATIENCE: u64 = 5000 * MILLISECOND;
+/// The work for each point of a small space, after which the search is taken to have seen them all.
+const WORK_PER_POINT: f64 = 2000.0;
+
+pub(super) fn applies(task: &Task) -> bool {
+    !task.has_floats()
+}
+
+/// Whether the problem is one of disjunctive scheduling, where search finds far better solutions than the provers.
+pub(in crate::solve) fn is_scheduling(task: &Task) -> bool {
+    applies(task) && Shop::find(task).is_some()
+}
+
+/// Offers better and better solutions, until the worker must stop or there is little hope of more.
+pub(super) fn run(task: &Task, worker: &mut Worker) {
+    let size = task.problem.terms.size() as u64;
+    if !applies(task) || !worker.spend(10 * size) {
+        return;
+    }
+    let shop = Shop::find(task);
+    let mut tabu = shop.as_ref().and_then(|shop| Tabu::new(task, shop, worker.seed));
+    let mut pace = Pace::new(task, worker);
+    if let Some(tabu) = &mut tabu {
+        while pace.spell(worker, |work, worker| tabu.spell(work, worker)).is_some() && tabu.is_useful {}
+    }
+    if !pace.goes_on(worker) {
+        return;
+    }
+    let circuit = Circuit::new(task);
+    let groups = Groups::find(&circuit);
+    let mut walk = Walk::new(task, &circuit, &groups, worker.seed);
+    let mut neighbourhoods = Neighbourhoods::new(task, &circuit, &groups, worker.seed);
+    pace = Pace::new(task, worker);
+    while pace.goes_on(worker) {
+        // A method keeps its turn for as long as it succeeds.
+        for _ in 0..3 {
+            while pace.spell(worker, |work, worker| walk.spell(work, worker)) == Some(true) {}
+        }
+        while pace.spell(worker, |work, worker| neighbourhoods.spell(2 * work, worker)) == Some(true) {}
+        if let Some(tabu) = &mut tabu {
+            while pace.spell(worker, |work, worker| tabu.spell(work, worker)) == Some(true) {}
+        }
+    }
+}
+
+/// The conditions that must hold, each once.
+fn facts(problem: &Problem) -> Vec<TermId> {
+    let parts = problem.constraints.iter().flat_map(|constraint| problem.terms.conjuncts(&constraint.term));
+    let mut facts: Vec<TermId> = parts.copied().collect();
+    facts.sort_unstable();
+    facts.dedup();
+    facts
+}
+
+/// How long spells are, and when to give up.
+struct Pace {
+    shortest: u64,
+    /// The work in vain after which every point has very likely been seen.
+    exhaustion: u64,
+    has_time_limit: bool,
+    /// The worker's count at the last success.
+    success: u64,
+}
+
+impl Pace {
+    fn new(task: &Task, worker: &Worker) -> Self {
+        let points: f64 = circuit::domains(task).map(|domain| domain.upper - domain.lower + 1.0).product();
+        let exhaustion = (WORK_PER_POINT * (points + 50.0)) as u64;
+        let shortest = SPELL.max(100 * task.problem.terms.size() as u64).min(exhaustion / 16);
+        Self { shortest, exhaustion, has_time_limit: worker.deadline.remaining().is_some(), success: worker.spent() }
+    }
+
+    fn goes_on(&self, worker: &mut Worker) -> bool {
+        let patience = (PATIENCE + 10 * self.shortest).saturating_add(self.success.saturating_mul(3));
+        let in_vain = worker.spent() - self.success;
+        worker.spend(0) && in_vain < self.exhaustion && (self.has_time_limit || in_vain < patience)
+    }
+
+    /// Gives a method a spell, which is longer the longer the search has been in vain, and tells whether it
+    /// succeeded. `None` if the search is over.
+    fn spell(&mut self, worker: &mut Worker, method: impl FnOnce(u64, &mut Worker) -> bool) -> Option<bool> {
+        let work = self.shortest + (worker.spent() - self.success) / 12;
+        let has_succeeded = self.goes_on(worker).then(|| method(work, worker))?;
+        if has_succeeded {
+            self.success = worker.spent();
+        }
+        Some(has_succeeded)
+    }
+}
