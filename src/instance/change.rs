@@ -63,6 +63,20 @@ impl Instance {
         Ok(())
     }
 
+    /// Puts `new` in the place of `old` in the set in one cell, if `old` is there. No other element equals `new`.
+    pub fn exchange_element(&mut self, id: DeclId, offset: usize, old: &Value, new: Value, span: Span) -> Result<()> {
+        let (decl, data) = (self.model.decl(id), self.datum(id, span)?);
+        let Type::Set(ty) = &decl.element else { return Err(self.not_a_set(id).at(span)) };
+        if data.order != SetOrder::Insertion {
+            self.remove_element(id, offset, old, span)?;
+            return self.add_element(id, offset, new, span).map(drop);
+        }
+        let new = Evaluator::new(self).store(new, ty, data, span)?;
+        let elements = self.elements_mut(id, offset, span)?;
+        let Some(position) = elements.get_index_of(old) else { return Ok(()) };
+        elements.replace_index(position, new).map(drop).map_err(|_| no_cell())
+    }
+
     /// Sets the bounds of one cell of a variable that `bounds` names, and leaves the other as it is.
     pub fn set_bounds(&mut self, id: DeclId, offset: usize, bounds: Bounds, span: Span) -> Result<()> {
         let decl = self.model.decl(id);

@@ -33,7 +33,7 @@ pub(super) fn solve(cx: &Context, model: &Arc<Model>, job: &Job) -> Result<Solve
     };
     runner.in_main = true;
     let finished = has_finished(script::main(cx, model, &job.loaded.data, &mut runner))?;
-    let solved = runner.result_of_main(model, main.span, finished);
+    let solved = runner.result_of_main(job, model, main.span, finished)?;
     if finished || solved.status == Status::Different {
         return Ok(solved);
     }
@@ -89,6 +89,8 @@ impl<'a> Runner<'a> {
         let outcome = outcome(&solved);
         if options.listing != job.options.listing {
             solved.listed = None;
+            // A script's listing is solved anew for each batch, and one that finds nothing in time undoes no other.
+            solved = self.top.take().filter(|_| solved.status == Status::Unknown).unwrap_or(solved);
         }
         let has_more = matches!(subject, Subject::Model(instance) if !instance.model().after.is_empty());
         if (self.in_main || has_more) && job.observer.wants_provisional() {
@@ -110,22 +112,28 @@ impl<'a> Runner<'a> {
     }
 
     /// A top model without variables is only a frame for its script, which stands for what it has solved.
-    fn result_of_main(self, model: &Model, main: Span, finished: bool) -> Solved {
+    fn result_of_main(self, job: &Job, model: &Model, main: Span, finished: bool) -> Result<Solved, Diagnostics> {
         let warn = |message| Diagnostic::warning("script::not_solved", message).at(main);
         let has_variables = model.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Variable(_)));
         match (self.top, self.other) {
-            (Some(solved), _) => solved,
+            (Some(solved), _) => Ok(solved),
             (None, Some(solved)) if !has_variables => {
                 self.cx.warn(warn("the result is that of the last model that `main` has solved"));
-                solved
+                Ok(solved)
             }
-            _ if !finished => Solved::default(),
-            (None, None) if !has_variables && model.constraints.is_empty() => {
-                Solved { status: Status::Feasible, ..Solved::default() }
+            _ if !finished => Ok(Solved::default()),
+            (None, None) if !has_variables && model.constraints.is_empty() && model.objective.is_none() => {
+                let (decls, enums, before, after) = Default::default();
+                let empty = Arc::new(Model { decls, enums, before, after, ..model.clone() });
+                job.solve(
+                    self.cx,
+                    &Subject::Model(Instance::load(self.cx, empty, &DataSources::default())?),
+                    job.options,
+                )
             }
             (None, _) => {
                 self.cx.warn(warn("`main` never solves this model").help("`--skip-main` solves it as it is declared"));
-                Solved::default()
+                Ok(Solved::default())
             }
         }
     }
@@ -167,7 +175,16 @@ fn outcome(solved: &Solved) -> Outcome {
         _ => Ending::Unknown,
     };
     let (bound, sensitivity) = (solved.bound.clone(), solved.sensitivity.clone());
-    Outcome { ending, solutions, bound, sensitivity, variables: solved.variables, constraints: solved.constraints }
+    let complete = solved.listed.as_ref().is_some_and(|(_, complete)| *complete);
+    Outcome {
+        ending,
+        solutions,
+        complete,
+        bound,
+        sensitivity,
+        variables: solved.variables,
+        constraints: solved.constraints,
+    }
 }
 
 /// Passes on the results of one solve under `main` as [`tentative`] ones.

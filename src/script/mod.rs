@@ -61,6 +61,8 @@ pub(crate) struct Outcome {
     pub ending: Ending,
     /// The best one, or those listed.
     pub solutions: Vec<Solution>,
+    /// Whether a listing is proved to hold every solution.
+    pub complete: bool,
     pub bound: Vec<f64>,
     pub sensitivity: Sensitivity,
     pub variables: usize,

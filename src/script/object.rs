@@ -29,6 +29,11 @@ pub(super) trait Object: Any {
     /// What messages call it.
     fn describe(&self) -> String;
 
+    /// What `typeof` gives.
+    fn class(&self) -> &'static str {
+        "object"
+    }
+
     /// Reads `object.key` or `object[key]`.
     fn get(self: Rc<Self>, _env: Env, key: &str) -> Result<Item> {
         Err(no_property(&self.describe(), key))

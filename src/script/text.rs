@@ -69,7 +69,7 @@ impl Printer {
     fn print(value: &Value, float: fn(f64) -> String) -> String {
         let spaced = match value {
             Value::Set(set) => matches!(**set, Set::Listed(_)),
-            _ => matches!(value, Value::Tuple(_) | Value::Array(_)),
+            _ => matches!(value, Value::Tuple(_) | Value::Array(_) | Value::Interval(_)),
         };
         let mut printer = Printer { text: " ".repeat(spaced.into()), line: 0, float };
         printer.value(value);

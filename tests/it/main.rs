@@ -10,6 +10,7 @@ mod emit_ground;
 mod emit_z;
 mod frequency;
 mod report;
+mod scripts;
 mod solve;
 mod support;
 mod verify;

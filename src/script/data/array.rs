@@ -46,6 +46,10 @@ impl Object for Rows {
         format!("`{}`", self.0.name())
     }
 
+    fn class(&self) -> &'static str {
+        "IloMap"
+    }
+
     fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
         let indices = self.indices(env)?;
         if let Some(position) = env.position(&indices, key) {

@@ -15,7 +15,7 @@ pub(super) fn to_value(env: Env, item: &Item, ty: &Type) -> Result<Value> {
     match ty {
         Type::Bool | Type::Int => return item.integer(env).map(Value::Int),
         Type::Float => return item.number(env).map(Value::Float),
-        Type::String if !matches!(item, Item::Undefined) => return item.text(env).map(Value::string),
+        Type::String => return item.text(env).map(Value::string),
         _ => {}
     }
     Ok(match (&item.value(env)?.ok_or_else(wrong)?, ty) {
@@ -61,7 +61,13 @@ pub(in crate::script) fn to_key(env: Env, items: &[Item], ty: &Type) -> Result<V
     match ty {
         Type::Int => to_element(env, items, &Type::Float),
         Type::Tuple(tuple) if items.len() < tuple.fields.len() && !is_whole_tuple(env, items, tuple)? => {
-            from_fields(env, items, tuple, tuple.keys)
+            // A tuple of another type may hold the key alone.
+            from_fields(env, items, tuple, tuple.keys).or_else(|fault| {
+                match (items, items.first().map(|it| it.value(env))) {
+                    ([_], Some(Ok(Some(key @ Value::Tuple(_))))) => Ok(key),
+                    _ => Err(fault),
+                }
+            })
         }
         _ => to_element(env, items, ty),
     }

@@ -1,5 +1,6 @@
 //! A tuple, a set, a range, a function, or an array that is no declaration of its own.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -13,59 +14,90 @@ use crate::source::{Diagnostic, closest};
 use crate::value::{Array, Set, Tuple, Value};
 
 pub(in crate::script) struct Datum {
-    pub(super) home: Home,
+    home: Home,
+    /// The way from there: the positions of fields, and of cells in fields.
+    path: Vec<usize>,
     pub ty: Type,
 }
 
-pub(super) enum Home {
+#[derive(Clone)]
+enum Home {
     /// It stands alone.
     None(Value),
-    /// It is reached from a cell by the positions of fields, and of cells in fields.
-    Cell(Place, Vec<usize>),
+    Cell(Place),
+    /// A tuple in a set, and the tuple as it last was, by which it is found there.
+    Member(Rc<Datum>, Rc<RefCell<Value>>),
 }
 
 impl Datum {
     pub(super) fn at(place: Place) -> Datum {
-        Datum { ty: place.decl().element.clone(), home: Home::Cell(place, Vec::new()) }
+        Datum { ty: place.decl().element.clone(), home: Home::Cell(place), path: Vec::new() }
     }
 
     /// What a script gets for a value that stands alone.
     pub fn item(value: Value, ty: &Type) -> Item {
-        Item::scalar(&value).unwrap_or_else(|| Item::object(Datum { home: Home::None(value), ty: ty.clone() }))
+        Item::scalar(&value)
+            .unwrap_or_else(|| Item::object(Datum { home: Home::None(value), path: Vec::new(), ty: ty.clone() }))
     }
 
     pub fn set_of(set: Arc<Set>, element: Type) -> Datum {
-        Datum { home: Home::None(Value::Set(set)), ty: Type::Set(Box::new(element)) }
+        Datum { home: Home::None(Value::Set(set)), path: Vec::new(), ty: Type::Set(Box::new(element)) }
+    }
+
+    /// What a script gets for an element of this set.
+    pub(super) fn member(self: &Rc<Self>, element: Value) -> Item {
+        if matches!(self.home, Home::None(_)) || element.as_tuple().is_none() {
+            return Datum::item(element, &self.element_type());
+        }
+        let home = Home::Member(self.clone(), Rc::new(RefCell::new(element)));
+        Item::object(Datum { home, path: Vec::new(), ty: self.element_type() })
+    }
+
+    /// The cell that this is the whole of.
+    pub(super) fn place(&self) -> Option<&Place> {
+        if let (Home::Cell(place), []) = (&self.home, &self.path[..]) { Some(place) } else { None }
+    }
+
+    fn root(&self, env: Env) -> Result<Value> {
+        match &self.home {
+            Home::None(value) => Ok(value.clone()),
+            Home::Cell(place) => place.value(env),
+            Home::Member(set, last) => {
+                let (set, last) = (set.members(env)?, last.borrow());
+                Ok(set.position(&last).and_then(|position| set.get(position)).unwrap_or_else(|| last.clone()))
+            }
+        }
     }
 
     pub(super) fn current(&self, env: Env) -> Result<Value> {
-        match &self.home {
-            Home::None(value) => Ok(value.clone()),
-            Home::Cell(place, path) => path.iter().try_fold(place.value(env)?, |value, &at| child(&value, at)),
-        }
+        self.path.iter().try_fold(self.root(env)?, |value, &at| child(&value, at))
     }
 
     /// The field or the row at a position.
     fn child(&self, value: &Value, position: usize, ty: &Type) -> Result<Item> {
         let value = child(value, position)?;
-        Ok(match &self.home {
-            Home::Cell(place, path) if Item::scalar(&value).is_none() => Item::object(Datum {
-                home: Home::Cell(place.clone(), [path, &[position][..]].concat()),
-                ty: ty.clone(),
-            }),
-            _ => Datum::item(value, ty),
-        })
+        if matches!(self.home, Home::None(_)) || Item::scalar(&value).is_some() {
+            return Ok(Datum::item(value, ty));
+        }
+        Ok(Item::object(Datum {
+            home: self.home.clone(),
+            path: [&self.path[..], &[position]].concat(),
+            ty: ty.clone(),
+        }))
     }
 
     /// Stores a value here, or at the end of `further` positions from here.
     pub(super) fn replace(&self, env: Env, further: &[usize], value: Value) -> Result<()> {
-        let Home::Cell(place, path) = &self.home else {
-            let error = Diagnostic::error("script::read_only", format!("a script cannot change {}", self.describe()));
-            return Err(error
-                .help("a tuple in a set stays as it is: remove it and add another, or use an array of tuples")
-                .into());
-        };
-        place.store(env, with_part(&place.value(env)?, &[path, further].concat(), value)?)
+        let new = with_part(&self.root(env)?, &[&self.path, further].concat(), value)?;
+        match &self.home {
+            Home::Cell(place) => place.store(env, new),
+            Home::Member(set, last) => set.exchange(env, &self.root(env)?, &new).map(|()| *last.borrow_mut() = new),
+            Home::None(_) => {
+                let error =
+                    Diagnostic::error("script::read_only", format!("a script cannot change {}", self.describe()));
+                Err(error.help("this is a copy; to change a tuple in a set, take it with `get` or `Opl.item`").into())
+            }
+        }
     }
 
     /// The position and the type of the field or the row that a key names, if this has such parts.
@@ -102,11 +134,24 @@ impl Datum {
 impl Object for Datum {
     fn describe(&self) -> String {
         match (&self.home, &self.ty) {
-            (Home::Cell(place, path), _) if path.is_empty() => format!("`{}`", place.name()),
-            (Home::Cell(place, _), _) => format!("a field of `{}`", place.name()),
+            (Home::Cell(place), _) if self.path.is_empty() => format!("`{}`", place.name()),
+            (Home::Member(set, _), _) => format!("a tuple of {}", set.describe()),
+            (Home::Cell(place), _) => format!("a field of `{}`", place.name()),
             (Home::None(tuple @ Value::Tuple(_)), _) => format!("the tuple {tuple}"),
             (Home::None(Value::Set(set)), _) => format!("the set {}", set.brief()),
             (Home::None(_), ty) => format!("a value of the type `{ty}`"),
+        }
+    }
+
+    fn class(&self) -> &'static str {
+        match &self.ty {
+            Type::Set(element) if matches!(**element, Type::Tuple(_)) => "IloTupleSet",
+            Type::Set(_) => "IloDiscreteDataCollection",
+            Type::Tuple(_) => "IloTuple",
+            Type::Range => "IloIntRange",
+            Type::FloatRange => "IloNumRange",
+            Type::Array(..) => "IloMap",
+            _ => "object",
         }
     }
 
@@ -145,6 +190,9 @@ impl Object for Datum {
 
     fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
         match (&self.ty, call.name) {
+            (Type::Set(element), "getNFields" | "getFieldName") => {
+                Rc::new(Datum { home: self.home.clone(), path: Vec::new(), ty: (**element).clone() }).call(env, call)
+            }
             (Type::Set(_) | Type::Range, _) => self.call_on_set(env, call),
             (Type::Tuple(tuple), "getNFields") => Ok(tuple.fields.len().into()),
             (Type::Tuple(tuple), "getFieldName" | "getFieldValue") => {

@@ -1,18 +1,16 @@
 //! What scripts may ask of intervals, and of step, cumul and state functions.
 
 use crate::script::Result;
-use crate::script::object::{Call, Item};
+use crate::script::object::{Call, Item, SCRIPT_MAX_INT};
 use crate::script::session::Env;
 use crate::value::{Interval, Value};
 
-/// The first and the last time of a schedule.
-const HORIZON: f64 = ((1_i64 << 52) - 2) as f64;
 /// The value of a state function where it has no state.
 const NO_STATE: f64 = -1.0;
 
 pub(super) fn of_interval(interval: &Interval, property: &str) -> Option<Item> {
     let number = match property {
-        "present" => return Some(interval.present.into()),
+        "present" => interval.present.into(),
         "start" => interval.start,
         "end" => interval.end,
         "size" => interval.size,
@@ -29,7 +27,7 @@ pub(super) fn call(env: Env, function: &Value, call: Call) -> Result<Option<Item
     Ok(Some(match call.name {
         "getNumberOfSegments" => steps.len().into(),
         "getSegmentStart" => steps[segment()?].0.into(),
-        "getSegmentEnd" => steps.get(segment()? + 1).map_or(HORIZON, |next| next.0).into(),
+        "getSegmentEnd" => steps.get(segment()? + 1).map_or(SCRIPT_MAX_INT, |next| next.0).into(),
         "getSegmentValue" => steps[segment()?].1.into(),
         "getValue" => {
             let time = call.number(env, 0)?;
@@ -43,11 +41,11 @@ pub(super) fn call(env: Env, function: &Value, call: Call) -> Result<Option<Item
 fn steps(function: &Value) -> Option<Vec<(f64, f64)>> {
     match function {
         Value::Stepwise(function) => {
-            let starts = std::iter::once(-HORIZON).chain(function.breakpoints.iter().copied());
+            let starts = std::iter::once(-SCRIPT_MAX_INT).chain(function.breakpoints.iter().copied());
             Some(starts.zip(function.values.iter().copied()).collect())
         }
         Value::States(segments) => {
-            let mut steps = vec![(-HORIZON, NO_STATE)];
+            let mut steps = vec![(-SCRIPT_MAX_INT, NO_STATE)];
             for segment in segments.iter() {
                 steps.pop_if(|gap| gap.0 == segment.start as f64);
                 steps.extend([(segment.start as f64, segment.state as f64), (segment.end as f64, NO_STATE)]);

@@ -1,8 +1,9 @@
 //! A model's declarations as scripts see them.
 //!
 //! Numbers and strings are copied. Anything else is a reference into the model, so a change through one name is seen
-//! through every other; only a tuple taken from a set, and what a function returns, stand alone and cannot be changed.
+//! through every other; only the tuple of a `for` loop, and what a function returns, stand alone and cannot be changed.
 
+mod alias;
 mod array;
 mod convert;
 mod datum;
@@ -12,6 +13,8 @@ mod variable;
 
 use std::rc::Rc;
 
+pub(super) use alias::Aliases;
+use alias::Region;
 use array::Rows;
 pub(super) use convert::to_key;
 pub(super) use datum::Datum;
@@ -23,7 +26,7 @@ use super::flow::Opl;
 use super::object::Item;
 use super::rows::Constraints;
 use super::session::Env;
-use crate::opl::typed::{Decl, DeclId, DeclKind};
+use crate::opl::typed::{Decl, DeclId, DeclKind, Type};
 use crate::source::Diagnostics;
 use crate::value::{Array, Set, Shape, Value};
 
@@ -69,10 +72,31 @@ impl Place {
         if !matches!(self.decl().kind, DeclKind::Data(_)) {
             let message = format!("a script cannot assign to `{}`, which is no datum", self.decl().name);
             return Err(error("script::read_only", message));
-        } else if self.depth < self.decl().dims.len() {
-            return Rows(self.clone()).assign(env, item);
         }
-        self.store(env, convert::to_value(env, item, &self.decl().element)?)
+        let source =
+            item.downcast::<Rows>().map(|rows| rows.0.clone()).or_else(|| item.downcast::<Datum>()?.place().cloned());
+        let source =
+            source.filter(|it| Rc::ptr_eq(&it.model, &self.model) && matches!(it.decl().kind, DeclKind::Data(_)));
+        self.region().inspect(|&region| self.model.aliases.borrow_mut().separate(region));
+        if self.depth < self.decl().dims.len() {
+            Rows(self.clone()).assign(env, item)?;
+        } else {
+            self.store(env, convert::to_value(env, item, &self.decl().element)?)?;
+        }
+        if let Some((target, source)) = self.region().zip(source.and_then(|source| source.region())) {
+            self.model.aliases.borrow_mut().join(target, source);
+        }
+        Ok(())
+    }
+
+    /// What `=` shares instead of copying: a set, a whole array, or a tuple that is declared by itself.
+    fn region(&self) -> Option<Region> {
+        let (decl, is_cell) = (self.decl(), self.depth == self.decl().dims.len());
+        match decl.element {
+            Type::Set(_) if is_cell => Some((self.id, Some(self.offset))),
+            Type::Tuple(_) if self.depth == 0 => Some((self.id, None)),
+            _ => (self.depth == 0 && !is_cell).then_some((self.id, None)),
+        }
     }
 
     fn store(&self, env: Env, value: Value) -> Result<()> {
@@ -80,8 +104,9 @@ impl Place {
             env.budget.refund(self.value(env).map_or(0, |old| old.as_str().map_or(0, str::len)));
             env.charge(text.len())?;
         }
-        self.model
-            .change(env, self.id, self.offset, |instance| instance.set_cell(self.id, self.offset, value, env.here()))
+        self.model.change(env, self.id, self.offset, |instance, id, offset| {
+            instance.set_cell(id, offset, value.clone(), env.here())
+        })
     }
 
     /// The cell, or the rows that are left as an array of their own.

@@ -1,9 +1,10 @@
 //! The methods of sets.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
+use super::Datum;
 use super::convert::{cast, to_element, to_key};
-use super::datum::{Datum, Home};
 use crate::opl::typed::Type;
 use crate::script::Result;
 use crate::script::fault::error;
@@ -22,11 +23,11 @@ impl Datum {
     }
 
     /// The element at a position, or `null`.
-    pub fn element(&self, env: Env, position: usize) -> Result<Item> {
-        Ok(self.members(env)?.get(position).map_or(Item::Null, |element| Datum::item(element, &self.element_type())))
+    pub fn element(self: &Rc<Self>, env: Env, position: usize) -> Result<Item> {
+        Ok(self.members(env)?.get(position).map_or(Item::Null, |element| self.member(element)))
     }
 
-    pub(super) fn call_on_set(&self, env: Env, call: Call) -> Result<Item> {
+    pub(super) fn call_on_set(self: &Rc<Self>, env: Env, call: Call) -> Result<Item> {
         let ty = self.element_type();
         let key = || to_key(env, call.arguments, &ty);
         match call.name {
@@ -37,7 +38,7 @@ impl Datum {
                 None if call.name == "find" => Ok(Item::Null),
                 None => Err(error("script::index", format!("{} is not in {}", key()?, self.describe()))),
             },
-            "add" | "addOnly" => Ok(Datum::item(self.add(env, to_element(env, call.arguments, &ty)?)?, &ty)),
+            "add" | "addOnly" => Ok(self.member(self.add(env, to_element(env, call.arguments, &ty)?)?)),
             "remove" => self.remove(env, &key()?).map(Item::from),
             "clear" => {
                 let weight = self
@@ -48,7 +49,12 @@ impl Datum {
                     .sum();
                 self.replace(env, &[], Set::default().into()).map(|()| env.budget.refund(weight).into())
             }
-            "importSet" => {
+            "addAll" if call.object::<Datum>(0, "a set").and_then(|it| it.members(env)).is_err() => call
+                .arguments
+                .chunks(1)
+                .try_for_each(|item| self.add(env, to_element(env, item, &ty)?).map(drop))
+                .map(Item::from),
+            "importSet" | "addAll" => {
                 let other = call.object::<Datum>(0, "a set")?.members(env)?;
                 other.iter().try_for_each(|element| self.add(env, cast(env, &element, &ty)?).map(drop)).map(Item::from)
             }
@@ -61,13 +67,29 @@ impl Datum {
         if !self.members(env)?.contains(&element) {
             env.charge(weight(&element))?;
         }
-        match &self.home {
-            Home::Cell(place, path) if path.is_empty() => place.model.change(env, place.id, place.offset, |instance| {
-                instance.add_element(place.id, place.offset, element, env.here())
+        match self.place() {
+            Some(place) => place.model.change(env, place.id, place.offset, |instance, id, offset| {
+                instance.add_element(id, offset, element.clone(), env.here())
             }),
             _ => {
                 let grown: Set = self.members(env)?.iter().chain([element.clone()]).collect();
                 self.replace(env, &[], grown.into()).map(|()| element)
+            }
+        }
+    }
+
+    /// Puts one element in the place of another.
+    pub(super) fn exchange(&self, env: Env, old: &Value, new: &Value) -> Result<()> {
+        if old != new && self.members(env)?.contains(new) {
+            return Err(error("script::duplicate", format!("{} has {new} already", self.describe())));
+        }
+        match self.place() {
+            Some(place) => place.model.change(env, place.id, place.offset, |instance, id, offset| {
+                instance.exchange_element(id, offset, old, new.clone(), env.here())
+            }),
+            None => {
+                let set: Set = self.members(env)?.iter().map(|it| if it == *old { new.clone() } else { it }).collect();
+                self.replace(env, &[], set.into())
             }
         }
     }
@@ -77,9 +99,9 @@ impl Datum {
             return Ok(());
         }
         env.budget.refund(weight(element));
-        match &self.home {
-            Home::Cell(place, path) if path.is_empty() => place.model.change(env, place.id, place.offset, |instance| {
-                instance.remove_element(place.id, place.offset, element, env.here())
+        match self.place() {
+            Some(place) => place.model.change(env, place.id, place.offset, |instance, id, offset| {
+                instance.remove_element(id, offset, element, env.here())
             }),
             _ => self.replace(
                 env,

@@ -70,6 +70,31 @@ impl Variable {
         member.map_or(Ok(Item::Null), |member| self.variable_of(env, member))
     }
 
+    /// Each member with its name, its rank, its position among the declared ones, its type and its times.
+    fn sequence_text(&self, env: Env, order: &[usize]) -> Result<String> {
+        let Place { model, id, offset, .. } = &self.0;
+        let types = match &self.0.decl().kind {
+            DeclKind::Variable(Domain::Sequence { types: Some(types), .. }) => {
+                Some(model.read(env, |it| Evaluator::new(it).in_cell(*id, *offset, |it| it.eval(types)))?)
+            }
+            _ => None,
+        };
+        let mut lines = Vec::new();
+        for (rank, (member, &at)) in self.members(env)?.iter().zip(order).enumerate() {
+            let Value::Interval(interval) = member else { continue };
+            let name = self.variable_of(env, member)?.downcast::<Variable>().map(|it| it.0.name()).unwrap_or_default();
+            let ty = types.as_ref().and_then(|types| types.cells().get(at).cloned()).unwrap_or(Value::Int(at as i64));
+            lines.push(format!(
+                "<{} {rank} {at} {ty} {} {} {}>",
+                Value::string(name),
+                interval.start,
+                interval.end,
+                interval.size
+            ));
+        }
+        Ok(format!(" {{{}}}", lines.join("\n     ")))
+    }
+
     /// The variable that has this interval for its value.
     fn variable_of(&self, env: Env, interval: &Value) -> Result<Item> {
         let model = &self.0.model;
@@ -110,9 +135,19 @@ impl Object for Variable {
         format!("`{}`", self.0.name())
     }
 
+    fn class(&self) -> &'static str {
+        match (&self.0.decl().kind, &self.0.decl().element) {
+            (_, Type::Interval) => "IloIntervalVar",
+            (_, Type::Sequence) => "IloIntervalSequenceVar",
+            (DeclKind::Variable(_), _) => "IloNumVar",
+            _ => "IloNumExpr",
+        }
+    }
+
     fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
         let Place { model, id, offset, .. } = &self.0;
         match (key, &self.0.decl().element) {
+            ("priority", _) => Ok(Item::Number(0.0)),
             ("name", _) => Ok(self.0.name().into()),
             ("solutionValue", ty) => Ok(Datum::item(self.0.solution(env)?, ty)),
             ("LB" | "UB", _) => Ok(self.bounds(env, key)?[usize::from(key == "UB")].into()),
@@ -165,9 +200,7 @@ impl Object for Variable {
 
     fn text(&self, env: Env) -> Result<String> {
         Ok(match self.0.known(env)? {
-            Some(Value::Sequence(_)) => {
-                format!("{{{}}}", self.members(env)?.iter().map(text::value).collect::<Vec<_>>().join(" "))
-            }
+            Some(Value::Sequence(order)) => self.sequence_text(env, &order)?,
             Some(value) => text::value(&value),
             None => self.0.name(),
         })

@@ -113,6 +113,9 @@ impl Parser<'_> {
             let operand = self.nested(Self::unary)?;
             if operator == "!" {
                 self.take_value(operand);
+            } else if operator == "typeof" {
+                self.pieces[first].text = "".into();
+                self.wrap(first, "$type(");
             }
             return Ok(Operand { first, plain: true });
         }

@@ -34,7 +34,8 @@ pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Resu
         parser.statement()?;
     }
     let mut text =
-        "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$endless){".to_owned();
+        "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$endless){"
+            .to_owned();
     for (name, is_function) in &parser.declared {
         if *is_function {
             text += &format!("$keep('{name}',{name});");

@@ -15,6 +15,10 @@ impl Parser<'_> {
             "do" => this.do_loop(),
             "switch" => this.switch(),
             "function" => this.function_declaration(),
+            "static" if this.ahead(1).text == "function" => {
+                this.replace("");
+                this.function_declaration()
+            }
             "break" | "continue" | "return" => this.jump(),
             "try" if this.ahead(1).text == "{" => Err(Diagnostic::unsupported("`try` in a script", this.token().span)),
             _ => this.simple().and_then(|()| this.end()),

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub(super) use objects::{Entry, Input, Output};
+pub(super) use objects::{Entry, Input, Output, OutputString};
 
 use super::Result;
 use super::fault::{as_warning, error};

@@ -1,4 +1,4 @@
-//! `IloOplInputFile`, `IloOplOutputFile` and `IloOplFile`.
+//! `IloOplInputFile`, `IloOplOutputFile`, `IloOplOutputString` and `IloOplFile`.
 
 use std::cell::{Cell, RefCell};
 use std::path::PathBuf;
@@ -98,6 +98,28 @@ impl Object for Output {
             _ => return call.fall_back(&self.describe()),
         }
         .map(Item::from)
+    }
+}
+
+/// Text that is written like a file, and read back whole.
+#[derive(Default)]
+pub(in crate::script) struct OutputString(RefCell<String>);
+
+impl Object for OutputString {
+    fn describe(&self) -> String {
+        "an `IloOplOutputString`".into()
+    }
+
+    fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
+        match call.name {
+            "write" | "writeln" => {
+                let text = call.joined(env)?;
+                env.charge(text.len()).map(|()| self.0.borrow_mut().push_str(&text).into())
+            }
+            "getString" => Ok(self.0.borrow().clone().into()),
+            "close" => Ok(Item::Undefined),
+            _ => call.fall_back(&self.describe()),
+        }
     }
 }
 

@@ -15,12 +15,12 @@ use tuning::Hint;
 
 use super::Result;
 use super::fault::unsupported;
-use super::files::{Entry, Input, Output};
+use super::files::{Entry, Input, Output, OutputString};
 use super::object::{Call, Item};
 use super::session::Env;
 
 /// What `new` can make.
-pub(super) const CLASSES: [&str; 15] = [
+pub(super) const CLASSES: [&str; 16] = [
     "IloCplex",
     "IloCP",
     "IloOplModelSource",
@@ -32,6 +32,7 @@ pub(super) const CLASSES: [&str; 15] = [
     "IloOplProject",
     "IloOplInputFile",
     "IloOplOutputFile",
+    "IloOplOutputString",
     "IloOplFile",
     "IloOplCPSolution",
     "IloOplCplexVectors",
@@ -48,7 +49,11 @@ pub(super) fn construct(env: Env, call: Call) -> Result<Item> {
         }
         "IloOplModel" => {
             let definition = call.object::<Definition>(0, "an `IloOplModelDefinition`")?;
-            Item::object(Opl::new(&env, definition.0.clone(), call.object(1, "an `IloCplex` or an `IloCP`")?))
+            let solver = match call.arguments {
+                [_] => env.current_model()?.solver.clone(),
+                _ => call.object(1, "an `IloCplex` or an `IloCP`")?,
+            };
+            Item::object(Opl::new(&env, definition.0.clone(), solver))
         }
         "IloOplDataSource" => Item::object(DataFile(file()?)),
         "IloOplDataElements" => Item::object(Elements::default()),
@@ -65,6 +70,7 @@ pub(super) fn construct(env: Env, call: Call) -> Result<Item> {
             let output = Rc::new(Output::default());
             call.arguments.first().map_or(Ok(()), |_| output.open(env, call)).map(|()| Item::Object(output))?
         }
+        "IloOplOutputString" => Item::object(OutputString::default()),
         "IloOplFile" => Item::object(Entry::new(env, &call.text(env, 0)?)?),
         "IloOplCPSolution" | "IloOplCplexVectors" | "IloOplCplexBasis" => Item::object(Hint::Start),
         name => return Err(unsupported(format!("`{name}`"))),

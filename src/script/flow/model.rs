@@ -11,8 +11,8 @@ use super::solver::Solver;
 use super::sources::{Definition, Elements, Entries, Source};
 use super::tuning::Settings;
 use crate::instance::{Bounds, DataSources, Instance, Sensitivity};
-use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, Model};
-use crate::script::data::Place;
+use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, Model, Type};
+use crate::script::data::{Aliases, Place};
 use crate::script::fault::error;
 use crate::script::object::{Call, Item, Object, no_property, not_settable};
 use crate::script::rows::Edits;
@@ -25,13 +25,28 @@ pub(in crate::script) struct Opl {
     pub number: usize,
     pub definition: Arc<Model>,
     pub solver: Rc<Solver>,
+    names: rustc_hash::FxHashMap<Name, DeclId>,
+    state: State,
+}
+
+impl std::ops::Deref for Opl {
+    type Target = State;
+
+    fn deref(&self) -> &State {
+        &self.state
+    }
+}
+
+/// All of a model that changes.
+#[derive(Default)]
+pub(in crate::script) struct State {
     pub edits: RefCell<Edits>,
+    pub aliases: RefCell<Aliases>,
+    pub settings: Rc<Settings>,
     /// Whether the steps before the solve have begun.
-    pub(super) generated: Cell<bool>,
+    pub(super) begun: Cell<bool>,
     /// What has been set in `dataElements`.
     pub(super) entries: Entries,
-    names: rustc_hash::FxHashMap<Name, DeclId>,
-    settings: Rc<Settings>,
     sources: RefCell<Vec<Source>>,
     /// What scripts see. The data is read when it is first needed.
     live: RefCell<Option<Instance>>,
@@ -45,23 +60,7 @@ pub(in crate::script) struct Opl {
 impl Opl {
     pub fn new(session: &Session, definition: Arc<Model>, solver: Rc<Solver>) -> Opl {
         let names = definition.declarations().map(|(id, decl)| (decl.name.clone(), id)).collect();
-        let (edits, generated, entries, settings, sources, live, fixed, diverged, solved) = Default::default();
-        let number = session.next_number();
-        Opl {
-            number,
-            definition,
-            solver,
-            edits,
-            generated,
-            entries,
-            names,
-            settings,
-            sources,
-            live,
-            fixed,
-            diverged,
-            solved,
-        }
+        Opl { number: session.next_number(), definition, solver, names, state: State::default() }
     }
 
     pub fn top(session: &Session, data: DataSources) -> Rc<Opl> {
@@ -93,22 +92,33 @@ impl Opl {
         Ok(read(self.live.borrow().as_ref().ok_or_else(not_loaded)?)?)
     }
 
-    /// Changes one cell of a datum.
+    /// Changes one cell of a datum, and each cell that is one with it.
     pub fn change<T>(
         &self,
         env: Env,
         id: DeclId,
         offset: usize,
-        change: impl FnOnce(&mut Instance) -> Result<T, Diagnostic>,
+        change: impl Fn(&mut Instance, DeclId, usize) -> Result<T, Diagnostic>,
     ) -> Result<T> {
         self.load(env)?;
         let mut live = self.live.borrow_mut();
         let live = live.as_mut().ok_or_else(not_loaded)?;
-        if self.fixed.borrow().is_some() {
-            self.diverged.set(self.diverged.get() || !self.definition.decl(id).after_solve);
-            live.detach_set(id, offset);
+        let mut apply = |id, offset| {
+            if self.fixed.borrow().is_some() {
+                self.diverged.set(self.diverged.get() || !self.definition.decl(id).after_solve);
+                live.detach_set(id, offset);
+            }
+            change(live, id, offset)
+        };
+        for (other, cell) in self.aliases.borrow().of(id, offset) {
+            let [name, other_name] = [id, other].map(|id| &self.definition.decl(id).name);
+            env.warn(
+                "script::shared",
+                format!("a change to `{name}` also changes `{other_name}`: `=` has made them one, and no copy"),
+            );
+            apply(other, cell)?;
         }
-        Ok(change(live)?)
+        Ok(apply(id, offset)?)
     }
 
     pub fn set_bounds(&self, env: Env, id: DeclId, offset: usize, bounds: Bounds) -> Result<()> {
@@ -128,8 +138,29 @@ impl Opl {
         self.solved.get()
     }
 
+    pub(super) fn is_generated(&self) -> bool {
+        self.fixed.borrow().is_some()
+    }
+
     pub fn is_relaxed(&self) -> bool {
         self.edits.borrow().relaxed
+    }
+
+    /// The problem's linear relaxation with each integer variable at its value, for `solveFixed`.
+    pub(super) fn with_integers_fixed(&self, env: Env) -> Result<Instance> {
+        let mut problem = self.problem()?;
+        let is_integer = |decl: &Decl| matches!((&decl.kind, &decl.element), (DeclKind::Variable(_), Type::Int));
+        for (id, _) in self.definition.declarations().filter(|(_, decl)| is_integer(decl)) {
+            for (offset, cell) in self.read(env, |live| live.value(id).cloned())?.cells().iter().enumerate() {
+                problem.set_bounds(
+                    id,
+                    offset,
+                    Bounds { lower: cell.as_float(), upper: cell.as_float() },
+                    env.here(),
+                )?;
+            }
+        }
+        Ok(problem.with_model(self.edits.borrow().apply(&self.definition, true)?))
     }
 
     /// Makes the data as it stands the problem's.
@@ -153,12 +184,17 @@ impl Opl {
 
     /// The generated problem, with what scripts have changed in its constraints.
     pub fn posed(&self) -> Result<Instance> {
-        Ok(self.problem()?.with_model(self.edits.borrow().apply(&self.definition)?))
+        Ok(self.problem()?.with_model(self.edits.borrow().apply(&self.definition, self.is_relaxed())?))
     }
 
-    /// Keeps the data that a solve has computed.
+    /// Keeps the data that a solve has computed, and the model that it has solved.
     pub(super) fn keep(&self, posed: Instance) {
         self.fixed.replace(Some(posed));
+    }
+
+    /// Keeps the model alone.
+    pub(super) fn keep_model(&self, posed: &Instance) -> Result<()> {
+        self.problem().map(|problem| self.keep(problem.with_model(posed.model().clone())))
     }
 
     /// Makes a solution, or the lack of one, what scripts see.
@@ -176,7 +212,7 @@ impl Opl {
     }
 
     /// The chosen declarations, as a data file has them.
-    fn print(&self, env: Env, chosen: impl Fn(&Decl) -> bool) -> Result<Item> {
+    fn print(&self, env: Env, heading: String, chosen: impl Fn(&Decl) -> bool) -> Result<Item> {
         let line = |(id, decl): (DeclId, &Decl)| {
             let value = self.read(env, |instance| instance.value(id).cloned())?;
             let text = if value.as_str().is_some() { value.to_string() } else { text::value(&value) };
@@ -187,7 +223,7 @@ impl Opl {
             .filter(|(_, decl)| chosen(decl))
             .map(line)
             .collect::<Result<String>>()
-            .map(Item::Text)
+            .map(|lines| Item::Text(heading + &lines))
     }
 }
 
@@ -239,10 +275,15 @@ impl Object for Opl {
             "generate" => self.generate(env).map(Item::from),
             "postProcess" => self.post_process(env).map(Item::from),
             "main" => Opl::run_main(env, &self).map(|()| Item::Number(0.0)),
-            "isGenerated" => Ok(self.generated.get().into()),
-            "printSolution" => self.print(env, |decl| matches!(decl.kind, DeclKind::Variable(_))),
-            "printExternalData" => self.print(env, is_external),
-            "printInternalData" | "printCalculatedData" => self.print(env, is_computed),
+            "applyOpsSettings" => {
+                Ok(env.warn("unsupported::script", "the settings of an `.ops` file are not applied").into())
+            }
+            "isGenerated" => Ok(self.is_generated().into()),
+            "printSolution" => {
+                self.print(env, self.solver.heading(), |decl| matches!(decl.kind, DeclKind::Variable(_)))
+            }
+            "printExternalData" => self.print(env, String::new(), is_external),
+            "printInternalData" | "printCalculatedData" => self.print(env, String::new(), is_computed),
             "convertAllIntVars" | "unconvertAllIntVars" => {
                 self.edits.borrow_mut().relaxed = call.name == "convertAllIntVars";
                 Ok(Item::Undefined)

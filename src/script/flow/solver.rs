@@ -1,6 +1,7 @@
 //! `cplex` and `cp`, which are one thing here: it asks the host to solve the model that was last generated for it.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
@@ -9,18 +10,20 @@ use rustc_hash::FxHashSet;
 
 use super::Opl;
 use super::tuning::{GAP, Hint, Settings, TIME_LIMIT};
-use crate::instance::Sensitivity;
-use crate::opl::typed::{DeclKind, Type};
+use crate::instance::{Instance, Sensitivity};
+use crate::opl::typed::{DeclId, DeclKind, Type, Using};
+use crate::script::data::{Place, Variable};
+use crate::script::fault::error;
 use crate::script::object::{Call, Item, Object, no_property};
 use crate::script::rows::{Constraints, Objective};
 use crate::script::session::{Env, Session};
-use crate::script::{Answer, Ending, Outcome, Request, Result, Solution};
+use crate::script::{Answer, Ending, Outcome, Request, Result, Solution, text};
 use crate::source::Diagnostic;
 use crate::value::Value;
 
 /// Methods that only steer IBM's search or its log.
 const ADVICE: &str = "setSearchPhases setStartingPoint clearStartingPoint addMIPStart readMIPStarts readBasis setPriority \
-                      setDirection setDefaults addKPI newLongAnnotation setLongAnnotation setLongAnnotations delLongAnnotation";
+                      setDirection setDefaults newLongAnnotation setLongAnnotation setLongAnnotations delLongAnnotation";
 /// Methods that write IBM's own files.
 const EXPORTS: &str = "exportModel dumpModel writeMIPStarts writeBasis writeSolution writeParam writeBendersAnnotation";
 
@@ -32,6 +35,9 @@ pub(in crate::script) struct Solver {
     /// The criteria of the solution that scripts see.
     objective: RefCell<Option<Vec<f64>>>,
     seconds: Cell<f64>,
+    /// Whether it was the run's time limit, and not a script's, that the latest solve had to meet.
+    hurried: Cell<bool>,
+    indicators: RefCell<BTreeMap<String, (DeclId, usize)>>,
     search: RefCell<Option<Search>>,
 }
 
@@ -41,12 +47,13 @@ struct Search {
     given: FxHashSet<Vec<Value>>,
     waiting: Vec<Solution>,
     exhausted: bool,
+    cut_short: bool,
 }
 
 impl Solver {
     pub fn new(session: &Session) -> Solver {
-        let (settings, outcome, objective, seconds, search) = Default::default();
-        Solver { number: session.next_number(), settings, outcome, objective, seconds, search }
+        let (settings, outcome, objective, seconds, hurried, indicators, search) = Default::default();
+        Solver { number: session.next_number(), settings, outcome, objective, seconds, hurried, indicators, search }
     }
 
     fn model(&self, env: Env) -> Result<Rc<Opl>> {
@@ -63,26 +70,73 @@ impl Solver {
     }
 
     fn solve_for(&self, env: Env, listing: Option<usize>) -> Result<bool> {
-        env.cx.deadline.check()?;
-        let (model, began) = (self.model(env)?, Instant::now());
-        let request = Request {
-            instance: model.posed()?,
-            top: Arc::ptr_eq(&model.definition, &env.top),
-            time_limit: self.settings.number(env, &TIME_LIMIT).and_then(|it| Duration::try_from_secs_f64(it).ok()),
-            gap: self.settings.number(env, &GAP),
-            listing,
-        };
-        let Answer { instance, mut outcome } = env.budget.timed(false, || env.link.solve(request))?;
+        let model = self.model(env)?;
+        let Answer { instance, outcome } = self.ask(env, &model, model.posed()?, listing)?;
         model.keep(instance);
+        Ok(self.adopt(&model, outcome))
+    }
+
+    /// Solves the linear program that is left when the integer variables keep their values.
+    fn solve_fixed(&self, env: Env) -> Result<bool> {
+        let model = self.model(env)?;
+        self.objective(env, Call { name: "solveFixed", arguments: &[] })?;
+        let Answer { instance, outcome } = self.ask(env, &model, model.with_integers_fixed(env)?, None)?;
+        model.keep_model(&instance)?;
+        Ok(self.adopt(&model, outcome))
+    }
+
+    fn ask(&self, env: Env, model: &Opl, instance: Instance, listing: Option<usize>) -> Result<Answer> {
+        env.cx.deadline.check()?;
+        let time_limit = self.settings.number(env, &TIME_LIMIT).and_then(|it| Duration::try_from_secs_f64(it).ok());
+        let hurried = env.cx.deadline.remaining().is_some_and(|left| time_limit.is_none_or(|own| own >= left));
+        let (top, gap, began) =
+            (Arc::ptr_eq(&model.definition, &env.top), self.settings.number(env, &GAP), Instant::now());
+        let answer = env.budget.timed(false, || env.link.solve(Request { instance, top, time_limit, gap, listing }))?;
         self.seconds.set(began.elapsed().as_secs_f64());
+        self.hurried.set(hurried || env.cx.deadline.passed());
+        if answer.outcome.ending == Ending::Unknown {
+            self.stop_if_hurried()?;
+        }
+        Ok(answer)
+    }
+
+    /// A script must not take the end of the run's time for the lack of a solution, or of more solutions.
+    fn stop_if_hurried(&self) -> Result<()> {
+        if self.hurried.get() { Err(error("stopped::time", "stopped before the solve was done")) } else { Ok(()) }
+    }
+
+    fn adopt(&self, model: &Opl, mut outcome: Outcome) -> bool {
         let sensitivity = std::mem::take(&mut outcome.sensitivity);
         self.show(
-            &model,
+            model,
             outcome.solutions.first(),
-            if listing.is_none() { sensitivity } else { Sensitivity::default() },
+            if outcome.solutions.len() == 1 { sensitivity } else { Sensitivity::default() },
         );
         self.outcome.replace(outcome);
-        Ok(model.is_solved())
+        model.is_solved()
+    }
+
+    /// The first line of `printSolution`.
+    pub(super) fn heading(&self) -> String {
+        let optimal = if self.outcome.borrow().ending == Ending::Optimal { " (optimal)" } else { "" };
+        let objective = self.objective.borrow().as_ref().and_then(|criteria| criteria.first().copied());
+        let objective = objective.map(|value| format!(" with objective {}", text::number(value))).unwrap_or_default();
+        format!("// solution{optimal}{objective}\n")
+    }
+
+    /// `addKPI` and `getKPIValue`.
+    fn indicator(&self, env: Env, call: Call) -> Result<Item> {
+        if call.name == "addKPI" {
+            let place = &call.object::<Variable>(0, "a variable or a `dexpr`")?.0;
+            let name = call.text(env, 1).unwrap_or_else(|_| place.name());
+            return Ok(drop(self.indicators.borrow_mut().insert(name, (place.id, place.offset))).into());
+        }
+        let name = call.text(env, 0)?;
+        let (model, known) = (self.model(env)?, self.indicators.borrow().get(&name).copied());
+        let known = known.filter(|(id, _)| (id.0 as usize) < model.definition.decls.len());
+        let (id, offset) =
+            known.ok_or_else(|| error("script::unknown_name", format!("there is no KPI called `{name}`")))?;
+        Place::cell(model, id, offset).read(env)?.number(env).map(Item::Number)
     }
 
     fn show(&self, model: &Opl, solution: Option<&Solution>, sensitivity: Sensitivity) {
@@ -99,6 +153,8 @@ impl Solver {
             self.solve_for(env, batch)?;
             let found = &self.outcome.borrow().solutions;
             search.exhausted = batch.is_none_or(|batch| found.len() < batch);
+            search.cut_short =
+                search.exhausted && batch.is_some() && !self.outcome.borrow().complete && !found.is_empty();
             search.waiting = found.iter().rev().filter(|it| !search.given.contains(&identity(it))).cloned().collect();
         }
         let most = self.settings.number(env, &["solutionlimit"]).unwrap_or(f64::INFINITY);
@@ -108,8 +164,7 @@ impl Solver {
                 search.given.insert(identity(solution));
                 self.show(&model, Some(solution), Sensitivity::default());
             }
-            // A listing that time has cut short must not pass for the whole.
-            None if model.definition.objective.is_none() => env.cx.deadline.check()?,
+            None if search.cut_short => self.stop_if_hurried()?,
             None => {}
         }
         self.search.replace(Some(search));
@@ -160,19 +215,19 @@ impl Solver {
         Ok(whole && !model.is_relaxed())
     }
 
-    /// CPLEX's number for the way that the solve ended.
+    /// IBM's number for the way that the solve ended.
     fn status(&self, env: Env) -> Result<Item> {
-        let satisfied = self.model(env)?.definition.objective.is_none();
-        let (linear, integer) = match self.outcome.borrow().ending {
-            Ending::Optimal => (1, 101),
-            Ending::Feasible if satisfied => (1, 101),
-            Ending::Feasible if self.reached_gap(env)? => (1, 102),
-            Ending::Feasible => (11, 107),
-            Ending::Infeasible => (3, 103),
-            Ending::Unbounded => (2, 118),
-            Ending::Unknown => (11, 108),
+        let model = self.model(env)?;
+        let (cplex, cp) = match self.outcome.borrow().ending {
+            Ending::Optimal => (1.0, 2.0),
+            Ending::Feasible if model.definition.objective.is_none() => (1.0, 1.0),
+            Ending::Feasible if self.reached_gap(env)? => (102.0, 2.0),
+            Ending::Feasible => (11.0, 1.0),
+            Ending::Infeasible => (3.0, 3.0),
+            Ending::Unbounded => (2.0, 4.0),
+            Ending::Unknown => (11.0, 0.0),
         };
-        Ok(Item::from(if self.is_integer(env)? { integer } else { linear as usize }))
+        Ok(Item::Number(if model.definition.using == Using::Cp { cp } else { cplex }))
     }
 
     fn gap(&self, env: Env, name: &str) -> Result<f64> {
@@ -228,6 +283,8 @@ impl Object for Solver {
                 .solve_for(env, Some(self.settings.number(env, &["populatelim"]).unwrap_or(20.0).max(1.0) as usize))?
                 .into(),
             "startNewSearch" | "endSearch" => drop(self.search.take()).into(),
+            "solveFixed" => self.solve_fixed(env)?.into(),
+            "addKPI" | "getKPIValue" => self.indicator(env, call)?,
             "next" => self.next(env)?.into(),
             "getObjValue" => self.objective(env, call)?.into(),
             "getBestObjValue" | "getObjBound" => self.bound(env)?.into(),
@@ -269,6 +326,10 @@ impl Object for Info {
             "solvetime" | "totaltime" => Ok(self.0.seconds.get().into()),
             "numberofsolutions" => {
                 Ok(self.0.search.borrow().as_ref().map_or(outcome.solutions.len(), |it| it.given.len()).into())
+            }
+            "gap" => self.0.gap(env, key).map(Item::Number),
+            "searchstatus" => {
+                Ok(Item::Number(if matches!(outcome.ending, Ending::Feasible | Ending::Unknown) { 46.0 } else { 45.0 }))
             }
             "numberofvariables" => Ok(outcome.variables.into()),
             "numberofconstraints" => Ok(outcome.constraints.into()),

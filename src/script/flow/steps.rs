@@ -20,15 +20,20 @@ impl Opl {
         model.post_process(env)
     }
 
+    /// The steps before the solve come before `main`, too.
     pub fn run_main(env: Env, model: &Rc<Opl>) -> Result<()> {
         let main =
             model.definition.main.as_ref().ok_or_else(|| error("script::no_main", "the model has no `main` block"))?;
+        // A model that only declares things need not have its data before `main` asks for it.
+        if model.definition.before.iter().any(|step| !matches!(step, Step::Declare(_))) {
+            model.pre_process(env)?;
+        }
         env.scripts.run(env.session, model, main, None)
     }
 
-    /// Runs the steps before the solve, once, and gives the model to its solver.
+    /// Fixes the problem, once, and gives the model to its solver.
     pub fn generate(self: &Rc<Self>, env: Env) -> Result<()> {
-        if !self.generated.replace(true) {
+        if !self.is_generated() {
             self.pre_process(env)?;
             self.fix(env)?;
         } else if self.diverged.get() {
@@ -41,6 +46,9 @@ impl Opl {
     }
 
     fn pre_process(self: &Rc<Self>, env: Env) -> Result<()> {
+        if self.begun.replace(true) {
+            return Ok(());
+        }
         self.read(env, |_| Ok(()))?;
         let (mut visible, mut errors) = (Vec::new(), Diagnostics::default());
         for step in &self.definition.before {

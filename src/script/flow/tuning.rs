@@ -15,7 +15,7 @@ pub(super) const GAP: [&str; 2] = ["epgap", "relativeoptimalitytolerance"];
 
 /// Parameters by their names in lower case. Any may be set, and read again.
 #[derive(Default)]
-pub(super) struct Settings(RefCell<BTreeMap<String, Item>>);
+pub(in crate::script) struct Settings(RefCell<BTreeMap<String, Item>>);
 
 impl Settings {
     /// The number that a script has set under one of these names.

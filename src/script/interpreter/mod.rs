@@ -70,7 +70,7 @@ fn start(session: &Rc<Session>) -> rquickjs::Result<(Context, Rc<Bridge>)> {
     let bridge = Rc::new(Bridge { session: session.clone(), thrown: RefCell::default(), texts: RefCell::default() });
     let runtime = Runtime::new()?;
     runtime.set_max_stack_size(ENGINE_STACK);
-    let context = Context::custom::<(intrinsic::Eval, intrinsic::Date, intrinsic::Json)>(&runtime)?;
+    let context = Context::custom::<(intrinsic::Eval, intrinsic::Date, intrinsic::Json, intrinsic::Proxy)>(&runtime)?;
     context.with(|ctx| natives::install(&ctx, &bridge))?;
     // To the engine, a limit of nothing is no limit.
     runtime.set_memory_limit(session.cx.limits.get(Limit::ScriptMemory).max(1) as usize);

@@ -18,7 +18,7 @@ use crate::value::Value;
 
 type Native = fn(Env, Call) -> Result<Item>;
 
-const NATIVES: [(&str, Native); 12] = [
+const NATIVES: [(&str, Native); 14] = [
     ("invoke", invoke),
     ("construct", |env, call| {
         flow::construct(env, Call { name: &call.text(env, 0)?, arguments: &call.arguments[1..] })
@@ -29,6 +29,8 @@ const NATIVES: [(&str, Native); 12] = [
     ("elements", |env, call| Ok(Item::object(target(env, call)?.elements(env)?))),
     ("size", |env, call| Ok(call.object::<Datum>(0, "a set")?.members(env)?.len().into())),
     ("element", |env, call| call.object::<Datum>(0, "a set")?.element(env, call.number(env, 1)? as usize)),
+    ("className", |env, call| Ok(target(env, call)?.class().to_owned().into())),
+    ("settings", |_, call| Ok(Item::Object(call.object::<Opl>(0, "a model")?.settings.clone()))),
     ("library", |_, _| Ok(Item::object(Library))),
     ("engine", |_, call| Ok(Item::Object(call.object::<Opl>(0, "a model")?.solver.clone()))),
     ("endless", |env, _| Err(env.cx.limits.exceeded(Limit::ScriptSeconds, "this loop, which never ends,").into())),

@@ -25,11 +25,27 @@
   }
 
   function equal(a, b) {
-    return typeof a === "object" && a instanceof Handle && b instanceof Handle ? same(a, b) : a == b;
+    if (typeof a === typeof b) return typeof a === "object" && a instanceof Handle && b instanceof Handle ? same(a, b) : a === b;
+    // Against a number `null` is 0 and "" is none; against a string, `undefined` is its name.
+    [a, b] = [plain(a), plain(b)];
+    if (typeof a === "number" || typeof b === "number") return a !== "" && b !== "" && (a === null ? 0 : a) == (b === null ? 0 : b);
+    return a === undefined || b === undefined ? show(a) === show(b) : a == b;
   }
 
+  function type(it) {
+    return it instanceof Handle ? native.className(it) : typeof it;
+  }
+
+  // A cell of an array that was never set is `null`, which counts as 0.
+  const isIndex = (key) => typeof key === "string" && `${key >>> 0}` === key;
+  const holes = { get: (target, key, receiver) => (isIndex(key) ? null : Reflect.get(target, key, receiver)) };
+  Object.setPrototypeOf(Array.prototype, new Proxy({}, holes));
+
   function call(target, method, ...parts) {
-    if (target instanceof Handle) return invoke(target, method, ...parts);
+    if (target instanceof Handle) {
+      const spread = method === "addAll" && Array.isArray(parts[0]);
+      return invoke(target, method, ...(spread ? parts[0] : parts));
+    }
     if (typeof target === "number" && method === "toString" && parts.length === 0) return text(target);
     if (typeof target?.[method] !== "function") throw new TypeError(`\`${show(target)}\` has no method \`${method}\``);
     return target[method](...parts);
@@ -40,7 +56,7 @@
       const set = elements(collection);
       for (let at = 0, count = size(set); at < count; at++) yield element(set, at);
     } else if (typeof collection === "object" && collection !== null) {
-      for (const key in collection) yield Array.isArray(collection) && `${key >>> 0}` === key ? +key : key;
+      for (const key in collection) yield Array.isArray(collection) && isIndex(key) ? +key : key;
     } else {
       throw new TypeError(`\`for\` needs a set, a range or an array, not \`${show(collection)}\``);
     }
@@ -82,6 +98,7 @@
     };
     if (!("thisOplModel" in entry.scope)) {
       define(entry.scope, "thisOplModel", model);
+      define(entry.scope, "settings", native.settings(model));
       for (const name of engines) define(entry.scope, name, native.engine(model));
     }
     for (const [alias, name] of names) share(alias, () => model[name], (it) => { model[name] = it; });
@@ -91,7 +108,7 @@
   function evaluate(compiled, scope) {
     const keep = (name, it) => [scope, everyFunction].forEach((target) => define(target, name, it));
     const share = (name, get, set) => defineProperty(scope, name, { get, set, configurable: true });
-    compiled(scope)(add, equal, plain, call, each, keep, share, native.endless);
+    compiled(scope)(add, equal, plain, call, each, keep, share, type, native.endless);
   }
 
   // A name that is assigned without `var` becomes a property of the global object, and belongs to one block.

@@ -62,9 +62,9 @@ impl Edits {
     }
 
     /// The model with the changes made.
-    pub fn apply(&self, declared: &Arc<Model>) -> Result<Arc<Model>> {
+    pub fn apply(&self, declared: &Arc<Model>, relaxed: bool) -> Result<Arc<Model>> {
         let mut rows = self.rows.values().flat_map(BTreeMap::values).chain(&self.objective);
-        if !self.relaxed && !rows.any(|row| row.changed) {
+        if !relaxed && !rows.any(|row| row.changed) {
             return Ok(declared.clone());
         }
         let mut model = (**declared).clone();
@@ -72,7 +72,7 @@ impl Edits {
         if let Some((objective, row)) = model.objective.as_mut().zip(self.objective.as_ref()) {
             objective.criteria = vec![row.terms()];
         }
-        if self.relaxed {
+        if relaxed {
             relax(&mut model)?;
         }
         Ok(Arc::new(model))

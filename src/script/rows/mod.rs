@@ -21,7 +21,7 @@ use super::flow::Opl;
 use super::object::{Call, Item, Object, no_property, not_settable};
 use super::session::Env;
 use crate::opl::typed::DeclId;
-use crate::value::Value;
+use crate::value::{Set, Value};
 
 /// A label with its first indices chosen; with all of them, one constraint.
 pub(super) struct Constraints {
@@ -65,7 +65,11 @@ impl Constraints {
     }
 }
 
-/// As in IBM's OPL, the script goes on.
+fn is_index_like(set: &Set, key: &str) -> bool {
+    set.get(0).is_some_and(|first| first.as_str().is_some()) || !key.starts_with(char::is_alphabetic)
+}
+
+/// Scripts mostly print these, so the lack of one does not end the script.
 pub(super) fn no_duals(env: Env, key: &str) -> Item {
     let needs = if key == "slack" {
         "a linear constraint and a solution"
@@ -85,14 +89,21 @@ impl Object for Constraints {
         let all = self.all()?;
         let level = all.levels.get(self.indices.len()).map(|(set, _)| set);
         if let Some(index) = level.and_then(|set| set.get(env.position(set, key)?)) {
-            let indices = self.indices.iter().cloned().chain([index]).collect();
-            return Ok(Item::object(Constraints { model: self.model.clone(), label: self.label, indices }));
+            let indices: Vec<Value> = self.indices.iter().cloned().chain([index]).collect();
+            let is_left_out = self.indices.len() + 1 == all.levels.len() && !all.instances.contains_key(&indices);
+            return Ok(if is_left_out {
+                Item::Null
+            } else {
+                Item::object(Constraints { model: self.model.clone(), label: self.label, indices })
+            });
         }
         match (key, level) {
             ("name", _) => Ok(self.name().into()),
             ("size", Some(set)) => Ok(set.len().into()),
             ("dual" | "slack", _) => self.sensitivity(env, key),
             ("LB" | "UB", _) => self.with_row(|row| Ok(row.bounds[usize::from(key == "UB")].into())),
+            // A filter may have left any index out.
+            (_, Some(set)) if is_index_like(set, key) => Ok(Item::Null),
             (_, Some(set)) => Err(out_of_range(&self.describe(), key, set)),
             (_, None) => Err(no_property(&self.describe(), key)),
         }
@@ -112,6 +123,10 @@ impl Object for Constraints {
     fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
         match Coefficient::of(env, &self.model, call)? {
             Some(coefficient) => self.with_row(|row| coefficient.apply(env, row)),
+            None if call.name == "setBounds" => {
+                self.clone().set(env, "LB", call.argument(0)?.clone())?;
+                self.set(env, "UB", call.argument(1)?.clone()).map(Item::from)
+            }
             None if call.name == "end" => Err(super::fault::unsupported("removing a constraint with `end`")),
             None => call.fall_back(&self.describe()),
         }
