@@ -100,7 +100,7 @@ impl Herald<'_> {
         {
             self.cost = incumbent.cost;
             let objective = self.problem.objective_at(&incumbent.point);
-            events(Event::Incumbent { point: &incumbent.point, objective: &objective, engine: incumbent.engine });
+            events(Event::Incumbent { point: &incumbent.point, objective: &objective });
         }
         let bound = task.board.bound().min(task.board.cost());
         if let Some(goal) = task.goal.filter(|_| bound > self.bound && bound.is_finite()) {
