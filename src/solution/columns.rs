@@ -24,7 +24,7 @@ pub(super) enum Format {
 
 impl Format {
     pub fn of(text: &str) -> Option<Format> {
-        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+        let mut lines = text.lines().map(|line| line.trim().replace('\u{a0}', " ")).filter(|line| !line.is_empty());
         let (first, second) = (lines.next()?, lines.next().unwrap_or_default());
         let starts = |prefix| first.starts_with(prefix);
         Some(match () {
@@ -213,7 +213,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         (self.into.current.absent, self.into.current.digits) = (Absent::Zero, Some(8));
         let mut lines = lines(file);
         if let Some(first) = lines.next() {
-            self.into.claim(first.text.rsplit("objective value").next().unwrap_or_default(), first.span);
+            self.into.claim(first.text.rsplit("value").next().unwrap_or_default(), first.span);
             self.caveat(Caveat::EitherSign);
         }
         // `**` marks a value that is out of bounds.

@@ -20,6 +20,8 @@ pub(crate) fn read(
     } else if text.starts_with("PK\u{3}\u{4}") || text.contains('\0') {
         let error = Diagnostic::error("solution::binary", format!("`{}` is not a text file", file.name()));
         return Err(error.help("save a workbook as CSV").into());
+    } else if table::names_its_separator(text) {
+        table::read_csv(&mut into, file);
     } else if let Some(format) = columns::Format::of(text) {
         columns::read(&mut into, file, format);
     } else if smt::recognises(text) {

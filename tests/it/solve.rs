@@ -161,3 +161,13 @@ fn a_crash_does_not_cost_the_best_solution() {
     assert_eq!((&report["status"], &report["checked"]), (&"feasible".into(), &true.into()));
     assert!(warnings.contains("crashed"), "{warnings}");
 }
+
+#[test]
+fn a_variable_half_rounds_upwards() {
+    assert_eq!(solve("using CP; dvar int x in -5..5; minimize round(x / 2);", &[])["objective"], -2);
+}
+
+#[test]
+fn an_iterator_may_stand_in_brackets() {
+    assert_eq!(solve("{int} S = {1, 2}; dvar int x[S] in 0..5; maximize sum((i) in S) x[i];", &[])["objective"], 10);
+}

@@ -38,3 +38,12 @@ fn plain_unicode_is_solved() {
     assert_eq!(folder.json(&["solve", "load.tex", "data.dat", "--all"])["count"], 5);
     assert_eq!(folder.json(&["solve", "load.tex", "data.dat", "--maximize", "# taken"])["objective"], 2);
 }
+
+#[test]
+fn entries_left_out_of_a_total_function_are_zero() {
+    let spec = "\\begin{zed} [Item] \\end{zed}\n\\begin{axdef} price : Item \\fun \\nat \\end{axdef}
+        \\begin{schema}{P} x : 0 \\upto 99 \\where x \\leq sum(price) \\end{schema}\n";
+    let folder = Folder::with(&[("p.tex", spec), ("data.dat", "Item = {a b c}; price = #[c: 7, a: 3]#;")]);
+    let report = folder.json(&["solve", "p.tex", "data.dat", "--maximize", "x"]);
+    assert_eq!((&report["objective"], &report["warnings"][0]["code"]), (&10.into(), &"data::entry_left_out".into()));
+}

@@ -169,7 +169,9 @@ impl<'t> Document<'t> {
 
 /// Our tokens admit more than JSON does, so a strict reader sees the text first.
 fn check_json(file: &SourceFile) -> Result<()> {
-    if let Err(error) = serde_json::from_str::<serde::de::IgnoredAny>(&file.text) {
+    // A no-break space has two bytes, so two spaces leave every place where it is.
+    let spaced = file.text.contains('\u{a0}').then(|| file.text.replace('\u{a0}', "  "));
+    if let Err(error) = serde_json::from_str::<serde::de::IgnoredAny>(spaced.as_ref().unwrap_or(&file.text)) {
         let line = file.line_span(error.line());
         let at = (line.start as usize + error.column().saturating_sub(1)).min(line.end as usize);
         let at = (0..=at).rev().find(|&at| file.text.is_char_boundary(at)).unwrap_or(0);

@@ -17,6 +17,9 @@ pub(in crate::instance) type Elements = IndexSet<Value, FxBuildHasher>;
 impl<'a> Evaluator<'a> {
     /// A cell of a datum as it is stored, checked against `within` and `with`.
     pub(in crate::instance) fn store(&mut self, value: Value, ty: &'a Type, data: &'a Data, at: Span) -> Result<Value> {
+        if let (Value::Set(set), Type::Set(_)) = (&value, ty) {
+            self.count_listing(set);
+        }
         let value = in_order(self.conform(value, ty, at)?, data.order);
         self.check_cell(&value, data, at)?;
         Ok(value)

@@ -103,7 +103,13 @@ impl<'a, H: Host<'a>> Cells<'a, '_, H> {
                 (self.body)(host, row * width, expr)
             }
             (Init::Expr(_), Some(_)) if shape.cells() == 0 => Ok(()),
-            (Init::Expr(_), Some(size)) => (0..size).try_for_each(|at| self.entry(host, init, dimension, row, at)),
+            (Init::Expr(_), Some(size)) => {
+                let mut pace = host.evaluator().pace(size);
+                (0..size).try_for_each(|at| {
+                    pace.check(at, host.evaluator().steps).map_err(|error| error.at(self.decl.name_span))?;
+                    self.entry(host, init, dimension, row, at)
+                })
+            }
             (Init::List(entries, span), Some(size)) => {
                 self.check_length(host.evaluator(), entries.len(), size, *span)?;
                 entries.iter().enumerate().try_for_each(|(at, entry)| self.entry(host, entry, dimension, row, at))

@@ -61,9 +61,13 @@ impl<'a, H: Host<'a>> Run<'_, H> {
             if planned { evaluator.narrow(level, set, stored, first) } else { Positions::Run(first..set.len()) };
         let count = positions.len();
         self.budget = self.budget.checked_sub(count as u64).ok_or_else(|| evaluator.too_long(level.generator))?;
-        let depth = evaluator.scope.len();
+        if matches!(positions, Positions::Run(_)) && (level.fixed.is_some() || matches!(set, Set::Range(..))) {
+            evaluator.steps = evaluator.steps.saturating_add(count as u64);
+        }
+        let (depth, mut pace) = (evaluator.scope.len(), evaluator.pace(count));
         evaluator.scope.extend_from_slice(&level.locals);
         for nth in 0..count {
+            pace.check(nth, self.host.evaluator().steps).map_err(|error| error.at(level.generator.span))?;
             let position = positions.get(nth);
             let Some(planned) = self.host.evaluator().visit(level, set, position, planned)? else { continue };
             let go_on = match inner {

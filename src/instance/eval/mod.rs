@@ -29,7 +29,7 @@ pub(crate) use host::Host;
 
 use super::{Instance, Result};
 use crate::opl::typed::{DeclId, Expr, ExprKind, Generator, LocalId, Model, Type};
-use crate::source::{Diagnostic, Limit, Span};
+use crate::source::{Diagnostic, Limit, Pace, Span};
 use crate::value::{Array, Name, Set, Shape, Tuple, Value};
 
 /// Evaluates constant expressions. Its errors have a place and name the current bindings.
@@ -47,6 +47,8 @@ pub(crate) struct Evaluator<'a> {
     /// Present while a datum is being initialised: only there does a random number keep its value for every reader.
     random: Option<fastrand::Rng>,
     ticks: u32,
+    /// The steps through ranges and fixed sets so far, by which a [`Pace`] is measured.
+    steps: u64,
 }
 
 impl<'a> Evaluator<'a> {
@@ -62,6 +64,7 @@ impl<'a> Evaluator<'a> {
             constants: FxHashMap::default(),
             random: None,
             ticks: 0,
+            steps: 0,
         }
     }
 
@@ -235,6 +238,19 @@ impl<'a> Evaluator<'a> {
     pub(super) fn tick(&mut self) -> Result<()> {
         self.ticks = self.ticks.wrapping_add(1);
         if self.ticks.is_multiple_of(8192) { self.instance.context().deadline.check() } else { Ok(()) }
+    }
+
+    /// Starts to measure a loop of so many passes.
+    #[inline]
+    fn pace(&self, passes: usize) -> Pace<'a> {
+        Pace::new(&self.instance.context().limits, passes, self.steps)
+    }
+
+    /// Counts the steps that listing a set takes, if it is a range.
+    fn count_listing(&mut self, set: &Set) {
+        if let Set::Range(..) = set {
+            self.steps = self.steps.saturating_add(set.len() as u64);
+        }
     }
 
     /// Fails if a set or an array that is being listed has too many elements.

@@ -72,6 +72,7 @@ impl<'a> Evaluator<'a> {
                 self.for_each(generators, |this| {
                     let set = this.set(body)?;
                     this.check_size(set.len(), expr.span)?;
+                    this.count_listing(&set);
                     elements.extend(set.iter());
                     this.check_size(elements.len(), expr.span)
                 })?;

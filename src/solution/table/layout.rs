@@ -21,6 +21,13 @@ const NO_HEADER: Layout = Layout::Long { variable: 0, value: None, solution: Non
 /// A cell that a row gives a value to: the variable, the offset, and the value's text.
 type Entry<'r> = (usize, usize, &'r str);
 
+/// The marks that are known to be decimal ones in a file.
+#[derive(Clone, Copy)]
+pub(super) struct Marks {
+    pub comma: bool,
+    pub point: bool,
+}
+
 /// Reads tables row by row. A file may hold several, each under its own title or header.
 pub(super) struct Tables<'a, 'b> {
     into: &'b mut Collector<'a>,
@@ -29,13 +36,13 @@ pub(super) struct Tables<'a, 'b> {
     titled: Option<usize>,
     /// The text of the `solution` column in the row before.
     solution: String,
-    decimal_comma: bool,
+    decimal: Marks,
     found: bool,
 }
 
 impl<'a, 'b> Tables<'a, 'b> {
-    pub fn new(into: &'b mut Collector<'a>, decimal_comma: bool) -> Self {
-        Tables { into, layout: None, titled: None, solution: String::new(), decimal_comma, found: false }
+    pub fn new(into: &'b mut Collector<'a>, decimal: Marks) -> Self {
+        Tables { into, layout: None, titled: None, solution: String::new(), decimal, found: false }
     }
 
     /// Whether there was a header or a value.
@@ -100,16 +107,18 @@ impl<'a, 'b> Tables<'a, 'b> {
 
     /// The text with a decimal point for a decimal comma, or `None` after reporting that it could be either.
     fn decimal(&mut self, text: &str, row: &Row) -> Option<String> {
-        let pointed = text.replacen(',', ".", 1);
-        if !text.contains(',') || number(&pointed).is_none() {
-            return Some(text.to_owned());
-        }
-        if !self.decimal_comma {
-            let message = format!("`{text}` may have a decimal comma, or a comma that groups thousands");
-            let help = format!("write `{pointed}` or `{}`", text.replace(',', ""));
-            self.into.errors.push(Diagnostic::error("solution::ambiguous_number", message).at(row.span).help(help));
-        }
-        self.decimal_comma.then_some(pointed)
+        let ungrouped = without_group_spaces(text);
+        let pointed = ungrouped.replacen(',', ".", 1);
+        let (mark, name, other) = match number(&pointed) {
+            None => return Some(text.to_owned()),
+            Some(_) if text.contains(',') && !self.decimal.comma && ungrouped == text => (',', "comma", "."),
+            Some(_) if text.contains('.') && !self.decimal.point && ungrouped == text => ('.', "point", ","),
+            Some(_) => return Some(pointed),
+        };
+        let message = format!("`{text}` may have a decimal {name}, or a {name} that groups thousands");
+        let help = format!("write `{}0` or `{}`", text.replace(mark, other), text.replace(mark, ""));
+        self.into.errors.push(Diagnostic::error("solution::ambiguous_number", message).at(row.span).help(help));
+        None
     }
 
     fn entries<'r>(&self, layout: &Layout, row: &'r Row) -> Result<Vec<Entry<'r>>, Diagnostic> {
@@ -182,7 +191,11 @@ impl<'a, 'b> Tables<'a, 'b> {
         {
             let (value, solution) = (value.or(Some(width - 1)), column(&["solution"]));
             let remarks = [column(&["comment", "comments", "note", "notes", "remark", "remarks"]), column(&[""])];
-            let indices = except(&[Some(variable), value, solution, remarks[0], remarks[1]]);
+            let mut indices = except(&[Some(variable), value, solution, remarks[0], remarks[1]]);
+            let rank = |&at: &usize| fold(cell(row, at)).strip_prefix("index")?.trim().parse::<usize>().ok();
+            if indices.iter().all(|at| rank(at).is_some()) {
+                indices.sort_by_key(rank);
+            }
             return Some(Layout::Long { variable, value, solution, indices: Some(indices) });
         }
         if let (Some(variable), Some(value)) = (self.titled, value)
@@ -238,6 +251,12 @@ impl<'a, 'b> Tables<'a, 'b> {
 
 fn cell(row: &Row, column: usize) -> &str {
     row.cells.get(column).map_or("", String::as_str)
+}
+
+/// `1 500,25` as `1500,25`. Any other text stays as it is.
+fn without_group_spaces(text: &str) -> String {
+    let mut groups = text.split([',', '.']).next().unwrap_or(text).split_whitespace().skip(1);
+    if groups.all(|group| group.len() == 3) { text.split_whitespace().collect() } else { text.to_owned() }
 }
 
 fn too_long(row: &Row) -> Diagnostic {

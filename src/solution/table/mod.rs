@@ -8,7 +8,7 @@ use super::index::number;
 use super::read::{Line, lines, no_solution};
 use super::write::{CHECKED, NO_CELL, WITHOUT_ZEROS};
 use crate::source::{Diagnostic, SourceFile, Span};
-use layout::Tables;
+use layout::{Marks, Tables};
 
 /// One line of a table.
 pub(super) struct Row {
@@ -33,8 +33,10 @@ pub(super) fn read_csv(into: &mut Collector, file: &SourceFile) {
             rows.push(Row { cells, span });
         }
     }
-    let decimal_comma = rows.iter().flat_map(|row| &row.cells).any(|cell| has_decimal_comma(cell));
-    let mut tables = Tables::new(into, decimal_comma);
+    let is_decimal = |mark| rows.iter().flat_map(|row| &row.cells).any(|cell| has_decimal_mark(cell, mark));
+    // Semicolons come from the locales in which a point groups thousands.
+    let marks = Marks { comma: is_decimal(','), point: is_decimal('.') || (delimiter != b';' && !is_decimal(',')) };
+    let mut tables = Tables::new(into, marks);
     rows.iter().for_each(|row| tables.row(row));
     if !tables.found_any() && into.errors.is_empty() {
         into.errors.push(
@@ -53,11 +55,18 @@ fn delimiter(file: &SourceFile) -> u8 {
     [b',', b'|', b';', b'\t'].into_iter().filter(|mark| count(mark) > 0).max_by_key(count).unwrap_or(b',')
 }
 
-/// Whether a comma in this number can only be a decimal one: `1,000` could group thousands.
-fn has_decimal_comma(cell: &str) -> bool {
-    cell.split_once(',').is_some_and(|(whole, part)| {
-        (part.len() != 3 || whole.trim_start_matches('-') == "0") && number(&format!("{whole}.{part}")).is_some()
+/// Whether a comma or a point in this number can only be a decimal one: `1,000` could group thousands.
+fn has_decimal_mark(cell: &str, mark: char) -> bool {
+    cell.split_once(mark).is_some_and(|(whole, part)| {
+        let digits = whole.trim_start_matches('-');
+        let groups = part.len() == 3 && (1..=3).contains(&digits.len()) && digits != "0";
+        !groups && number(&format!("{whole}.{part}")).is_some()
     })
+}
+
+/// Whether the first line is Excel's `sep=;`.
+pub(super) fn names_its_separator(text: &str) -> bool {
+    text.lines().next().and_then(|line| line.strip_prefix("sep=")).is_some_and(|mark| mark.len() == 1)
 }
 
 /// Whether this is what `oplz solve` prints for a person.
@@ -100,7 +109,7 @@ fn is_heading(line: &Line) -> bool {
 
 fn report_solution(into: &mut Collector, file: &SourceFile, solution: &[Line]) {
     let mut sparse = Vec::new();
-    let mut tables = Tables::new(into, false);
+    let mut tables = Tables::new(into, Marks { comma: false, point: true });
     for line in solution {
         let indented = file.column(line.span.start) > 1;
         let cells = match line.text.split_once(" = ") {

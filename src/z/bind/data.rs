@@ -44,7 +44,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         match (domain, ty.sides()) {
             (Some(domain), Some(sides)) => {
                 let values = declared.as_ref().and_then(Value::as_call).map(|(_, sets)| &sets[1]);
-                reader.fill_domain(node, sides, &domain, values)
+                reader.fill_domain(node, sides, &domain, values, true)
             }
             _ => reader.value(node, ty, declared.as_ref()),
         }
@@ -145,7 +145,7 @@ impl<'a, 'p> Reader<'a, 'p> {
             _ => None,
         };
         match domain.map(|domain| self.machine.list(&domain)) {
-            Some(Ok(domain)) => self.fill_domain(node, (source, target), &domain, values),
+            Some(Ok(domain)) => self.fill_domain(node, (source, target), &domain, values, total),
             Some(Err(stop)) if !stop.is_unlistable() => Err(stop.into()),
             _ => self.without_domain(node, (source, target), values, sequence || function.is_none()),
         }
@@ -200,6 +200,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         (source, target): (&Type, &Type),
         domain: &Arc<Set>,
         values: Option<&Value>,
+        total: bool,
     ) -> Result<Value> {
         let arguments = in_order(self.machine, domain, source)?;
         let mut filling =
@@ -209,6 +210,10 @@ impl<'a, 'p> Reader<'a, 'p> {
         for (argument, value) in filling.pairs {
             domain.position(&argument).into_iter().for_each(|position| cells[position] = Some(value.clone()));
         }
+        if let Some(gap) = cells.iter().position(Option::is_none).filter(|_| total) {
+            let zero = self.left_out(node, target, &domain.get(gap))?;
+            cells.iter_mut().filter(|cell| cell.is_none()).for_each(|cell| *cell = Some(zero.clone()));
+        }
         Ok(match cells.iter().cloned().collect() {
             Some(cells) => Set::table(domain.clone(), cells),
             None => {
@@ -216,6 +221,21 @@ impl<'a, 'p> Reader<'a, 'p> {
             }
         }
         .into())
+    }
+
+    /// The value of a total function where `#[ ]#` gives none: zero or empty, as in OPL.
+    fn left_out(&self, node: &Node, target: &Type, argument: &Value) -> Result<Value> {
+        let (code, message) = ("data::entry_left_out", format!("`{}` is given no value at {argument}", self.name));
+        let zero = match target {
+            Type::Integer => Value::Int(0),
+            Type::Real => Value::real(0.0),
+            Type::Power(_) => std::iter::empty::<Value>().collect::<Set>().into(),
+            _ => return Err(Diagnostic::error(code, message).at(node.span)),
+        };
+        self.machine
+            .cx
+            .warn(Diagnostic::warning(code, message).at(node.span).help("what is left out is zero or empty"));
+        Ok(zero)
     }
 
     /// Fills in the values at `arguments`, whose first `level` components are alike.

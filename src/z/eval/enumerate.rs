@@ -7,7 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::expression::Operands;
 use super::{Machine, Result, Set, Stop, Truth, UNBOUNDED, Value};
-use crate::source::{Diagnostic, Limit};
+use crate::source::{Diagnostic, Limit, Pace};
 use crate::z::resolved::{Binder, Lookup, Narrowing, Node, Slot, Step};
 
 /// Takes one binding, and says whether to go on. It gets the reason if a guard is undefined, so that the binding may
@@ -106,7 +106,13 @@ impl<'p> Machine<'p> {
             let what = format!("a loop over {count} values of `{}`", self.program.slots[*slot]);
             return Err(self.cx.limits.exceeded(Limit::GroundSize, &what).at(set.span).into());
         }
+        if let Set::Range(..) = *candidates {
+            self.range_steps = self.range_steps.saturating_add(count as u64);
+        }
+        let cx = self.cx;
+        let mut pace = Pace::new(&cx.limits, count, self.range_steps);
         for position in 0..count {
+            pace.check(position, self.range_steps).map_err(|error| error.at(set.span))?;
             self.spend(1)?;
             let candidate = candidates.get(position);
             if let Some(declared) = &declared

@@ -128,6 +128,8 @@ pub(crate) struct Machine<'p> {
     stack_base: usize,
     steps: u64,
     most_steps: u64,
+    /// The steps of loops over ranges so far, by which their pace is measured.
+    range_steps: u64,
 }
 
 #[derive(Clone)]
@@ -158,6 +160,7 @@ impl<'p> Machine<'p> {
             held: 0,
             stack_base: stack_position(),
             steps: 0,
+            range_steps: 0,
             most_steps: cx.limits.get(Limit::GroundSize),
         }
     }

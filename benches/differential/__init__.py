@@ -1,0 +1,1 @@
+"""Solves seeded random models with each engine, and with an outside reference, and reports where they disagree."""
