@@ -93,7 +93,18 @@ impl Presenter {
         };
         let page = || report::page(cx, result, &self.background());
         let files = self.page.iter().map(|path| (path.clone(), page())).collect();
-        Answer { exit: result.status().exit_code(), stdout, files, ..Answer::with_warnings(cx) }
+        self.sparing_inputs(
+            cx,
+            Answer { exit: result.status().exit_code(), stdout, files, ..Answer::with_warnings(cx) },
+        )
+    }
+
+    /// The answer, unless one of its files would replace a file that the run has read.
+    pub fn sparing_inputs(&self, cx: &Context, answer: Answer) -> Answer {
+        let Some((path, _)) = answer.files.iter().find(|(path, _)| cx.has_read(path)) else { return answer };
+        let error =
+            Diagnostic::error("file::exists", format!("`{}` is an input, and would be overwritten", path.display()));
+        self.failure(cx, &[error.help("choose another name for the output")])
     }
 
     pub fn failure(&self, cx: &Context, errors: &[Diagnostic]) -> Answer {

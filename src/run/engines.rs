@@ -87,12 +87,12 @@ impl<'a> Posed<'a> {
                 let mut now =
                     Progress { seconds: began.elapsed().as_secs_f64(), ..history.last().copied().unwrap_or_default() };
                 match event {
-                    Event::Incumbent { point, objective, .. } => {
+                    Event::Incumbent { point, objective } => {
                         now.best = objective.first().copied();
                         let _ = sender.send((point.clone(), objective.to_vec(), now.bound));
                     }
                     Event::Bound { criterion: 0, value } => now.bound = Some(value),
-                    Event::Bound { .. } | Event::Listed(_) => return,
+                    Event::Bound { .. } => return,
                 }
                 observer.progress(now);
                 history.push(now);

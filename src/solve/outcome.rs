@@ -9,8 +9,6 @@ use crate::source::Diagnostic;
 pub(crate) enum Event<'a> {
     /// A better solution, with one value for each criterion. Of several in quick succession, only the last may come.
     Incumbent { point: &'a Point, objective: &'a [f64] },
-    /// One more of the solutions that [`Listing`](super::Listing) asked for.
-    Listed(&'a Point),
     /// No solution is better than `value` in this criterion, given the best values of the earlier ones.
     Bound { criterion: usize, value: f64 },
 }

@@ -38,7 +38,7 @@ pub(super) fn solve(
         }
     }
     if options.listing != Listing::One {
-        list(problem, options, &mut outcome, events)?;
+        list(problem, options, &mut outcome)?;
     }
     Ok(outcome)
 }
@@ -110,19 +110,10 @@ impl Herald<'_> {
     }
 }
 
-fn list(
-    problem: &Problem,
-    options: &Options,
-    outcome: &mut Outcome,
-    events: &mut dyn FnMut(Event),
-) -> Result<(), Diagnostic> {
+fn list(problem: &Problem, options: &Options, outcome: &mut Outcome) -> Result<(), Diagnostic> {
     outcome.complete = outcome.status == Status::Infeasible;
     let Some(first) = outcome.point.clone() else { return Ok(()) };
-    let mut add = |outcome: &mut Outcome, point: Point| {
-        events(Event::Listed(&point));
-        outcome.solutions.push(point);
-    };
-    add(outcome, first.clone());
+    outcome.solutions.push(first.clone());
     if problem.objective.is_some() && outcome.status != Status::Optimal {
         return Ok(());
     }
@@ -137,7 +128,7 @@ fn list(
     detach(work, move |result| drop(last.send(News::End(result))))?;
     while !task.options.deadline.passed() {
         match news.recv_timeout(portfolio::POLL) {
-            Ok(News::Solution(point)) => add(outcome, point),
+            Ok(News::Solution(point)) => outcome.solutions.push(point),
             Ok(News::End(Ok(complete))) => outcome.complete = complete,
             Ok(News::End(Err(error))) if error.is_internal() => return Err(error),
             Ok(News::End(Err(error))) if !error.is_stop() => {

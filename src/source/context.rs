@@ -68,6 +68,13 @@ impl Context {
         file
     }
 
+    /// Whether this run has read the text file at this path, under whatever name.
+    pub fn has_read(&self, path: &Path) -> bool {
+        let Ok(path) = std::fs::canonicalize(path) else { return false };
+        path.is_file()
+            && lock(&self.files).iter().any(|file| std::fs::canonicalize(&file.path).is_ok_and(|it| it == path))
+    }
+
     /// The file that a span points into.
     pub fn file(&self, id: FileId) -> Arc<SourceFile> {
         lock(&self.files)[id.0 as usize].clone()

@@ -180,10 +180,8 @@ fn a_list_is_as_long_as_asked_and_knows_whether_it_is_whole() {
     for (listing, count, complete) in
         [(Listing::All, 4, true), (Listing::UpTo(3), 3, false), (Listing::UpTo(4), 4, true)]
     {
-        let mut heard = 0;
-        let mut listen = |event: Event| heard += usize::from(matches!(event, Event::Listed(_)));
-        let outcome = solve(&problem(queens), &Options { listing, ..with(Engine::Auto) }, &mut listen).unwrap();
-        assert_eq!((outcome.solutions.len(), heard, outcome.complete), (count, count, complete));
+        let outcome = solve(&problem(queens), &Options { listing, ..with(Engine::Auto) }, &mut |_| {}).unwrap();
+        assert_eq!((outcome.solutions.len(), outcome.complete), (count, complete));
     }
 }
 
