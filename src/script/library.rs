@@ -36,7 +36,7 @@ impl Object for Library {
         match call.name {
             "write" | "writeln" => {
                 let text = call.joined(env)?;
-                env.charge(text.len()).map(|()| env.link.print(text).into())
+                env.charge(text.len()).map(|()| env.link.print(text)).map(Item::from)
             }
             "fail" | "stop" => {
                 let reason = Some(call.joined(env)?).filter(|text| !text.is_empty()).map(|text| format!(": {text}"));

@@ -47,7 +47,7 @@ impl Datum {
                     .take_while(|_| !matches!(self.ty, Type::Range))
                     .map(|it| weight(&it))
                     .sum();
-                self.replace(env, &[], Set::default().into()).map(|()| env.budget.refund(weight).into())
+                self.replace(env, &[], Set::default().into()).map(|()| env.budget.refund(weight)).map(Item::from)
             }
             "addAll" if call.object::<Datum>(0, "a set").and_then(|it| it.members(env)).is_err() => call
                 .arguments
@@ -118,7 +118,7 @@ fn weight(value: &Value) -> usize {
         Value::Str(text) => text.len(),
         Value::Tuple(tuple) => tuple.fields().iter().map(weight).sum(),
         Value::Set(set) => set.iter().map(|element| weight(&element)).sum(),
-        Value::Array(array) => array.cells().len() * size_of::<Value>(),
+        Value::Array(array) => size_of_val(array.cells()),
         _ => 0,
     }
 }

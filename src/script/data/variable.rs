@@ -147,7 +147,6 @@ impl Object for Variable {
     fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
         let Place { model, id, offset, .. } = &self.0;
         match (key, &self.0.decl().element) {
-            ("priority", _) => Ok(Item::Number(0.0)),
             ("name", _) => Ok(self.0.name().into()),
             ("solutionValue", ty) => Ok(Datum::item(self.0.solution(env)?, ty)),
             ("LB" | "UB", _) => Ok(self.bounds(env, key)?[usize::from(key == "UB")].into()),

@@ -44,7 +44,10 @@ impl Object for Input {
     fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
         match call.name {
             "open" => self.open(env, call).map(Item::from),
-            "close" => Ok(drop(self.0.take()).into()),
+            "close" => {
+                self.0.take();
+                Ok(Item::Undefined)
+            }
             "readline" => {
                 let mut open = self.0.borrow_mut();
                 let (file, at) =
@@ -93,7 +96,8 @@ impl Object for Output {
             ("close" | "end", _) => self.close(env),
             ("write" | "writeln", Some(number)) => env.files.write(env, number, &call.joined(env)?),
             ("write" | "writeln", None) => {
-                Ok(env.warn("script::not_written", "text for a file that is not open is dropped"))
+                env.warn("script::not_written", "text for a file that is not open is dropped");
+                Ok(())
             }
             _ => return call.fall_back(&self.describe()),
         }
@@ -114,7 +118,7 @@ impl Object for OutputString {
         match call.name {
             "write" | "writeln" => {
                 let text = call.joined(env)?;
-                env.charge(text.len()).map(|()| self.0.borrow_mut().push_str(&text).into())
+                env.charge(text.len()).map(|()| self.0.borrow_mut().push_str(&text)).map(Item::from)
             }
             "getString" => Ok(self.0.borrow().clone().into()),
             "close" => Ok(Item::Undefined),

@@ -276,7 +276,8 @@ impl Object for Opl {
             "postProcess" => self.post_process(env).map(Item::from),
             "main" => Opl::run_main(env, &self).map(|()| Item::Number(0.0)),
             "applyOpsSettings" => {
-                Ok(env.warn("unsupported::script", "the settings of an `.ops` file are not applied").into())
+                env.warn("unsupported::script", "the settings of an `.ops` file are not applied");
+                Ok(Item::Undefined)
             }
             "isGenerated" => Ok(self.is_generated().into()),
             "printSolution" => {
@@ -296,7 +297,8 @@ impl Object for Opl {
             }
             "end" => {
                 env.extracted.borrow_mut().retain(|_, model| model.number != self.number);
-                Ok(env.scripts.forget(&self).into())
+                env.scripts.forget(&self);
+                Ok(Item::Undefined)
             }
             _ => call.fall_back(&self.describe()),
         }

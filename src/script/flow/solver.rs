@@ -129,7 +129,8 @@ impl Solver {
         if call.name == "addKPI" {
             let place = &call.object::<Variable>(0, "a variable or a `dexpr`")?.0;
             let name = call.text(env, 1).unwrap_or_else(|_| place.name());
-            return Ok(drop(self.indicators.borrow_mut().insert(name, (place.id, place.offset))).into());
+            self.indicators.borrow_mut().insert(name, (place.id, place.offset));
+            return Ok(Item::Undefined);
         }
         let name = call.text(env, 0)?;
         let (model, known) = (self.model(env)?, self.indicators.borrow().get(&name).copied());
@@ -282,7 +283,10 @@ impl Object for Solver {
             "populate" => self
                 .solve_for(env, Some(self.settings.number(env, &["populatelim"]).unwrap_or(20.0).max(1.0) as usize))?
                 .into(),
-            "startNewSearch" | "endSearch" => drop(self.search.take()).into(),
+            "startNewSearch" | "endSearch" => {
+                self.search.take();
+                Item::Undefined
+            }
             "solveFixed" => self.solve_fixed(env)?.into(),
             "addKPI" | "getKPIValue" => self.indicator(env, call)?,
             "next" => self.next(env)?.into(),
@@ -299,14 +303,16 @@ impl Object for Solver {
             "getVersion" => concat!("oplz ", env!("CARGO_PKG_VERSION")).to_owned().into(),
             "getNiterations" | "getNnodes" => not_counted(env, call.name),
             "setObjCoef" | "setCoef" | "getCoef" | "setLb" | "setUb" => self.edit(env, call)?,
-            "clearModel" | "end" => drop(env.extracted.borrow_mut().remove(&self.number)).into(),
+            "clearModel" | "end" => {
+                env.extracted.borrow_mut().remove(&self.number);
+                Item::Undefined
+            }
             _ if among(ADVICE) => Item::Undefined,
-            _ if among(EXPORTS) => env
-                .warn(
-                    "unsupported::script",
-                    format!("`{}` writes no file; `oplz emit` writes a model for other solvers", call.name),
-                )
-                .into(),
+            _ if among(EXPORTS) => {
+                let message = format!("`{}` writes no file; `oplz emit` writes a model for other solvers", call.name);
+                env.warn("unsupported::script", message);
+                Item::Undefined
+            }
             _ => call.fall_back(&self.describe())?,
         })
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use crate::script::Result;
-use crate::script::object::{Call, Item, Object, no_property};
+use crate::script::object::{Call, Item, Object, SCRIPT_MAX_INT, no_property};
 use crate::script::session::Env;
 
 /// The names of the time limit in seconds, for CPLEX and for CP Optimizer.
@@ -35,7 +35,7 @@ impl Object for Settings {
             return Ok(value.clone());
         }
         match name.as_str() {
-            name if TIME_LIMIT.contains(&name) => Ok(Item::Number(1e75)),
+            name if TIME_LIMIT.contains(&name) => Ok(SCRIPT_MAX_INT.into()),
             name if GAP.contains(&name) => Ok(Item::Number(0.0)),
             "threads" | "workers" | "randomseed" => Ok(Item::Number(0.0)),
             "run" => Ok(Item::object(Settings::default())),

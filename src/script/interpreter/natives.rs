@@ -114,5 +114,6 @@ fn warn_octal(env: Env, call: Call) -> Result<Item> {
     let (digits, value) = (call.text(env, 0)?, text::number(call.number(env, 1)?));
     let message =
         format!("`parseInt` reads \"{digits}\" as octal, giving {value}; add the base, 10, as a second argument");
-    Ok(env.warn("script::octal", message).into())
+    env.warn("script::octal", message);
+    Ok(Item::Undefined)
 }

@@ -117,7 +117,10 @@ impl Object for Constraints {
         };
         let bound = Some(value.number(env)?).filter(|&bound| bound != impossible);
         let bound = bound.ok_or_else(|| value.is_not(env, &format!("a possible `{key}`")))?;
-        self.with_row(|row| Ok(row.set_bound(side, bound)))
+        self.with_row(|row| {
+            row.set_bound(side, bound);
+            Ok(())
+        })
     }
 
     fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
