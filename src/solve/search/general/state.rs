@@ -54,6 +54,8 @@ pub(super) struct State<'a> {
     cells: Vec<Cell>,
     /// By node, the weight at which one typical step of an operand counts 1.
     units: Vec<f64>,
+    /// The rows that weigh more than their unit.
+    stressed: Vec<usize>,
     pub tallies: Vec<Tally>,
     /// The rows that were out of range at the last commit.
     pub violated: Vec<usize>,
@@ -92,6 +94,7 @@ impl<'a> State<'a> {
             circuit,
             cells: circuit.nodes.iter().map(cell).collect(),
             units: units(circuit),
+            stressed: Vec::new(),
             tallies: circuit.tallies.iter().map(tally).collect(),
             violated: Vec::new(),
             delta: 0.0,
@@ -108,6 +111,7 @@ impl<'a> State<'a> {
     pub fn restart(&mut self, mut input: impl FnMut(usize) -> f64) {
         self.tallies.iter_mut().for_each(Tally::clear);
         self.violated.clear();
+        self.stressed.clear();
         self.peak = 0.0;
         let circuit = self.circuit;
         for (at, node) in circuit.nodes.iter().enumerate() {
@@ -148,15 +152,19 @@ impl<'a> State<'a> {
 
     /// Makes a row weigh more, by some of its units.
     pub fn stress(&mut self, row: usize, amount: f64) {
-        self.cells[row].weight += amount * self.units[row];
+        let (weight, unit) = (&mut self.cells[row].weight, self.units[row]);
+        self.stressed.extend((*weight <= unit).then_some(row));
+        *weight += amount * unit;
     }
 
-    /// Divides the weights by a factor, but leaves each row a little.
-    pub fn fade(&mut self, factor: f64) {
-        for (cell, unit) in self.cells.iter_mut().zip(&self.units) {
-            cell.weight = (cell.weight / factor).max(unit / 100.0);
-        }
-        self.work += self.cells.len() as u64;
+    /// Divides the weights by a factor, but for one row's, and none to below its unit.
+    pub fn fade(&mut self, factor: f64, spared: Option<usize>) {
+        self.work += self.stressed.len() as u64;
+        self.stressed.retain(|&row| {
+            let (weight, unit) = (&mut self.cells[row].weight, self.units[row]);
+            *weight = if Some(row) == spared { *weight } else { unit.max(*weight / factor) };
+            *weight > unit
+        });
     }
 
     /// Makes a value that is repeated in a row weigh more. Nothing may use the row.

@@ -79,6 +79,17 @@ fn permutations_are_searched_and_a_seed_repeats() {
 }
 
 #[test]
+fn choices_are_exchanged_until_bins_are_full() {
+    let text = "range I = 1..12; range B = 1..7; int w[I] = [51, 27, 22, 44, 33, 23, 40, 35, 25, 62, 20, 18];
+        dvar boolean used[B]; dvar boolean x[I][B]; minimize sum(b in B) used[b];
+        subject to {
+          forall(i in I) sum(b in B) x[i][b] == 1;
+          forall(b in B) sum(i in I) w[i] * x[i][b] <= 100 * used[b];
+        }";
+    assert_eq!(reach(&task(models::problem(text)), 4.0), 4.0);
+}
+
+#[test]
 fn defined_variables_are_computed_and_cycles_are_left_to_search() {
     let text = "using CP; dvar int x in 0..99; dvar int y in 0..99; dvar int p; dvar int q; minimize x;
         subject to { p == x * y; q == p + x; p == q - x; q == 851; x >= 2; }";

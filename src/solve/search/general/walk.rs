@@ -32,7 +32,7 @@ struct Style {
     growth: f64,
     /// The share of a typical rise in cost that is accepted at the start of a spell, as in annealing.
     heat: f64,
-    /// How many times faster than a constraint the objective gains weight.
+    /// How many times faster than a constraint the objective gains weight. Above 1, its weight never fades.
     firmness: f64,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Walk<'a> {
             groups,
             state: State::new(circuit),
             rng: Rng::with_seed(seed),
-            style: Style { depth: 2, tries: 32, growth: 1.0, heat: 0.0, firmness: 20.0 },
+            style: Style { depth: 2, tries: 32, growth: 1.01, heat: 0.0, firmness: 20.0 },
             step: Move::default(),
             best: Vec::new(),
             is_held: vec![false; circuit.nodes.len()],
@@ -118,7 +118,7 @@ impl<'a> Walk<'a> {
         self.style = Style {
             depth: [1, 2, 2, 3, 5][rng.usize(..5)],
             tries: [8, 32, 128][rng.usize(..3)],
-            growth: [1.0, 1.0, 1.0002, 1.005][rng.usize(..4)],
+            growth: [1.0001, 1.002, 1.01, 1.05][rng.usize(..4)],
             heat: [0.0, 0.0, 0.1, 0.4][rng.usize(..4)],
             firmness: [0.2, 1.0, 20.0, 100.0][rng.usize(..4)],
         };
@@ -313,8 +313,8 @@ impl<'a> Walk<'a> {
             self.state.stress(row, self.gain);
         }
         self.gain *= self.style.growth;
-        if self.gain > 1e6 {
-            self.state.fade(self.gain);
+        if self.gain > 2.0 {
+            self.state.fade(self.gain, self.circuit.cost.filter(|_| self.style.firmness > 1.0));
             self.gain = 1.0;
         }
     }
