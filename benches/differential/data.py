@@ -103,7 +103,7 @@ class Constants:
         ]
         text, names = d.pick(forms)
         inner = self.binding(*names)
-        joint = " && " if " : " in text and not text.endswith(" in T") else " : "
+        joint = " && " if text.startswith((f"{i} in 0..9,", f"{i} in R, {j} in A :")) else " : "
         return text + (f"{joint}{inner.condition(1)}" if d.chance(0.5) else ""), inner
 
     def set(self, depth: int) -> str:

@@ -6,7 +6,7 @@ use super::By;
 use crate::source::Span;
 use crate::value::{self, Name};
 use crate::z::eval::{Machine, Result, Set, Stop, Truth, Value};
-use crate::z::resolved::{Abstraction, Grade, Kind, Node, Slot};
+use crate::z::resolved::{Abstraction, Grade, Kind, Meaning, Node, Slot};
 use crate::z::tree::{Quantifier, Relation, Toolkit};
 
 /// How many operands of a disjunction are explained.
@@ -92,7 +92,13 @@ impl<'a, 'p> Explainer<'a, 'p> {
         match (&node.kind, wanted) {
             (Kind::Not(inner), _) => self.why(inner, !wanted),
             (Kind::Let(values, body), _) => self.enter(values).and_then(|()| self.why(body, wanted)),
-            (Kind::Relation(relation, sides), _) => self.relation(node, *relation, sides, wanted),
+            (Kind::Relation(relation, sides), _) => match self.flagged(*relation, sides)? {
+                Some(condition) => {
+                    self.implied = true;
+                    self.why(condition, wanted)
+                }
+                None => self.relation(node, *relation, sides, wanted),
+            },
             (Kind::And(parts), true) | (Kind::Or(parts), false) => {
                 let against = |part: &&Node| self.machine.truth(part).is_ok_and(|truth| truth == (!wanted).into());
                 match parts.iter().find(against) {
@@ -125,6 +131,32 @@ impl<'a, 'p> Explainer<'a, 'p> {
             (Kind::Quantified(Quantifier::ExistsOne, inner), true) if !self.opl => self.witnesses(inner),
             _ => Ok(self.plainly(node, wanted)),
         }
+    }
+
+    /// The condition `c` behind `flag = 1`, where the derivation defines `flag` as `if c then 1 else 0`: the guards of
+    /// a `dexpr`. Binds the indices of the flag's cell.
+    fn flagged(&mut self, relation: Relation, [flag, one]: &[Node; 2]) -> Result<Option<&'p Node>> {
+        let is = |node: &Node, wanted| matches!(node.kind, Kind::Literal(Value::Int(value)) if value == wanted);
+        let (name, index) = match &flag.kind {
+            Kind::Apply(parts) => (&parts[0], Some(&parts[1])),
+            _ => (flag, None),
+        };
+        let Kind::Global(id) = name.kind else { return Ok(None) };
+        let program = self.machine.program;
+        let Meaning::Equal(definition) = &program.globals[id].meaning else { return Ok(None) };
+        let (cells, body) = match &definition.kind {
+            Kind::Lambda(inner) => (Some(inner), &inner.body),
+            _ => (None, definition),
+        };
+        let Kind::Conditional(parts) = &body.kind else { return Ok(None) };
+        if !(self.opl && relation == Relation::Equal && is(one, 1) && is(&parts[1], 1) && is(&parts[2], 0)) {
+            return Ok(None);
+        }
+        if let Some((cells, index)) = cells.zip(index) {
+            let index = self.machine.value(index)?;
+            return Ok(self.machine.admits(cells, &index)?.then_some(&parts[0]));
+        }
+        Ok(Some(&parts[0]))
     }
 
     pub fn enter(&mut self, values: &[(Slot, Node)]) -> Result<()> {

@@ -276,3 +276,15 @@ fn a_written_specification_is_explained_in_z() {
         case.verify(&checker, "f = [1 1 3];")
     });
 }
+
+#[test]
+fn the_guard_of_a_dexpr_is_explained_in_the_models_words() {
+    check_constraints(
+        "int a[1..2] = [1, 2]; dvar int x in 0..5; dexpr int d[i in 1..2] = a[x + i]; dexpr int e = 8 div (x - 4);",
+        "x = 4;",
+        [
+            ("d[1] >= 0", "1 Constraint: d[1] >= 0: x + 1 = 5, needs a value in 1..2 [3]"),
+            ("e >= 0", "1 Constraint: e >= 0: x - 4 = 4 - 4 = 0, needs anything but 0 [1]"),
+        ],
+    );
+}
