@@ -87,7 +87,16 @@ pub(crate) fn dead_statements(
     model.iter().for_each(|model| switched(&model.constraints, false, &mut off));
     statements.retain(|span, it| !(it.terms.is_empty() && off.contains(span)));
 
-    let declared = declared.iter().map(|it| it.term).collect();
+    // In Z a predicate such as `dom f = S` may be what gives a variable its cells, and is then true by construction.
+    let is_built_in =
+        |it: &Written| !it.terms.is_empty() && it.terms.iter().all(|&term| problem.terms.as_truth(term) == Some(true));
+    statements.retain(|_, it| model.is_some() || !is_built_in(it));
+
+    // What only keeps the objective or a Z component defined is no reason to drop a statement that says so outright.
+    let domains =
+        declared.iter().filter(|it| problem.role(it) == Role::Domain).flat_map(|it| problem.terms.conjuncts(&it.term));
+    let declared =
+        domains.copied().filter(|&term| model.is_some() || problem.terms.variables_of(&[term]).len() <= 1).collect();
     let mut audit = Audit { prover, declared, witness, undecided: Vec::new() };
     let mut alive: Vec<Written> = statements.into_values().collect();
     let mut findings = Vec::new();

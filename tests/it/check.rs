@@ -114,7 +114,8 @@ fn faithful_specifications_agree_and_drifted_ones_have_true_counterexamples() {
         let [model, data, spec, drift] = ["model.mod", "data.dat", "spec.tex", "drift.tex"]
             .map(|file| project(&format!("tests/cases/z/{name}/{file}")));
         assert_eq!(folder.json(&["check", &model, &data, "--spec", &spec])["status"], "consistent", "{name}");
-        assert_eq!(folder.json(&["check", &spec, &data])["status"], "consistent", "{name}");
+        let alone = folder.json(&["check", &spec, &data]);
+        assert_eq!((&alone["status"], &alone["findings"]), (&"consistent".into(), &json!([])), "{name}");
         assert_eq!(folder.json(&["solve", &spec, &data, "--all", "--satisfy"])["count"], count, "{name}");
 
         let report = folder.json(&["check", &model, &data, "--spec", &drift]);
