@@ -28,6 +28,12 @@ pub(super) struct Emit {
 enum TargetName {
     /// A Z specification, as a LaTeX document
     Z,
+    /// A MiniZinc model, with its .dzn
+    Minizinc,
+    /// A Python program for OR-Tools, with its JSON data
+    Cpsat,
+    /// A Rust module that checks solutions, with its JSON data
+    Rust,
     /// SMT-LIB 2
     Smt2,
     /// A linear program in the LP format
@@ -43,12 +49,16 @@ pub(super) fn run(command: &Emit) -> Answer {
     let cx = Context::new(input.limits.clone());
     let target = match command.target {
         TargetName::Z => Target::Z,
+        TargetName::Minizinc => Target::MiniZinc,
+        TargetName::Cpsat => Target::CpSat,
+        TargetName::Rust => Target::Rust,
         TargetName::Smt2 => Target::Smt2,
         TargetName::Lp => Target::Lp,
         TargetName::Mps => Target::Mps,
         TargetName::Data => Target::Data,
     };
-    let options = EmitOptions { unicode: command.unicode };
+    let stem = command.output.as_ref().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned()));
+    let options = EmitOptions { unicode: command.unicode, stem };
     let presenter = Presenter::plain(Format::Text);
     let emitted = match on_deep_stack(|| run::emit(&cx, &Loaded::read(&cx, &input)?, target, &options, &Aside)) {
         Ok(emitted) => emitted,

@@ -1,7 +1,12 @@
 //! One printer for each target. Knows no engine.
 
+mod code;
+mod comments;
+pub(crate) mod cpsat;
 mod legend;
 pub(crate) mod linear;
+pub(crate) mod minizinc;
+pub(crate) mod rust;
 pub(crate) mod smt2;
 pub(crate) mod z;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Instance;
 use super::load::is_external;
-use crate::opl::typed::{DeclKind, Type};
+use crate::opl::typed::{DeclId, DeclKind, Type};
 use crate::source::Diagnostics;
 use crate::value::{Set, Value};
 
@@ -17,12 +17,12 @@ pub(crate) enum DataFormat {
 }
 
 /// Which data to write.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Selection {
+#[derive(Clone, Copy)]
+pub(crate) enum Selection<'a> {
     /// What is declared `= ...`. The file gives the model the same data again.
     External,
-    /// Also what the model computes before the solve, functions aside: for readers that have no model.
-    Every,
+    /// Also those that pass this test among the data that the model computes before the solve, functions aside.
+    Computed(&'a dyn Fn(DeclId) -> bool),
 }
 
 /// The text of a data file, with the values that the data have now.
@@ -32,7 +32,7 @@ pub(crate) fn write_data(instance: &Instance, format: DataFormat, selection: Sel
         let computed = matches!(decl.kind, DeclKind::Data(_))
             && !decl.after_solve
             && !matches!(decl.element, Type::Piecewise | Type::Stepwise);
-        if !(is_external(decl) || (computed && selection == Selection::Every)) {
+        if !(is_external(decl) || (computed && matches!(selection, Selection::Computed(wanted) if wanted(id)))) {
             continue;
         }
         let Some(value) = errors.take(instance.value(id)) else { continue };

@@ -184,6 +184,12 @@ pub struct CheckOptions {
 pub enum Target {
     /// A Z specification.
     Z,
+    /// A MiniZinc model.
+    MiniZinc,
+    /// A Python program for OR-Tools' CP-SAT.
+    CpSat,
+    /// A Rust module that checks solutions.
+    Rust,
     /// SMT-LIB 2.
     Smt2,
     /// A linear program in the LP format.
@@ -200,4 +206,7 @@ pub enum Target {
 pub struct EmitOptions {
     /// For [`Target::Z`]: plain text instead of LaTeX.
     pub unicode: bool,
+    /// The stem of the file that the code is for. Without one there is no companion, and the code holds its data
+    /// where its language allows.
+    pub stem: Option<String>,
 }

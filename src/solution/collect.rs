@@ -84,7 +84,8 @@ impl<'a> Collector<'a> {
 
     /// The position of the variable with exactly this name.
     pub fn variable(&self, name: &str) -> Option<usize> {
-        self.positions.get(name).copied()
+        let is_annotation = |name: &&str| super::MINIZINC_ANNOTATIONS.split_whitespace().any(|word| word == *name);
+        self.positions.get(name).or_else(|| self.positions.get(name.strip_suffix('_').filter(is_annotation)?)).copied()
     }
 
     /// The same, or of the only one whose name differs from it in letter case alone.

@@ -7,6 +7,15 @@ use super::read::{Line, keeping, lines, no_solution};
 use crate::source::{SourceFile, Span};
 use crate::value::{Kind, Set, Value};
 
+/// The names that MiniZinc has for its annotations, and `emit` for its constants. Quotes do not free them, so an
+/// emitted variable of such a name ends in `_`.
+pub(crate) const ANNOTATIONS: &str = "add_to_output annotated_expression anti_first_fail bounds bounds_propagation \
+    cache_result complete ctx_mix ctx_neg ctx_pos ctx_root dom_w_deg domain domain_propagation empty_annotation \
+    first_fail impact indomain indomain_interval indomain_max indomain_median indomain_middle indomain_min \
+    indomain_random indomain_reverse_split indomain_split input_order is_defined_var largest max_regret maybe_partial \
+    most_constrained no_cse no_output occurrence outdomain_max outdomain_median outdomain_min outdomain_random \
+    output_only output_var promise_total random restart_none smallest value_propagation HORIZON MAXINT";
+
 const END_OF_SOLUTION: &str = "----------";
 
 pub(super) fn recognises(file: &SourceFile) -> bool {
@@ -114,7 +123,7 @@ fn array(into: &mut Collector, variable: usize, value: &str, span: Span) {
                 let member = set.get(place as usize - 1).unwrap_or(Value::Float(place));
                 into.set(variable, offset, member, span);
             }
-            _ => into.set_text(variable, offset, text.trim_matches('\''), span),
+            _ => into.set_text(variable, offset, text.trim_matches(['\'', '"']), span),
         }
     }
 }

@@ -15,6 +15,7 @@ mod write;
 mod tests;
 
 pub(crate) use export::{PART_MARK, column_names, row_name};
+pub(crate) use minizinc::ANNOTATIONS as MINIZINC_ANNOTATIONS;
 pub(crate) use read::read;
 pub(crate) use write::{
     CHECKED, Grid, display_number, json_number, json_value, show, to_csv, to_dat, to_json, to_text,

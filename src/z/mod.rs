@@ -14,6 +14,7 @@ pub(crate) mod tree;
 mod typecheck;
 mod verdict;
 
+pub(crate) use derive::scripts::changed as changed_by_scripts;
 pub(crate) use derive::{derive, derive_statement};
 pub(crate) use read::{read, read_objective, read_predicate};
 pub(crate) use tree::Specification;

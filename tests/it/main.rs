@@ -6,6 +6,7 @@ mod check;
 mod command_line;
 mod conformance;
 mod documents;
+mod emit_code;
 mod emit_ground;
 mod emit_z;
 mod frequency;

@@ -1,13 +1,12 @@
 //! The `z` target: a model as a Z document, with axiomatic definitions for its data and one schema for its problem.
 
-mod comments;
 mod prelude;
 mod prose;
 #[cfg(test)]
 mod tests;
 
-use self::comments::Comments;
 use self::prelude::PRELUDE;
+use super::comments::Comments;
 use crate::instance::Instance;
 use crate::opl::typed::{DeclKind, Init, Model};
 use crate::source::{Context, Diagnostic, Diagnostics};

@@ -161,7 +161,7 @@ fn written_data_reads_back_the_same() {
         ["S", "v", "T", "u", "e"].iter().for_each(|name| assert_eq!(get(&copy, name), get(&original, name)));
     }
     let computed = load(&cx, "range R = 1..2; int a[i in R] = i * i;", &[], &[]).unwrap();
-    let text = write_data(&computed, DataFormat::Json, Selection::Every).unwrap();
+    let text = write_data(&computed, DataFormat::Json, Selection::Computed(&|_| true)).unwrap();
     assert_eq!(text, "{\n  \"R\": {\"from\": 1, \"to\": 2},\n  \"a\": {\"1\": 1, \"2\": 4}\n}\n");
 }
 

@@ -14,7 +14,7 @@ mod initialisers;
 mod intervals;
 mod resources;
 mod scope;
-mod scripts;
+pub(super) mod scripts;
 mod sequences;
 mod sets;
 mod statements;

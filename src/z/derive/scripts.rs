@@ -14,7 +14,7 @@ pub(super) fn before_solve(model: &Model) -> impl Iterator<Item = &Script> {
         .chain(&model.main)
 }
 
-pub(super) fn changed(cx: &Context, model: &Model) -> BTreeSet<DeclId> {
+pub(crate) fn changed(cx: &Context, model: &Model) -> BTreeSet<DeclId> {
     let text = before_solve(model).map(|script| cx.text(script.body)).collect::<Vec<_>>().join("\n");
     let changes_a_set =
         ["add", "addOnly", "remove", "clear", "importSet"].iter().any(|word| uses(&text, word).next().is_some());
