@@ -111,15 +111,15 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
         Engine::Auto => provers(task),
     };
     if matches!(engine, Engine::Auto | Engine::Search) {
+        if bounds::applies(task) {
+            // It ends of itself, and soon.
+            jobs.insert(jobs.len().min(1), (Job::Bounds, 8));
+        }
         if search::applies(task) && jobs.iter().all(|job| job.0 != Job::Search) {
             // A small problem may well be proved, so its provers keep most of the work; on a tiny one they go first.
             let shape = Shape::of(task);
             let share = if shape.is_small() && !search::is_scheduling(task) { 2 } else { 4 };
-            jobs.insert(if shape.size < 500 { jobs.len() } else { jobs.len().min(1) }, (Job::Search, share));
-        }
-        if bounds::applies(task) {
-            // It ends of itself, and soon.
-            jobs.insert(jobs.len().min(1), (Job::Bounds, 8));
+            jobs.insert(if shape.size < 500 { jobs.len() } else { 0 }, (Job::Search, share));
         }
         // Spare cores go to more searches, each with a seed of its own.
         let spare = task.options.threads.min(16).saturating_sub(jobs.iter().filter(|job| job.0 != Job::Bounds).count());

@@ -20,18 +20,24 @@ use shop::{Shop, Tabu};
 use walk::Walk;
 
 use crate::ir::{Problem, TermId};
+use crate::solve::Engine;
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
 
 /// The work in the first spell of a method, on a small problem.
 const SPELL: u64 = 20 * MILLISECOND;
+/// The work before the search first gives up its core: so much for each term, up to a limit.
+const OPENING_PER_TERM: u64 = 2000;
+const LONGEST_OPENING: u64 = 500 * MILLISECOND;
 /// With no time limit, the search ends after this much work in vain, plus some times what its last success took.
 const PATIENCE: u64 = 5000 * MILLISECOND;
 /// The work for each point of a small space, after which the search is taken to have seen them all.
 const WORK_PER_POINT: f64 = 2000.0;
+/// Each search builds a circuit several times the size of the terms, so past this size it runs only on request.
+const LARGEST: usize = 4_000_000;
 
 pub(super) fn applies(task: &Task) -> bool {
-    !task.has_floats()
+    !task.has_floats() && (task.options.engine == Engine::Search || task.problem.terms.size() <= LARGEST)
 }
 
 /// Whether the problem is one of disjunctive scheduling, where search finds far better solutions than the provers.
@@ -41,8 +47,20 @@ pub(in crate::solve) fn is_scheduling(task: &Task) -> bool {
 
 /// Offers better and better solutions, until the worker must stop or there is little hope of more.
 pub(super) fn run(task: &Task, worker: &mut Worker) {
-    let size = task.problem.terms.size() as u64;
-    if !applies(task) || !worker.spend(10 * size) {
+    if !applies(task) || !worker.spend(0) {
+        return;
+    }
+    // A prover can hold a core for seconds while it reads a large problem, so the search begins without taking turns.
+    let opening = (OPENING_PER_TERM * task.problem.terms.size() as u64).min(LONGEST_OPENING).min(worker.remaining());
+    let mut opener = Worker::alone(worker.deadline.clone(), !worker.seed, opening);
+    search(task, &mut opener);
+    if worker.spend(opener.spent()) && opener.remaining() == 0 {
+        search(task, worker);
+    }
+}
+
+fn search(task: &Task, worker: &mut Worker) {
+    if !worker.spend(10 * task.problem.terms.size() as u64) {
         return;
     }
     let shop = Shop::find(task);
