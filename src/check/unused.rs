@@ -132,7 +132,7 @@ impl Reach<'_> {
                 self.expr(index);
                 self.init(value);
             }
-            Init::Entries(entries, _) => entries.iter().for_each(|(index, value)| {
+            Init::Entries(entries) => entries.iter().for_each(|(index, value)| {
                 self.expr(index);
                 self.init(value);
             }),

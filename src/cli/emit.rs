@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use super::answer::{Answer, Presenter, to_stderr};
 use super::args::{Files, Format};
 use crate::run::{self, EmitOptions, Loaded, Observer, Target};
-use crate::source::{Context, on_deep_stack};
+use crate::source::{Context, has_extension, on_deep_stack};
 
 #[derive(Debug, Args)]
 pub(super) struct Emit {
@@ -40,7 +40,7 @@ enum TargetName {
     Lp,
     /// A linear program in free MPS
     Mps,
-    /// The data, as JSON
+    /// The data, as JSON; in .dat syntax if the output's name ends in .dat
     Data,
 }
 
@@ -58,7 +58,8 @@ pub(super) fn run(command: &Emit) -> Answer {
         TargetName::Data => Target::Data,
     };
     let stem = command.output.as_ref().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned()));
-    let options = EmitOptions { unicode: command.unicode, stem };
+    let dat = command.output.as_ref().is_some_and(|path| has_extension(path, "dat"));
+    let options = EmitOptions { unicode: command.unicode, stem, dat };
     let presenter = Presenter::plain(Format::Text);
     let emitted = match on_deep_stack(|| run::emit(&cx, &Loaded::read(&cx, &input)?, target, &options, &Aside)) {
         Ok(emitted) => emitted,
@@ -67,7 +68,8 @@ pub(super) fn run(command: &Emit) -> Answer {
     let answer = Answer::with_warnings(&cx);
     let Some(path) = &command.output else { return Answer { stdout: emitted.text, ..answer } };
     let companion = emitted.companion.map(|(extension, text)| (path.with_extension(extension), text));
-    Answer { files: [(path.clone(), emitted.text)].into_iter().chain(companion).collect(), ..answer }
+    let files = [(path.clone(), emitted.text)].into_iter().chain(companion).collect();
+    presenter.sparing_inputs(&cx, Answer { files, ..answer })
 }
 
 /// Keeps what scripts print out of the generated code.

@@ -26,7 +26,10 @@ pub(crate) fn emit(
         (|| if_data()?.map(|instance| sound(cx, instance)).transpose(), options.stem.as_deref());
     Ok(match target {
         Target::Z => emit::z::emit(cx, model, if_data()?.as_ref(), options.unicode)?.into(),
-        Target::Data => write_data(&instance()?, DataFormat::Json, Selection::External)?.into(),
+        Target::Data => {
+            let format = if options.dat { DataFormat::Dat } else { DataFormat::Json };
+            write_data(&instance()?, format, Selection::External)?.into()
+        }
         Target::MiniZinc => emit::minizinc::emit(cx, model, if_sound_data()?.as_ref(), stem)?,
         Target::CpSat => emit::cpsat::emit(cx, model, if_sound_data()?.as_ref(), stem)?,
         Target::Rust => emit::rust::emit(cx, model, if_sound_data()?.as_ref(), stem)?,

@@ -209,4 +209,6 @@ pub struct EmitOptions {
     /// The stem of the file that the code is for. Without one there is no companion, and the code holds its data
     /// where its language allows.
     pub stem: Option<String>,
+    /// For [`Target::Data`]: the syntax of `.dat` files instead of JSON.
+    pub dat: bool,
 }

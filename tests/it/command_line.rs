@@ -59,6 +59,22 @@ fn an_example_never_replaces_a_changed_file() {
 }
 
 #[test]
+fn no_output_replaces_an_input() {
+    let files = [("m.mod", "int n = ...; dvar int x in 0..n; subject to {}"), ("d.json", "{\"n\": 3}")];
+    let folder = Folder::with(&files);
+    assert_eq!(folder.run(&["solve", "m.mod", "d.json", "--report", "./m.mod"]).exit, 2);
+    assert_eq!(folder.run(&["emit", "cpsat", "m.mod", "d.json", "-o", "d.py"]).exit, 2);
+    assert_eq!(files.map(|(name, _)| folder.read(name)), files.map(|(_, text)| text));
+}
+
+#[test]
+fn data_is_emitted_in_the_syntax_of_its_file_name() {
+    let folder = Folder::with(&[("m.mod", "int a[1..2] = ...;"), ("d.json", "{\"a\": [4, 5]}")]);
+    assert_eq!(folder.run(&["emit", "data", "m.mod", "d.json", "-o", "out.dat"]).exit, 0);
+    assert_eq!(folder.read("out.dat"), "a = [4, 5];\n");
+}
+
+#[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let folder = Folder::with(&[("m.mod", "dvar int x[1..20000] in 1..1; subject to {}")]);
     let mut child = folder.command(&["solve", "m.mod"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

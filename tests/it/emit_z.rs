@@ -41,3 +41,18 @@ fn floats() {
 fn scheduling() {
     reads_back("sched");
 }
+
+#[test]
+fn latex_compiles_the_documents() {
+    if !crate::support::has_tool("pdflatex", &["--version"]) {
+        return;
+    }
+    let folder = Folder::with(&[]);
+    for case in cases("").iter().filter(|case| case.status != "error") {
+        assert_eq!(folder.run(&case.arguments(&["emit", "z"], &["-o", "spec.tex"])).exit, 0, "{}", case.name);
+        let mut latex = std::process::Command::new("pdflatex");
+        let output =
+            latex.args(["-draftmode", "-halt-on-error", "spec.tex"]).current_dir(folder.path("")).output().unwrap();
+        assert!(output.status.success(), "{}: {}", case.name, String::from_utf8_lossy(&output.stdout));
+    }
+}

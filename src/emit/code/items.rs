@@ -172,7 +172,7 @@ impl Simplifier<'_> {
                     self.writes(shell, row, loops, &[at, &[index]].concat(), writes);
                 }
             }
-            Init::Entries(entries, _) => {
+            Init::Entries(entries) => {
                 for (index, row) in entries {
                     let index = self.expr_as(index, &shell.indices[depth].ty);
                     self.writes(shell, row, loops, &[at, &[index]].concat(), writes);

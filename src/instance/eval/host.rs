@@ -118,7 +118,7 @@ impl<'a, H: Host<'a>> Cells<'a, '_, H> {
                 let at = host.evaluator().position(name, shape, dimension, index)?;
                 self.entry(host, value, dimension, row, at)
             }),
-            (Init::Entries(entries, _), Some(_)) => entries.iter().try_for_each(|(index, entry)| {
+            (Init::Entries(entries), Some(_)) => entries.iter().try_for_each(|(index, entry)| {
                 let at = host.evaluator().position(name, shape, dimension, index)?;
                 self.entry(host, entry, dimension, row, at)
             }),

@@ -44,7 +44,7 @@ impl Mentions {
             Init::Expr(expr) => self.add(expr),
             Init::List(entries, _) | Init::Steps(entries) => entries.iter().for_each(|entry| self.add_init(entry)),
             Init::Indexed { value, .. } => self.add_init(value),
-            Init::Entries(entries, _) => entries.iter().for_each(|(_, entry)| self.add_init(entry)),
+            Init::Entries(entries) => entries.iter().for_each(|(_, entry)| self.add_init(entry)),
         }
     }
 

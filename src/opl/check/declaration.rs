@@ -169,6 +169,6 @@ fn has_variable(init: &Init) -> bool {
         Init::Expr(expr) => expr.variable || matches!(expr.ty, Type::Unknown),
         Init::List(parts, _) | Init::Steps(parts) => parts.iter().any(has_variable),
         Init::Indexed { value, .. } => has_variable(value),
-        Init::Entries(entries, _) => entries.iter().any(|(_, value)| has_variable(value)),
+        Init::Entries(entries) => entries.iter().any(|(_, value)| has_variable(value)),
     }
 }

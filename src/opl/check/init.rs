@@ -49,7 +49,7 @@ impl Checker<'_> {
         match &tree.kind {
             Tree::List(values) => Init::List(values.iter().map(|value| self.init(value, inner)).collect(), tree.span),
             Tree::Entries(entries) => {
-                Init::Entries(entries.iter().map(|(key, value)| entry(self, key, value)).collect(), tree.span)
+                Init::Entries(entries.iter().map(|(key, value)| entry(self, key, value)).collect())
             }
             Tree::Indexed(generators, parts) => self.scoped(|this| {
                 let generators = this.generators(generators);

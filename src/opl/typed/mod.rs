@@ -149,7 +149,7 @@ pub(crate) enum Init {
     /// `[index : value | generators]` along the next dimension. A later entry replaces an earlier one.
     Indexed { generators: Vec<Generator>, index: Expr, value: Box<Init> },
     /// `#[index: value, ...]#`: entries along the next dimension, by index.
-    Entries(Vec<(Expr, Init)>, Span),
+    Entries(Vec<(Expr, Init)>),
     /// 1999's `initialize`: each of these writes its cells in turn, and leaves the others as they are.
     Steps(Vec<Init>),
 }

@@ -52,7 +52,7 @@ impl Deriver<'_> {
                 let (condition, values) = entry(self, index, value);
                 return condition.choose(values, self.display(Vec::new()));
             }
-            Init::Entries(entries, _) => {
+            Init::Entries(entries) => {
                 let entries: Vec<_> = entries.iter().map(|(index, value)| entry(self, index, value)).collect();
                 entries
                     .into_iter()
