@@ -7,6 +7,7 @@ use super::logic::Truth;
 use super::lowerer::{Halt, Lowerer, Result};
 use super::symbol::{Closure, Entry, Finite, Overlap, Rule, Symbol};
 use crate::ir::{self, Bounds, TermId};
+use crate::source::Pace;
 use crate::z::eval::{Set, Value};
 use crate::z::resolved::{Abstraction, Binder, Kind, Narrowing, Node, Slot, Step};
 use crate::z::tree::Toolkit;
@@ -63,7 +64,10 @@ impl<'a> Lowerer<'a> {
             let unreached = self.fails(so_far);
             run.complete.push(self.terms.or([unreached, defined]));
         }
-        for Entry { present, value } in candidates.into_iter().flatten() {
+        let (cx, candidates) = (self.cx, candidates.unwrap_or_default());
+        let mut pace = Pace::new(&cx.limits, candidates.len(), self.range_steps);
+        for (done, Entry { present, value }) in candidates.into_iter().enumerate() {
+            pace.check(done, self.range_steps).map_err(|error| error.at(set.span))?;
             self.spend(1)?;
             let present = self.both(defined, present);
             let guard = if present == self.yes { so_far } else { self.conjunction(&[so_far, present.into()]) };
@@ -90,6 +94,9 @@ impl<'a> Lowerer<'a> {
         if narrows_by_data && self.is_data(set) {
             let (candidates, declared) = self.machine.candidates(slot, set, narrowing)?;
             let all = self.certain(&candidates)?;
+            if let Set::Range(..) = *candidates {
+                self.range_steps = self.range_steps.saturating_add(all.len() as u64);
+            }
             return declared
                 .map_or(Ok(all.clone()), |declared| self.keep_members(all, &[], &Symbol::Known(declared), true));
         }

@@ -118,6 +118,8 @@ pub(super) struct Lowerer<'a> {
     pub closures: FxHashMap<Symbol, Partial<Symbol>>,
     pub calls: Calls,
     steps: u64,
+    /// The steps of loops over ranges so far, by which their pace is measured.
+    pub range_steps: u64,
 }
 
 impl<'a> Lowerer<'a> {
@@ -142,6 +144,7 @@ impl<'a> Lowerer<'a> {
             closures: FxHashMap::default(),
             calls: Calls::default(),
             steps: 0,
+            range_steps: 0,
         }
     }
 

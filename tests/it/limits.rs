@@ -92,6 +92,9 @@ fn huge_sets_in_z() {
     assert_refused(&solve(&[("s.tex", &sets)], &[]), "set-size", "s.tex", 4);
     let products = schema("x = \\# \\{ i, j : 1 \\upto 9000 @ i * j \\}");
     assert_refused(&solve(&[("s.tex", &products)], &LOW), "ground-size", "s.tex", 4);
+    let pairs = solve(&[("s.tex", &schema("\\forall i, j : 1 \\upto 9000 @ x \\leq i + j"))], &LOW);
+    assert_refused(&pairs, "ground-size", "s.tex", 4);
+    assert!(pairs.to_string().contains("on course for"), "{pairs}");
 }
 
 #[test]
