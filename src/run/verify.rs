@@ -165,6 +165,9 @@ impl Judge<'_> {
     }
 
     fn against_claim(&self, claim: &Claim, given: &Given, objective: &[Value]) -> Option<Violation> {
+        if claim.caveat == Some(Caveat::Weighted) && objective.len() > 1 {
+            return None;
+        }
         // Values that were rounded for printing, or to whole numbers, move the objective.
         let noise = match (given.inexact, given.digits) {
             (true, Some(digits)) => (10.0 * 0.1_f64.powi(digits as i32)).max(1e-6),

@@ -82,6 +82,12 @@ impl<'a> Collector<'a> {
         self.current.claim = (!values.is_empty()).then_some(Claim { values, span, caveat: None });
     }
 
+    /// Records MiniZinc's `_objective`.
+    pub fn claim_weighted(&mut self, text: &str, span: Span) {
+        self.claim(text, span);
+        self.current.claim.iter_mut().for_each(|claim| claim.caveat = Some(super::Caveat::Weighted));
+    }
+
     /// The position of the variable with exactly this name.
     pub fn variable(&self, name: &str) -> Option<usize> {
         let is_annotation = |name: &&str| super::MINIZINC_ANNOTATIONS.split_whitespace().any(|word| word == *name);

@@ -14,7 +14,7 @@ pub(crate) const ANNOTATIONS: &str = "add_to_output annotated_expression anti_fi
     first_fail impact indomain indomain_interval indomain_max indomain_median indomain_middle indomain_min \
     indomain_random indomain_reverse_split indomain_split input_order is_defined_var largest max_regret maybe_partial \
     most_constrained no_cse no_output occurrence outdomain_max outdomain_median outdomain_min outdomain_random \
-    output_only output_var promise_total random restart_none smallest value_propagation HORIZON MAXINT";
+    output_only output_var promise_total random restart_none smallest value_propagation HORIZON INFINITY MAXINT";
 
 const END_OF_SOLUTION: &str = "----------";
 
@@ -84,7 +84,8 @@ fn assignments(into: &mut Collector, file: &SourceFile) {
         let name = name.trim().trim_matches('\'');
         match into.variable(name) {
             Some(variable) => array(into, variable, value.trim(), span),
-            None if name == "_objective" || name == "objective" => into.claim(value, span),
+            None if name == "_objective" => into.claim_weighted(value, span),
+            None if name == "objective" => into.claim(value, span),
             None => into.errors.push(into.unknown_name(name, span)),
         }
     }

@@ -67,6 +67,8 @@ pub(crate) enum Caveat {
     NoConstant,
     /// CBC may state a maximum negated.
     EitherSign,
+    /// MiniZinc has one objective, which for `staticLex` is a weighted sum of the criteria.
+    Weighted,
 }
 
 impl Given {

@@ -101,7 +101,8 @@ pub(super) fn read_dat(into: &mut Collector, file: &SourceFile) {
 fn member_of_solution(into: &mut Collector, file: &SourceFile, item: Item) {
     let Some(variable) = into.variable(&item.name) else {
         match &*item.name {
-            "_objective" | "objective" => into.claim(file.slice(item.value.span), item.value.span),
+            "_objective" => into.claim_weighted(file.slice(item.value.span), item.value.span),
+            "objective" => into.claim(file.slice(item.value.span), item.value.span),
             name if BESIDE_VALUES.contains(&name) => {}
             name => into.errors.push(into.unknown_name(name, item.name_span)),
         }

@@ -66,6 +66,17 @@ pub(super) fn compare(left: Expr, operator: CompareOp, right: Expr) -> Expr {
     node(ExprKind::Compare(operator, Box::new(left), Box::new(right)), Type::Bool, span)
 }
 
+/// The comparison that says the same with its sides swapped.
+pub(in crate::emit) fn mirrored(operator: CompareOp) -> CompareOp {
+    match operator {
+        CompareOp::Less => CompareOp::Greater,
+        CompareOp::AtMost => CompareOp::AtLeast,
+        CompareOp::Greater => CompareOp::Less,
+        CompareOp::AtLeast => CompareOp::AtMost,
+        CompareOp::Equal | CompareOp::NotEqual => operator,
+    }
+}
+
 pub(super) fn add(left: Expr, sign: Sign, right: Expr) -> Expr {
     if is_int(&right, 0) {
         return left;

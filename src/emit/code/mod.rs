@@ -21,7 +21,7 @@ mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(super) use build::{cell_type, constant, default_value, element_type, field_type, is_int, signature};
+pub(super) use build::{cell_type, constant, default_value, element_type, field_type, is_int, mirrored, signature};
 pub(super) use calls::{INTERVAL, helper};
 pub(super) use coerce::descends;
 pub(super) use layout::{Style, Writer};

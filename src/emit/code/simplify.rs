@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::build::{
-    add, all_of, call, cell_type, compare, constant, element_type, field, int, list_of, node, number_type,
+    add, all_of, call, cell_type, compare, constant, element_type, field, int, list_of, mirrored, node, number_type,
 };
 use super::names::snake_case;
 use crate::instance::Instance;
@@ -213,6 +213,16 @@ impl<'a> Simplifier<'a> {
                 }
             }
         }
+        // A named expression on data alone is no table: the cells that nothing uses need have no value.
+        if let ExprKind::Global(id) = array.kind
+            && let DeclKind::Expression(Init::Expr(body)) = &self.model.decl(id).kind
+            && !(array.variable || matches!(body.ty, Type::Array(..)) || indices.iter().any(|index| index.variable))
+        {
+            for (dim, index) in self.model.decl(id).dims.iter().zip(indices) {
+                dim.pattern.as_ref().and_then(|pattern| self.bind(pattern, index, &mut Vec::new()));
+            }
+            return self.expr(body);
+        }
         node(ExprKind::Index(Box::new(array), indices), *cell, span)
     }
 
@@ -253,16 +263,7 @@ impl<'a> Simplifier<'a> {
                     NotEqual => compare(left, NotEqual, right),
                 }
             }
-            (ty, Type::Cumul) if ty.is_number() => {
-                let mirrored = match operator {
-                    Less => Greater,
-                    AtMost => AtLeast,
-                    Greater => Less,
-                    AtLeast => AtMost,
-                    Equal | NotEqual => operator,
-                };
-                self.comparison(right, mirrored, left)
-            }
+            (ty, Type::Cumul) if ty.is_number() => self.comparison(right, mirrored(operator), left),
             _ => compare(left, operator, right),
         }
     }

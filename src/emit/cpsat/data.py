@@ -148,7 +148,7 @@ def filled(sets: Sequence[Sequence[Any]], default: T_, rows: Sequence[Any] = ())
     first, *rest = sets
     if len(rows) > len(first):
         raise ModelError("a row has more entries than indices")
-    padded = [*rows, *[() if rest else default] * (len(first) - len(rows))]
+    padded: list[Any] = [*rows, *[() if rest else default] * (len(first) - len(rows))]
     cells: list[Any] = [cell for row in padded for cell in filled(rest, default, row)] if rest else padded
     return Array(sets, cells)
 

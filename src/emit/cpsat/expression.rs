@@ -107,7 +107,8 @@ impl Printer<'_> {
                     Some(high) => Term::number(format!("{}", high as i64 + 1)),
                     None => self.term(high).infix("+", Level::Sum, &Term::atom("1")),
                 };
-                Term::call("range", [self.term(low), stop])
+                let start = (!is_int(low, 0)).then(|| self.term(low));
+                Term::call("range", start.into_iter().chain([stop]))
             }
             ExprKind::SetOp(operator, left, right) => {
                 let sets = [self.term(left), self.term(right)];

@@ -37,6 +37,10 @@ const WORDS: &str = "abs all any dict enumerate format getattr hash isinstance i
     range repr reversed round set sorted sum super tuple type zip annotations build given entry DATA l I O \
     Exception ArithmeticError LookupError OSError OverflowError TypeError ValueError";
 
+/// The formulas are the modeller's, so advice on how to write them does not apply.
+const AS_WRITTEN: &str =
+    "# ruff: noqa: B007, PLR0124, PLR0133, PLR1714, PLR1716, SIM102, SIM201, SIM202, SIM208, SIM222, SIM223, RUF100";
+
 pub(crate) fn emit(
     cx: &Context,
     model: &Model,
@@ -71,7 +75,8 @@ pub(crate) fn emit(
     let mut top = Writer::new(&STYLE, 0);
     top.comments(&heading);
     top.comments(&["The model is in `build`, at the end. Run with --help for the options.".to_owned()]);
-    let text = format!("{}\n{}\n\n{}\n\n\n{own}", top.text, import_block(&imports), helpers.join("\n\n\n"));
+    let text =
+        format!("{}{AS_WRITTEN}\n\n{}\n\n{}\n\n\n{own}", top.text, import_block(&imports), helpers.join("\n\n\n"));
     printer.errors.or(Code { text, companion: data.filter(|_| stem.is_some()).map(|data| ("json", data)) })
 }
 

@@ -101,7 +101,7 @@ class Order:
         return self.ranks[a]
 
     def separated(self, gaps: dict[tuple[int, int], int], neighbours_only: bool) -> Condition:
-        parts = []
+        parts: list[Condition | bool] = []
         for (a, i), (b, j) in product(zip(self.members, self.types), repeat=2):
             if a is not b:
                 gap, steps = max(0, gaps.get((i, j), 0)), self.rank(b) - self.rank(a)

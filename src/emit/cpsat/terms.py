@@ -31,6 +31,11 @@ def exact(number: float | Fraction) -> int | Fraction:
     return simple if abs(simple - number) <= 1e-14 * abs(number) else Fraction(repr(number))
 
 
+def magnitude(*numbers: int | Fraction) -> int | Fraction:
+    """The greatest absolute value."""
+    return max(max(numbers), -min(numbers))
+
+
 class Term:
     """A linear sum of CP-SAT's variables, with exact coefficients."""
 
@@ -91,8 +96,8 @@ class Term:
         factor = math.lcm(*(weight.denominator for weight in weights))
         if factor == 1:
             return 1, True
-        size = sum(abs(weight) * max(1, *map(abs, posted.bounds[at])) for at, weight in self.weights.items())
-        rounded = math.ceil(10**11 / min(abs(weight) for weight in weights))
+        size = sum(magnitude(weight) * magnitude(1, *posted.bounds[at]) for at, weight in self.weights.items())
+        rounded = math.ceil(10**11 / min(magnitude(weight) for weight in weights))
         if min(factor, rounded) * size > 2**61:
             raise OverflowError
         return min(factor, rounded), factor <= rounded
@@ -217,8 +222,8 @@ def relation(difference: Term, equal: bool) -> Condition:
     factor, is_exact = difference.scale(constant=False)
     bound, slack = -difference.constant, Fraction(0)
     if not is_exact or bound.denominator != 1:
-        smallest = min(map(abs, difference.weights.values()), default=0)
-        slack = min(Fraction(max(abs(bound), smallest), 10**10), Fraction(1, 10**5))
+        smallest = min((magnitude(weight) for weight in difference.weights.values()), default=0)
+        slack = min(Fraction(magnitude(bound, smallest), 10**10), Fraction(1, 10**5))
     low, high = math.ceil((bound - slack) * factor), math.floor((bound + slack) * factor)
     if abs(high) > 2**62:
         return condition(high > 0 and not equal)
@@ -331,9 +336,9 @@ def remainder(dividend: Term | int, divisor: Term | int) -> Term:
 def quotient(dividend: Term | int, divisor: Term | int) -> Term:
     """Rounds towards zero. The divisor is not zero, wherever this stands."""
     a, b = term(dividend), term(divisor)
-    size = max(map(abs, a.bounds()))
+    size = magnitude(*a.bounds())
     result, top = auxiliary(-size, size), auxiliary(*a.bounds())
-    bottom = integer(1, max(map(abs, b.bounds())))
+    bottom = integer(1, magnitude(*b.bounds()))
     require(all_of([top == a, bottom == absolute(b)]))
     posted.pinned.update(a.weights)
     posted.model.add_division_equality(result.linear(), top.linear(), bottom.linear())

@@ -3,13 +3,13 @@
 use super::Printer;
 use super::sets::{as_range, same_key};
 use super::storage::{is_nested, leaves_of};
-use crate::emit::code::{Item, Level, Term, constant, element_type, field_type, operator};
+use crate::emit::code::{Item, Level, Term, constant, element_type, field_type, mirrored, operator};
 use crate::opl::typed::{Aggregate, BinaryOp, Builtin, CompareOp, Expr, ExprKind, Generator, Type};
 use crate::value::{MAX_INT, Value};
 
 pub(super) fn literal(value: &Value, ty: &Type) -> Term {
     match (value, value.as_float().filter(|_| matches!(ty, Type::Float))) {
-        (_, Some(number)) if number.is_infinite() => Term::number(Value::Float(number).to_string()),
+        (_, Some(number)) if number.is_infinite() => Term::number(number.to_string().replace("inf", "INFINITY")),
         (_, Some(number)) => Term::number(format!("{number:?}")),
         (Value::Int(MAX_INT), _) => Term::atom("MAXINT"),
         // OPL's escapes are MiniZinc's too, and an escaped backslash starts no interpolation.
@@ -209,8 +209,33 @@ impl<'a> Printer<'a> {
                 let same = same_key(&self.leaves(left), &self.leaves(right), &left.ty);
                 if comparison == CompareOp::Equal { same } else { negated(&same) }
             }
+            (Type::Int | Type::Bool, Type::Float) if left.variable && !right.variable => {
+                self.against_float(comparison, left, right)
+            }
+            (Type::Float, Type::Int | Type::Bool) if right.variable && !left.variable => {
+                self.against_float(mirrored(comparison), right, left)
+            }
+            // Gecode has no `!=` on floats.
+            (Type::Float, _) | (_, Type::Float) if expr.variable && comparison == CompareOp::NotEqual => {
+                let (a, b) = (self.number(left), self.number(right));
+                a.infix("<", Level::Compare, &b).infix("\\/", Level::Or, &a.infix(">", Level::Compare, &b))
+            }
             (Type::Bool, Type::Bool) => self.term(left).infix(symbol, Level::Compare, &self.term(right)),
             _ => self.number(left).infix(symbol, Level::Compare, &self.number(right)),
+        }
+    }
+
+    /// Keeps floats out of a model of ints, for which solvers have less.
+    fn against_float(&mut self, comparison: CompareOp, int: &Expr, bound: &Expr) -> Term {
+        let sides = [self.number(int), self.term(bound)];
+        let [at_most, at_least] = ["is_at_most", "is_at_least"].map(|name| Term::call(name, &sides));
+        match comparison {
+            CompareOp::AtMost => at_most,
+            CompareOp::AtLeast => at_least,
+            CompareOp::Less => negated(&at_least),
+            CompareOp::Greater => negated(&at_most),
+            CompareOp::Equal => at_least.infix("/\\", Level::And, &at_most),
+            CompareOp::NotEqual => negated(&at_least.infix("/\\", Level::And, &at_most)),
         }
     }
 

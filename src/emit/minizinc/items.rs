@@ -179,12 +179,15 @@ impl Printer<'_> {
             Values::Between(Some(low), Some(high)) if is_shared(low) && is_shared(high) => {
                 Some(format!("{}..{}", bound(self, low), bound(self, high)))
             }
+            Values::Between(Some(low), None) if is_shared(low) && matches!(item.element, Type::Int) => {
+                Some(format!("{}..infinity", bound(self, low)))
+            }
             Values::Among(_) | Values::Between(..) => None,
         };
         // Once one declaration is marked for output, only those that are marked are printed.
         let has_texts =
             self.program.variables().any(|(item, _)| matches!(item.element, Type::Interval | Type::Sequence));
-        let ty = format!("var {}", domain.as_deref().unwrap_or(scalar_type(&item.element)));
+        let ty = format!("var {}", domain.clone().unwrap_or_else(|| self.hull(item, values)));
         self.out.line(format!("{}{};", declared(dims, &ty, &name), if has_texts { " :: add_to_output" } else { "" }));
         if domain.is_none() && !matches!(values, Values::Between(None, None)) {
             self.for_cells(item, |this| {
@@ -200,6 +203,19 @@ impl Printer<'_> {
                     _ => Vec::new(),
                 }
             });
+        }
+    }
+
+    /// The type of a variable whose cells get their domains from a constraint. Solvers want bounds from the start.
+    fn hull(&mut self, item: &Item, values: &Values) -> String {
+        match (values, &item.element) {
+            (Values::Between(Some(low), Some(high)), Type::Int) => {
+                Term::call("hull", self.each(&item.dims, |this| vec![this.number(low), this.number(high)])).text
+            }
+            (Values::Among(range), _) if matches!(range.ty, Type::Range) => {
+                Term::call("hull", self.each(&item.dims, |this| vec![this.end(range, 0), this.end(range, 1)])).text
+            }
+            _ => scalar_type(&item.element).to_owned(),
         }
     }
 

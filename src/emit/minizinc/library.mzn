@@ -28,8 +28,12 @@ include "table.mzn";
 int: MAXINT = 9007199254740991;
 
 
-% No interval reaches beyond this time. OPL allows 2^52, which few solvers do.
-int: HORIZON = 100000000;
+% MiniZinc has no arithmetic on its own infinity.
+float: INFINITY = 1e100;
+
+
+% No interval reaches beyond this time. OPL allows 2^52, but Gecode's sums must stay below 2^31.
+int: HORIZON = 1000000;
 
 
 function int: lower(set of int: range) = if card(range) = 0 then 1 else min(range) endif;
@@ -81,15 +85,31 @@ function $T: latest(array[int] of $T: values) = values[length(values)];
 
 
 function int: least(array[int] of int: x) = min(x ++ [MAXINT]);
-function float: least(array[int] of float: x) = if length(x) = 0 then infinity else min(x) endif;
+function float: least(array[int] of float: x) = if length(x) = 0 then INFINITY else min(x) endif;
 function var int: least(array[int] of var int: x) = if length(x) = 0 then MAXINT else min(x) endif;
-function var float: least(array[int] of var float: x) = if length(x) = 0 then infinity else min(x) endif;
+function var float: least(array[int] of var float: x) = if length(x) = 0 then INFINITY else min(x) endif;
 
 
 function int: greatest(array[int] of int: x) = max(x ++ [-MAXINT]);
-function float: greatest(array[int] of float: x) = if length(x) = 0 then -infinity else max(x) endif;
+function float: greatest(array[int] of float: x) = if length(x) = 0 then -INFINITY else max(x) endif;
 function var int: greatest(array[int] of var int: x) = if length(x) = 0 then -MAXINT else max(x) endif;
-function var float: greatest(array[int] of var float: x) = if length(x) = 0 then -infinity else max(x) endif;
+function var float: greatest(array[int] of var float: x) = if length(x) = 0 then -INFINITY else max(x) endif;
+
+
+% An int against a float, which may be infinite or a little off through rounding.
+predicate is_at_most(var int: x, float: bound) =
+  if bound >= MAXINT then true elseif bound <= -MAXINT then false
+  else x <= floor(bound + min(0.0001, 1e-9 * abs(bound))) endif;
+
+
+predicate is_at_least(var int: x, float: bound) = is_at_most(-x, -bound);
+
+
+% A domain that holds those of all cells. A bound at `MAXINT` is none.
+function set of int: hull(array[int] of int: lows, array[int] of int: highs) =
+  if length(lows) = 0 \/ min(lows) > max(highs) then 0..0
+  else (if min(lows) <= -MAXINT then -infinity else min(lows) endif)..(if max(highs) >= MAXINT then infinity else max(highs) endif)
+  endif;
 
 
 function int: ftoi(float: x) = assert(floor(x) = x, "\(x) is not whole", floor(x));
@@ -199,6 +219,7 @@ predicate sub_circuit(array[int] of var int: successors) = subcircuit([node + 1 
 % An interval within its window and its sizes. An absent one is all zeros.
 predicate placed(var bool: present, var int: start, var int: finish, var int: size, set of int: window, set of int: sizes) =
   if card(window) = 0 \/ card(sizes) = 0 then not present
+  elseif max(min(window) + min(sizes), -max(window)) > HORIZON then abort("an interval lies beyond HORIZON: raise it")
   else present -> min(window) <= start /\ finish <= min(max(window), HORIZON)
     /\ min(sizes) <= size /\ size <= min(max(sizes), HORIZON)
   endif

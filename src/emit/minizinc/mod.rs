@@ -216,7 +216,11 @@ impl Printer<'_> {
         };
         let mut has_logic = matches!(expr.kind, ExprKind::Conditional(_));
         expr.for_each_child(&mut |child| has_logic |= child.find(&is_logic).is_some());
-        let is_plain = matches!(expr.kind, ExprKind::Compare(..)) || !matches!(expr.ty, Type::Bool);
+        // A comparison with a float may be printed as a negation.
+        let is_plain = match &expr.kind {
+            ExprKind::Compare(_, left, right) => ![left, right].iter().any(|side| matches!(side.ty, Type::Float)),
+            _ => !matches!(expr.ty, Type::Bool),
+        };
         (result, if has_logic || !is_plain { guards } else { Vec::new() })
     }
 

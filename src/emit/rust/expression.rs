@@ -85,7 +85,9 @@ impl Printer<'_> {
         } else {
             self.int(expr)
         };
-        Term::new(Level::Unary, format!("&{}", term.at(Level::Unary)))
+        // The brackets of a struct literal are for conditions, and a reference never stands bare in one.
+        let text = if matches!(expr.kind, ExprKind::Tuple(_)) { term.text } else { term.at(Level::Unary) };
+        Term::new(Level::Unary, format!("&{text}"))
     }
 
     /// The cells of an array, as a slice.
@@ -208,6 +210,9 @@ impl Printer<'_> {
                     true => Term::call("choose", [test, then, otherwise]),
                     false => Term::new(Level::Loose, format!("if {test} {{ {then} }} else {{ {otherwise} }}")),
                 }
+            }
+            ExprKind::Aggregate(Aggregate::All, generators, row) if matches!(row.ty, Type::Array(..)) => {
+                self.listed(generators, &|this| this.term(row))
             }
             ExprKind::Aggregate(Aggregate::All, generators, body) => {
                 self.listed(generators, &|this| this.stored(body, cell_type(&expr.ty)))

@@ -148,14 +148,14 @@ impl Printer<'_> {
             Definition::Rows(rows) => self.rows(item, &item.dims, rows),
             Definition::Writes(writes) => {
                 let defaults = self.each(item, &item.dims, &default_value(&item.element, item.span));
-                self.out.line(format!("let mut cells = {defaults};"));
+                self.out.line(format!("let mut written = {defaults};"));
                 for write in writes {
                     self.loops(&write.generators, |this| {
                         let (place, value) = (this.subscripts(&write.indices), this.cell(item, &write.value));
-                        this.out.line(format!("cells{place} = {value};"));
+                        this.out.line(format!("written{place} = {value};"));
                     });
                 }
-                Term::atom("cells")
+                Term::atom("written")
             }
         };
         self.out.line(value.text);

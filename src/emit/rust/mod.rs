@@ -30,13 +30,12 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct super trait true \
     try type typeof unsafe unsized use virtual where while yield";
 
-const WORDS: &str = "data solution json found loops cells check objective order ordering std i64 f64 bool Data Solution Self Option \
+const WORDS: &str = "data solution json found loops written check objective order ordering std i64 f64 bool Data Solution Self Option \
     Some None Result Ok Err String Vec Box Clone Copy Default Debug From Into FromIterator Iterator IntoIterator PartialEq \
     PartialOrd Eq Ord Fn FnMut FnOnce Sized";
 
 /// The formulas are the modeller's, so advice on how to write them does not apply.
-const AS_WRITTEN: &str =
-    "#[allow(unused_variables, unused_mut, clippy::style, clippy::complexity, clippy::eq_op, clippy::approx_constant)]";
+const AS_WRITTEN: &str = "#[allow(unused_variables, unused_mut, clippy::style, clippy::complexity, clippy::correctness, clippy::suspicious)]";
 
 pub(crate) fn emit(
     cx: &Context,

@@ -1,7 +1,7 @@
 // Bounds and data that a script sets, beside data from a file.
 int n = ...;
 int twice[1..n];
-dvar int+ x[1..n];
+dvar int x[1..n] in 0..9;
 dvar int y in 0..5;
 execute {
   for (var i = 1; i <= n; i++) twice[i] = 2 * i;

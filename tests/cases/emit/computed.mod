@@ -19,10 +19,12 @@ int short[N][1..2] = [[n, 2], [3]];
 int copied[0..n - 1][1..2] = short;
 int weight[N][N] = [e.u : [e.v : e.u + e.v] | e in Edges];
 float share[h in Halves] = h * h + maxl(h, 1) + frac(h) + sgn(h - 1);
+{int} N2 = asSet(N);
 int none = max(i in N : i > n) i;
 stepFunction steps = stepwise(i in 1..2){i -> 2 * i; 7};
 dvar int x[i in N] in 0..card(next[i]) + i;
 dvar boolean use[Both];
+dexpr int later[i in N] = item(N2, i);
 maximize sum(s in Sites, j in s.near) x[j] + sum(ordered p, q in Sorted) p.a * use[q] + sum(h in Halves) share[h];
 subject to {
   forall(<a, b> in Back) {
@@ -30,5 +32,6 @@ subject to {
     else { x[a] + x[b] <= weight[b][a]; x[a] >= 1 => use[<b, a>] == 1; }
   }
   x[first(Ends)] <= copied[0][2] + (none == -maxint) + (2.5 in Band) - steps(1);
+  x[3] <= later[1];
   0.1 * x[1] + x[2] / 3 <= 1.3;
 }
