@@ -220,6 +220,8 @@ impl<'a> Printer<'a> {
                 let (a, b) = (self.number(left), self.number(right));
                 a.infix("<", Level::Compare, &b).infix("\\/", Level::Or, &a.infix(">", Level::Compare, &b))
             }
+            // MiniZinc 2.6 misjudges a large float against an int that it has to convert by itself.
+            (Type::Float, _) | (_, Type::Float) => self.float(left).infix(symbol, Level::Compare, &self.float(right)),
             (Type::Bool, Type::Bool) => self.term(left).infix(symbol, Level::Compare, &self.term(right)),
             _ => self.number(left).infix(symbol, Level::Compare, &self.number(right)),
         }

@@ -224,7 +224,9 @@ impl Printer<'_> {
         let bound = self.number(end);
         let holds = cell.infix(relation, Level::Compare, &bound);
         match end.kind {
-            ExprKind::Index(..) => Term::atom(format!("if -MAXINT < {bound} /\\ {bound} < MAXINT then {holds} endif")),
+            ExprKind::Index(..) if matches!(end.ty, Type::Int) => {
+                Term::atom(format!("if -MAXINT < {bound} /\\ {bound} < MAXINT then {holds} endif"))
+            }
             _ => holds,
         }
     }

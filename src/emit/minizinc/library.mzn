@@ -98,7 +98,7 @@ function var float: greatest(array[int] of var float: x) = if length(x) = 0 then
 
 % An int against a float, which may be infinite or a little off through rounding.
 predicate is_at_most(var int: x, float: bound) =
-  if bound >= MAXINT then true elseif bound <= -MAXINT then false
+  if abs(bound) >= 9e15 then bound > 0.0
   else x <= floor(bound + min(0.0001, 1e-9 * abs(bound))) endif;
 
 

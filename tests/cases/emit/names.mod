@@ -15,5 +15,6 @@ maximize sum(l in list) abs_[l] + largest + fn + sum(l in lambda) length[l];
 subject to {
   forall(l in list : l != "a\"b\\(1)") var[l] <= self;
   forall(l in lambda) Few: length[l] <= l.len + l.product;
+  forall(l in lambda : l.len >= l.type * 2) fn <= l.product;
   largest <= length[<"{x}\n">];
 }
