@@ -104,7 +104,10 @@ pub(super) fn freed(problem: &mut Problem) -> (Vec<Variable>, Vec<TermId>) {
         if !chosen {
             continue;
         }
+        // The variables of an absent interval show in no solution, so their bounds say nothing then.
+        let presence = matches!(output.variable.kind, Kind::Interval).then(|| output.cells[cell as usize].terms()[0]);
         let terms = problem.terms_mut();
+        let shown = presence.map_or(terms.truth(true), |present| terms.compare_with(present, Relation::NotEqual, 0.0));
         let term = terms.variable(id, variable.sort);
         for (bound, relation, none) in [
             (&mut variable.lower, Relation::AtLeast, f64::NEG_INFINITY),
@@ -112,7 +115,8 @@ pub(super) fn freed(problem: &mut Problem) -> (Vec<Variable>, Vec<TermId>) {
         ] {
             // No solution holds an integer past `maxint`, so that bound says nothing.
             if bound.is_finite() && (variable.sort == Sort::Float || bound.abs() < MAX_INT as f64) {
-                conditions.push(terms.compare_with(term, relation, *bound));
+                let within = terms.compare_with(term, relation, *bound);
+                conditions.push(terms.implies(shown, within));
             }
             *bound = none;
         }
