@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::lowerer::{Halt, Lowerer, Result};
 use super::membership::{column, sides};
 use super::symbol::{Entry, Finite, Overlap, Rule, Symbol};
-use crate::ir::TermId;
+use crate::ir::{Relation, TermId};
 use crate::z::eval::Value;
 use crate::z::tree::Toolkit;
 
@@ -78,6 +78,7 @@ impl Lowerer<'_> {
             (T::Closure, [relation]) => {
                 (self.list(relation).and_then(|relation| self.close_up(&relation))?, Overlap::Any)
             }
+            (T::Running, [changes]) => (self.running(changes)?, Overlap::NoArgument),
             (T::BigUnion, [sets]) => (self.list(sets).and_then(|sets| self.elements_of(&sets.entries))?, Overlap::Any),
             (T::BigIntersection, [sets]) => {
                 // The intersection of no sets is the whole type, which cannot be listed.
@@ -91,6 +92,32 @@ impl Lowerer<'_> {
             _ => return Err(Halt::mistyped("an operator on sets")),
         };
         Ok(self.merged(entries, overlap))
+    }
+
+    /// Each time of a sequence of changes, once, with the total of the amounts up to and at that time.
+    fn running(&mut self, changes: &Symbol) -> Result<Vec<Entry>> {
+        let mut parts = Vec::new();
+        for change in self.sequence(changes)? {
+            let [time, amount] = sides(&change.value)?;
+            parts.push((change.present, self.term(&time)?, self.term(&amount)?));
+        }
+        self.spend(parts.len().saturating_mul(parts.len()))?;
+        let (zero, mut entries) = (self.terms.constant(0.0), Vec::new());
+        for (position, &(present, time, _)) in parts.iter().enumerate() {
+            let (mut first, mut amounts) = (vec![present], Vec::new());
+            for (other, &(there, when, amount)) in parts.iter().enumerate() {
+                let by_then = self.terms.compare(when, Relation::AtMost, time);
+                let counts = self.both(there, by_then);
+                amounts.push(self.terms.choose(counts, amount, zero));
+                if other < position {
+                    let apart = self.terms.compare(when, Relation::NotEqual, time);
+                    first.push(self.terms.implies(there, apart));
+                }
+            }
+            let (present, total) = (self.terms.and(first), self.terms.total(amounts));
+            entries.push(Entry { present, value: Symbol::pair(self.number(time), self.number(total)) });
+        }
+        Ok(entries)
     }
 
     /// The entries whose part at `path` is `inside` a set, or else outside it.
