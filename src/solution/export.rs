@@ -45,7 +45,9 @@ fn is_safe(character: char) -> bool {
 /// Each index in brackets or, if any is unfit for a name or collides with another, each by its position.
 fn index_parts(set: &Set, room: usize) -> Vec<String> {
     let parts: Vec<String> = set.iter().map(|index| mangle(&plain(&index))).collect();
-    let fit = |part: &String| part.len() + 2 <= room && part.chars().all(is_safe) && part.matches('"').count() % 2 == 0;
+    let fit = |part: &String| {
+        part.len() + 2 <= room && part.chars().all(is_safe) && part.matches('"').count().is_multiple_of(2)
+    };
     if parts.iter().all(fit) && parts.iter().collect::<FxHashSet<_>>().len() == parts.len() {
         return parts.iter().map(|part| format!("({part})")).collect();
     }

@@ -42,10 +42,12 @@ impl Simplifier<'_> {
                 (Role::Named(Definition::Each(body)), Type::Float) if matches!(body.ty, Type::Int) => {
                     shell.element = Type::Int;
                 }
-                (Role::Datum(Definition::Each(range)), _) if matches!(decl.element, Type::Range | Type::FloatRange) => {
-                    if shell.dims.is_empty() && (0..2).any(|side| is_open(&field(range, side), side)) {
-                        self.open_ranges.insert(id, range.clone());
-                    }
+                (Role::Datum(Definition::Each(range)), _)
+                    if matches!(decl.element, Type::Range | Type::FloatRange)
+                        && shell.dims.is_empty()
+                        && (0..2).any(|side| is_open(&field(range, side), side)) =>
+                {
+                    self.open_ranges.insert(id, range.clone());
                 }
                 _ => {}
             }

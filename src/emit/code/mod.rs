@@ -103,6 +103,7 @@ pub(super) struct Write {
 }
 
 /// What one cell of a variable may be. A pair is the least and the greatest.
+#[expect(clippy::large_enum_variant, reason = "there is one for each declared variable, and it is boxed")]
 pub(super) enum Values {
     Between(Option<Expr>, Option<Expr>),
     /// An element of a range or a set.
