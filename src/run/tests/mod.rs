@@ -1,6 +1,6 @@
 //! Seeded property tests: what the commands say of random models, against enumeration by the evaluator.
 //!
-//! `OPLZ_SEEDS=N` tries N models in each test instead of the usual few.
+//! `OPLZ_SEEDS=N` tries N times as many models.
 
 mod generator;
 
@@ -15,7 +15,7 @@ use generator::Sketch;
 
 /// Calls `test` on random models that have no error, and fails unless it found a tenth of them of interest.
 fn for_random_models(usual: u64, most_constraints: usize, test: impl Fn(&Sketch, &mut Rng) -> bool + Sync) {
-    let seeds = std::env::var("OPLZ_SEEDS").map_or(usual, |count| count.parse().unwrap());
+    let seeds = usual * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
     let of_interest = |seed: &u64| {
         let mut rng = Rng::with_seed(*seed);
         let sketch = Sketch::random(&mut rng, most_constraints);
