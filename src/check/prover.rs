@@ -164,7 +164,7 @@ impl Part {
 
     /// The point of the whole problem, with every other variable as near zero as its domain allows.
     pub fn lift(&self, point: &[f64], domains: &[Variable]) -> Point {
-        let mut whole: Point = domains.iter().map(|it| 0.0_f64.min(it.upper).max(it.lower)).collect();
+        let mut whole: Point = domains.iter().map(Variable::resting_value).collect();
         self.variables.iter().zip(point).for_each(|(id, &value)| whole[id.index()] = value);
         whole
     }

@@ -3,7 +3,7 @@
 use super::legend::Legend;
 use super::refusal;
 use crate::flat::{Affine, Col, Flat, Flattener, Lit, Node, Operation, Row, Settings, Style, is_whole, rational};
-use crate::ir::{Cell, Problem, VarId, fraction};
+use crate::ir::{Cell, MARGIN, Problem, VarId, fraction};
 use crate::opl::typed::Model;
 use crate::solution::PART_MARK;
 use crate::source::{Context, Diagnostic};
@@ -16,7 +16,7 @@ pub(crate) fn emit(
     problem: &Problem,
     orderings: &[(VarId, VarId, f64)],
 ) -> Result<String, Diagnostic> {
-    let settings = Settings { style: Style::Logic, margin: 1e-3, slack: 0.0, deadline: cx.deadline.clone() };
+    let settings = Settings { style: Style::Logic, margin: MARGIN, slack: 0.0, deadline: cx.deadline.clone() };
     let mut flattener = Flattener::new(problem, None, settings)?;
     let criteria = flattener.criteria()?;
     let mut legend = Legend::new(cx, model, problem);

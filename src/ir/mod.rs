@@ -33,6 +33,9 @@ pub(crate) use term::{Function, Relation, Sort, Summand, Term, TermId};
 use crate::source::Span;
 use crate::value::Sense;
 
+/// By how much a strict or negated comparison of float variables must hold, as in IBM's OPL.
+pub(crate) const MARGIN: f64 = 1e-3;
+
 /// A position in [`Problem::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct VarId(pub u32);
@@ -88,7 +91,7 @@ impl Problem {
 
     /// The point at which each variable is as near to zero as its bounds allow.
     pub fn default_point(&self) -> Point {
-        self.variables.iter().map(|variable| variable.lower.max(variable.upper.min(0.0))).collect()
+        self.variables.iter().map(Variable::resting_value).collect()
     }
 
     /// Adds a variable, and gives the term that stands for it.
@@ -110,6 +113,13 @@ pub(crate) struct Variable {
     /// The position in [`Problem::outputs`] and the cell that this is, or is part of. `None` for a helper that
     /// grounding added: the constraints that mention it hold if some value of it makes them hold.
     pub owner: Option<(u32, u32)>,
+}
+
+impl Variable {
+    /// The value to give it where nothing else does: the nearest to zero.
+    pub fn resting_value(&self) -> f64 {
+        self.lower.max(self.upper.min(0.0))
+    }
 }
 
 /// A term of sort [`Sort::Bool`] that must be true, together with whatever keeps its partial operations defined.

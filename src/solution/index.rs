@@ -117,18 +117,27 @@ pub(super) fn offset(shape: &Shape, indexers: &[Indexer], columns: &[&str]) -> O
     from(0, &shape.0.iter().map(|set| set.len()).collect::<Vec<_>>(), indexers, columns)
 }
 
+/// The characters that are not inside an OPL string, with their offsets.
+pub(super) fn outside_strings(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let (mut quoted, mut escaped) = (false, false);
+    text.char_indices().filter(move |&(_, character)| {
+        let outside = !quoted;
+        quoted ^= character == '"' && !escaped;
+        escaped = quoted && character == '\\' && !escaped;
+        outside
+    })
+}
+
 /// The items of a list such as `<1, "a b">` or `[Lyon][3]`, without its brackets and with its quotes.
 pub(super) fn split(text: &str) -> Vec<&str> {
     let by_space = !text.contains(',') && text.trim_start().starts_with(['<', '{']);
-    let (mut items, mut start, mut quoted, mut escaped) = (Vec::new(), 0, false, false);
-    for (at, character) in text.char_indices() {
+    let (mut items, mut start) = (Vec::new(), 0);
+    for (at, character) in outside_strings(text) {
         let separates = "<>[](){},".contains(character) || (by_space && character.is_whitespace());
-        if !quoted && separates {
+        if separates {
             items.push(text[start..at].trim());
             start = at + character.len_utf8();
         }
-        quoted ^= character == '"' && !escaped;
-        escaped = quoted && character == '\\' && !escaped;
     }
     items.push(text[start..].trim());
     items.retain(|item| !item.is_empty());

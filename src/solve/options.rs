@@ -1,6 +1,6 @@
 //! What a caller may ask of a solve.
 
-use crate::ir::VarId;
+use crate::ir::{MARGIN, VarId};
 use crate::source::Deadline;
 
 /// How to solve. The default runs the portfolio on every core until it has a proof.
@@ -43,7 +43,7 @@ impl Options {
             listing: Listing::One,
             start: Vec::new(),
             duals: false,
-            margin: 1e-3,
+            margin: MARGIN,
             repeated: false,
         }
     }

@@ -6,7 +6,7 @@ mod mps;
 use super::legend::Legend;
 use super::refusal;
 use crate::flat::{Col, Column};
-use crate::ir::{Bounds, Cell, Problem, Relation};
+use crate::ir::{Bounds, Cell, MARGIN, Problem, Relation};
 use crate::linear::{Choices, Program, linearise};
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostic};
@@ -37,7 +37,7 @@ pub(crate) fn emit(
     if let Some(objective) = problem.objective.as_ref().filter(|it| it.criteria.len() > 1) {
         return Err(refusal("an objective of several criteria", objective.span, &["z", "smt2", "rust"]));
     }
-    let choices = Choices { margin: 1e-3, big_m: LARGEST_BIG_M, deadline: cx.deadline.clone() };
+    let choices = Choices { margin: MARGIN, big_m: LARGEST_BIG_M, deadline: cx.deadline.clone() };
     let mut program = linearise(problem, None, choices.clone())?;
     if program.has_indicators() {
         program = linearise(problem, Some(&implied()), choices)?;

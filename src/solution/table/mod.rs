@@ -4,7 +4,7 @@ mod layout;
 
 use super::Absent;
 use super::collect::Collector;
-use super::index::number;
+use super::index::{number, outside_strings};
 use super::read::{Line, lines, no_solution};
 use super::write::{CHECKED, NO_CELL, WITHOUT_ZEROS};
 use crate::source::{Diagnostic, SourceFile, Span};
@@ -134,14 +134,12 @@ fn report_solution(into: &mut Collector, file: &SourceFile, solution: &[Line]) {
 
 /// The cells of a report's line, which two spaces or more separate.
 fn columns(line: &str) -> Vec<String> {
-    let (mut cells, mut start, mut quoted, mut escaped) = (Vec::new(), 0, false, false);
-    for (at, character) in line.char_indices() {
-        if !quoted && line[at..].starts_with("  ") {
+    let (mut cells, mut start) = (Vec::new(), 0);
+    for (at, _) in outside_strings(line) {
+        if line[at..].starts_with("  ") {
             cells.push(line[start..at].trim());
             start = at;
         }
-        quoted ^= character == '"' && !escaped;
-        escaped = quoted && character == '\\' && !escaped;
     }
     cells.push(line[start..].trim());
     let cells = cells.into_iter().filter(|cell| !cell.is_empty());
