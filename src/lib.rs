@@ -14,6 +14,7 @@
 mod api;
 mod check;
 mod cli;
+mod delimited;
 mod emit;
 mod flat;
 mod ground;

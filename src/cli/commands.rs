@@ -36,6 +36,9 @@ pub(super) fn ask(command: &impl Asks, began: Instant) -> Answer {
     let (question, format) = command.question();
     let presenter = Presenter::plain(format).with_page(question.report.clone());
     let link = Link::to_supervisor();
+    if let Some(Err(error)) = question.report.as_deref().map(crate::source::check_writable) {
+        return presenter.failure(&Context::default(), &[error]);
+    }
     if link.is_none() && (command.runs_engines() || question.time_limit.is_some()) {
         let unknown = || command.present(&presenter, &Context::default(), &Default::default());
         if let Some(answer) = supervisor::supervise(question.time_limit.map(|limit| began + limit), &presenter, unknown)

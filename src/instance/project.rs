@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Result;
 use super::xml::elements;
-use crate::source::{Context, Diagnostic, Span, closest, has_extension, resolve};
+use crate::source::{Context, Diagnostic, Span, closest, composed, has_extension, resolve};
 
 const LIST: &str = ".oplproject";
 
@@ -79,7 +79,8 @@ impl Configuration {
 fn choose<'c>(all: &'c [Configuration], name: Option<&str>) -> Result<&'c Configuration> {
     let found = match name {
         Some(name) => {
-            all.iter().find(|it| it.name == name).or_else(|| all.iter().find(|it| it.name.eq_ignore_ascii_case(name)))
+            let folded = |name: &str| composed(name).to_lowercase();
+            all.iter().find(|it| it.name == name).or_else(|| all.iter().find(|it| folded(&it.name) == folded(name)))
         }
         None => all.iter().find(|it| it.default || all.len() == 1),
     };
@@ -90,6 +91,7 @@ fn choose<'c>(all: &'c [Configuration], name: Option<&str>) -> Result<&'c Config
         });
         let help = match name.and_then(|name| closest(name, names())) {
             Some(meant) => format!("did you mean `{meant}`?"),
+            None if all.is_empty() => "it has no configurations, so leave `--config` out".to_owned(),
             None => format!("`--config` takes one of `{}`", names().collect::<Vec<_>>().join("`, `")),
         };
         Diagnostic::error("project::no_such_configuration", message).help(help)

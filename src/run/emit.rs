@@ -1,8 +1,9 @@
 //! `emit`: hands a model, with as much of its data as the target needs, to a printer.
 
-use super::load::{Loaded, Text, usage};
+use super::load::{Loaded, Text};
 use super::options::{EmitOptions, Target};
 use super::scripted;
+use super::slips::usage;
 use super::watch::Observer;
 use crate::emit::linear::Form;
 use crate::emit::{self, Code};
@@ -19,7 +20,7 @@ pub(crate) fn emit(
     options: &EmitOptions,
     observer: &dyn Observer,
 ) -> Result<Code, Diagnostics> {
-    let Text::Opl(model) = &loaded.model else { return Err(usage("`emit` takes an OPL model")) };
+    let Text::Opl(model) = &loaded.model else { return Err(usage("`emit` takes an OPL model").into()) };
     let instance = || scripted::prepare(cx, model, &loaded.data, observer);
     let if_data = || loaded.can_ground().then(instance).transpose();
     let (if_sound_data, stem) =

@@ -3,78 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::input::Input;
+use super::slips::{self, usage};
 use crate::instance::{DataSources, Project};
-use crate::opl;
 use crate::opl::typed::{self, Data, Decl, DeclKind, Init};
-use crate::source::{Context, Diagnostic, Diagnostics, FileId, Limits, SourceFile, has_extension};
-use crate::z;
-
-/// The files of a problem.
-///
-/// ```
-/// let input = oplz::Input::new("specs/frequency/model.mod").data("specs/frequency/cells25.dat").define("nbFreqs", "145");
-/// assert!(oplz::load(&input).is_ok());
-/// ```
-#[derive(Clone, Debug)]
-pub struct Input {
-    model: PathBuf,
-    data: Vec<PathBuf>,
-    overrides: Vec<String>,
-    spec: Option<PathBuf>,
-    schema: Option<String>,
-    config: Option<String>,
-    pub(crate) limits: Limits,
-}
-
-impl Input {
-    /// An OPL model, a Z specification (`.tex`), or the folder of an OPL project.
-    pub fn new(model: impl Into<PathBuf>) -> Self {
-        let (data, overrides, limits) = Default::default();
-        Input { model: model.into(), data, overrides, spec: None, schema: None, config: None, limits }
-    }
-
-    /// Adds a data file: `.dat` or `.json`.
-    #[must_use]
-    pub fn data(mut self, file: impl Into<PathBuf>) -> Self {
-        self.data.push(file.into());
-        self
-    }
-
-    /// Overrides a datum with a value in the syntax of a data file.
-    #[must_use]
-    pub fn define(mut self, name: &str, value: &str) -> Self {
-        self.overrides.push(format!("{name}={value}"));
-        self
-    }
-
-    /// Holds the model against a Z specification, or against another OPL model.
-    #[must_use]
-    pub fn spec(mut self, file: impl Into<PathBuf>) -> Self {
-        self.spec = Some(file.into());
-        self
-    }
-
-    /// Picks the problem schema of a Z specification, which is otherwise its last.
-    #[must_use]
-    pub fn schema(mut self, name: impl Into<String>) -> Self {
-        self.schema = Some(name.into());
-        self
-    }
-
-    /// Picks a project's run configuration.
-    #[must_use]
-    pub fn config(mut self, name: impl Into<String>) -> Self {
-        self.config = Some(name.into());
-        self
-    }
-
-    /// Changes the caps on the size of the input.
-    #[must_use]
-    pub fn limits(mut self, limits: Limits) -> Self {
-        self.limits = limits;
-        self
-    }
-}
+use crate::source::{Context, Diagnostic, Diagnostics, FileId, SourceFile, has_extension, rival_spellings};
+use crate::{opl, z};
 
 /// A model or a specification that has passed its type checker.
 #[derive(Clone, Debug)]
@@ -95,57 +29,78 @@ pub(crate) struct Loaded {
 }
 
 impl Loaded {
+    /// Reports the faults of all the files together.
     pub fn read(cx: &Context, input: &Input) -> Result<Loaded, Diagnostics> {
-        let (model, mut data) = if Project::is_at(&input.model) {
-            let project = Project::open(cx, &input.model, input.config.as_deref())?;
-            (project.model, project.data)
-        } else if input.config.is_some() {
-            return Err(usage("`--config` picks a run of a project, but the model is not a project's folder"));
-        } else {
-            (input.model.clone(), Vec::new())
-        };
-        data.extend(input.data.iter().cloned());
-        if has_extension(&model, "dat") || has_extension(&model, "json") {
-            return Err(usage(format!("`{}` is a data file, but the model must come first", model.display())));
-        }
-        if let Some(text) = data.iter().find(|path| has_extension(path, "tex") || has_extension(path, "mod")) {
-            return Err(usage(format!("`{}` is no data file; give a specification with `--spec`", text.display())));
-        }
+        let (model, data) = paths(cx, input)?;
+        slips::check_names(&model, &data, input.spec.as_deref())?;
 
         let mut errors = Diagnostics::default();
-        let file = cx.read(&model)?;
-        let model = errors.take(parse(cx, &file));
-        let spec = input.spec.as_ref().and_then(|path| errors.take(cx.read(path)));
-        let files = [Some(&file), spec.as_ref()].into_iter().flatten().map(|file| file.id).collect();
-        let spec = spec.and_then(|file| errors.take(parse(cx, &file)));
-        let data = errors.take(DataSources::read(cx, &data, &input.overrides));
+        let model_file = cx.read(&model)?;
+        let model = errors.take(parse(cx, &model_file));
+        let spec_file = input.spec.as_ref().and_then(|path| errors.take(cx.read(path)));
+        let spec = spec_file.as_ref().and_then(|file| errors.take(parse(cx, file)));
+        let data = errors.take(read_data(cx, &data, &input.overrides));
         let Some((model, data)) = model.zip(data).filter(|_| errors.is_empty()) else { return Err(errors) };
-        if input.schema.is_some() && ![Some(&model), spec.as_ref()].iter().any(|text| matches!(text, Some(Text::Z(_))))
-        {
-            return Err(usage("`--schema` picks a schema of a Z specification, but none is given"));
+
+        let files = [Some(&model_file), spec_file.as_ref()].into_iter().flatten().map(|file| file.id).collect();
+        let loaded = Loaded { files, model, data, spec, schema: input.schema.clone() };
+        if loaded.schema.is_some() && !loaded.has_z() {
+            return Err(usage("`--schema` picks a schema of a Z specification, but none is given").into());
         }
-        Ok(Loaded { files, model, data, spec, schema: input.schema.clone() })
+        loaded.warn_of_slips(cx, &model_file);
+        Ok(loaded)
     }
 
     /// Whether data was given, or the model needs none.
     pub fn can_ground(&self) -> bool {
-        let is_external = |decl: &Decl| matches!(decl.kind, DeclKind::Data(Data { init: Init::External, .. }));
-        let whole = matches!(&self.model, Text::Opl(model) if !model.decls.iter().any(is_external));
-        whole || !self.data.files.is_empty() || !self.data.overrides.is_empty()
+        !self.needs_data() || !self.data.files.is_empty() || !self.data.overrides.is_empty()
     }
+
+    fn needs_data(&self) -> bool {
+        let is_external = |decl: &Decl| matches!(decl.kind, DeclKind::Data(Data { init: Init::External, .. }));
+        match &self.model {
+            Text::Opl(model) => model.decls.iter().any(is_external),
+            Text::Z(_) => true,
+        }
+    }
+
+    fn has_z(&self) -> bool {
+        matches!(self.model, Text::Z(_)) || matches!(self.spec, Some(Text::Z(_)))
+    }
+
+    fn warn_of_slips(&self, cx: &Context, model_file: &SourceFile) {
+        let needed_data = self.data.files.iter().map(Arc::as_ref).filter(|_| self.needs_data());
+        let empty = needed_data.chain([model_file]).filter_map(slips::emptiness);
+        empty.chain(rival_spellings(&cx.files())).for_each(|warning| cx.warn(warning));
+    }
+}
+
+/// The model's file and the data files: those of a project's run configuration, and then those that were named.
+fn paths(cx: &Context, input: &Input) -> Result<(PathBuf, Vec<PathBuf>), Diagnostic> {
+    if Project::is_at(&input.model) {
+        let project = Project::open(cx, &input.model, input.config.as_deref())?;
+        Ok((project.model, [project.data, input.data.clone()].concat()))
+    } else if input.config.is_some() {
+        Err(usage("`--config` picks a run of a project, but the model is not a project's folder"))
+    } else {
+        Ok((input.model.clone(), input.data.clone()))
+    }
+}
+
+fn read_data(cx: &Context, paths: &[PathBuf], overrides: &[String]) -> Result<DataSources, Diagnostics> {
+    let data = DataSources::read(cx, paths, overrides)?;
+    data.files.iter().try_for_each(|file| slips::check_is_text(file))?;
+    Ok(data)
 }
 
 fn parse(cx: &Context, file: &Arc<SourceFile>) -> Result<Text, Diagnostics> {
+    slips::check_is_text(file)?;
+    Ok(if is_z(file) { Text::Z(Arc::new(z::read(cx, file)?)) } else { Text::Opl(Arc::new(opl::load(cx, file)?)) })
+}
+
+fn is_z(file: &SourceFile) -> bool {
     let by_name = ["tex", "z", "zed", "zed8"].iter().any(|extension| has_extension(&file.path, extension));
     // A Z document has a formal environment or a box at the start of some line; no OPL model does.
     let is_formal = |line: &str| line.starts_with(['┌', '╷', '╒']) || line.starts_with("\\begin{");
-    if by_name || (!has_extension(&file.path, "mod") && file.text.lines().any(is_formal)) {
-        Ok(Text::Z(Arc::new(z::read(cx, file)?)))
-    } else {
-        Ok(Text::Opl(Arc::new(opl::load(cx, file)?)))
-    }
-}
-
-pub(super) fn usage(message: impl Into<String>) -> Diagnostics {
-    Diagnostic::error("usage::arguments", message).into()
+    by_name || (!has_extension(&file.path, "mod") && file.text.lines().any(is_formal))
 }

@@ -5,10 +5,12 @@ mod check;
 mod complete;
 mod emit;
 mod engines;
+mod input;
 mod load;
 mod options;
 mod pin;
 mod scripted;
+mod slips;
 mod solve;
 mod subject;
 #[cfg(test)]
@@ -19,7 +21,7 @@ mod watch;
 pub(crate) use check::{Checked, check};
 pub(crate) use emit::emit;
 pub(crate) use engines::Solved;
-pub use load::Input;
+pub use input::Input;
 pub(crate) use load::Loaded;
 pub use options::{
     CheckMode, CheckOptions, EmitOptions, Engine, Goal, Listing, SolveOptions, Status, Target, VerifyOptions,

@@ -16,7 +16,7 @@ pub(super) fn read(cx: &Context, path: &Path, layout: &Layout) -> Result<Given, 
     let mut solutions = solution::read(cx, &*cx.read(path)?, layout, INTEGRALITY)?;
     let mut given = solutions.swap_remove(solutions.len() - 1);
     if given.absent == Absent::Zero {
-        given.fill_zeros(layout, |_, _| true);
+        given.fill_zeros(layout);
     }
     Ok(given)
 }

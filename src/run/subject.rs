@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::load::{Loaded, Text, usage};
+use super::load::{Loaded, Text};
 use super::options::Goal;
 use super::scripted;
+use super::slips::usage;
 use crate::instance::Instance;
 use crate::ir::Problem;
 use crate::opl::{self, typed};
@@ -83,7 +84,7 @@ impl Subject {
                 Ok(Subject::Model(scripted::prepare(cx, model, &loaded.data, &())?))
             }
             (Text::Opl(_), Subject::Schema(_)) => {
-                return Err(usage("give the OPL model first, and the Z specification with `--spec`"));
+                return Err(usage("give the OPL model first, and the Z specification with `--spec`").into());
             }
         }))
     }

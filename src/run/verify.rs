@@ -101,7 +101,7 @@ impl Judge<'_> {
         let layout = self.checker.layout();
         if given.absent == Absent::Zero || (given.absent == Absent::ZeroOrOpen && !self.options.complete) {
             let mut filled = given.clone();
-            filled.fill_zeros(layout, |_, _| true);
+            filled.fill_zeros(layout);
             let result = self.whole(&filled, filled.assignment(layout)?)?;
             // Zero may be outside the domain of a variable that nothing uses, and that therefore has no column.
             if !given.from_solver || result.violations.iter().all(|violation| violation.fault != Fault::Domain) {
@@ -112,7 +112,7 @@ impl Judge<'_> {
             complete::unused(self.cx, self.problem()?, &mut given)?;
         }
         if given.absent == Absent::Zero {
-            given.fill_zeros(layout, |_, _| true);
+            given.fill_zeros(layout);
         }
         if self.options.complete && !given.is_whole() {
             return complete::extend(self, given);

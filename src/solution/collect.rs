@@ -9,6 +9,15 @@ use super::{Absent, Claim, Given};
 use crate::source::{Context, Diagnostic, Diagnostics, SourceFile, Span, closest};
 use crate::value::{Interval, Kind, Layout, MAX_INT, Segment, Set, Value};
 
+/// The names that MiniZinc has for its annotations, and `emit` for its constants. Quotes do not free them, so an
+/// emitted variable of such a name ends in `_`.
+pub(crate) const MINIZINC_ANNOTATIONS: &str = "add_to_output annotated_expression anti_first_fail bounds bounds_propagation \
+    cache_result complete ctx_mix ctx_neg ctx_pos ctx_root dom_w_deg domain domain_propagation empty_annotation \
+    first_fail impact indomain indomain_interval indomain_max indomain_median indomain_middle indomain_min \
+    indomain_random indomain_reverse_split indomain_split input_order is_defined_var largest max_regret maybe_partial \
+    most_constrained no_cse no_output occurrence outdomain_max outdomain_median outdomain_min outdomain_random \
+    output_only output_var promise_total random restart_none smallest value_propagation HORIZON INFINITY MAXINT";
+
 /// The solutions of one file, as far as it has been read.
 pub(super) struct Collector<'a> {
     pub cx: &'a Context,
@@ -66,6 +75,11 @@ impl<'a> Collector<'a> {
         self.errors.or(self.finished)
     }
 
+    /// Whether any value has been read.
+    pub fn has_values(&self) -> bool {
+        self.started || !self.finished.is_empty()
+    }
+
     /// Marks the solution as begun, which one that is all zeros does without a value.
     pub fn begin(&mut self) {
         self.started = true;
@@ -90,7 +104,7 @@ impl<'a> Collector<'a> {
 
     /// The position of the variable with exactly this name.
     pub fn variable(&self, name: &str) -> Option<usize> {
-        let is_annotation = |name: &&str| super::MINIZINC_ANNOTATIONS.split_whitespace().any(|word| word == *name);
+        let is_annotation = |name: &&str| MINIZINC_ANNOTATIONS.split_whitespace().any(|word| word == *name);
         self.positions.get(name).or_else(|| self.positions.get(name.strip_suffix('_').filter(is_annotation)?)).copied()
     }
 
@@ -103,7 +117,8 @@ impl<'a> Collector<'a> {
 
     pub fn unknown_name(&self, name: &str, span: Span) -> Diagnostic {
         let error =
-            Diagnostic::error("solution::unknown_name", format!("`{name}` is not a decision variable")).at(span);
+            Diagnostic::error("solution::unknown_name", format!("`{}` is not a decision variable", excerpt(name)))
+                .at(span);
         match closest(name, self.layout.iter().map(|variable| &*variable.name)) {
             Some(meant) => error.help(format!("did you mean `{meant}`?")),
             None => error.help("check that the solution is for this model"),
@@ -115,10 +130,14 @@ impl<'a> Collector<'a> {
     }
 
     /// The offset of the cell whose indices are written in these columns.
+    pub fn find(&self, variable: usize, columns: &[&str]) -> Option<usize> {
+        index::offset(&self.layout[variable].shape, &self.indexers[variable], columns)
+    }
+
+    /// The same, or the error that there is no such cell.
     pub fn offset(&self, variable: usize, columns: &[&str], span: Span) -> Result<usize, Diagnostic> {
-        let declared = &self.layout[variable];
-        index::offset(&declared.shape, &self.indexers[variable], columns)
-            .ok_or_else(|| self.unknown_index(variable, &format!("{}[{}]", declared.name, columns.join(", ")), span))
+        let written = || format!("{}[{}]", self.layout[variable].name, columns.join(", "));
+        self.find(variable, columns).ok_or_else(|| self.unknown_index(variable, &written(), span))
     }
 
     pub fn unknown_index(&self, variable: usize, written: &str, span: Span) -> Diagnostic {
@@ -128,7 +147,9 @@ impl<'a> Collector<'a> {
             [] => format!("`{}` is not an array", declared.name),
             _ => format!("`{}` is indexed by {}", declared.name, sets.join(" and ")),
         };
-        Diagnostic::error("solution::unknown_index", format!("the model has no `{written}`")).at(span).help(help)
+        Diagnostic::error("solution::unknown_index", format!("the model has no `{}`", excerpt(written)))
+            .at(span)
+            .help(help)
     }
 
     /// Gives a cell the value written as `text`.
@@ -159,8 +180,7 @@ impl<'a> Collector<'a> {
             Kind::Sequence => "a list of positions",
             Kind::States => "a list of segments, each `<start end state>`",
         };
-        let (cell, text) =
-            (declared.shape.cell_name(&declared.name, offset), text.chars().take(60).collect::<String>());
+        let (cell, text) = (declared.shape.cell_name(&declared.name, offset), excerpt(text));
         self.error("solution::bad_value", format!("`{cell}` needs {wanted}, but is given `{text}`"), span);
     }
 
@@ -186,6 +206,11 @@ impl<'a> Collector<'a> {
             self.error("solution::given_twice", format!("`{cell}` is given twice, as {earlier} and as {value}"), span);
         }
     }
+}
+
+/// As much of a text from the file as a message has room for.
+fn excerpt(text: &str) -> &str {
+    text.char_indices().nth(100).map_or(text, |(end, _)| &text[..end])
 }
 
 fn numeric(text: &str) -> Option<f64> {

@@ -5,9 +5,14 @@ use quick_xml::events::{BytesStart, Event};
 use super::collect::Collector;
 use super::export::{Column, Names};
 use super::index::number;
-use super::read::{Line, lines, no_solution};
+use super::lines::{Line, lines, no_solution};
+use super::nesting::check_depth;
 use super::{Absent, Caveat};
 use crate::source::{Diagnostic, SourceFile, Span};
+
+/// The code of the warning that columns were passed over.
+pub(super) const HELPERS: &str = "solution::helper_columns";
+const KEEP_NAMES: &str = "solve a file that keeps the model's names";
 
 /// A solver's format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +29,10 @@ pub(super) enum Format {
 
 impl Format {
     pub fn of(text: &str) -> Option<Format> {
-        let mut lines = text.lines().map(|line| line.trim().replace('\u{a0}', " ")).filter(|line| !line.is_empty());
+        let mut lines = text
+            .lines()
+            .map(|line| line.trim().replace('\u{a0}', " ").replace('–', "-"))
+            .filter(|line| !line.is_empty());
         let (first, second) = (lines.next()?, lines.next().unwrap_or_default());
         let starts = |prefix| first.starts_with(prefix);
         Some(match () {
@@ -74,7 +82,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             let others = if more.is_empty() { String::new() } else { format!(" and {} more like it", more.len()) };
             let message =
                 format!("passed over the column `{name}`{others}: no variable of the model, but an exporter's helper");
-            self.into.cx.warn(Diagnostic::warning("solution::helper_columns", message).at(*span));
+            self.into.cx.warn(Diagnostic::warning(HELPERS, message).at(*span));
         }
     }
 
@@ -82,7 +90,7 @@ impl<'a, 'b> Reader<'a, 'b> {
     pub fn resolve(&mut self, name: &str, span: Span) -> Option<Column> {
         match self.names.resolve(self.into, name, span) {
             Ok(column) => return Some(column),
-            Err(_) if is_made_up(name) => self.nameless(span, "solve a file that keeps the model's names"),
+            Err(_) if is_made_up(name) => self.nameless(span, KEEP_NAMES),
             Err(error) => self.into.errors.push(error),
         }
         None
@@ -121,7 +129,7 @@ impl<'a, 'b> Reader<'a, 'b> {
 
     fn cplex(&mut self, file: &SourceFile) {
         let mut xml = quick_xml::Reader::from_str(&file.text);
-        let mut open = 0usize;
+        let mut open = 0u64;
         loop {
             let start = xml.buffer_position() as usize;
             let event = xml.read_event();
@@ -129,6 +137,9 @@ impl<'a, 'b> Reader<'a, 'b> {
             match event {
                 Ok(Event::Start(tag)) => {
                     open += 1;
+                    if let Err(error) = check_depth(self.into.cx, open, span) {
+                        return self.into.errors.push(error);
+                    }
                     self.element(&tag, span);
                 }
                 Ok(Event::Empty(tag)) => self.element(&tag, span),
@@ -156,7 +167,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             }
             "variable" => match (attribute("name"), attribute("value")) {
                 (Some(name), Some(value)) => self.column(&name, &value, span),
-                (None, Some(_)) => self.nameless(span, "solve a file that keeps the model's names"),
+                (None, Some(_)) => self.nameless(span, KEEP_NAMES),
                 (_, None) => self.malformed(span, "a `value` for this variable"),
             },
             _ => {}
@@ -183,7 +194,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             seen += 1;
             match line.words().as_slice() {
                 [name, value] | [name, value, _] if number(name).is_none() => self.column(name, value, line.span),
-                [_] | [_, _] => self.nameless(line.span, "solve a file that keeps the model's names"),
+                [_] | [_, _] => self.nameless(line.span, KEEP_NAMES),
                 _ => self.malformed(line.span, "a column's name and its value"),
             }
         }
@@ -200,7 +211,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             let numbers: Vec<&&str> = words.iter().filter(|word| word.parse::<f64>().is_ok()).collect();
             match (numbers.get(3), words.last()) {
                 (Some(value), Some(name)) if number(name).is_none() => self.column(name, value, line.span),
-                (Some(_), _) => self.nameless(line.span, "solve a file that keeps the model's names"),
+                (Some(_), _) => self.nameless(line.span, KEEP_NAMES),
                 (None, _) => return self.into.errors.push(no_solution(line.span)),
             }
         }
@@ -248,7 +259,7 @@ impl<'a, 'b> Reader<'a, 'b> {
                 (Some(name), Some(value)) if number(name).is_none() && *name != "*" => {
                     self.column(name, value, line.span)
                 }
-                (Some(_), Some(_)) => self.nameless(line.span, "solve a file that keeps the model's names"),
+                (Some(_), Some(_)) => self.nameless(line.span, KEEP_NAMES),
                 _ => self.malformed(line.span, "a column's number, name and activity"),
             }
         }

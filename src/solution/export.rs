@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::collect::Collector;
 use super::index::{Found, Spellings};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, composed};
 use crate::value::{Layout, Set, Value};
 
 /// Stands between the name of an interval or a sequence and the number of one of its parts.
@@ -109,7 +109,7 @@ fn mangle(text: &str) -> String {
 
 /// Forgets which punctuation a text has, for exporters that replace characters in some other way.
 fn blur(text: &str) -> String {
-    text.chars().filter(|&c| c != '"').map(|c| if c.is_alphanumeric() { c } else { '.' }).collect()
+    composed(text).chars().filter(|&c| c != '"').map(|c| if c.is_alphanumeric() { c } else { '.' }).collect()
 }
 
 /// The spellings of one dimension's indices, from the most telling to the least.
@@ -170,7 +170,7 @@ impl Names {
                 None if is_helper(name.split('#').next().unwrap_or(name)) && !name.contains('#') => {
                     return Ok(Column::Helper);
                 }
-                None => return self.listed(into, variable, &name[stem.len()..], span).ok_or_else(unknown),
+                None => return listed(into, variable, &name[stem.len()..]).ok_or_else(unknown),
             };
         }
         match (take_part(&mut rest), rest) {
@@ -178,12 +178,11 @@ impl Names {
             _ => Err(unknown()),
         }
     }
+}
 
-    /// Other modelling tools write `x(1,2)` or `x[1,2]`.
-    fn listed(&self, into: &Collector, variable: usize, indices: &str, span: Span) -> Option<Column> {
-        let offset = into.offset(variable, &super::index::split(indices), span).ok()?;
-        Some(Column::Cell { variable, offset })
-    }
+/// Other modelling tools write `x(1,2)` or `x[1,2]`.
+fn listed(into: &Collector, variable: usize, indices: &str) -> Option<Column> {
+    Some(Column::Cell { variable, offset: into.find(variable, &super::index::split(indices))? })
 }
 
 fn collision(name: &str, set: &Set, positions: [usize; 2]) -> Diagnostic {

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
+use crate::source::composed;
 use crate::value::{Set, Shape, Value};
 
 /// An index as JSON and tables write it: a string bare, and anything else as in OPL.
@@ -168,9 +169,9 @@ pub(super) fn unquote(text: &str) -> String {
     plain
 }
 
-/// One text for all the spellings that differ in letter case, spacing or the form of a number.
+/// One text for all the spellings that differ in letter case, spacing, the storing of accents or the form of a number.
 pub(super) fn fold(text: &str) -> String {
-    let plain = unquote(text).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+    let plain = composed(&unquote(text)).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
     number(&plain.replace(',', ".")).map_or(plain, |value| Value::Float(value).to_string())
 }
 

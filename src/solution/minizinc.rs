@@ -2,19 +2,10 @@
 
 use super::collect::Collector;
 use super::index::number;
+use super::lines::{Line, keeping, lines, no_solution};
 use super::nested;
-use super::read::{Line, keeping, lines, no_solution};
 use crate::source::{SourceFile, Span};
 use crate::value::{Kind, Set, Value};
-
-/// The names that MiniZinc has for its annotations, and `emit` for its constants. Quotes do not free them, so an
-/// emitted variable of such a name ends in `_`.
-pub(crate) const ANNOTATIONS: &str = "add_to_output annotated_expression anti_first_fail bounds bounds_propagation \
-    cache_result complete ctx_mix ctx_neg ctx_pos ctx_root dom_w_deg domain domain_propagation empty_annotation \
-    first_fail impact indomain indomain_interval indomain_max indomain_median indomain_middle indomain_min \
-    indomain_random indomain_reverse_split indomain_split input_order is_defined_var largest max_regret maybe_partial \
-    most_constrained no_cse no_output occurrence outdomain_max outdomain_median outdomain_min outdomain_random \
-    output_only output_var promise_total random restart_none smallest value_propagation HORIZON INFINITY MAXINT";
 
 const END_OF_SOLUTION: &str = "----------";
 

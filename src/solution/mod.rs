@@ -4,8 +4,10 @@ mod collect;
 mod columns;
 mod export;
 mod index;
+mod lines;
 mod minizinc;
 mod nested;
+mod nesting;
 mod read;
 mod smt;
 mod table;
@@ -14,8 +16,8 @@ mod write;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use collect::MINIZINC_ANNOTATIONS;
 pub(crate) use export::{PART_MARK, column_names, row_name};
-pub(crate) use minizinc::ANNOTATIONS as MINIZINC_ANNOTATIONS;
 pub(crate) use read::read;
 pub(crate) use write::{
     CHECKED, Grid, display_number, json_number, json_value, show, to_csv, to_dat, to_json, to_text,
@@ -77,15 +79,20 @@ impl Given {
         self.cells.iter().flatten().all(Option::is_some)
     }
 
-    /// Gives zero to each absent number for which `wanted(variable, cell)` holds.
-    pub fn fill_zeros(&mut self, layout: &Layout, wanted: impl Fn(usize, usize) -> bool) {
-        for (position, (variable, cells)) in layout.iter().zip(&mut self.cells).enumerate() {
+    /// Gives zero to each absent number.
+    pub fn fill_zeros(&mut self, layout: &Layout) {
+        self.fill_zeros_of(layout, |_| true);
+    }
+
+    /// The same for some variables, by their positions.
+    fn fill_zeros_of(&mut self, layout: &Layout, wanted: impl Fn(usize) -> bool) {
+        for (_, (variable, cells)) in layout.iter().zip(&mut self.cells).enumerate().filter(|&(at, _)| wanted(at)) {
             let zero = match variable.kind {
                 Kind::Boolean | Kind::Int => Value::Int(0),
                 Kind::Float => Value::Float(0.0),
                 Kind::Member(_) | Kind::Subset(_) | Kind::Interval | Kind::Sequence | Kind::States => continue,
             };
-            for (_, cell) in cells.iter_mut().enumerate().filter(|(offset, _)| wanted(position, *offset)) {
+            for cell in cells {
                 cell.get_or_insert_with(|| zero.clone());
             }
         }

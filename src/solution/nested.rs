@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::collect::{Collector, states};
-use super::read::{Line, keeping, lines, no_solution};
+use super::lines::{Line, keeping, lines, no_solution};
 use crate::instance::{Document, Item, Node, NodeKind};
-use crate::source::{Diagnostic, SourceFile, Span};
+use crate::source::{Diagnostic, SourceFile};
 use crate::value::{Interval, Kind, Value};
 
 /// The fields of oplz's own report, and of MiniZinc's JSON, that say nothing about the values.
@@ -14,27 +14,14 @@ const BESIDE_VALUES: [&str; 3] = ["_output", "_checker", "_time"];
 /// Reads oplz's report, or an object with a member for each variable.
 pub(super) fn read_json(into: &mut Collector, file: &SourceFile) {
     let Some(document) = into.errors.take(Document::read_json(into.cx, file)) else { return };
-    let member = |name: &str| document.items().find(|item| item.name == name);
-    let is_report = member("status").is_some_and(|status| matches!(status.value.kind, NodeKind::Text(_)))
-        && (into.variable("status").is_none() || member("solution").is_some())
-        || (into.variable("solution").is_none() && member("solution").is_some());
-    if !is_report {
+    if !is_report(into, &document) {
         return document.items().for_each(|item| member_of_solution(into, file, item));
     }
-    let listed = member("solutions").and_then(|item| match item.value.kind {
-        NodeKind::List(solutions) => Some(solutions.collect::<Vec<_>>()).filter(|all| !all.is_empty()),
-        _ => None,
-    });
-    let single =
-        member("solution").map(|item| item.value).or_else(|| find(&member("counterexample")?.value, "solution"));
-    // A reader of `solution` alone must not be misled, so it is checked too where it is not among the listed ones.
-    let listed = listed.unwrap_or_default();
-    let repeats = |node: &Node| listed.first().is_some_and(|first| same_text(file, first, node));
-    let solutions: Vec<Node> = single.filter(|node| !repeats(node)).into_iter().chain(listed.iter().cloned()).collect();
+    let solutions = reported_solutions(&document, file);
     if solutions.iter().all(|node| matches!(node.kind, NodeKind::Word(_))) {
         return into.errors.push(no_solution(file.line_span(1)));
     }
-    let objective = member("objective").map(|item| item.value.span);
+    let objective = member(&document, "objective").map(|node| node.span);
     for solution in solutions {
         into.next_solution();
         into.begin();
@@ -42,11 +29,8 @@ pub(super) fn read_json(into: &mut Collector, file: &SourceFile) {
             into.claim(&file.slice(span).replace('\n', " "), span);
         }
         let NodeKind::Map(entries) = solution.kind else {
-            return into.error(
-                "solution::syntax",
-                "expected an object with a member for each variable".into(),
-                solution.span,
-            );
+            let message = "expected an object with a member for each variable".into();
+            return into.error("solution::syntax", message, solution.span);
         };
         for (key, value) in entries {
             if let NodeKind::Text(name) = key.kind {
@@ -56,8 +40,39 @@ pub(super) fn read_json(into: &mut Collector, file: &SourceFile) {
     }
 }
 
+fn member<'d>(document: &'d Document, name: &str) -> Option<Node<'d>> {
+    document.items().find(|item| item.name == name).map(|item| item.value)
+}
+
+/// A model may have a variable called `status` or `solution`, so neither member alone makes a report of its solution.
+fn is_report(into: &Collector, document: &Document) -> bool {
+    let has_status = member(document, "status").is_some_and(|status| matches!(status.kind, NodeKind::Text(_)));
+    match (has_status, member(document, "solution").is_some()) {
+        (true, true) => true,
+        (true, false) => into.variable("status").is_none(),
+        (false, true) => into.variable("solution").is_none(),
+        (false, false) => false,
+    }
+}
+
+/// A reader of `solution` alone must not be misled, so that is checked too unless it is the first of `solutions`.
+fn reported_solutions<'d>(report: &'d Document, file: &SourceFile) -> Vec<Node<'d>> {
+    let listed: Vec<Node> = match member(report, "solutions").map(|node| node.kind) {
+        Some(NodeKind::List(solutions)) => solutions.collect(),
+        _ => Vec::new(),
+    };
+    let single = member(report, "solution").or_else(|| find(&member(report, "counterexample")?, "solution"));
+    let single = single.filter(|single| !listed.first().is_some_and(|first| same_text(file, first, single)));
+    single.into_iter().chain(listed).collect()
+}
+
 fn same_text(file: &SourceFile, a: &Node, b: &Node) -> bool {
     file.slice(a.span).split_whitespace().eq(file.slice(b.span).split_whitespace())
+}
+
+/// Whether the file is an object, or would be but for a comment, which the reader of JSON then names.
+pub(super) fn is_json(file: &SourceFile) -> bool {
+    lines(file).find(|line| !line.text.starts_with("//")).is_some_and(|line| line.text.starts_with('{'))
 }
 
 /// Whether the file has a line that starts `name =`, or OPL's heading.
@@ -145,13 +160,9 @@ fn cell(into: &mut Collector, file: &SourceFile, variable: usize, offset: usize,
         (NodeKind::Text(text), _) => return into.set_text(variable, offset, text, node.span),
         _ => return into.set_text(variable, offset, text, node.span),
     };
-    finish(into, variable, offset, value, text, node.span);
-}
-
-fn finish(into: &mut Collector, variable: usize, offset: usize, value: Option<Value>, text: &str, span: Span) {
     match value {
-        Some(value) => into.set(variable, offset, value, span),
-        None => into.bad_value(variable, offset, text, span),
+        Some(value) => into.set(variable, offset, value, node.span),
+        None => into.bad_value(variable, offset, text, node.span),
     }
 }
 

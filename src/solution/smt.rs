@@ -7,7 +7,7 @@ use super::collect::Collector;
 use super::columns::Reader;
 use super::export::{Column, PART_MARK};
 use super::index::number;
-use super::read::no_solution;
+use super::lines::no_solution;
 use crate::source::{SourceFile, Span};
 use crate::value::{Kind, Value};
 

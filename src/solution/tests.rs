@@ -30,7 +30,7 @@ fn values_in(model: &str, text: &str) -> String {
         Ok(mut solutions) => {
             let mut given = solutions.pop().unwrap();
             let zeros = given.absent != Absent::Missing;
-            given.fill_zeros(&layout, |_, _| zeros);
+            given.fill_zeros_of(&layout, |_| zeros);
             let cells = |cells: &[Option<Value>]| -> Vec<String> {
                 cells.iter().map(|cell| cell.as_ref().map_or("?".to_owned(), Value::to_string)).collect()
             };
@@ -162,4 +162,48 @@ fn what_is_written_reads_back_whatever_the_indices_are() {
 fn a_string_never_becomes_a_formula() {
     let layout = layout_of(AWKWARD);
     assert!(to_csv(&layout, &[&numbered(&layout)]).contains("\ne,'=1+1,"));
+}
+
+#[test]
+fn an_index_matches_with_its_accents_stored_either_way_unless_the_model_has_both() {
+    let (whole, apart) = ("Orl\u{e9}ans", "Orle\u{301}ans");
+    let model = |towns: &[&str]| format!("{{string}} S = {{\"{}\"}}; dvar int x[S];", towns.join("\", \""));
+    let forms = [
+        "variable,index1,value\nx,@,7\n",
+        "{\"x\": {\"@\": 7}}",
+        "x = #[\"@\": 7]#;",
+        "objective value: 0\nx(\"@\") 7",
+    ];
+    for form in forms {
+        assert_eq!(values_in(&model(&[whole]), &form.replace('@', apart)), "x: 7", "{form}");
+        assert_eq!(values_in(&model(&[apart]), &form.replace('@', whole)), "x: 7", "{form}");
+        assert!(values_in(&model(&[whole, apart]), &form.replace('@', apart)).ends_with(" 7"), "{form}");
+        assert!(values_in(&model(&[whole, apart]), &form.replace('@', whole)).starts_with("x: 7 "), "{form}");
+    }
+}
+
+#[test]
+fn remarks_are_told_from_values() {
+    let model = r##"{string} S = {"#1", "Total"}; dvar float x[S]; dvar float y[1..2];"##;
+    assert_eq!(values_in(model, "# by hand, x\nS,x\n#1,4\nTotal,5\n"), "x: 4 5; y: 0 0");
+    assert_eq!(values_in(model, "```csv\nn,y\n1,4\n2,5\nTotal,9\n```\n"), "x: 0 0; y: 4 5");
+    assert_eq!(values_in(model, "n,y\n1,\"1,200.5\"\n2,\"1,500\"\n"), "x: 0 0; y: 1200.5 1500");
+    assert_eq!(values_in(model, "n,y\n1,0,5\n"), "2 solution::row_too_long");
+    assert_eq!(values_in(model, "n,y,note\n1,4,\"5 inch\n2,5,\n"), "2 solution::syntax");
+}
+
+#[test]
+fn every_format_keeps_the_limit_on_nesting() {
+    let nested = |open: &str, close: &str| format!("{}1{}", open.repeat(100_000), close.repeat(100_000));
+    for text in [
+        format!("variable,value\nend,{}\n", nested("[", "]")),
+        format!("<?xml version=\"1.0\"?>\n{}", nested("<a>", "</a>")),
+        format!("sat\n{}", nested("(", ")")),
+        format!("\nend = {};\n----------\n", nested("[", "]")),
+        format!("{{\"type\": \"status\"}}\n{}", nested("[", "]")),
+        format!("objective value: 1\nend{} 1\n", nested("(", ")")),
+        format!("status: feasible\nend = {}\n", nested("<", ">")),
+    ] {
+        assert_eq!(values_in(MODEL, &text), "2 limit::exceeded", "{}", &text[..30]);
+    }
 }

@@ -5,12 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::decode::{decode, normalise};
+use super::paths::unreadable;
 use super::{Deadline, Diagnostic, FileId, Limit, Limits, SourceFile, Span};
 
 /// A handle on one run. Clones share the files and the warnings.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Context {
     files: Arc<Mutex<Vec<Arc<SourceFile>>>>,
+    /// The real path of every file that was read, as text or not.
+    inputs: Arc<Mutex<Vec<PathBuf>>>,
     warnings: Arc<Mutex<Vec<Diagnostic>>>,
     pub limits: Limits,
     pub deadline: Deadline,
@@ -38,13 +41,7 @@ impl Context {
 
     /// Reads a file as it is, within the limit on size.
     pub fn read_bytes(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
-        let failed = |error: std::io::Error| {
-            let reason = match error.kind() {
-                std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
-                kind => kind.to_string(),
-            };
-            Diagnostic::error("file::unreadable", format!("cannot read `{}`: {reason}", path.display()))
-        };
+        let failed = |error| unreadable(path, &error);
         let within = |size| self.limits.check(Limit::FileSize, size, || format!("the size of `{}`", path.display()));
         let file = std::fs::File::open(path).map_err(failed)?;
         let size = file.metadata().map_err(failed)?.len();
@@ -53,6 +50,7 @@ impl Context {
         let mut bytes = Vec::with_capacity(size as usize + 1);
         file.take(self.limits.get(Limit::FileSize) + 1).read_to_end(&mut bytes).map_err(failed)?;
         within(bytes.len() as u64)?;
+        lock(&self.inputs).extend(std::fs::canonicalize(path));
         Ok(bytes)
     }
 
@@ -68,11 +66,14 @@ impl Context {
         file
     }
 
-    /// Whether this run has read the text file at this path, under whatever name.
+    /// Whether this run has read the file at this path, under whatever name.
     pub fn has_read(&self, path: &Path) -> bool {
-        let Ok(path) = std::fs::canonicalize(path) else { return false };
-        path.is_file()
-            && lock(&self.files).iter().any(|file| std::fs::canonicalize(&file.path).is_ok_and(|it| it == path))
+        std::fs::canonicalize(path).is_ok_and(|path| path.is_file() && lock(&self.inputs).contains(&path))
+    }
+
+    /// Every text so far.
+    pub fn files(&self) -> Vec<Arc<SourceFile>> {
+        lock(&self.files).clone()
     }
 
     /// The file that a span points into.
@@ -106,7 +107,7 @@ impl Context {
     }
 }
 
-/// Both lists only grow, so they are whole even after a panic on another thread.
+/// The lists only grow, so they are whole even after a panic on another thread.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -23,6 +23,24 @@ pub(super) fn normalise(mut text: String) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
+/// What a file is, if its decoded text shows that it is no plain text: "a PDF document".
+pub(crate) fn foreign_format(text: &str) -> Option<&'static str> {
+    const SIGNATURES: [(&str, &str); 4] = [
+        ("PK\u{3}\u{4}", "a workbook or another zip archive"),
+        ("\u{1f}", "a compressed file"),
+        ("%PDF-", "a PDF document"),
+        ("{\\rtf", "a rich-text document"),
+    ];
+    if let Some((_, name)) = SIGNATURES.iter().find(|(signature, _)| text.starts_with(signature)) {
+        return Some(name);
+    }
+    // Text may have a stray control character, or be padded with zeros. A tenth of random bytes are such characters.
+    let head = || text.trim_end_matches('\0').chars().take(4096);
+    let is_control = |character: &char| *character < ' ' && !character.is_whitespace() && *character != '\u{1b}';
+    let controls = head().filter(is_control).count();
+    (controls > 3 && controls * 32 > head().count()).then_some("a binary file")
+}
+
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(4096)];
     let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();

@@ -1,22 +1,27 @@
 //! Files, encodings, spans, diagnostics and limits. Knows no language.
 
+mod accents;
 mod context;
 mod deadline;
 mod decode;
 mod diagnostic;
 mod file;
 mod limits;
+mod output;
 mod pace;
 mod paths;
 mod stack;
 mod suggest;
 
+pub(crate) use accents::{composed, decomposed, decomposed_accent, is_decomposed, rival_spellings};
 pub(crate) use context::Context;
 pub(crate) use deadline::Deadline;
+pub(crate) use decode::foreign_format;
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub(crate) use file::{FileId, SourceFile, Span};
 pub use limits::{Limit, Limits};
+pub(crate) use output::{check_writable, write_together, write_whole};
 pub(crate) use pace::Pace;
-pub(crate) use paths::{has_extension, resolve, write_whole};
+pub(crate) use paths::{has_extension, resolve};
 pub(crate) use stack::{STACK_SIZE, on_deep_stack};
 pub(crate) use suggest::closest;

@@ -1,9 +1,10 @@
-//! Paths as they are written in models from other systems, and safe writing.
+//! Paths as they are written in models from other systems, or mistyped.
 
-use std::io::Write;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::Diagnostic;
+use super::diagnostic::Diagnostic;
+use super::suggest::closest;
 
 /// Whether the path ends in this extension, in any letter case.
 pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
@@ -32,30 +33,31 @@ fn in_any_case(folder: &Path, name: &str) -> Option<PathBuf> {
     Some(folder.join(found))
 }
 
-/// Writes a file whole or not at all. An existing file keeps its permissions, and a link its target.
-pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    replace(path, bytes).map_err(|error| {
-        Diagnostic::error("file::unwritable", format!("cannot write `{}`: {}", path.display(), error.kind()))
-    })
+/// The error for a file that cannot be read.
+pub(super) fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
+    let (reason, help) = match error.kind() {
+        ErrorKind::NotFound if path == Path::new("-") => {
+            ("there is no such file".to_owned(), Some("standard input is called `/dev/stdin`".to_owned()))
+        }
+        ErrorKind::NotFound => {
+            ("there is no such file".to_owned(), meant(path).map(|path| format!("did you mean `{}`?", path.display())))
+        }
+        ErrorKind::IsADirectory => ("it is a folder".to_owned(), None),
+        kind => (kind.to_string(), None),
+    };
+    let error = Diagnostic::error("file::unreadable", format!("cannot read `{}`: {reason}", path.display()));
+    help.into_iter().fold(error, Diagnostic::help)
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    use std::os::unix::fs::PermissionsExt;
-
-    let existing = std::fs::metadata(path).ok();
-    // A device or a pipe cannot be replaced.
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        return std::fs::write(path, bytes);
-    }
-    let target = std::fs::canonicalize(path).unwrap_or_else(|_| Path::new(".").join(path));
-    let folder = target.parent().unwrap_or(Path::new("."));
-    let mut file = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?;
-    if let Some(existing) = existing {
-        file.as_file().set_permissions(existing.permissions())?;
-    }
-    file.write_all(bytes)?;
-    file.persist(target)?;
-    Ok(())
+/// The file beside a missing one whose name differs from it by a slip, or by an extension.
+fn meant(path: &Path) -> Option<PathBuf> {
+    let (folder, name) = (path.parent()?, path.file_name()?.to_str()?);
+    let entries = std::fs::read_dir(Path::new(".").join(folder)).ok()?.flatten();
+    let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    names.sort();
+    let names = || names.iter().map(String::as_str);
+    let extended = || names().find(|other| Path::new(other).file_stem().is_some_and(|stem| stem == name));
+    closest(name, names()).or_else(extended).map(|name| folder.join(name))
 }
 
 #[cfg(test)]
@@ -67,7 +69,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("Data/Plants.dat");
         std::fs::create_dir(folder.path().join("Data")).unwrap();
-        write_whole(&file, b"n = 1;").unwrap();
+        std::fs::write(&file, b"n = 1;").unwrap();
         assert_eq!(resolve(folder.path(), "data\\PLANTS.DAT"), file);
         assert_eq!(resolve(folder.path(), "data\\new.dat"), folder.path().join("Data/new.dat"));
     }

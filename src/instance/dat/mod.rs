@@ -85,12 +85,17 @@ pub(super) enum Syntax {
 
 impl Syntax {
     pub fn of(file: &SourceFile) -> Syntax {
-        if has_extension(&file.path, "json") { Syntax::Json } else { Syntax::Dat }
+        // A pipe has no name to go by, and no `.dat` text starts with a brace.
+        if has_extension(&file.path, "json") || file.text.trim_start().starts_with('{') {
+            Syntax::Json
+        } else {
+            Syntax::Dat
+        }
     }
 }
 
 impl<'t> Document<'t> {
-    /// Reads JSON if the file's name ends in `.json`, and `.dat` text otherwise.
+    /// Reads JSON or `.dat` text, whichever the file is.
     pub fn read(cx: &Context, file: &'t SourceFile) -> Result<Document<'t>, Diagnostics> {
         Self::read_plain(cx, file, Syntax::of(file))
     }

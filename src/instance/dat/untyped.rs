@@ -7,7 +7,7 @@ use super::tree::Source;
 use super::{Children, Node, NodeKind};
 use crate::instance::eval::list;
 use crate::instance::{Result, plural};
-use crate::source::{Context, Diagnostic, Diagnostics, Span};
+use crate::source::{Context, Diagnostic, Diagnostics, Span, composed, decomposed};
 use crate::value::{Set, Shape, Tuple, Value};
 
 /// A walk through the rows of an array.
@@ -49,7 +49,12 @@ impl<'d> Node<'d> {
             (NodeKind::Text(key), Value::Tuple(_)) if self.json => {
                 within_key(key, self.span, |key| key.position_in(set))
             }
-            _ => set.position(&self.like(&sample)?),
+            _ => {
+                let index = self.like(&sample)?;
+                let in_form = |form| set.position(&respelt(&index, form));
+                // An index that is no element as written may be one whose accents are stored the other way.
+                set.position(&index).or_else(|| in_form(composed).xor(in_form(decomposed)))
+            }
         }
     }
 
@@ -87,6 +92,15 @@ pub(super) fn within_key<T>(key: &str, span: Span, read: impl FnOnce(&Node) -> O
         reader.only_value().ok().map(|()| reader.marks)
     })?;
     read(&Children::new(&source, &marks).next()?)
+}
+
+/// An index with each string in it put into one Unicode form.
+fn respelt(index: &Value, form: fn(&str) -> String) -> Value {
+    match index {
+        Value::Str(text) => Value::string(form(text)),
+        Value::Tuple(tuple) => Value::tuple(tuple.key().map(|field| respelt(field, form))),
+        other => other.clone(),
+    }
 }
 
 fn tuple_like(nodes: &mut Peekable<Children>, sample: &Tuple, key_alone: bool) -> Option<Value> {

@@ -1,24 +1,27 @@
 //! An open workbook: its sheets, its named ranges and its cells.
 
 use std::collections::BTreeMap;
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
-use calamine::{Data, Reader, Sheets};
+use calamine::{Data, Reader, Sheets, Xls, XlsError, XlsOptions};
 
 use super::area::{Address, Area, split_sheet};
+use super::grid::Cells;
+use super::size::{CELL_BYTES, Room};
 use crate::instance::Result;
-use crate::source::{Context, Diagnostic, Limit, closest};
+use crate::source::{Context, Diagnostic, closest, composed};
 
-/// The cells of a sheet that are not empty.
-pub(super) type Cells = BTreeMap<Address, Data>;
+type Bytes = Cursor<Arc<[u8]>>;
 
 pub(super) struct Book {
     name: String,
     pub bytes: Arc<[u8]>,
-    reader: Sheets<Cursor<Arc<[u8]>>>,
+    reader: Sheets<Bytes>,
     sheets: BTreeMap<String, Cells>,
+    /// What the cells of those sheets count for against the limit.
+    size: u64,
 }
 
 impl Book {
@@ -28,12 +31,8 @@ impl Book {
 
     pub fn from_bytes(cx: &Context, path: &Path, bytes: Vec<u8>) -> Result<Book> {
         let (name, bytes) = (path.display().to_string(), Arc::<[u8]>::from(bytes));
-        check_unpacked(cx, &name, &bytes)?;
-        let reader = calamine::open_workbook_auto_from_rs(Cursor::new(bytes.clone())).map_err(|_| {
-            Diagnostic::error("sheet::unreadable", format!("`{name}` is not a workbook that can be read"))
-                .help("save it as `.xlsx`, without a password")
-        })?;
-        Ok(Book { name, bytes, reader, sheets: BTreeMap::new() })
+        let reader = reader(Room { cx, name: &name }, &bytes)?;
+        Ok(Book { name, bytes, reader, sheets: BTreeMap::new(), size: 0 })
     }
 
     pub fn is_xlsx(&self) -> bool {
@@ -89,52 +88,66 @@ impl Book {
                 Diagnostic::error("sheet::unreadable", format!("cannot read `{sheet}` in `{}`: {error}", self.name))
             })?;
             cx.deadline.check()?;
-            self.sheets.insert(sheet.to_owned(), cells);
+            Room { cx, name: &self.name }.check(self.size)?;
+            self.sheets.insert(sheet.to_owned(), cells.into_iter().collect());
         }
         Ok(&self.sheets[sheet])
     }
 
-    fn read(&mut self, cx: &Context, sheet: &str) -> Result<Cells, calamine::Error> {
-        let mut cells = Vec::new();
+    /// The cells of a sheet, up to where time or room runs out.
+    fn read(&mut self, cx: &Context, sheet: &str) -> Result<Vec<(Address, Data)>, calamine::Error> {
+        let (room, mut cells) = (Room { cx, name: &self.name }.bytes(), Vec::new());
         let mut add = |(row, column), data: Data| {
-            if !matches!(&data, Data::Empty) && !matches!(&data, Data::String(text) if text.is_empty()) {
+            let text = if let Data::String(text) = &data { Some(text.len() as u64) } else { None };
+            if data != Data::Empty && text != Some(0) {
+                self.size += CELL_BYTES + text.unwrap_or(0);
                 cells.push((Address { row, column }, data));
             }
-            !cells.len().is_multiple_of(4096) || !cx.deadline.passed()
+            self.size <= room && (!cells.len().is_multiple_of(4096) || !cx.deadline.passed())
         };
         // Read cell by cell, a stray value in a far corner costs nothing.
-        if let Sheets::Xlsx(book) = &mut self.reader {
-            let mut reader = book.worksheet_cells_reader(sheet)?;
-            while reader.next_cell()?.is_some_and(|cell| add(cell.get_position(), cell.get_value().clone().into())) {}
-        } else {
-            let range = self.reader.worksheet_range(sheet)?;
-            let (top, left) = range.start().unwrap_or_default();
-            range.used_cells().all(|(row, column, data)| add((top + row as u32, left + column as u32), data.clone()));
+        match &mut self.reader {
+            Sheets::Xlsx(book) => {
+                let mut reader = book.worksheet_cells_reader(sheet)?;
+                while reader.next_cell()?.is_some_and(|it| add(it.get_position(), it.get_value().clone().into())) {}
+            }
+            Sheets::Xlsb(book) => {
+                let mut reader = book.worksheet_cells_reader(sheet)?;
+                while reader.next_cell()?.is_some_and(|it| add(it.get_position(), it.get_value().clone().into())) {}
+            }
+            whole => {
+                let range = whole.worksheet_range(sheet)?;
+                let (top, left) = range.start().unwrap_or_default();
+                range.used_cells().all(|(row, column, it)| add((top + row as u32, left + column as u32), it.clone()));
+            }
         }
-        Ok(cells.into_iter().collect())
+        Ok(cells)
     }
 }
 
-/// Excel's names are the same in any letter case.
+fn reader(room: Room, bytes: &Arc<[u8]>) -> Result<Sheets<Bytes>> {
+    room.check_archive(bytes)?;
+    // The old format is read whole when it is opened, and each sheet is copied when it is asked for.
+    let mut options = XlsOptions::default();
+    options.max_cells = (room.bytes() / (2 * CELL_BYTES)) as usize;
+    match Xls::new_with_options(Cursor::new(bytes.clone()), options) {
+        Ok(book) => Ok(Sheets::Xls(book)),
+        Err(XlsError::CellLimitExceeded { .. }) => Err(room.exceeded()),
+        Err(_) => calamine::open_workbook_auto_from_rs(Cursor::new(bytes.clone())).map_err(|_| unreadable(room, bytes)),
+    }
+}
+
+fn unreadable(Room { name, .. }: Room, bytes: &[u8]) -> Diagnostic {
+    if bytes.is_empty() {
+        return Diagnostic::error("sheet::unreadable", format!("`{name}` is empty"));
+    }
+    let is_text = !bytes.contains(&0);
+    let help =
+        if is_text { "it is text: read CSV with `CSVConnection`" } else { "save it as `.xlsx`, without a password" };
+    Diagnostic::error("sheet::unreadable", format!("`{name}` is not a workbook that can be read")).help(help)
+}
+
+/// Excel's names are the same in any letter case, and however their accents are stored.
 pub(super) fn same(a: &str, b: &str) -> bool {
-    a.to_lowercase() == b.to_lowercase()
-}
-
-/// Measures a zipped workbook by unpacking it, since the sizes that it declares may be false.
-fn check_unpacked(cx: &Context, name: &str, bytes: &[u8]) -> Result<()> {
-    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(()) };
-    let check = |size| cx.limits.check(Limit::FileSize, size, || format!("the size of `{name}` once unpacked"));
-    check(archive.decompressed_size().map_or(0, |size| size.try_into().unwrap_or(u64::MAX)))?;
-    let mut total = 0;
-    for index in 0..archive.len() {
-        let Ok(part) = archive.by_index(index) else { continue };
-        let mut part = part.take(cx.limits.get(Limit::FileSize) + 1 - total);
-        // A part that is damaged has still been measured as far as it goes; the reader reports it if it is needed.
-        let before = part.limit();
-        drop(std::io::copy(&mut part, &mut std::io::sink()));
-        total += before - part.limit();
-        check(total)?;
-        cx.deadline.check()?;
-    }
-    Ok(())
+    composed(a).to_lowercase() == composed(b).to_lowercase()
 }

@@ -2,10 +2,13 @@
 
 mod area;
 mod book;
-mod delimited;
+mod csv;
 mod edit;
+mod grid;
 mod package;
 mod read;
+mod review;
+mod size;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -16,8 +19,10 @@ use std::path::{Path, PathBuf};
 
 use super::{Evaluator, Instance, Result};
 use crate::opl::typed::{Data, DeclId};
-use crate::source::{Diagnostic, Span, resolve};
+use crate::source::{Diagnostic, Span, foreign_format, resolve};
 use crate::value::Value;
+use grid::{Grid, Origin};
+use read::Table;
 
 /// A range of a workbook, to read or to write.
 #[derive(Clone, Debug)]
@@ -66,8 +71,8 @@ impl Transfer {
         self.check_place(instance, &path).map(|()| path)
     }
 
-    fn options(&self, instance: &Instance) -> Result<delimited::Options> {
-        delimited::Options::parse(&self.file.text(instance)?).map_err(|error| error.at(self.connection))
+    fn options(&self, instance: &Instance) -> Result<csv::Options> {
+        csv::Options::parse(&self.file.text(instance)?).map_err(|error| error.at(self.connection))
     }
 
     fn folders(&self, instance: &Instance) -> [PathBuf; 3] {
@@ -96,27 +101,69 @@ impl Books {
     /// The value of a datum.
     pub fn read(&mut self, instance: &Instance, id: DeclId, data: &Data, from: &Transfer) -> Result<Value> {
         let (path, range) = (from.path(instance)?, from.range.text(instance)?);
-        if from.csv {
-            let table =
-                delimited::read(&instance.cx, &path, &from.options(instance)?, &range).and_then(|(cells, area)| {
-                    let (evaluator, name) =
-                        (Evaluator::new(instance), path.file_name().unwrap_or_default().to_string_lossy());
-                    read::Table { evaluator, sheet: &name, cells: &cells, area, span: from.span }
-                        .records(instance, id, data)
-                });
-            return table.map_err(|error| error.at(from.span));
-        }
-        let book = match self.0.entry(path) {
+        let value = if from.csv {
+            read_csv(instance, id, data, from, &path, &range)
+        } else {
+            let book = self.open(instance, path).map_err(|error| error.at(from.connection))?;
+            read_sheet(instance, id, data, from.span, book, &range)
+        };
+        value.map_err(|error| error.at(from.span))
+    }
+
+    fn open(&mut self, instance: &Instance, path: PathBuf) -> Result<&mut book::Book> {
+        Ok(match self.0.entry(path) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
-                let book = book::Book::open(&instance.cx, entry.key()).map_err(|error| error.at(from.connection))?;
+                let book = book::Book::open(&instance.cx, entry.key())?;
                 entry.insert(book)
             }
-        };
-        let value = book.locate(&range).and_then(|(sheet, area)| {
-            let (evaluator, cells) = (Evaluator::new(instance), book.cells(&instance.cx, &sheet)?);
-            read::Table { evaluator, sheet: &sheet, cells, area, span: from.span }.datum(instance, id, data)
-        });
-        value.map_err(|error| error.at(from.span))
+        })
+    }
+}
+
+fn read_sheet(
+    instance: &Instance,
+    id: DeclId,
+    data: &Data,
+    span: Span,
+    book: &mut book::Book,
+    range: &str,
+) -> Result<Value> {
+    let (sheet, area) = book.locate(range)?;
+    let cells = book.cells(&instance.cx, &sheet)?;
+    let grid = Grid { cells, origin: Origin::Sheet(&sheet, span), notation: Grid::notation_of(cells, area, false) };
+    if let Some(warning) = review::ends_in_total(&grid, area) {
+        instance.cx.warn(warning);
+    }
+    Table { evaluator: Evaluator::new(instance), grid, area, span }.datum(instance, id, data)
+}
+
+fn read_csv(
+    instance: &Instance,
+    id: DeclId,
+    data: &Data,
+    from: &Transfer,
+    path: &Path,
+    columns: &str,
+) -> Result<Value> {
+    let cx = &instance.cx;
+    let file = cx.read(path)?;
+    if let Some(format) = foreign_format(&file.text) {
+        let error = Diagnostic::error("sheet::unreadable", format!("`{}` is {format}, not CSV", file.name()));
+        return Err(error.help("a workbook is read with `SheetConnection` and `SheetRead`"));
+    }
+    let records = csv::Records::find(cx, file, &from.options(instance)?, columns)?;
+    let read = |sheet: &csv::Sheet| {
+        let table =
+            Table { evaluator: Evaluator::new(instance), grid: sheet.grid(), area: sheet.area, span: from.span };
+        table.records(instance, id, data)
+    };
+    let sheet = records.sheet(cx, false)?;
+    match read(&sheet) {
+        // An empty row only parts the others, unless the array needs it as a row of zeros.
+        Err(error) if sheet.has_empty_rows && error.code == "sheet::wrong_size" => {
+            read(&records.sheet(cx, true)?).map_err(|_| error)
+        }
+        result => result,
     }
 }

@@ -5,21 +5,19 @@
 
 use std::sync::Arc;
 
-use calamine::Data as Cell;
-
 use super::area::{Address, Area};
-use super::book::Cells;
+use super::grid::Grid;
+use super::review;
 use crate::instance::eval::{Elements, insert};
 use crate::instance::{Evaluator, Instance, Result, plural, whole};
 use crate::opl::typed::{Data, DeclId, Type};
 use crate::source::{Diagnostic, Span};
-use crate::value::{MAX_INT, Set, Shape, Tuple, Value};
+use crate::value::{Set, Shape, Tuple, Value};
 
 /// An area that is being read.
 pub(super) struct Table<'a> {
     pub evaluator: Evaluator<'a>,
-    pub sheet: &'a str,
-    pub cells: &'a Cells,
+    pub grid: Grid<'a>,
     pub area: Area,
     pub span: Span,
 }
@@ -27,6 +25,10 @@ pub(super) struct Table<'a> {
 impl<'a> Table<'a> {
     pub fn datum(mut self, instance: &'a Instance, id: DeclId, data: &'a Data) -> Result<Value> {
         let (decl, shape) = (instance.model().decl(id), instance.shape(id)?);
+        let row_type = if let Type::Set(element) = &decl.element { element } else { &decl.element };
+        if let Some(warning) = review::swapped_columns(&self.grid, self.area, row_type) {
+            instance.context().warn(warning.at(self.span));
+        }
         let values = match &decl.element {
             Type::Set(element) if shape.0.is_empty() => vec![self.set(self.area, element)?],
             Type::Set(element) => self.sets(&decl.name, shape.cells(), element)?,
@@ -64,8 +66,8 @@ impl<'a> Table<'a> {
         // Where a row of tuples is not what the area holds, each tuple may have a row.
         let place = self.area.places(rows, columns).or_else(|| self.area.places(count, width).filter(|_| width > 1));
         let place = place.ok_or_else(|| self.misfit(name, rows, columns))?;
-        let used = (0..count * width).filter(|&offset| self.cells.contains_key(&place(offset))).count();
-        if self.filled(self.area).count() > used {
+        let used = (0..count * width).filter(|&offset| self.grid.cells.contains_key(&place(offset))).count();
+        if self.grid.filled(self.area).count() > used {
             return Err(self.misfit(name, rows, columns));
         }
         let mut addresses = (0..).map(place);
@@ -94,21 +96,18 @@ impl<'a> Table<'a> {
             (_, false) => Address { column: area.first.column, ..cell },
             (_, true) => Address { row: area.first.row, ..cell },
         };
-        let mut starts: Vec<Address> = self.filled(area).map(start).collect();
+        let mut starts: Vec<Address> = self.grid.filled(area).map(start).collect();
         starts.sort();
         starts.dedup();
         let mut elements = Elements::default();
         for Address { row, column } in starts {
             let step = |n| if turned { Address { row: row + n, column } } else { Address { row, column: column + n } };
             let value = self.value(element, &mut (0..).map(step))?;
-            insert(&mut elements, value).map_err(|error| error.append(format!(", at {}", self.name(step(0)))))?;
+            let (grid, cell) = (self.grid, step(0));
+            let place = |error: Diagnostic| error.append(format!(", at {}", grid.name(cell))).at(grid.span(cell));
+            insert(&mut elements, value).map_err(place)?;
         }
         Ok(Set::Listed(elements).into())
-    }
-
-    /// The cells of an area that are not empty, row by row.
-    fn filled(&self, area: Area) -> impl Iterator<Item = Address> + use<'a> {
-        self.cells.range(area.first..=area.last).map(|(&cell, _)| cell).filter(move |&cell| area.contains(cell))
     }
 
     /// The number of cells that one value takes.
@@ -137,60 +136,16 @@ impl<'a> Table<'a> {
                 }
                 Ok(Value::Tuple(Arc::new(Tuple::new(fields, tuple.keys))))
             }
-            _ => self.scalar(ty, addresses.next().unwrap_or(self.area.last)),
+            _ => {
+                let address = addresses.next().unwrap_or(self.area.last);
+                let value = self.grid.scalar(self.evaluator.instance().context(), ty, address)?;
+                value.map_or_else(|| self.evaluator.default(ty), Ok)
+            }
         }
-    }
-
-    fn scalar(&mut self, ty: &'a Type, address: Address) -> Result<Value> {
-        let Some(cell) = self.cells.get(&address) else {
-            if !matches!(ty, Type::String) {
-                let warning = Diagnostic::warning("sheet::empty_cell", format!("{} is empty", self.name(address)));
-                self.evaluator.instance().context().warn(warning.at(self.span).help("an empty cell is read as 0"));
-            }
-            return self.evaluator.default(ty);
-        };
-        let number = match cell {
-            Cell::Int(value) => Some(*value as f64),
-            Cell::Float(value) => Some(*value),
-            Cell::Bool(value) => Some(f64::from(*value)),
-            Cell::DateTime(date) => Some(date.as_f64()),
-            Cell::String(text) => number_in(text),
-            Cell::DateTimeIso(_) | Cell::DurationIso(_) | Cell::Error(_) | Cell::Empty => None,
-        };
-        let value = match (ty, number.filter(|number| !number.is_nan())) {
-            (Type::String, _) if !matches!(cell, Cell::Error(_)) => Some(Value::string(cell.to_string())),
-            (Type::Float, Some(number)) => Some(Value::Float(number)),
-            (Type::Int, Some(number)) if number.fract() == 0.0 && number.abs() <= MAX_INT as f64 => {
-                Some(Value::Int(number as i64))
-            }
-            (Type::Bool, Some(number @ (0.0 | 1.0))) => Some(Value::Bool(number == 1.0)),
-            _ => None,
-        };
-        value.ok_or_else(|| {
-            let message = format!("expected a value of type `{ty}`, but {} holds `{cell}`", self.name(address));
-            let error = Diagnostic::error("data::wrong_type", message);
-            if cell.to_string().contains(',') {
-                error.help("write numbers with a decimal point, and without grouping")
-            } else {
-                error
-            }
-        })
-    }
-
-    fn name(&self, address: Address) -> String {
-        format!("the cell `{}!{address}`", self.sheet)
     }
 
     fn misfit(&self, name: &str, rows: usize, columns: usize) -> Diagnostic {
         misfit(name, rows, columns, self.area)
-    }
-}
-
-/// A number written as text. A comma is a decimal one unless three digits follow, when it may group thousands.
-fn number_in(text: &str) -> Option<f64> {
-    match text.trim().split_once(',') {
-        Some((_, fraction)) if fraction.len() == 3 => None,
-        _ => text.trim().replacen(',', ".", 1).parse().ok(),
     }
 }
 

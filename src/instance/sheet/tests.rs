@@ -150,7 +150,7 @@ fn csv_is_read_by_position_or_by_heading() {
         ("{T} v = ...;", "", r#"{<"a;b",2.5>, <"c",4>}"#),
         ("float v[1..2][1..2] = ...;", "n, size", "[[7, 2.5], [8, 4]]"),
         ("int v = ...;", "n", "7"),
-        ("{int} v = ...;", "", "d.dat:2: expected a value of type `int`, but the cell `t.csv!A2` holds `a;b`"),
+        ("{int} v = ...;", "", "t.csv:2: expected a value of type `int`, but the cell under `id` holds `a;b`"),
     ];
     assert_all(cases.map(|(model, columns, expected)| (read_csv(folder.path(), model, columns), expected)));
 }
@@ -167,19 +167,142 @@ fn csv_is_appended_to_unless_told_otherwise() {
     assert_eq!(publish("append=false&outputSeparator=;"), "'=A1;-1\n");
 }
 
+const ROWS: &str = r#"{<"a",2.5>, <"b",1500>}"#;
+
+/// The value of `v` from a CSV file with this text, then the line and the code of each warning.
+fn from_csv(text: &str, model: &str, columns: &str) -> String {
+    let (folder, cx) = (tempfile::tempdir().unwrap(), Context::default());
+    std::fs::write(folder.path().join("t.csv"), text).unwrap();
+    with_warnings(&cx, read_csv_in(&cx, folder.path(), model, columns))
+}
+
+fn with_warnings(cx: &Context, value: String) -> String {
+    let warnings = cx.warnings().into_iter().map(|it| format!("; {} {}", cx.line(it.span.unwrap()), it.code));
+    value + &warnings.collect::<String>()
+}
+
 #[test]
-fn a_decimal_comma_is_read_unless_it_is_ambiguous() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("t.csv"), "sep=;\nPlain;Unclear\n2,5;1,200\n").unwrap();
+fn csv_is_read_under_a_title_and_in_any_notation() {
+    let titled = format!("{ROWS}; 1 sheet::title");
+    for columns in ["", "id,size"] {
+        let cases = [
+            ("sep=;\nid;size\na;2,5\nb;1.500,0\n", ROWS),
+            ("id,size\na,2.5\n,\nb,\"1,500.0\"\n", ROWS),
+            ("ID\tSize\na\t2,5\nb\t1 500\n", ROWS),
+            ("Vans in May,\n,\nid,size\na,2.5\nb,1500\n", &titled),
+            ("# exported today\nid;size\na;2.5\nb;1500\n", &titled),
+        ];
+        assert_all(cases.map(|(text, expected)| (from_csv(text, "{T} v = ...;", columns), expected)));
+    }
+    let matrix = "Sizes\n\n1,2\n3,4\n";
+    assert_eq!(from_csv(matrix, "int v[1..1][1..2] = ...;", ""), "[[3, 4]]; 1 sheet::title");
+}
+
+#[test]
+fn an_empty_row_counts_only_where_an_array_needs_it() {
+    let text = "a,b\n1,2\n,\n3,4\n";
+    assert_eq!(from_csv(text, "int v[1..2][1..2] = ...;", ""), "[[1, 2], [3, 4]]");
+    assert_eq!(from_csv(text, "int v[1..3][1..2] = ...;", ""), "[[1, 2], [0, 0], [3, 4]]; 3 sheet::empty_cell");
+}
+
+#[test]
+fn what_may_be_misread_in_csv_is_named_at_its_line() {
+    let read = |text, columns| from_csv(text, "{T} v = ...;", columns);
     let cases = [
-        ("plain", "2.5"),
-        ("unclear", "d.dat:2: expected a value of type `float`, but the cell `t.csv!A2` holds `1,200`"),
+        (read("id,size\na,2\nTotal,2\n", ""), r#"{<"a",2>, <"Total",2>}; 3 sheet::total_row"#),
+        (read("size,id\n1,2\n", ""), r#"{<"1",2>}; 2 sheet::swapped_columns"#),
+        (read("id;size\na;1.500\n", ""), r#"{<"a",1.5>}; 2 sheet::ambiguous_number"#),
+        (read("", ""), "{}; 1 sheet::empty_file"),
+        (
+            read("id;size\na;2,5\nb;1.500\n", ""),
+            "t.csv:3: `1.500` may have a decimal point, or a point that groups thousands, in the cell under `size`",
+        ),
+        (read("id,size\na,2,5\n", "id,size"), "t.csv:2: this row has 3 cells, but the header has 2"),
+        (read("id,size\n\"a,1\nb,2\n", ""), "t.csv:2: a quote in this row is never closed"),
     ];
-    assert_all(cases.map(|(column, expected)| (read_csv(folder.path(), "float v = ...;", column), expected)));
+    assert_all(cases);
+}
+
+#[test]
+fn a_total_beside_a_range_of_a_workbook_is_named() {
+    let (folder, cx) = (tempfile::tempdir().unwrap(), Context::default());
+    let model = r#"{T} S = {<"a", 1>, <"b", 2>, <"Total:", 3>};"#;
+    write(folder.path(), "b.xlsx", model, r#"S to SheetWrite(s, "A1:B3");"#).unwrap();
+    let read = |range: &str| {
+        let data = format!("v from SheetRead(s, \"{range}\");");
+        with_warnings(&cx, get(&open(&cx, folder.path(), "b.xlsx", "{int} v = ...;", &data).unwrap(), "v"))
+    };
+    assert_eq!(read("B1:B2"), "{1, 2}");
+    assert_eq!(read("B:B"), "{1, 2, 3}; 2 sheet::total_row");
+}
+
+#[test]
+fn text_reads_back_as_it_was_written() {
+    let texts = r#"["a;b", "=1+1", "'=2", "'s", "@x", "-3", " +y ", "\t=z", "say \"hi\"", "a\nb", "", "007", "<&>"]"#;
+    let (folder, model) = (tempfile::tempdir().unwrap(), format!("string t[1..13] = {texts};"));
+    let csv = r#"CSVConnection c("t.csv", "");"#;
+    let data = format!(r#"{csv} t to CSVPublish(c, ""); t to SheetWrite(s, "A:A");"#);
+    write(folder.path(), "b.xlsx", &model, &data).unwrap();
+    let published = std::fs::read_to_string(folder.path().join("t.csv")).unwrap();
+    assert!(published.lines().all(|line| !line.trim_start_matches('"').starts_with(['=', '+', '-', '@', '\t'])));
+    for source in [r#"CSVRead(c, "")"#, r#"SheetRead(s, "A1:A13")"#] {
+        let data = format!("{csv} v from {source};");
+        let instance = open(&Context::default(), folder.path(), "b.xlsx", "string v[1..13] = ...;", &data).unwrap();
+        assert_eq!(get(&instance, "v"), texts, "{source}");
+    }
+}
+
+/// Whether a workbook is refused for its size under a limit of a megabyte.
+fn is_too_large(folder: &Path, book: &str) -> bool {
+    let mut cx = Context::default();
+    cx.limits.set(Limit::FileSize, 1_000_000);
+    let result = open(&cx, folder, book, "string v = ...;", "v from SheetRead(s, \"A1\");");
+    result.is_err_and(|error| error.ends_with("once unpacked is past the limit file-size = 1000000"))
+}
+
+fn append(path: &Path, part: &str, text: &str) {
+    let file = std::fs::File::options().read(true).write(true).open(path).unwrap();
+    let mut writer = zip::ZipWriter::new_append(file).unwrap();
+    writer.start_file(part, zip::write::SimpleFileOptions::default()).unwrap();
+    writer.write_all(text.as_bytes()).unwrap();
+    writer.finish().unwrap();
+}
+
+#[test]
+fn a_shared_text_counts_for_each_cell_that_has_it() {
+    let folder = sample();
+    let path = folder.path().join("b.xlsx");
+    append(&path, "xl/sharedStrings.xml", &format!("<sst><si><t>{}</t></si></sst>", "x".repeat(100_000)));
+    patch(&path, "<sheetData>", r#"<dimension ref="A1:XFD1048576"/><sheetData>"#);
+    patch(&path, "</sheetData>", r#"<row r="1048576"><c r="XFD1048576" t="s"><v>0</v></c></row></sheetData>"#);
+    assert_eq!(read(folder.path(), "b.xlsx", "int v = ...;", "A1"), "11");
+    assert!(!is_too_large(folder.path(), "b.xlsx"));
+    patch(&path, r#"<row r="1048576">"#, &format!(r#"<row r="1048576">{}"#, r#"<c t="s"><v>0</v></c>"#.repeat(20)));
+    assert!(is_too_large(folder.path(), "b.xlsx"));
+}
+
+#[test]
+fn a_repeated_cell_counts_as_often_as_it_stands() {
+    let folder = sample();
+    let content = |value: &str| {
+        let cell = format!(r#"<table:table-cell table:number-columns-repeated="1000" {value}/>"#);
+        format!(
+            r#"<table:table><table:table-row table:number-rows-repeated="90000">{cell}</table:table-row></table:table>"#
+        )
+    };
+    let path = folder.path().join("b.xlsx");
+    append(&path, "content.xml", &content(""));
+    assert!(!is_too_large(folder.path(), "b.xlsx"));
+    patch(&path, &content(""), &content(r#"office:value="1""#));
+    assert!(is_too_large(folder.path(), "b.xlsx"));
 }
 
 /// The value of `v`, read from these columns of `t.csv`.
 fn read_csv(folder: &Path, model: &str, columns: &str) -> String {
+    read_csv_in(&Context::default(), folder, model, columns)
+}
+
+fn read_csv_in(cx: &Context, folder: &Path, model: &str, columns: &str) -> String {
     let data = format!(r#"CSVConnection c("t.csv?firstIsHeader=true", ""); v from CSVRead(c, "{columns}");"#);
-    open(&Context::default(), folder, "", model, &data).map_or_else(|errors| errors, |instance| get(&instance, "v"))
+    open(cx, folder, "", model, &data).map_or_else(|errors| errors, |instance| get(&instance, "v"))
 }

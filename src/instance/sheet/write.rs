@@ -7,10 +7,10 @@ use super::area::{Area, split_sheet};
 use super::book::{Book, same};
 use super::edit::Changes;
 use super::read::misfit;
-use super::{Transfer, delimited, package};
+use super::{Transfer, csv, package};
 use crate::instance::{Instance, Result};
 use crate::opl::typed::{DeclId, Type};
-use crate::source::{Diagnostic, Diagnostics, has_extension, write_whole};
+use crate::source::{Diagnostic, Diagnostics, has_extension, write_together};
 use crate::value::Value;
 
 impl Instance {
@@ -26,7 +26,9 @@ impl Instance {
             errors.take(self.prepare(path, writes).map_err(|error| error.at(writes[0].1.span)))
         });
         let prepared: Vec<_> = prepared.collect();
-        errors.or(prepared)?.into_iter().map(|(path, bytes)| Ok(write_whole(&path, &bytes).map(|()| path)?)).collect()
+        let prepared = errors.or(prepared)?;
+        write_together(prepared.iter().map(|(path, bytes)| (path.as_path(), bytes.as_slice())))?;
+        Ok(prepared.into_iter().map(|(path, _)| path).collect())
     }
 
     /// The file to write for one workbook, with its new contents.
@@ -36,8 +38,7 @@ impl Instance {
             if ranges.iter().any(|columns| !columns.is_empty()) {
                 return Err(Diagnostic::unsupported("`CSVPublish` with a list of columns", writes[0].1.span));
             }
-            let rows = writes.iter().map(|(id, _)| self.table(*id)).collect::<Result<Vec<_>>>()?.concat();
-            return Ok((path.to_owned(), delimited::write(&self.cx, path, &writes[0].1.options(self)?, &rows)?));
+            return Ok((path.to_owned(), self.prepare_csv(path, writes)?));
         }
         let book = self.open_or_create(path, sheets_in(&ranges))?;
         let mut sheets = BTreeMap::<String, Changes>::new();
@@ -57,6 +58,15 @@ impl Instance {
         };
         let bytes = package::rewrite(&book.bytes, &sheets).map_err(|reason| unwritable(&path, &*reason))?;
         Ok((path, bytes))
+    }
+
+    fn prepare_csv(&self, path: &Path, writes: &[&(DeclId, Transfer)]) -> Result<Vec<u8>> {
+        if !has_extension(path, "csv") {
+            return Err(unwritable(path, "results are published only to a name that ends in `.csv`"));
+        }
+        let rows = writes.iter().map(|(id, _)| self.table(*id)).collect::<Result<Vec<_>>>()?.concat();
+        let existing = || if path.exists() { self.cx.read_bytes(path) } else { Ok(Vec::new()) };
+        csv::publish(existing, &writes[0].1.options(self)?, &rows)
     }
 
     fn open_or_create(&self, path: &Path, sheets: Vec<String>) -> Result<Book> {
@@ -123,6 +133,6 @@ fn sheets_in(ranges: &[String]) -> Vec<String> {
     })
 }
 
-pub(super) fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Diagnostic {
+fn unwritable(path: &Path, reason: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error("sheet::unwritable", format!("`{}` is left as it was: {reason}", path.display()))
 }

@@ -9,8 +9,9 @@ use std::time::Duration;
 
 pub(super) use explain::explain_cheaply;
 
-use super::load::{Loaded, usage};
+use super::load::Loaded;
 use super::options::{CheckMode, CheckOptions, Status};
+use super::slips::usage;
 use super::solve::or_unknown;
 use super::subject::Subject;
 use super::watch::Observer;
@@ -65,7 +66,7 @@ pub(crate) fn check(
     or_unknown(match &options.mode {
         CheckMode::Static => statically(cx, loaded, observer),
         CheckMode::Prove(_) if loaded.spec.is_some() => {
-            Err(usage("`--prove` is about one model, and takes no `--spec`"))
+            Err(usage("`--prove` is about one model, and takes no `--spec`").into())
         }
         CheckMode::Prove(predicate) => prove::prove(cx, loaded, predicate, observer),
         CheckMode::Consistency | CheckMode::Repair => fully(cx, loaded, options.mode == CheckMode::Repair, observer),

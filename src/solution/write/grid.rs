@@ -2,9 +2,12 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::text::show;
+use super::value::show;
 use crate::solution::index::fields;
 use crate::value::Variable;
+
+/// Parts the name of the index that runs down a matrix from that of the index which runs across it.
+pub(in crate::solution) const CORNER: &str = " \\ ";
 
 /// A table of cells under their indices. A tuple index takes a column for each of its keys.
 pub(crate) struct Grid {
@@ -26,7 +29,7 @@ impl Grid {
     pub fn matrix(variable: &Variable, cells: usize, most_columns: usize) -> Option<Grid> {
         let mut header = index_names(variable);
         let along = header.pop()?;
-        header.last_mut()?.push_str(&format!(" \\ {along}"));
+        header.last_mut()?.push_str(&format!("{CORNER}{along}"));
         let (mut columns, mut rows) = (IndexSet::new(), IndexMap::<_, Vec<_>>::new());
         for offset in 0..cells {
             let mut indices = indices(variable, offset);

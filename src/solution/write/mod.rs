@@ -2,14 +2,19 @@
 
 mod grid;
 mod text;
+mod value;
 
 use serde_json::{Map, Value as Json, json};
 
+pub(super) use grid::CORNER;
 pub(crate) use grid::Grid;
-pub(crate) use text::{CHECKED, display_number, show, to_text};
+pub(crate) use text::{CHECKED, to_text};
 pub(super) use text::{NO_CELL, WITHOUT_ZEROS};
+pub(crate) use value::{display_number, show};
 
+use self::value::cell_text;
 use super::index::{fields, label};
+use crate::delimited::guarded;
 use crate::value::{Assignment, Layout, MAX_INT, Set, Value};
 
 /// An object with a member for each variable.
@@ -72,11 +77,6 @@ pub(crate) fn to_dat(assignment: &Assignment) -> String {
     assignment.iter().map(item).collect()
 }
 
-/// A data file has no ranges, so a set is always listed.
-fn cell_text(value: &Value) -> String {
-    value.as_set().map_or_else(|| value.to_string(), |set| set.iter().collect::<Set>().to_string())
-}
-
 /// A row for each cell: `variable,index1,...,value`. Several solutions get a first column that numbers them.
 pub(crate) fn to_csv(layout: &Layout, solutions: &[&Assignment]) -> String {
     let indices = |variable: &crate::value::Variable, offset| -> Vec<String> {
@@ -103,16 +103,15 @@ pub(crate) fn to_csv(layout: &Layout, solutions: &[&Assignment]) -> String {
     String::from_utf8_lossy(&csv.into_inner().unwrap_or_default()).into_owned()
 }
 
-/// A string that a spreadsheet would run as a formula gets an apostrophe, and one that a reader would trim, quotes.
+/// A string stands bare, unless a reader would then trim it, take it for no cell or strip its quotes.
 fn csv_cell(value: &Value) -> String {
-    match value.as_str() {
-        Some(text)
-            if text.is_empty() || text.trim() != text || text.starts_with('"') || text.contains(char::is_control) =>
-        {
-            value.to_string()
-        }
-        Some(text) if text.starts_with(['=', '+', '-', '@', '\'']) => format!("'{text}"),
-        Some(text) => text.to_owned(),
-        None => cell_text(value),
+    let Some(text) = value.as_str() else { return cell_text(value) };
+    if text.is_empty() || text.trim() != text || text.starts_with('"') || text.contains(char::is_control) {
+        value.to_string()
+    } else if text.starts_with('\'') {
+        // Readers of solutions take one apostrophe off, whatever follows it.
+        format!("'{text}")
+    } else {
+        guarded(text)
     }
 }

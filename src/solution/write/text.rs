@@ -1,8 +1,8 @@
 //! A solution as tables with their indices, for a person.
 
-use super::cell_text;
 use super::grid::Grid;
-use crate::value::{Assignment, Interval, Layout, Value, Variable};
+use super::value::show;
+use crate::value::{Assignment, Layout, Value, Variable};
 
 /// Starts the line that follows the tables in a report.
 pub(crate) const CHECKED: &str = "checked: ";
@@ -29,32 +29,6 @@ pub(crate) fn to_text(layout: &Layout, assignment: &Assignment) -> String {
             &if is_table { table(variable, value.cells()) } else { format!("{} = {}\n", variable.name, show(value)) };
     }
     text
-}
-
-/// A number to twelve significant digits, which hides an engine's rounding and stays well within any tolerance.
-pub(crate) fn display_number(number: f64) -> String {
-    let rounded = if number.fract() == 0.0 { number } else { format!("{number:.11e}").parse().unwrap_or(number) };
-    Value::Float(rounded).to_string()
-}
-
-/// One cell or index, as a table shows it.
-pub(crate) fn show(value: &Value) -> String {
-    match value {
-        Value::Float(number) => display_number(*number),
-        Value::Str(text) if is_plain(text) => text.to_string(),
-        Value::Interval(interval) => match **interval {
-            Interval { present: false, .. } => "absent".to_owned(),
-            Interval { start, end, size, .. } if size == end - start => format!("[{start}, {end})"),
-            Interval { start, end, size, .. } => format!("[{start}, {end}) size {size}"),
-        },
-        other => cell_text(other),
-    }
-}
-
-/// Whether a string can stand in a table without quotes.
-fn is_plain(text: &str) -> bool {
-    let odd = |character: char| character.is_control() || "\"\\:".contains(character);
-    text.starts_with(char::is_alphanumeric) && text.trim() == text && !text.contains("  ") && !text.contains(odd)
 }
 
 fn table(variable: &Variable, cells: &[Value]) -> String {

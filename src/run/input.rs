@@ -1,0 +1,79 @@
+//! Which files a command is about.
+
+use std::path::PathBuf;
+
+use crate::source::Limits;
+
+/// The files of a problem, for [`load`](crate::load) to read.
+///
+/// ```
+/// let input = oplz::Input::new("specs/frequency/model.mod").data("specs/frequency/cells25.dat").define("nbFreqs", "145");
+/// assert!(oplz::load(&input).is_ok());
+/// ```
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub(super) model: PathBuf,
+    pub(super) data: Vec<PathBuf>,
+    pub(super) overrides: Vec<String>,
+    pub(super) spec: Option<PathBuf>,
+    pub(super) schema: Option<String>,
+    pub(super) config: Option<String>,
+    pub(crate) limits: Limits,
+}
+
+impl Input {
+    /// An OPL model, a Z specification (`.tex`), or the folder of an OPL project.
+    pub fn new(model: impl Into<PathBuf>) -> Self {
+        let (data, overrides, limits) = Default::default();
+        Input { model: model.into(), data, overrides, spec: None, schema: None, config: None, limits }
+    }
+
+    /// Adds a data file: `.dat` or `.json`.
+    #[must_use]
+    pub fn data(mut self, file: impl Into<PathBuf>) -> Self {
+        self.data.push(file.into());
+        self
+    }
+
+    /// Overrides a datum with a value in the syntax of a data file, such as `145`, `[3, 4]` or `{"Lyon", "Metz"}`.
+    #[must_use]
+    pub fn define(mut self, name: &str, value: &str) -> Self {
+        self.overrides.push(format!("{name}={value}"));
+        self
+    }
+
+    /// Holds the model against a Z specification, or against another OPL model.
+    #[must_use]
+    pub fn spec(mut self, file: impl Into<PathBuf>) -> Self {
+        self.spec = Some(file.into());
+        self
+    }
+
+    /// Picks the problem schema of a Z specification, which is otherwise its last.
+    #[must_use]
+    pub fn schema(mut self, name: impl Into<String>) -> Self {
+        self.schema = Some(name.into());
+        self
+    }
+
+    /// Picks a project's run configuration.
+    #[must_use]
+    pub fn config(mut self, name: impl Into<String>) -> Self {
+        self.config = Some(name.into());
+        self
+    }
+
+    /// Changes the caps on the size of the input.
+    ///
+    /// ```
+    /// let mut limits = oplz::Limits::default();
+    /// limits.set(oplz::Limit::FileSize, 10);
+    /// let error = oplz::load(&oplz::Input::new("specs/queens/model.mod").limits(limits)).unwrap_err();
+    /// assert_eq!(error.messages()[0].code, "limit::exceeded");
+    /// ```
+    #[must_use]
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+}
