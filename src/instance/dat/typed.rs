@@ -106,12 +106,22 @@ impl<'a> Converter<'a> {
         let mut elements = Elements::default();
         for child in children {
             self.evaluator.tick()?;
-            let value = self.value(&child, element)?;
+            let value = self.element(&child, element, data)?;
             data.map_or(Ok(()), |data| self.evaluator.check_cell(&value, data, child.span))?;
             insert(&mut elements, value).map_err(|error| error.at(child.span))?;
             self.evaluator.check_size(elements.len(), child.span)?;
         }
         Ok(Set::Listed(elements).into())
+    }
+
+    /// An element of a set, which may give the fields that `with` names by their keys.
+    fn element(&mut self, node: &Node, ty: &'a Type, data: Option<&'a Data>) -> Result<Value> {
+        if let Some(data @ Data { abbreviated: Some(short), .. }) = data
+            && let Ok(keys) = self.value(node, short)
+        {
+            return self.evaluator.follow_keys(keys, data, node.span);
+        }
+        self.value(node, ty)
     }
 
     fn tuple(&mut self, node: &Node, ty: &'a TupleType) -> Result<Value> {

@@ -169,8 +169,12 @@ impl<'a> Evaluator<'a> {
     }
 
     fn size(&mut self, call: Call<'a>) -> Result<i64> {
-        let size = match &*self.fetch(call.argument(0)?)? {
-            Value::Set(set) => set.len(),
+        let argument = call.argument(0)?;
+        let size = match &*self.fetch(argument)? {
+            Value::Set(set) => {
+                self.warn_of_repeats(argument, set);
+                set.len()
+            }
             array => array.cells().len(),
         };
         self.exact(size.try_into().ok(), call.expr)

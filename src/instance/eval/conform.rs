@@ -41,6 +41,20 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
+    /// The tuple that one of the type `data.abbreviated` stands for: each key gives way to the tuple that has it.
+    pub(in crate::instance) fn follow_keys(&mut self, short: Value, data: &'a Data, span: Span) -> Result<Value> {
+        self.check_cell(&short, data, span)?;
+        let Some(tuple) = short.as_tuple() else { return Ok(short) };
+        let mut fields = tuple.fields().to_vec();
+        for (at, set) in &data.with {
+            let set = self.set(set)?;
+            if let Some(whole) = set.position(&fields[*at]).and_then(|position| set.get(position)) {
+                fields[*at] = whole;
+            }
+        }
+        Ok(Value::Tuple(Arc::new(Tuple::new(fields, tuple.keys()))))
+    }
+
     fn check_within(&mut self, value: &Value, within: &'a Expr, span: Span) -> Result<()> {
         let allowed = self.fetch(within)?;
         each_element(value, |element| {

@@ -56,6 +56,7 @@ impl<'a, H: Host<'a>> Run<'_, H> {
             Source::Computed(set) => (&**set, None),
             Source::Range(set) => (set, None),
         };
+        evaluator.warn_of_repeats(&level.generator.set, set);
         let first = if level.generator.after_previous { previous + 1 } else { 0 };
         let positions =
             if planned { evaluator.narrow(level, set, stored, first) } else { Positions::Run(first..set.len()) };

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::conform::{Elements, insert};
 use super::{Evaluator, Host, list};
 use crate::instance::Result;
-use crate::opl::typed::{Aggregate, Expr, Generator, SetOp, Type};
+use crate::opl::typed::{Aggregate, Expr, ExprKind, Generator, SetOp, Type};
+use crate::source::Diagnostic;
 use crate::value::{Set, Value};
 
 impl<'a> Evaluator<'a> {
@@ -14,6 +15,17 @@ impl<'a> Evaluator<'a> {
         let mut elements = Elements::default();
         written.iter().try_for_each(|element| self.add(expr, &mut elements, element))?;
         Ok(Set::Listed(elements).into())
+    }
+
+    /// IBM drops the repeats of a set of ints that is written in place only once the set is stored under a name.
+    pub(super) fn warn_of_repeats(&self, expr: &Expr, set: &Set) {
+        if let (ExprKind::Set(written), Type::Set(element)) = (&expr.kind, &expr.ty)
+            && matches!(**element, Type::Int)
+            && set.len() < written.len()
+        {
+            let message = "an element of this set is repeated: oplz counts it once, and IBM's OPL each time";
+            self.instance.context().warn(Diagnostic::warning("data::repeated_element", message).at(expr.span));
+        }
     }
 
     pub(super) fn comprehension(&mut self, expr: &'a Expr, loops: &'a [Generator], element: &'a Expr) -> Result<Value> {

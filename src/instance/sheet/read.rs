@@ -30,7 +30,7 @@ impl<'a> Table<'a> {
             instance.context().warn(warning.at(self.span));
         }
         let values = match &decl.element {
-            Type::Set(element) if shape.0.is_empty() => vec![self.set(self.area, element)?],
+            Type::Set(element) if shape.0.is_empty() => vec![self.lone_set(element, data)?],
             Type::Set(element) => self.sets(&decl.name, shape.cells(), element)?,
             element => self.array(&decl.name, shape, element)?,
         };
@@ -42,7 +42,10 @@ impl<'a> Table<'a> {
     pub fn records(mut self, instance: &'a Instance, id: DeclId, data: &'a Data) -> Result<Value> {
         let decl = instance.model().decl(id);
         let element = match (&decl.element, decl.dims.len()) {
-            (Type::Set(element), 0) => element,
+            (Type::Set(element), 0) => match &data.abbreviated {
+                Some(short) if self.area.columns() < self.width(element)? => short,
+                _ => element,
+            },
             (Type::Set(_), _) | (_, 2..) => return self.datum(instance, id, data),
             (element, 0) => {
                 self.area.last.row = self.area.first.row;
@@ -82,6 +85,18 @@ impl<'a> Table<'a> {
         }
         let row = |row| Area { first: Address { row, ..first }, last: Address { row, ..last } };
         (first.row..=last.row).map(|number| self.set(row(number), element)).collect()
+    }
+
+    /// A set that has the area to itself. The number of columns says whether its tuples refer to others by key.
+    fn lone_set(&mut self, element: &'a Type, data: &'a Data) -> Result<Value> {
+        match &data.abbreviated {
+            Some(short) if self.width(short)? == self.area.columns() => {
+                let keys = self.set(self.area, short)?;
+                let keys = keys.as_set().into_iter().flat_map(|set| set.iter());
+                keys.map(|it| self.evaluator.follow_keys(it, data, self.span)).collect::<Result<Set>>().map(Value::from)
+            }
+            _ => self.set(self.area, element),
+        }
     }
 
     fn set(&mut self, area: Area, element: &'a Type) -> Result<Value> {

@@ -5,9 +5,9 @@ use super::expr::reindex;
 use super::operators::arithmetic;
 use super::scope::Global;
 use super::signatures::{self, Gives, Param, Signature};
-use super::{Checker, classic, constant, invalid, node};
+use super::{Checker, classic, constant, departures, invalid, node};
 use crate::opl::ast::{self, Ident};
-use crate::opl::typed::{Aggregate, BinaryOp, Builtin, Expr, ExprKind, Generator, Pattern, Sign, Type};
+use crate::opl::typed::{Aggregate, BinaryOp, Builtin, Expr, ExprKind, Generator, Pattern, Type};
 use crate::source::{Diagnostic, Span};
 use crate::value::Value;
 
@@ -50,8 +50,12 @@ impl Checker<'_> {
                 Ok([array, index]) => self.index(array, vec![index], span),
                 Err(arguments) => self.argument_count(&ident, "2", arguments.len()),
             },
-            "round" if matches!(&arguments[..], [Expr { variable: true, ty: Type::Float, .. }]) => {
-                round_half_up(arguments, span)
+            "round" if matches!(&arguments[..], [argument] if departures::rounds_upwards(argument)) => {
+                departures::round_upwards(arguments.remove(0), span)
+            }
+            "alwaysEqual" if arguments.first().is_some_and(|first| matches!(first.ty, Type::Cumul)) => {
+                arguments.extend(arguments.last().cloned());
+                self.overloaded(&Ident { name: "alwaysIn".into(), ..ident }, arguments, span)
             }
             // A hint to CP Optimizer, which leaves the solutions as they are.
             "strong" => constant(Value::Bool(true), Type::Bool, span),
@@ -276,11 +280,4 @@ fn set_function(name: &str) -> Option<Builtin> {
         "prevc" => Builtin::PrevCyclic,
         _ => return None,
     })
-}
-
-/// `floor(e + 0.5)`, which is what CP Optimizer makes of `round(e)` where `e` depends on a variable.
-fn round_half_up(argument: Vec<Expr>, span: Span) -> Expr {
-    let terms = argument.into_iter().chain([constant(Value::Float(0.5), Type::Float, span)]);
-    let shifted = node(ExprKind::Sum(terms.map(|term| (Sign::Plus, term)).collect()), Type::Float, span);
-    node(ExprKind::Call(Builtin::Floor, vec![shifted]), Type::Float, span)
 }

@@ -70,7 +70,13 @@ impl Checker<'_> {
             span,
             dims: Vec::new(),
             element,
-            kind: DeclKind::Data(Data { init, order: SetOrder::Insertion, with: Vec::new(), within: None }),
+            kind: DeclKind::Data(Data {
+                init,
+                order: SetOrder::Insertion,
+                with: Vec::new(),
+                abbreviated: None,
+                within: None,
+            }),
             after_solve: self.solved,
         });
         self.model.enums.push(id);

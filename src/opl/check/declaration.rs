@@ -1,10 +1,10 @@
 //! Declarations of data, of variables and of named expressions.
 
-use super::Checker;
 use super::coerce::{described, fits};
 use super::types::Declared;
+use super::{Checker, references};
 use crate::opl::ast::{self, Clause, Initialiser, Role};
-use crate::opl::typed::{Data, Decl, DeclKind, Dim, Domain, Expr, Init, Type};
+use crate::opl::typed::{Data, Decl, DeclKind, Dim, Domain, Init, Type};
 use crate::source::{Diagnostic, Limit, Span};
 
 impl Checker<'_> {
@@ -133,32 +133,13 @@ impl Checker<'_> {
             }
             (Initialiser::External(_), _) => Init::External,
             (Initialiser::Missing, _) => Init::Default,
-            (Initialiser::Expr(value), ty) => self.initialiser(value, dims, ty, Some(&tree.name.name)),
+            (Initialiser::Expr(value), ty) => ty
+                .element()
+                .and_then(|element| self.written_with_keys(value, dims, &element, &with))
+                .unwrap_or_else(|| self.initialiser(value, dims, ty, Some(&tree.name.name))),
         };
-        Data { init, order: declared.order, with, within: declared.allowed(tree.name.span) }
-    }
-
-    /// `with field in set`.
-    fn memberships(
-        &mut self,
-        groups: &[(Vec<ast::Ident>, ast::Expr)],
-        element: &Type,
-        tree: &ast::Declaration,
-        span: Span,
-    ) -> Vec<(usize, Expr)> {
-        let Type::Tuple(tuple) = element else {
-            self.misplaced_clause(tree, span);
-            return Vec::new();
-        };
-        let mut memberships = Vec::new();
-        for (fields, set) in groups {
-            let set = self.index_set(set);
-            for at in fields.iter().filter_map(|field| self.field_position(tuple, field)).collect::<Vec<_>>() {
-                let set = self.coerce(set.clone(), &Type::Set(Box::new(tuple.fields[at].ty.clone())));
-                memberships.push((at, set));
-            }
-        }
-        memberships
+        let abbreviated = declared.ty.element().and_then(|element| references::abbreviated(&element, &with));
+        Data { init, order: declared.order, with, abbreviated, within: declared.allowed(tree.name.span) }
     }
 }
 

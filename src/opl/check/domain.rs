@@ -3,9 +3,9 @@
 use super::coerce::described;
 use super::signatures::Param;
 use super::types::Declared;
-use super::{Checker, constant};
+use super::{Checker, constant, node};
 use crate::opl::ast::{self, Clause, Operator};
-use crate::opl::typed::{Domain, Expr, IntervalDomain, Type};
+use crate::opl::typed::{CompareOp, Domain, Expr, ExprKind, IntervalDomain, Type};
 use crate::source::Diagnostic;
 use crate::value::Value;
 
@@ -55,7 +55,7 @@ impl Checker<'_> {
             match clause {
                 Clause::Optional(condition) if domain.optional.is_none() => {
                     domain.optional = Some(match condition {
-                        Some(condition) => self.expect_fixed(condition, &Type::Bool, "`optional`"),
+                        Some(condition) => self.optionality(condition),
                         None => constant(Value::Bool(true), Type::Bool, *span),
                     });
                 }
@@ -71,6 +71,17 @@ impl Checker<'_> {
             }
         }
         domain
+    }
+
+    /// Here alone an int serves as a condition, and only 1 as true.
+    fn optionality(&mut self, tree: &ast::Expr) -> Expr {
+        let mut condition = self.expr(tree);
+        if matches!(condition.ty, Type::Int) {
+            let one = Box::new(constant(Value::Int(1), Type::Int, tree.span));
+            condition = node(ExprKind::Compare(CompareOp::Equal, Box::new(condition), one), Type::Bool, tree.span);
+        }
+        let condition = self.coerce(condition, &Type::Bool);
+        self.fixed(condition, "`optional`")
     }
 
     fn size(&mut self, tree: &ast::Expr) -> Expr {

@@ -33,6 +33,7 @@ impl Checker<'_> {
             }
             Tree::Comprehension(generators, body) => {
                 let (generators, body) = self.scoped(|this| (this.generators(generators), this.expr(body)));
+                self.warn_of_sorted_slices(&generators);
                 let element = body.ty.clone();
                 self.set(ExprKind::Comprehension(generators, Box::new(body)), element, span)
             }
@@ -187,6 +188,9 @@ impl Checker<'_> {
 
     fn aggregate(&mut self, aggregate: Aggregate, generators: &[ast::Generator], body: &ast::Expr, span: Span) -> Expr {
         let generators = self.generators(generators);
+        if matches!(aggregate, Aggregate::All | Aggregate::Union) {
+            self.warn_of_sorted_slices(&generators);
+        }
         let body = self.expr(body);
         let body = match aggregate {
             Aggregate::Sum if matches!(body.ty, Type::Cumul) => body,

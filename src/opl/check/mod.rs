@@ -7,6 +7,7 @@ mod calls;
 mod classic;
 mod coerce;
 mod declaration;
+mod departures;
 mod domain;
 mod expr;
 mod generators;
@@ -15,6 +16,7 @@ mod init;
 mod initialize;
 mod layout;
 mod operators;
+mod references;
 mod scope;
 mod signatures;
 mod statement;
@@ -47,6 +49,9 @@ pub(super) fn model(cx: &Context, file: FileId, tree: &ast::Model) -> Result<Mod
     let mut checker = Checker::new(cx, &mut model);
     checker.classic = tree.classic;
     checker.items(&tree.items);
+    if checker.model.using == Using::Cplex {
+        departures::tolerate_constant_rows(&mut checker.model.constraints);
+    }
     checker.errors.or(model)
 }
 

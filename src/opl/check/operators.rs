@@ -139,6 +139,7 @@ impl Checker<'_> {
 
     fn membership(&mut self, element: Expr, set: Expr, span: Span) -> Expr {
         let set = if let Type::FloatRange = set.ty { set } else { self.as_set(set) };
+        self.warn_of_reversed_membership(&set, span);
         let element = match set.ty.element() {
             Some(ty) => self.as_element(element, &ty),
             None if matches!(set.ty, Type::FloatRange) => self.as_number(element),

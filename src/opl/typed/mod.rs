@@ -130,6 +130,8 @@ pub(crate) struct Data {
     pub order: SetOrder,
     /// `with field in S`: each tuple of the set has its field at this position in `S`.
     pub with: Vec<(usize, Expr)>,
+    /// The type of a tuple that gives each of those fields by its key alone, where that is shorter.
+    pub abbreviated: Option<Type>,
     /// The range or set that served as the type in the 1999 dialect, or `0..` for `int+`: each value lies in it.
     pub within: Option<Expr>,
 }
