@@ -8,10 +8,11 @@ use super::solve::Job;
 use super::subject::Subject;
 use super::watch::{Observer, Progress};
 use crate::instance::{DataSources, Instance};
+use crate::ir::Role;
 use crate::opl::typed::{DeclKind, Model};
-use crate::script::{self, Answer, Ending, Host, Outcome, Request, Solution};
-use crate::source::{Context, Diagnostic, Diagnostics, Span};
-use crate::value::Value;
+use crate::script::{self, Answer, Ending, Host, Outcome, Request, Size, Solution};
+use crate::source::{Context, Deadline, Diagnostic, Diagnostics, Span};
+use crate::value::{Kind, Place, Value};
 use crate::z::Verified;
 
 /// The instance as it stands before the solve. Scripts write no files, and `main` is not run.
@@ -156,6 +157,27 @@ impl Host for Runner<'_> {
             Subject::Schema(_) => Err(Diagnostic::internal("a script has solved a Z schema").into()),
         }
     }
+
+    fn measure(&mut self, instance: Instance) -> Result<Size, Diagnostics> {
+        let problem = Subject::Model(instance).ground(&self.cx.until(Deadline::default()))?;
+        let of_kind = |wanted: fn(&Kind) -> bool| {
+            problem.outputs.iter().filter(|it| wanted(&it.variable.kind)).map(|it| it.cells.len()).sum()
+        };
+        let written = problem.constraints.iter().filter(|it| problem.role(it) == Role::Written);
+        let (variables, constraints) = problem.size();
+        Ok(Size {
+            variables,
+            booleans: of_kind(|kind| matches!(kind, Kind::Boolean)),
+            integers: of_kind(|kind| matches!(kind, Kind::Int)),
+            constraints,
+            occurrences: written.map(|it| problem.terms.variables_of(&[it.term]).len()).sum(),
+        })
+    }
+
+    fn conflict(&mut self, instance: Instance) -> Option<Vec<Place>> {
+        let conflict = super::check::explain_cheaply(self.cx, &Subject::Model(instance), None)?;
+        Some(conflict.groups.into_iter().flat_map(|group| group.instances).collect())
+    }
 }
 
 fn outcome(solved: &Solved) -> Outcome {
@@ -176,15 +198,7 @@ fn outcome(solved: &Solved) -> Outcome {
     };
     let (bound, sensitivity) = (solved.bound.clone(), solved.sensitivity.clone());
     let complete = solved.listed.as_ref().is_some_and(|(_, complete)| *complete);
-    Outcome {
-        ending,
-        solutions,
-        complete,
-        bound,
-        sensitivity,
-        variables: solved.variables,
-        constraints: solved.constraints,
-    }
+    Outcome { ending, solutions, complete, bound, sensitivity }
 }
 
 /// Passes on the results of one solve under `main` as [`tentative`] ones.

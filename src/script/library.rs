@@ -48,6 +48,7 @@ impl Object for Library {
             }
             "IloOplExec" => Err(unsupported("`IloOplExec`, which starts another program,")),
             "random" | "rand" | "srand" => random(env, call),
+            "round" => Ok((call.number(env, 0)? + 0.5).floor().into()),
             "pow" => Ok(call.number(env, 0)?.powf(call.number(env, 1)?).into()),
             "card" | "first" | "last" | "item" | "ord" | "next" | "prev" | "nextc" | "prevc" | "asSet" => {
                 on_set(env, call)
@@ -154,7 +155,6 @@ fn builtin(name: &str) -> Option<(Builtin, Type)> {
         "ln" => B::Ln,
         "log" => B::Log10,
         "lg" => B::Log2,
-        "round" => B::Round,
         "ceil" => B::Ceil,
         "floor" => B::Floor,
         "trunc" => B::Trunc,

@@ -5,13 +5,13 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, channel, sync_channel};
 use std::time::{Duration, Instant};
 
 use super::flow::Opl;
 use super::interpreter::OnDemand;
 use super::session::{Env, Session};
-use super::{Answer, Host, Request, Result, budget};
+use super::{Host, Result, budget};
 use crate::instance::DataSources;
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostic, Limit, STACK_SIZE, Span};
@@ -19,9 +19,12 @@ use crate::source::{Context, Diagnostic, Limit, STACK_SIZE, Span};
 /// How long past its limit a script has to notice that it must stop.
 const PATIENCE: Duration = Duration::from_secs(1);
 
+/// Work for the host, which sends its own answer.
+type Question = Box<dyn FnOnce(&mut dyn Host) + Send>;
+
 enum Message {
     Print(String),
-    Solve(Box<Request>, Sender<Result<Answer>>),
+    Ask(Question),
     /// The block that runs from now on.
     Running(Option<Span>),
 }
@@ -38,9 +41,10 @@ impl Link {
         self.send(Message::Running(block));
     }
 
-    pub fn solve(&self, request: Request) -> Result<Answer> {
+    /// Waits while the host does some work on its own thread.
+    pub fn ask<T: Send + 'static>(&self, work: impl FnOnce(&mut dyn Host) -> Result<T> + Send + 'static) -> Result<T> {
         let (reply, answer) = channel();
-        self.send(Message::Solve(Box::new(request), reply));
+        self.send(Message::Ask(Box::new(move |host| drop(reply.send(work(host))))));
         answer.recv().map_err(|_| Diagnostic::internal("a script outlived its command"))?
     }
 
@@ -87,7 +91,7 @@ fn listen(cx: &Context, messages: Receiver<Message>, host: &mut dyn Host) -> Res
         left = left.saturating_sub(running.map_or(Duration::ZERO, |_| began.elapsed()));
         match (message, running) {
             (Ok(Message::Print(text)), _) => printed += &text,
-            (Ok(Message::Solve(request, reply)), _) => drop(reply.send(host.solve(*request))),
+            (Ok(Message::Ask(question)), _) => question(host),
             (Ok(Message::Running(block)), _) => running = block,
             (Err(RecvTimeoutError::Timeout), Some(block)) => return Err(budget::out_of_time(cx).at(block).into()),
             (Err(_), _) => return Ok(()),

@@ -26,7 +26,7 @@ use flow::Opl;
 use crate::instance::{DataSources, Instance, Sensitivity};
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostics};
-use crate::value::Assignment;
+use crate::value::{Assignment, Place};
 
 type Result<T, E = Diagnostics> = std::result::Result<T, E>;
 
@@ -35,6 +35,23 @@ pub(crate) trait Host {
     fn print(&mut self, text: &str);
 
     fn solve(&mut self, request: Request) -> Result<Answer>;
+
+    fn measure(&mut self, instance: Instance) -> Result<Size>;
+
+    /// Constraints of an infeasible problem that cannot all be met, if some are found in a moment.
+    fn conflict(&mut self, instance: Instance) -> Option<Vec<Place>>;
+}
+
+/// How large a ground problem is.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Size {
+    pub variables: usize,
+    pub booleans: usize,
+    /// The integer variables that are not boolean.
+    pub integers: usize,
+    pub constraints: usize,
+    /// The variables of each constraint, added up.
+    pub occurrences: usize,
 }
 
 /// One solve.
@@ -65,8 +82,6 @@ pub(crate) struct Outcome {
     pub complete: bool,
     pub bound: Vec<f64>,
     pub sensitivity: Sensitivity,
-    pub variables: usize,
-    pub constraints: usize,
 }
 
 /// How a solve ended.

@@ -12,6 +12,7 @@ impl Parser<'_> {
             "if" => this.choice(),
             "for" => this.for_loop(),
             "while" => this.while_loop(),
+            "with" if this.ahead(1).text == "(" => this.with(),
             "do" => this.do_loop(),
             "switch" => this.switch(),
             "function" => this.function_declaration(),
@@ -96,6 +97,14 @@ impl Parser<'_> {
                 return self.statement();
             }
         }
+    }
+
+    fn with(&mut self) -> Result<()> {
+        self.expect("with")?;
+        self.expect("(")?;
+        self.expression()?;
+        self.expect(")")?;
+        self.statement()
     }
 
     fn while_loop(&mut self) -> Result<()> {

@@ -36,7 +36,8 @@ impl Object for Input {
         let open = self.0.borrow();
         match key {
             "isOpen" | "exists" => Ok(open.is_some().into()),
-            "eof" => Ok(open.as_ref().is_none_or(|(file, at)| *at >= file.text.len()).into()),
+            // As in IBM's scripts, a last line break is followed by an empty line.
+            "eof" => Ok(open.as_ref().is_none_or(|(file, at)| *at > file.text.len()).into()),
             _ => Err(no_property(&self.describe(), key)),
         }
     }

@@ -3,7 +3,7 @@
 //! As in IBM's OPL, `generate` fixes the problem. Data that a script changes afterwards is seen by scripts and by
 //! the models that are given it, but not by a later solve of this one; bounds and coefficients are.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ use crate::script::fault::error;
 use crate::script::object::{Call, Item, Object, no_property, not_settable};
 use crate::script::rows::Edits;
 use crate::script::session::{Env, Session};
-use crate::script::{Result, Solution, text};
+use crate::script::{Result, Size, Solution, text};
 use crate::source::{Deadline, Diagnostic, closest};
 use crate::value::{Name, Shape};
 
@@ -54,6 +54,8 @@ pub(in crate::script) struct State {
     fixed: RefCell<Option<Instance>>,
     /// Whether the two have different data.
     pub(super) diverged: Cell<bool>,
+    /// Measured when a script first asks for it.
+    pub(super) size: OnceCell<Size>,
     solved: Cell<bool>,
 }
 
@@ -271,6 +273,10 @@ impl Object for Opl {
         let is_computed =
             |decl: &Decl| matches!(decl.kind, DeclKind::Data(_)) && !is_external(decl) && !decl.after_solve;
         match call.name {
+            "addDataSource" if self.is_generated() => {
+                env.warn("script::generated_already", "`addDataSource` has no effect on a model that is generated");
+                Ok(Item::Undefined)
+            }
             "addDataSource" => self.add_source(Source::of(call)?).map(Item::from),
             "generate" => self.generate(env).map(Item::from),
             "postProcess" => self.post_process(env).map(Item::from),
@@ -283,6 +289,7 @@ impl Object for Opl {
             "printSolution" => {
                 self.print(env, self.solver.heading(), |decl| matches!(decl.kind, DeclKind::Variable(_)))
             }
+            "printConflict" => self.solver.conflict(env, &self).map(Item::Text),
             "printExternalData" => self.print(env, String::new(), is_external),
             "printInternalData" | "printCalculatedData" => self.print(env, String::new(), is_computed),
             "convertAllIntVars" | "unconvertAllIntVars" => {

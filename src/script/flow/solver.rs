@@ -17,13 +17,18 @@ use crate::script::fault::error;
 use crate::script::object::{Call, Item, Object, no_property};
 use crate::script::rows::{Constraints, Objective};
 use crate::script::session::{Env, Session};
-use crate::script::{Answer, Ending, Outcome, Request, Result, Solution, text};
+use crate::script::{Answer, Ending, Outcome, Request, Result, Size, Solution, text};
 use crate::source::Diagnostic;
 use crate::value::Value;
 
 /// Methods that only steer IBM's search or its log.
 const ADVICE: &str = "setSearchPhases setStartingPoint clearStartingPoint addMIPStart readMIPStarts readBasis setPriority \
                       setDirection setDefaults newLongAnnotation setLongAnnotation setLongAnnotations delLongAnnotation";
+/// Methods that count what IBM's search has done, or what it has made of the model.
+const STATISTICS: &str = "getNiterations getNnodes getNnodesLeft getNphaseOneIterations getNbarrierIterations \
+                          getNcrossDExch getNcrossDPush getNcrossPExch getNcrossPPush getNdualSuperbasics \
+                          getNprimalSuperbasics getNMIPStarts getNQCs getNSOSs getNsemiContVars getNsemiIntVars \
+                          getSolnPoolNreplaced getDetTime";
 /// Methods that write IBM's own files.
 const EXPORTS: &str = "exportModel dumpModel writeMIPStarts writeBasis writeSolution writeParam writeBendersAnnotation";
 
@@ -91,7 +96,8 @@ impl Solver {
         let hurried = env.cx.deadline.remaining().is_some_and(|left| time_limit.is_none_or(|own| own >= left));
         let (top, gap, began) =
             (Arc::ptr_eq(&model.definition, &env.top), self.settings.number(env, &GAP), Instant::now());
-        let answer = env.budget.timed(false, || env.link.solve(Request { instance, top, time_limit, gap, listing }))?;
+        let request = Request { instance, top, time_limit, gap, listing };
+        let answer = env.budget.timed(false, || env.link.ask(|host| host.solve(request)))?;
         self.seconds.set(began.elapsed().as_secs_f64());
         self.hurried.set(hurried || env.cx.deadline.passed());
         if answer.outcome.ending == Ending::Unknown {
@@ -114,6 +120,33 @@ impl Solver {
         );
         self.outcome.replace(outcome);
         model.is_solved()
+    }
+
+    /// The size of the problem that was last generated. No edit of a bound or a coefficient adds a row or a column.
+    fn size(&self, env: Env) -> Result<Size> {
+        let model = self.model(env)?;
+        if let Some(size) = model.size.get() {
+            return Ok(*size);
+        }
+        let instance = model.declared()?;
+        let size = env.budget.timed(false, || env.link.ask(|host| host.measure(instance)))?;
+        Ok(*model.size.get_or_init(|| size))
+    }
+
+    /// `printConflict`: two lines for each constraint of a conflict.
+    pub(super) fn conflict(&self, env: Env, model: &Opl) -> Result<String> {
+        let instance = model.posed()?;
+        let places = match self.outcome.borrow().ending {
+            Ending::Infeasible => env.budget.timed(false, || env.link.ask(|host| Ok(host.conflict(instance))))?,
+            _ => None,
+        };
+        let lines = |place: &crate::value::Place| {
+            let indices: String = place.bindings.iter().map(|(_, value)| format!("[{value}]")).collect();
+            let (file, line) = (env.cx.file(place.span.file), env.cx.line(place.span));
+            let label = place.label.as_deref().unwrap_or("constraint");
+            format!("{label}{indices} at {line} {}\n  is in conflict.\n", file.name())
+        };
+        Ok(places.map_or_else(|| "  No conflicts available.\n".into(), |places| places.iter().map(lines).collect()))
     }
 
     /// The first line of `printSolution`.
@@ -296,17 +329,25 @@ impl Object for Solver {
             "getCplexStatus" => self.status(env)?,
             "isMIP" => self.is_integer(env)?.into(),
             "getSolnPoolNsolns" => self.outcome.borrow().solutions.len().into(),
-            "getNcols" => self.outcome.borrow().variables.into(),
-            "getNrows" => self.outcome.borrow().constraints.into(),
+            "getNcols" => self.size(env)?.variables.into(),
+            "getNrows" => self.size(env)?.constraints.into(),
+            "getNbinVars" => self.size(env)?.booleans.into(),
+            "getNintVars" => self.size(env)?.integers.into(),
+            "getNNZs" => self.size(env)?.occurrences.into(),
+            "getDual" => call.object::<Constraints>(0, "a labelled constraint")?.get(env, "dual")?,
+            "getSlack" => call.object::<Constraints>(0, "a labelled constraint")?.get(env, "slack")?,
+            "getReducedCost" => call.object::<Variable>(0, "a decision variable")?.get(env, "reducedCost")?,
+            "isPrimalFeasible" => self.objective.borrow().is_some().into(),
+            "hasObjective" => self.model(env)?.definition.objective.is_some().into(),
             "getSolvedTime" => self.seconds.get().into(),
             "getCplexTime" => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64().into(),
             "getVersion" => concat!("oplz ", env!("CARGO_PKG_VERSION")).to_owned().into(),
-            "getNiterations" | "getNnodes" => not_counted(env, call.name),
             "setObjCoef" | "setCoef" | "getCoef" | "setLb" | "setUb" => self.edit(env, call)?,
             "clearModel" | "end" => {
                 env.extracted.borrow_mut().remove(&self.number);
                 Item::Undefined
             }
+            _ if among(STATISTICS) => not_counted(env, call.name),
             _ if among(ADVICE) => Item::Undefined,
             _ if among(EXPORTS) => {
                 let message = format!("`{}` writes no file; `oplz emit` writes a model for other solvers", call.name);
@@ -337,12 +378,17 @@ impl Object for Info {
             "searchstatus" => {
                 Ok(Item::Number(if matches!(outcome.ending, Ending::Feasible | Ending::Unknown) { 46.0 } else { 45.0 }))
             }
-            "numberofvariables" => Ok(outcome.variables.into()),
-            "numberofconstraints" => Ok(outcome.constraints.into()),
-            "numberoffails" | "numberofbranches" | "numberofchoicepoints" | "memoryusage" => Ok(not_counted(env, key)),
+            "numberofvariables" => Ok(self.0.size(env)?.variables.into()),
+            "numberofconstraints" => Ok(self.0.size(env)?.constraints.into()),
+            name if is_statistic(name) => Ok(not_counted(env, key)),
             _ => Err(no_property(&self.describe(), key)),
         }
     }
+}
+
+/// Whether a property of `cp.info`, in lower case, is a count, a time or an amount of memory.
+fn is_statistic(name: &str) -> bool {
+    name.starts_with("numberof") || name.starts_with("effective") || name.ends_with("time") || name.ends_with("usage")
 }
 
 /// A statistic of IBM's search. Scripts only report these, so the lack of one need not end the run.

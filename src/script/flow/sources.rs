@@ -25,6 +25,10 @@ impl Object for ModelFile {
     fn describe(&self) -> String {
         "an `IloOplModelSource`".into()
     }
+
+    fn get(self: Rc<Self>, _env: Env, key: &str) -> Result<Item> {
+        if key == "name" { Ok(self.0.name().to_string().into()) } else { Err(no_property(&self.describe(), key)) }
+    }
 }
 
 /// `IloOplDataSource`.
@@ -60,7 +64,11 @@ impl Object for Definition {
     }
 
     fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
-        if key == "name" { Ok(self.name(env).into()) } else { Err(no_property(&self.describe(), key)) }
+        match key {
+            "name" => Ok(self.name(env).into()),
+            "modelSource" => Ok(Item::object(ModelFile(env.cx.file(self.0.file)))),
+            _ => Err(no_property(&self.describe(), key)),
+        }
     }
 
     fn call(self: Rc<Self>, _env: Env, call: Call) -> Result<Item> {

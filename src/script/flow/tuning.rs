@@ -5,13 +5,16 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use crate::script::Result;
-use crate::script::object::{Call, Item, Object, SCRIPT_MAX_INT, no_property};
+use crate::script::object::{Call, Item, Object, SCRIPT_MAX_INT};
 use crate::script::session::Env;
 
 /// The names of the time limit in seconds, for CPLEX and for CP Optimizer.
 pub(super) const TIME_LIMIT: [&str; 2] = ["tilim", "timelimit"];
 /// The same for the relative gap.
 pub(super) const GAP: [&str; 2] = ["epgap", "relativeoptimalitytolerance"];
+
+/// Bounds on the objective that make IBM's search discard solutions.
+const CUTOFFS: [&str; 2] = ["cutlo", "cutup"];
 
 /// Parameters by their names in lower case. Any may be set, and read again.
 #[derive(Default)]
@@ -29,7 +32,7 @@ impl Object for Settings {
         "the settings".into()
     }
 
-    fn get(self: Rc<Self>, _env: Env, key: &str) -> Result<Item> {
+    fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
         let name = key.to_lowercase();
         if let Some(value) = self.0.borrow().get(&name) {
             return Ok(value.clone());
@@ -39,7 +42,10 @@ impl Object for Settings {
             name if GAP.contains(&name) => Ok(Item::Number(0.0)),
             "threads" | "workers" | "randomseed" => Ok(Item::Number(0.0)),
             "run" => Ok(Item::object(Settings::default())),
-            _ => Err(no_property("a solver or its settings", key)),
+            _ => {
+                env.warn("unsupported::setting", format!("the setting `{key}` has not been set, and is `undefined`"));
+                Ok(Item::Undefined)
+            }
         }
     }
 
@@ -47,6 +53,9 @@ impl Object for Settings {
         let name = key.to_lowercase();
         if TIME_LIMIT.iter().chain(&GAP).any(|known| *known == name) && value.number(env)? < 0.0 {
             return Err(value.is_not(env, &format!("a possible `{key}`")));
+        }
+        if CUTOFFS.contains(&name.as_str()) {
+            env.warn("unsupported::setting", format!("`{key}` has no effect: no solution is cut off"));
         }
         self.0.borrow_mut().insert(name, value);
         Ok(())

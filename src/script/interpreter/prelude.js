@@ -12,8 +12,20 @@
     return it instanceof Handle ? value(it) : it;
   }
 
+  // Beside anything but a string, a date is its number of milliseconds.
+  const { Date } = global;
+  const timeOf = (it, other) => (it instanceof Date && typeof other !== "string" ? it.getTime() : it);
+  const padded = (number, width = 2) => `${number}`.padStart(width, "0");
+  Date.prototype.getYear = Date.prototype.getFullYear;
+  Date.prototype.toString = Date.prototype.toLocaleString = function () {
+    const day = [this.getMonth() + 1, this.getDate(), this.getFullYear()].map((part) => padded(part));
+    const time = [this.getHours(), this.getMinutes(), this.getSeconds()].map((part) => padded(part));
+    return `${day.join("/")} ${time.join(":")} ${padded(this.getMilliseconds(), 3)}`;
+  };
+
   function add(a, b) {
     if (typeof a === "number" && typeof b === "number") return a + b;
+    [a, b] = [timeOf(a, b), timeOf(b, a)];
     a = plain(a);
     b = plain(b);
     const isText = (it) => typeof it === "string" || it instanceof Handle;
@@ -25,6 +37,7 @@
   }
 
   function equal(a, b) {
+    if (a instanceof Date && b instanceof Date) return +a === +b;
     if (typeof a === typeof b) return typeof a === "object" && a instanceof Handle && b instanceof Handle ? same(a, b) : a === b;
     // Against a number `null` is 0 and "" is none; against a string, `undefined` is its name.
     [a, b] = [plain(a), plain(b)];
@@ -47,6 +60,7 @@
       return invoke(target, method, ...(spread ? parts[0] : parts));
     }
     if (typeof target === "number" && method === "toString" && parts.length === 0) return text(target);
+    if (target === "" && method === "split") return [];
     if (typeof target?.[method] !== "function") throw new TypeError(`\`${show(target)}\` has no method \`${method}\``);
     return target[method](...parts);
   }

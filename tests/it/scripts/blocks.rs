@@ -49,7 +49,7 @@ fn sets_have_their_methods() {
     );
     assert_eq!(
         script("write(Opl.item(I, 0), Opl.ord(I, 2), Opl.nextc(I, 2), Opl.card(R), R.UB, Opl.round(-2.5))"),
-        "32333-3"
+        "32333-2"
     );
     let nested = "tuple P {int i; int j;} tuple Q {P p; {int} s;} {Q} Qs; {int} s = {4}; sorted {P} Ps;
         execute { Ps.add(2, 1); var p = Ps.add(1, 2); Qs.add(p, s); Qs.add(3, 4, s); write(Ps, Qs) }";
@@ -138,7 +138,7 @@ fn an_error_has_the_line_of_the_model() {
         ("for (var i in 1..3) {}", "script::syntax", "`..`"),
         ("fail()", "script::failed", "`fail`"),
         ("cplex.feasOpt()", "unsupported::script", "`feasOpt`"),
-        ("write(cplex.nothing)", "unsupported::script", "`nothing`"),
+        ("write(Opl.nothing)", "unsupported::script", "`nothing`"),
         ("new IloOplProfiler()", "unsupported::script", "`IloOplProfiler`"),
     ];
     for (statement, code, words) in cases {

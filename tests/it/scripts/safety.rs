@@ -10,7 +10,7 @@ const COPY: &str = "dvar int x in 1..1; execute { var from = new IloOplInputFile
 fn files_are_read_written_and_added_to() {
     let folder = Folder::with(&[("model.mod", COPY), ("in.txt", "a\r\nb\n")]);
     assert_eq!(run_in(&folder, &[]).1["status"], "feasible");
-    assert_eq!(folder.read("out.txt"), "A\nB\n0.25");
+    assert_eq!(folder.read("out.txt"), "A\nB\n\n0.25");
 }
 
 #[test]
