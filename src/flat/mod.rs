@@ -68,11 +68,6 @@ impl Column {
         }
     }
 
-    /// The value to give it where nothing else does: the nearest to zero.
-    pub fn resting_value(&self) -> f64 {
-        self.bounds.lower.max(0.0).min(self.bounds.upper)
-    }
-
     /// Its values, ascending. Callers look at the size first.
     pub fn each_value(&self) -> Vec<f64> {
         let range = || (0..self.size() as usize).map(|step| self.bounds.lower + step as f64).collect();

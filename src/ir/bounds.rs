@@ -36,6 +36,10 @@ impl Bounds {
         (self.lower..=self.upper).contains(&value)
     }
 
+    pub fn nearest_to_zero(self) -> f64 {
+        self.lower.max(self.upper.min(0.0))
+    }
+
     /// The greatest absolute value.
     pub fn magnitude(self) -> f64 {
         self.lower.abs().max(self.upper.abs())

@@ -118,7 +118,7 @@ pub(crate) struct Variable {
 impl Variable {
     /// The value to give it where nothing else does: the nearest to zero.
     pub fn resting_value(&self) -> f64 {
-        self.lower.max(self.upper.min(0.0))
+        Bounds::new(self.lower, self.upper).nearest_to_zero()
     }
 }
 

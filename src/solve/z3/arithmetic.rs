@@ -223,7 +223,7 @@ impl Arithmetic {
         if column.is_binary() {
             Some(model.eval(&truth(id), true)?.as_bool()?.into())
         } else if !self.declared[id.index()] {
-            Some(column.resting_value())
+            Some(column.bounds.nearest_to_zero())
         } else if column.integer {
             let value = model.eval(&Int::new_const(id.0), true)?;
             value.as_i64().map(|small| small as f64).or_else(|| value.to_real().simplify().approx(0).parse().ok())

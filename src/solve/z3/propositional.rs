@@ -87,7 +87,7 @@ impl Propositional {
             |atom: Atom| model.eval(&self.atoms[atom.0 as usize], true).and_then(|truth| truth.as_bool()) == Some(true);
         let value = |column: Col| {
             let Some(ladder) = self.encoder.target.ladders.get(&column) else {
-                return flat.column(column).resting_value();
+                return flat.column(column).bounds.nearest_to_zero();
             };
             let (mut low, mut high) = (0, ladder.values.len());
             while high - low > 1 {
