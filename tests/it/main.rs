@@ -10,6 +10,7 @@ mod emit_code;
 mod emit_ground;
 mod emit_z;
 mod frequency;
+mod ibm;
 mod limits;
 mod mutation;
 mod report;

@@ -90,7 +90,7 @@ pub fn column(list: &Value, member: &str) -> Vec<Value> {
     list.as_array().unwrap_or_else(|| panic!("not a list: {list}")).iter().map(|item| item[member].clone()).collect()
 }
 
-/// A case of `tests/cases/conformance`, with IBM's answer.
+/// A model of `tests/cases`, with IBM's answer.
 pub struct Case {
     pub name: String,
     /// The model, and its data if it has any.
@@ -103,10 +103,15 @@ pub struct Case {
 
 /// The conformance cases whose names start with `prefix`.
 pub fn cases(prefix: &str) -> Vec<Case> {
-    let table = std::fs::read_to_string(project("tests/cases/conformance/expected.tsv")).unwrap();
+    cases_in("conformance", prefix)
+}
+
+/// The cases in a folder of `tests/cases` whose names start with `prefix`.
+pub fn cases_in(folder: &str, prefix: &str) -> Vec<Case> {
+    let table = std::fs::read_to_string(project(&format!("tests/cases/{folder}/expected.tsv"))).unwrap();
     let case = |line: &str| {
         let [name, status, objective, file, line] = line.split('\t').collect::<Vec<_>>().try_into().unwrap();
-        let paths = ["mod", "dat"].map(|extension| project(&format!("tests/cases/conformance/{name}.{extension}")));
+        let paths = ["mod", "dat"].map(|extension| project(&format!("tests/cases/{folder}/{name}.{extension}")));
         Case {
             name: name.to_owned(),
             files: paths.into_iter().filter(|path| Path::new(path).exists()).collect(),
