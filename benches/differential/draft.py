@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -23,6 +24,22 @@ class Draft:
     def model(self) -> str:
         body = [f"  {constraint};" for constraint in self.constraints]
         return "\n".join([*self.declarations, self.objective, "subject to {", *body, "}", ""])
+
+    @property
+    def maximises(self) -> bool:
+        return self.objective.startswith("maximize")
+
+    @property
+    def numbered_constraints(self) -> list[tuple[int, str]]:
+        """Each constraint with its line."""
+        return list(enumerate(self.constraints, self.model.count("\n") - len(self.constraints)))
+
+    def save(self, stem: Path) -> list[str]:
+        """Writes the model, and its data if it has any."""
+        texts = {".mod": self.model} | ({".dat": "\n".join(self.data) + "\n"} if self.data else {})
+        for suffix, text in texts.items():
+            stem.with_suffix(suffix).write_text(text)
+        return [str(stem.with_suffix(suffix)) for suffix in texts]
 
     def declare(self, *declarations: str) -> None:
         self.declarations += [f"{declaration};" for declaration in declarations]

@@ -25,7 +25,7 @@ def affine(d: Draft, variables: list[str]) -> str:
 
 
 def piecewise(d: Draft) -> str:
-    """A repeated breakpoint makes a jump. None lies on a likely bound, where solvers differ on the sides allowed."""
+    """A repeated breakpoint makes a jump. None lies on a likely bound, where CPLEX's presolve drops one side."""
     jump = [d.number(-3, 5) + 0.375] * 2 if d.chance(0.3) else []
     points = sorted([*d.rng.sample(range(-3, 6), d.number(1, 3)), *jump])
     pieces = "".join(f"{d.number(-3, 3)} -> {point}; " for point in points)

@@ -156,8 +156,8 @@ class Constants:
             lambda: f"{d.word('h[@] m[@][1] m[@,0]' if self.derived else 'm[@][0]').replace('@', self.index())}",
             lambda: d.word("c[<@>] ord(K,<@>) card(item(K,<@>).m) item(K,@).id").replace("@", self.index()),
             lambda: f"ftoi({d.word('floor ceil trunc')}({self.real(below)}))",
-            # IBM rounds a negative half up or down by its context.
-            lambda: f"ftoi(round(abs({self.real(below)})))",
+            # Which way a negative half goes depends on whether the call is folded, and an iterator prevents that.
+            lambda: f"(sum(r0 in 1..1) ftoi(round(r0 * ({self.real(below)}))))",
             lambda: f"sgn({self.integer(below)})",
         )
 
