@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::choice::Choice;
 use super::schedule::{Contribution, Interval};
 use super::{Grounder, Result, misfit};
-use crate::instance::Host;
+use crate::instance::{Gathering, Host, Task};
 use crate::ir::{Linear, TermId};
 use crate::opl::typed::{Aggregate, Builtin, DeclId, DeclKind, Expr, ExprKind, Init, Type};
 use crate::source::Span;
@@ -158,7 +158,7 @@ impl<'a> Grounder<'a> {
 
     fn define(&mut self, decl: DeclId, offset: usize, body: &'a Expr) -> Result<()> {
         let outer = self.guards.len();
-        let items = if matches!(body.ty, Type::Array(..)) { self.items(body)? } else { vec![self.item(body)?] };
+        let items = self.forecasting(Task::Expr(body), self.instance.shape(decl)?.cells(), |this| this.items(body))?;
         if let Type::Array(..) = body.ty {
             self.check_copy(decl, items.len(), body.span)?;
         }
@@ -193,7 +193,11 @@ impl<'a> Grounder<'a> {
             }
             ExprKind::List(cells) => items = cells.iter().map(|cell| self.item(cell)).collect::<Result<_>>()?,
             ExprKind::Aggregate(Aggregate::All, generators, body) => {
-                self.for_each(generators, |this| this.item(body).map(|item| items.push(item)))?;
+                self.for_each(generators, |this| {
+                    items.push(this.item(body)?);
+                    let sizes = [items.len() - 1, items.len()];
+                    this.evaluator.check_growth(sizes, generators, Gathering::Cells(1), expr.span)
+                })?;
             }
             ExprKind::Call(Builtin::Append, parts) => {
                 for part in parts {

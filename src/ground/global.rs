@@ -29,7 +29,9 @@ impl<'a> Grounder<'a> {
             (B::Lex | B::StrictLex, [a, b]) => self.lex(a, b, builtin == B::StrictLex),
             (B::Allowed, [tuples, columns @ ..]) => self.allowed(tuples, columns),
             (B::Forbidden, [tuples, columns @ ..]) => self.allowed(tuples, columns).map(|term| self.terms.not(term)),
-            (B::SubCircuit, [array]) => self.numbers(array).map(|successors| self.circuit(&successors, true)),
+            (B::SubCircuit, [array]) => {
+                self.numbers(array).and_then(|successors| self.circuit(&successors, true, array.span))
+            }
             (B::Circuit, [array]) => self.indexed_circuit(array),
             _ => self.scheduling_constraint(builtin, arguments, whole),
         }
@@ -166,17 +168,20 @@ impl<'a> Grounder<'a> {
         let (cells, indices) = (self.table_items(&table)?, table.indices());
         if let Set::Range(low, _) = *indices {
             let shifted = cells.into_iter().map(|cell| Ok(self.terms.offset(cell.number(array.span)?, -low as f64)));
-            return shifted.collect::<Result<Vec<_>>>().map(|successors| self.circuit(&successors, false));
+            return shifted
+                .collect::<Result<Vec<_>>>()
+                .and_then(|successors| self.circuit(&successors, false, array.span));
         }
         let (rows, inside) = self.pointing(&cells, &indices, array.span)?;
         let successors: Vec<TermId> = rows.iter().map(|row| self.which(row)).collect();
-        let circuit = self.circuit(&successors, false);
+        let circuit = self.circuit(&successors, false, array.span)?;
         Ok(self.terms.and([inside, circuit]))
     }
 
     /// The successors, counted from 0, make one cycle; where `partial`, a node may stay out as its own successor.
     /// A walk from a node of the cycle must not be back before it has had time to visit them all.
-    fn circuit(&mut self, successors: &[TermId], partial: bool) -> TermId {
+    fn circuit(&mut self, successors: &[TermId], partial: bool, span: Span) -> Result<TermId> {
+        self.make_room(successors.len().saturating_mul(successors.len()), span)?;
         let last = successors.len() as f64 - 1.0;
         let mut parts: Vec<TermId> = successors.iter().map(|&next| self.terms.within(next, 0.0, last)).collect();
         parts.push(self.terms.all_different(successors.iter().copied()));
@@ -196,6 +201,6 @@ impl<'a> Grounder<'a> {
             let away = self.terms.compare(at, Relation::NotEqual, root);
             parts.push(self.terms.implies(early, away));
         }
-        self.terms.and(parts)
+        Ok(self.terms.and(parts))
     }
 }

@@ -8,6 +8,7 @@ mod array;
 mod choice;
 mod condition;
 mod declare;
+mod forecast;
 mod function;
 mod global;
 mod number;
@@ -26,13 +27,13 @@ pub(crate) use self::sensitivity::sensitivity;
 
 use self::array::{Item, Store};
 use self::schedule::Schedule;
-use crate::instance::{Evaluator, Host, Instance};
+use crate::instance::{Evaluator, Host, Instance, Task};
 use crate::ir::{
     BindingId, Constraint, Objective, Origin, Origins, Output, Problem, Role, Sort, StatementInfo, TermId, Terms,
     VarId, Variable,
 };
 use crate::opl::typed::{self, DeclId, Expr, Model, Statement};
-use crate::source::{Context, Diagnostic, Diagnostics, Limit, Span};
+use crate::source::{Context, Diagnostic, Diagnostics, Forecast, Limit, Span};
 
 type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
@@ -89,12 +90,21 @@ struct Grounder<'a> {
     /// What gives helper variables their meaning, by the place that needed them.
     definitions: Vec<(Span, TermId)>,
     schedule: Schedule,
+    /// The tasks in progress, outermost first.
+    forecasts: Vec<(Task<'a>, Forecast)>,
+    /// The summands of the sum that a loop is building, which are no terms yet.
+    open_summands: usize,
     errors: Diagnostics,
 }
 
 impl<'a> Host<'a> for Grounder<'a> {
     fn evaluator(&mut self) -> &mut Evaluator<'a> {
         &mut self.evaluator
+    }
+
+    #[inline]
+    fn before_pass(&mut self) -> Result<()> {
+        self.count_pass()
     }
 }
 
@@ -117,6 +127,8 @@ impl<'a> Grounder<'a> {
             guards: Vec::new(),
             definitions: Vec::new(),
             schedule: Schedule::new(),
+            forecasts: Vec::new(),
+            open_summands: 0,
             errors: Diagnostics::default(),
         }
     }
@@ -144,7 +156,8 @@ impl<'a> Grounder<'a> {
     }
 
     fn objective(&mut self, objective: &'a typed::Objective) -> Result<Objective> {
-        let criteria = objective.criteria.iter().map(|criterion| self.number(criterion)).collect::<Result<_>>()?;
+        let criterion = |expr| self.forecasting(Task::Expr(expr), 1, |this| this.number(expr));
+        let criteria = objective.criteria.iter().map(criterion).collect::<Result<_>>()?;
         let defined = self.terms.and(self.guards.drain(..));
         if self.terms.as_truth(defined) != Some(true) {
             let origin = self.implicit_origin(objective.span, Role::Objective);

@@ -114,7 +114,13 @@ impl<'a> Grounder<'a> {
         sum: &mut Linear,
     ) -> Result<()> {
         match aggregate {
-            Aggregate::Sum => self.for_each(generators, |this| this.accumulate(body, coefficient, sum))?,
+            Aggregate::Sum => {
+                let (outer, first) = (self.open_summands, sum.len());
+                self.for_each(generators, |this| {
+                    this.accumulate(body, coefficient, sum).map(|()| this.open_summands = outer + sum.len() - first)
+                })?;
+                self.open_summands = outer;
+            }
             Aggregate::Prod => {
                 let mut product = self.terms.constant(1.0);
                 self.for_each(generators, |this| {

@@ -1,16 +1,11 @@
 //! Constraint statements: one constraint for each instance, with its origin.
 
 use super::{Grounder, Result};
-use crate::instance::{Evaluator, Host};
+use crate::instance::{Host, Task};
 use crate::ir::{BindingId, Constraint, Origin, Role, StatementId, StatementInfo, TermId};
-use crate::opl::typed::{Expr, Generator, LocalId, Pattern, Statement, StatementKind};
-use crate::source::{Diagnostic, Limit};
+use crate::opl::typed::{Expr, Generator, LocalId, Statement, StatementKind};
+use crate::source::Diagnostic;
 use crate::value::Value;
-
-/// When a statement has used one part in `SHARE` of the limit on size, in at least `SAMPLE` constraints, the rest
-/// are counted before any more are built.
-const SHARE: u64 = 16;
-const SAMPLE: usize = 32;
 
 /// A model that gets to `LARGE` constraints is given room for `MANY`.
 const LARGE: usize = 1 << 14;
@@ -50,10 +45,7 @@ impl<'a> Grounder<'a> {
     /// Adds the constraints of the statements, and their errors.
     pub(super) fn statements(&mut self, statements: &'a [Statement]) {
         let mut chain = Chain::new();
-        let count_after = (self.cx.limits.get(Limit::GroundSize) / SHARE) as usize;
         for statement in statements {
-            let (first, size) = (self.constraints.len(), self.terms.size());
-            let mut foreseen = false;
             self.for_each_instance(statement, &mut |this, leaf| {
                 let term = this.instance_of(leaf.expr)?;
                 let origin = Origin { statement: leaf.id, bindings: this.bindings(&leaf.locals, &mut chain) };
@@ -61,12 +53,7 @@ impl<'a> Grounder<'a> {
                 if this.constraints.len() == LARGE {
                     this.expect_many();
                 }
-                let (count, grown) = (this.constraints.len() - first, this.terms.size() - size);
-                if !foreseen && count + grown > count_after && count >= SAMPLE {
-                    foreseen = true;
-                    this.foresee(statement, grown / count)?;
-                }
-                if count.is_multiple_of(64) { this.make_room(0, leaf.expr.span) } else { Ok(()) }
+                if this.constraints.len().is_multiple_of(64) { this.make_room(0, leaf.expr.span) } else { Ok(()) }
             });
         }
     }
@@ -75,7 +62,7 @@ impl<'a> Grounder<'a> {
     pub(super) fn for_each_instance(&mut self, statement: &'a Statement, visit: &mut Visit<'_, 'a>) {
         if !self.errors.is_full() && !self.errors.last().is_some_and(ends_grounding) {
             let mut plans = self.plan(std::slice::from_ref(statement), &[], None);
-            let result = self.run_plans(&mut plans, visit);
+            let result = self.forecasting(Task::Statement(statement), 1, |this| this.run_plans(&mut plans, visit));
             self.errors.take(result);
         }
     }
@@ -95,7 +82,7 @@ impl<'a> Grounder<'a> {
                 }
                 StatementKind::Forall(generators, body) => {
                     let mut locals = locals.to_vec();
-                    generators.iter().for_each(|generator| bound_names(&generator.pattern, &mut locals));
+                    locals.extend(generators.iter().flat_map(|generator| generator.pattern.locals()));
                     Step::Forall(generators, self.plan(body, &locals, labelled))
                 }
                 StatementKind::If(condition, then, otherwise) => {
@@ -146,22 +133,6 @@ impl<'a> Grounder<'a> {
         self.terms.reserve(4 * MANY);
     }
 
-    /// Refuses a statement that is on course to pass the limit by far, before it takes the memory.
-    fn foresee(&self, statement: &'a Statement, terms_each: usize) -> Result<()> {
-        let limit = self.cx.limits.get(Limit::GroundSize);
-        let most = limit.min(2 * limit / terms_each.max(1) as u64);
-        let mut count = 0;
-        match count_instances(&mut Evaluator::new(self.instance), statement, &mut count, most) {
-            Err(error) if ends_grounding(&error) => Err(error),
-            _ if count > most => {
-                let what = format!("the size of this statement, which has over {most} constraints,");
-                Err(self.cx.limits.exceeded(Limit::GroundSize, &what).at(statement.span))
-            }
-            // Any other error comes again when grounding gets that far.
-            _ => Ok(()),
-        }
-    }
-
     /// The constraint for the current bindings, with its guards.
     fn instance_of(&mut self, expr: &'a Expr) -> Result<TermId> {
         self.guards.clear();
@@ -193,43 +164,4 @@ impl<'a> Grounder<'a> {
 /// Whether the same error would meet every later statement, or would cost as much each time.
 pub(super) fn ends_grounding(error: &Diagnostic) -> bool {
     error.is_stop() || error.code.starts_with("limit::")
-}
-
-fn bound_names(pattern: &Pattern, locals: &mut Vec<LocalId>) {
-    match pattern {
-        Pattern::Bind(local) => locals.push(*local),
-        Pattern::Equal(_) => {}
-        Pattern::Tuple(fields) => fields.iter().for_each(|field| bound_names(field, locals)),
-    }
-}
-
-/// Adds the number of a statement's constraints to `count`. Stops, and returns false, once that is past `most`.
-fn count_instances<'a>(
-    evaluator: &mut Evaluator<'a>,
-    statement: &'a Statement,
-    count: &mut u64,
-    most: u64,
-) -> Result<bool> {
-    // An innermost loop that skips nothing is counted without being run.
-    if let StatementKind::Forall(generators, body) = &statement.kind
-        && let [Generator { pattern: Pattern::Bind(_), filter: None, set, .. }] = &generators[..]
-        && body.iter().all(|inner| matches!(inner.kind, StatementKind::Constraint(_)))
-    {
-        *count = count.saturating_add(evaluator.set(set)?.len().saturating_mul(body.len()) as u64);
-        return Ok(*count <= most);
-    }
-    let mut count_all = |evaluator: &mut Evaluator<'a>, body: &'a [Statement]| {
-        body.iter().try_fold(true, |go_on, inner| Ok(go_on && count_instances(evaluator, inner, count, most)?))
-    };
-    match &statement.kind {
-        StatementKind::Constraint(_) => {
-            *count += 1;
-            Ok(*count <= most)
-        }
-        StatementKind::Forall(generators, body) => evaluator.for_each_while(generators, |inner| count_all(inner, body)),
-        StatementKind::If(condition, then, otherwise) => {
-            let chosen = if evaluator.truth(condition)? { then } else { otherwise };
-            count_all(evaluator, chosen)
-        }
-    }
 }

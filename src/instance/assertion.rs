@@ -1,13 +1,13 @@
 //! Runs `assert`.
 
-use super::{Evaluator, Host, Instance, Result};
+use super::{Evaluator, Host, Instance, Result, Task};
 use crate::opl::typed::{DeclId, Expr, ExprKind, Statement, StatementKind};
 use crate::source::Diagnostic;
 
 impl Instance {
     /// Runs an `assert`. The error names the first indices at which it fails.
     pub fn assert(&self, statement: &Statement) -> Result<()> {
-        check(&mut Evaluator::new(self), statement, None)
+        Evaluator::new(self).performing(Task::Statement(statement), |evaluator| check(evaluator, statement, None))
     }
 }
 

@@ -8,6 +8,7 @@ mod assertion;
 mod change;
 mod dat;
 mod eval;
+mod initialiser;
 mod layout;
 mod load;
 mod project;
@@ -25,14 +26,14 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use change::Bounds;
 pub(crate) use dat::{Document, Item, Node, NodeKind};
-pub(crate) use eval::{Evaluator, Host};
+pub(crate) use eval::{Evaluator, Gathering, Host, Loops, Task};
 pub(crate) use load::DataSources;
 pub(crate) use project::Project;
 pub(crate) use reads::Reads;
 pub(crate) use solved::{Row, Sensitivity};
 pub(crate) use write::{DataFormat, Selection, write_data};
 
-use crate::opl::typed::{Data, DeclId, DeclKind, Init, Model, Type};
+use crate::opl::typed::{Data, DeclId, DeclKind, Init, Model};
 use crate::source::{Context, Diagnostic, Limit};
 use crate::value::{Array, Shape, Value};
 
@@ -131,47 +132,12 @@ impl Instance {
         let (decl, shape) = (self.model.decl(id), self.shape(id)?);
         match &decl.kind {
             DeclKind::Data(Data { init: Init::External, .. }) => Err(load::missing(decl)),
-            DeclKind::Data(data) => self.initialise(Evaluator::initialising(self, id), id, shape, Some(data)),
-            DeclKind::Expression(_) => self.initialise(Evaluator::new(self), id, shape, None),
+            DeclKind::Data(data) => Evaluator::initialising(self, id).initialise(id, shape, &data.init),
+            DeclKind::Expression(init) => Evaluator::new(self).initialise(id, shape, init),
             DeclKind::Variable(_) | DeclKind::Label => {
                 Err(Diagnostic::error("data::not_solved", format!("`{}` has no value without a solution", decl.name)))
             }
         }
-    }
-
-    fn initialise<'a>(
-        &'a self,
-        mut evaluator: Evaluator<'a>,
-        id: DeclId,
-        shape: &Shape,
-        data: Option<&'a Data>,
-    ) -> Result<Value> {
-        let decl = self.model.decl(id);
-        let mut cells = vec![evaluator.default(&decl.element)?; shape.cells()];
-        evaluator.for_each_cell(id, |evaluator, offset, expr| {
-            let value = evaluator.eval(expr)?;
-            let (given, wanted) = match &expr.ty {
-                Type::Array(..) if value.cells().len() == cells.len() => (value.cells(), cells.len()),
-                Type::Array(indices, _) => {
-                    let rest = &shape.0[shape.0.len().saturating_sub(indices.len())..];
-                    (value.cells(), Shape(rest.to_vec()).cells())
-                }
-                _ => (std::slice::from_ref(&value), 1),
-            };
-            if given.len() != wanted || offset + wanted > cells.len() {
-                let message =
-                    format!("this array has {}, but `{}` needs {wanted}", plural(given.len(), "cell"), decl.name);
-                return Err(evaluator.locate(Diagnostic::error("data::wrong_size", message), expr.span));
-            }
-            for (cell, value) in cells[offset..].iter_mut().zip(given) {
-                *cell = match data {
-                    Some(data) => evaluator.store(value.clone(), &decl.element, data, expr.span)?,
-                    None => evaluator.conform(value.clone(), &decl.element, expr.span)?,
-                };
-            }
-            Ok(())
-        })?;
-        Ok(whole(shape, cells))
     }
 }
 

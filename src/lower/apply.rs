@@ -1,6 +1,7 @@
 //! Application of functions and relations.
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::membership::sides;
 use super::symbol::{Entry, Overlap, Rule, Symbol};
 use crate::ir::{Linear, Relation, Sort, TermId};

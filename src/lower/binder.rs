@@ -3,8 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::halt::{Halt, Result};
 use super::logic::Truth;
-use super::lowerer::{Halt, Lowerer, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Closure, Entry, Finite, Overlap, Rule, Symbol};
 use crate::ir::{self, Bounds, TermId};
 use crate::source::Pace;
@@ -56,7 +57,7 @@ impl<'a> Lowerer<'a> {
                 return Ok(true);
             }
         }
-        let [step, inner @ ..] = steps else { return (run.visit)(self, so_far) };
+        let [step, inner @ ..] = steps else { return self.count_pass().and_then(|()| (run.visit)(self, so_far)) };
         let (slot, set) = &run.binder.declared[step.name];
         let found = self.attempt(|this| this.candidates(*slot, set, &step.narrowing));
         let (candidates, defined) = found.map_err(|halt| halt.at(set))?;
@@ -81,17 +82,7 @@ impl<'a> Lowerer<'a> {
 
     /// The values that one name can take. No two that are present are equal.
     fn candidates(&mut self, slot: Slot, set: &Node, narrowing: &Narrowing) -> Result<Vec<Entry>> {
-        let is_data = |node: &Node| self.is_data(node);
-        let narrows_by_data = match narrowing {
-            Narrowing::None => true,
-            Narrowing::Equal(node) | Narrowing::Within(node) => is_data(node),
-            Narrowing::Between { low, high } => low.iter().chain(high).all(|(node, _)| is_data(node)),
-            Narrowing::Lookup(lookup) => {
-                is_data(&lookup.set)
-                    && lookup.keys.iter().all(|(key, wanted)| is_data(wanted) && self.reads_only(key, slot))
-            }
-        };
-        if narrows_by_data && self.is_data(set) {
+        if self.is_known_loop(slot, set, narrowing) {
             let (candidates, declared) = self.machine.candidates(slot, set, narrowing)?;
             let all = self.certain(&candidates)?;
             if let Set::Range(..) = *candidates {
@@ -114,6 +105,21 @@ impl<'a> Lowerer<'a> {
             None => self.list(&declared)?,
         };
         Ok(self.distinct(&candidates)?.entries.clone())
+    }
+
+    /// Whether the data alone say which values a name takes.
+    pub fn is_known_loop(&self, slot: Slot, set: &Node, narrowing: &Narrowing) -> bool {
+        let is_data = |node: &Node| self.is_data(node);
+        let narrows_by_data = match narrowing {
+            Narrowing::None => true,
+            Narrowing::Equal(node) | Narrowing::Within(node) => is_data(node),
+            Narrowing::Between { low, high } => low.iter().chain(high).all(|(node, _)| is_data(node)),
+            Narrowing::Lookup(lookup) => {
+                is_data(&lookup.set)
+                    && lookup.keys.iter().all(|(key, wanted)| is_data(wanted) && self.reads_only(key, slot))
+            }
+        };
+        narrows_by_data && is_data(set)
     }
 
     /// Whether a node is data once `slot` is.

@@ -4,8 +4,9 @@
 
 use std::rc::Rc;
 
+use super::halt::{Halt, Result};
 use super::logic::Truth;
-use super::lowerer::{Halt, Lowerer, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Choices, Entry, Symbol};
 use crate::ir::{Relation, TermId};
 use crate::z::eval::Value;

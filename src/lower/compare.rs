@@ -1,6 +1,7 @@
 //! Equality and order of values of any type, and choice among them.
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Entry, Rule, Symbol};
 use crate::ir::{Linear, Relation, TermId};
 use crate::z::eval::Value;

@@ -1,6 +1,7 @@
 //! The value of an expression.
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Entry, Overlap, Rule, Symbol, all_known};
 use crate::z::eval::Value;
 use crate::z::resolved::{GlobalId, Grade, Kind, Meaning, Node, Slot};

@@ -7,10 +7,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Entry, Finite, Overlap, Rule, Symbol};
 use crate::ir::{Bounds, TermId};
-use crate::source::{Diagnostic, Limit};
+use crate::source::Limit;
 use crate::z::eval::{Set, Value};
 use crate::z::tree::{Arrow, Toolkit};
 
@@ -81,12 +82,17 @@ impl Lowerer<'_> {
     }
 
     pub fn afford(&mut self, size: usize) -> Result<()> {
+        self.check_size(size).and_then(|()| self.spend(size))
+    }
+
+    fn check_size(&self, size: usize) -> Result<()> {
         let within = self.cx.limits.check(Limit::SetSize, size as u64, || format!("a set of {size} elements"));
-        within.map_err(Halt::Unlistable).and_then(|()| self.spend(size))
+        within.map_err(Halt::Unlistable)
     }
 
     pub fn certain(&mut self, set: &Set) -> Result<Vec<Entry>> {
-        self.afford(set.len())?;
+        self.check_size(set.bulk())?;
+        self.spend(set.len())?;
         Ok(set.iter().map(|value| Entry { present: self.yes, value: Symbol::Known(value) }).collect())
     }
 
@@ -145,7 +151,7 @@ impl Lowerer<'_> {
                 Ok(self.merged(inside, all.overlap))
             }
             Rule::Clauses(id, earlier) => self.defined_on(*id, earlier.len()).and_then(|all| self.graph(set, &all)),
-            Rule::Anything | Rule::Reals(..) | Rule::Function(_) => Err(endless()),
+            Rule::Anything | Rule::Reals(..) | Rule::Function(_) => Err(Halt::endless()),
         }
     }
 
@@ -192,7 +198,7 @@ impl Lowerer<'_> {
                 let base = self.carrier(base)?;
                 self.call(T::Iseq, &[base]).and_then(|all| self.list(&all))?.entries.clone()
             }
-            (T::Seq | T::Seq1 | T::ReflexiveClosure, _) => return Err(endless()),
+            (T::Seq | T::Seq1 | T::ReflexiveClosure, _) => return Err(Halt::endless()),
             _ => return self.on_sets(function, operands),
         };
         Ok(Finite::new(self.keep_members(candidates, &[], set, true)?, Overlap::NoElement))
@@ -215,9 +221,4 @@ impl Lowerer<'_> {
         }
         Ok(Symbol::Known(elements.into_iter().collect::<Set>().into()))
     }
-}
-
-pub(super) fn endless() -> Halt {
-    let error = Diagnostic::error("z::unbounded", "the elements of an infinite set are needed here");
-    Halt::Unlistable(error.help("only membership of an infinite set can be tested"))
 }

@@ -1,6 +1,7 @@
 //! Predicates, in the evaluator's logic of three values.
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::symbol::Symbol;
 use crate::ir::{self, TermId};
 use crate::z::eval::{self, Stop};

@@ -7,89 +7,45 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::clauses::Calls;
-use super::symbol::{Finite, Symbol};
+use super::halt::{Halt, Result};
+use super::symbol::{Entry, Finite, Symbol};
 use crate::ir::{self, Bounds, Relation, Sort, Term, TermId, Terms, VarId};
-use crate::source::{Context, Diagnostic, Limit};
+use crate::source::{Context, Diagnostic, Forecast, Limit};
 use crate::z::Tolerance;
-use crate::z::eval::{Machine, Set, Stop};
+use crate::z::eval::{Machine, Set};
 use crate::z::resolved::{GlobalId, Grade, Node, Program, Slot};
-
-pub(super) type Result<T> = std::result::Result<T, Halt>;
-
-const UNBOUNDED: &str = "unsupported::unbounded";
-
-/// Why there is no symbol.
-#[derive(Debug)]
-pub(super) enum Halt {
-    /// The value is undefined for every assignment.
-    Undefined,
-    /// A set is infinite, too large, or has no bound that is known yet.
-    Unlistable(Diagnostic),
-    /// This definition called itself without coming nearer to an end.
-    Stalled(GlobalId),
-    Error(Diagnostic),
-}
-
-impl From<Stop> for Halt {
-    fn from(stop: Stop) -> Halt {
-        match stop {
-            Stop::Undefined(_) => Halt::Undefined,
-            stop if stop.is_unlistable() => Halt::Unlistable(stop.into()),
-            Stop::Error(error) => Halt::Error(error),
-        }
-    }
-}
-
-impl From<Diagnostic> for Halt {
-    fn from(error: Diagnostic) -> Halt {
-        Halt::Error(error)
-    }
-}
-
-impl From<Halt> for Diagnostic {
-    fn from(halt: Halt) -> Diagnostic {
-        match halt {
-            Halt::Unlistable(error) | Halt::Error(error) => error,
-            Halt::Undefined | Halt::Stalled(_) => Diagnostic::internal(format!("lowering stopped with {halt:?}")),
-        }
-    }
-}
-
-impl Halt {
-    pub fn unsupported(what: &str) -> Halt {
-        Diagnostic::error("unsupported::feature", format!("solving with {what} is not supported")).into()
-    }
-
-    /// An operand of a kind that the type checker rules out.
-    pub fn mistyped(expected: &str) -> Halt {
-        Diagnostic::internal(format!("lowering needs {expected} here")).into()
-    }
-
-    /// A set runs up to a variable that has no bound.
-    pub fn unbounded() -> Halt {
-        let message = "solving with a set that runs up to a variable without a bound is not supported";
-        Halt::Unlistable(
-            Diagnostic::error(UNBOUNDED, message).help("declare the variable in a range, as in `x : 0 .. n`"),
-        )
-    }
-
-    /// Whether it is about a set that the evaluator cannot list either.
-    pub fn is_endless(&self) -> bool {
-        matches!(self, Halt::Unlistable(error) if error.code != UNBOUNDED)
-    }
-
-    pub fn at(self, node: &Node) -> Halt {
-        match self {
-            Halt::Unlistable(error) => Halt::Unlistable(error.at(node.span)),
-            Halt::Error(error) => Halt::Error(error.at(node.span)),
-            other => other,
-        }
-    }
-}
 
 /// A result, unless there never is one, and when it is defined.
 pub(super) type Partial<T> = (Option<T>, TermId);
+
+/// The calls in progress, and the results of those that are done.
+#[derive(Default)]
+pub(super) struct Calls {
+    depth: usize,
+    /// Of recursive definitions only, innermost last.
+    pub active: Vec<(GlobalId, Vec<Symbol>)>,
+    pub results: FxHashMap<(GlobalId, Vec<Symbol>), Partial<Option<Entry>>>,
+    pub recursive: FxHashMap<GlobalId, bool>,
+}
+
+impl Calls {
+    /// An unoptimised build takes some tens of kilobytes of stack for a call.
+    const DEEPEST: usize = 5_000;
+
+    fn enter(&mut self) -> Result<()> {
+        if self.depth == Self::DEEPEST {
+            let error =
+                Diagnostic::error("z::runaway", format!("unrolled, the recursion is {} calls deep", self.depth));
+            return Err(error.help("check that each call comes nearer to a clause that ends it").into());
+        }
+        self.depth += 1;
+        Ok(())
+    }
+
+    fn leave(&mut self) {
+        self.depth -= 1;
+    }
+}
 
 pub(super) struct Lowerer<'a> {
     pub cx: &'a Context,
@@ -117,7 +73,9 @@ pub(super) struct Lowerer<'a> {
     /// The transitive closure behind each reflexive one.
     pub closures: FxHashMap<Symbol, Partial<Symbol>>,
     pub calls: Calls,
-    steps: u64,
+    pub steps: u64,
+    /// The predicate that is being lowered, and how it grows.
+    pub forecast: Option<(&'a Node, Forecast)>,
     /// The steps of loops over ranges so far, by which their pace is measured.
     pub range_steps: u64,
 }
@@ -144,6 +102,7 @@ impl<'a> Lowerer<'a> {
             closures: FxHashMap::default(),
             calls: Calls::default(),
             steps: 0,
+            forecast: None,
             range_steps: 0,
         }
     }
@@ -320,9 +279,15 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Starts the count of steps afresh, for one predicate.
-    pub fn start_predicate(&mut self) {
+    pub fn start_predicate(&mut self, node: Option<&'a Node>) {
         self.steps = 0;
+        self.forecast = node.map(|node| (node, Forecast::new(&self.cx.limits, self.work_done())));
         self.machine.allow(u64::MAX);
+    }
+
+    /// What a [`Forecast`] watches: the steps and the terms, each of which is limited.
+    pub fn work_done(&self) -> u64 {
+        self.steps.saturating_add(self.terms.size() as u64)
     }
 
     /// Counts work before it is done, and looks at the clock and the arena now and then.

@@ -1,8 +1,10 @@
 //! Membership and inclusion, without listing a set that is known by a rule.
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Closure, Entry, Finite, Overlap, Rule, Symbol};
 use crate::ir::{Relation, Sort, TermId};
+use crate::source::Forecast;
 use crate::z::eval::{Described, Set, Value};
 use crate::z::tree::{Arrow, Toolkit};
 
@@ -84,7 +86,11 @@ impl Lowerer<'_> {
     /// When every item passes. As in the evaluator, a test need not be defined once an earlier one has failed.
     pub fn all<T>(&mut self, items: &[T], mut test: impl FnMut(&mut Self, &T) -> Result<TermId>) -> Result<TermId> {
         let mut parts = Vec::with_capacity(items.len());
+        let mut forecast = Forecast::new(&self.cx.limits, self.work_done());
         for item in items {
+            if forecast.count_pass(self.work_done()) {
+                forecast.check(&self.cx.limits, items.len() as f64, "predicate")?;
+            }
             let (part, defined) = self.attempt(|this| test(this, item))?;
             if defined != self.yes {
                 let reached = self.terms.and(parts.drain(..));

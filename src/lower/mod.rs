@@ -9,6 +9,8 @@ mod choices;
 mod clauses;
 mod compare;
 mod expression;
+mod forecast;
+mod halt;
 mod listing;
 mod logic;
 mod lowerer;
@@ -20,17 +22,20 @@ mod statements;
 mod symbol;
 #[cfg(test)]
 mod tests;
+mod unroll;
 mod variables;
 
 use std::sync::Arc;
 
-use lowerer::{Halt, Lowerer};
+use halt::Halt;
+use lowerer::Lowerer;
 use symbol::Symbol;
 
 use crate::ir::{BindingId, Constraint, Objective, Origin, Origins, Problem, Role, StatementInfo, TermId};
 use crate::source::{Context, Diagnostic, Diagnostics};
 use crate::value::Sense;
 use crate::z::Checker;
+use crate::z::resolved::Meaning;
 
 /// A specification, over the variables of a model.
 pub(crate) struct Lowered {
@@ -98,7 +103,8 @@ impl Lowerer<'_> {
     fn objective(&mut self, sense: Sense, origins: &mut Origins, lowered: &mut Lowered) -> Result<(), Diagnostic> {
         let Some(id) = self.program.objective else { return Ok(()) };
         let span = self.program.globals[id].span;
-        self.start_predicate();
+        let definition = if let Meaning::Equal(node) = &self.program.globals[id].meaning { Some(node) } else { None };
+        self.start_predicate(definition);
         let criteria = self.attempt(|this| this.global(id).and_then(|value| this.criteria(&value, sense)));
         let (criteria, defined) = criteria.map_err(|halt| Diagnostic::from(halt).at(span))?;
         lowered.objective = criteria.unwrap_or_else(|| vec![self.terms.constant(0.0)]);

@@ -1,6 +1,7 @@
 //! Arithmetic.
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Entry, Symbol};
 use crate::ir::{Function, Linear, Relation, Sort, TermId, is_integer};
 use crate::source::Diagnostic;

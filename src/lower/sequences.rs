@@ -3,7 +3,8 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::membership::column;
 use super::symbol::{Entry, Finite, Overlap, Sparse, Symbol};
 use crate::ir::{self, TermId};

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::lowerer::{Halt, Lowerer, Result};
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::membership::{column, sides};
 use super::symbol::{Entry, Finite, Overlap, Rule, Symbol};
 use crate::ir::{Relation, TermId};

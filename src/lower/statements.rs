@@ -1,7 +1,8 @@
 //! From the conjuncts of the problem schema to constraints: one for each binding of the `∀`s around a predicate.
 
+use super::halt::{Halt, Result};
 use super::logic::Truth;
-use super::lowerer::{Halt, Lowerer, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Rule, Symbol};
 use crate::ir::{self, BindingId, Constraint, Origin, Origins, StatementId, StatementInfo, TermId};
 use crate::source::{Diagnostic, Diagnostics};
@@ -75,7 +76,7 @@ impl<'a> Lowerer<'a> {
         // An equation that fixes a name holds if the name has a value, which its declaration asks.
         let is_implied =
             |conjunct: &Conjunct| matches!(conjunct.role, Role::Defines(id) if program.globals[id].declared.is_some());
-        let conjuncts: Vec<&Conjunct> = program.problem.iter().filter(|conjunct| !is_implied(conjunct)).collect();
+        let conjuncts: Vec<&'a Conjunct> = program.problem.iter().filter(|conjunct| !is_implied(conjunct)).collect();
         let outline = |conjunct: &&'a Conjunct| {
             let role = if matches!(conjunct.role, Role::Declares(_)) { ir::Role::Domain } else { ir::Role::Written };
             let around = StatementInfo { span: conjunct.node.span, label: None, names: Vec::new(), role };
@@ -109,12 +110,12 @@ impl<'a> Lowerer<'a> {
 
     fn conjunct(
         &mut self,
-        conjunct: &Conjunct,
+        conjunct: &'a Conjunct,
         outline: &Outline,
         origins: &mut Origins,
         absorb: bool,
     ) -> Result<Vec<Constraint>> {
-        self.start_predicate();
+        self.start_predicate(Some(&conjunct.node));
         let mut sink = Sink { origins, constraints: Vec::new() };
         let declares = declares_variable(self.program, conjunct);
         match self.instances(outline, self.yes.into(), BindingId::NONE, &mut sink) {

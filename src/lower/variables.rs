@@ -1,6 +1,9 @@
 //! The decision variables: as unknowns of the IR, and as values of Z.
 
-use super::lowerer::{Halt, Lowerer, Result};
+use rustc_hash::FxHashMap;
+
+use super::halt::{Halt, Result};
+use super::lowerer::Lowerer;
 use super::symbol::{Entry, Overlap, Symbol};
 use crate::ir::{self, Cell, Output, Problem, Relation, Sort, TermId};
 use crate::source::{Context, Diagnostic, Limit};
@@ -51,12 +54,13 @@ pub(super) fn unconstrained(cx: &Context, layout: &Layout) -> std::result::Resul
 impl Lowerer<'_> {
     /// Gives each decision variable the value that the outputs of its name make.
     pub fn assign(&mut self, checker: &Checker, outputs: &[Output]) -> Result<()> {
+        let outputs: FxHashMap<_, _> = outputs.iter().map(|output| (&output.variable.name, output)).collect();
         for (id, global) in self.program.globals.iter().enumerate() {
             let Meaning::Variable(position) = global.meaning else { continue };
             let name = &checker.layout()[position].name;
-            let output = outputs.iter().find(|output| output.variable.name == *name);
+            let output = outputs.get(name);
             let output = output.ok_or_else(|| Diagnostic::internal(format!("the problem has no output `{name}`")))?;
-            self.start_predicate();
+            self.start_predicate(None);
             let import = |cell: &value::Value| checker.cell(position, cell).ok_or_else(|| Halt::mistyped("a cell"));
             let cells = self.cells(output, &import)?;
             let offsets: Vec<Value> = (0..cells.len()).map(|offset| Value::Int(offset as i64)).collect();

@@ -11,7 +11,7 @@ use crate::check::Explanation;
 use crate::instance::Sensitivity;
 use crate::ir::{Point, Problem, VarId};
 use crate::solve::{self, Event, Outcome};
-use crate::source::{Context, Deadline, Diagnostic, Diagnostics, STACK_SIZE};
+use crate::source::{Context, Deadline, Diagnostic, Diagnostics, deep_thread};
 use crate::value::{Layout, Value};
 use crate::z::{self, Checker, Verdict, Verified, Violation};
 
@@ -81,7 +81,7 @@ impl<'a> Posed<'a> {
             if observer.wants_provisional() {
                 let review = || self.review(&self.cx.until(reviewing.clone()), candidates, options, observer);
                 // Without the thread there are no provisional results, and the final one is the same.
-                let _ = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, review);
+                let _ = deep_thread().spawn_scoped(scope, review);
             }
             let outcome = solve::solve(&self.problem, &engines, &mut |event| {
                 let mut now =

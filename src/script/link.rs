@@ -14,7 +14,7 @@ use super::session::{Env, Session};
 use super::{Host, Result, budget};
 use crate::instance::DataSources;
 use crate::opl::typed::Model;
-use crate::source::{Context, Diagnostic, Limit, STACK_SIZE, Span};
+use crate::source::{Context, Diagnostic, Limit, Span, deep_thread};
 
 /// How long past its limit a script has to notice that it must stop.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -65,7 +65,7 @@ pub(super) fn serve<T: Send + 'static>(
 ) -> Result<T> {
     let (sender, messages) = sync_channel(1024);
     let (own, model, data) = (cx.clone(), model.clone(), data.clone());
-    let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(move || {
+    let thread = deep_thread().spawn(move || {
         let session = Rc::new(Session::new(own, model, Link(sender), may_write));
         let env = Env { session: &session, scripts: &OnDemand::default() };
         let result = work(env, &Opl::top(&session, data))?;

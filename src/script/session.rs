@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::budget::Budget;
 use super::files::Files;
@@ -30,11 +30,13 @@ pub(super) struct Session {
     /// JavaScript makes a string of every index. These are the tuples that the strings stand for.
     tuples: RefCell<FxHashMap<String, Value>>,
     numbers: Cell<usize>,
+    /// The warnings that each block has given, by their codes.
+    warned: RefCell<FxHashSet<(Span, &'static str)>>,
 }
 
 /// What runs scripts.
 pub(super) trait Scripts {
-    /// Runs a block of a model, which sees these declarations. A `main` block has none.
+    /// Runs a block of a model, which sees these declarations beside those of earlier blocks. A `main` block has none.
     fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, script: &Script, visible: Option<&[DeclId]>) -> Result<()>;
 
     /// Runs a file as part of the current block.
@@ -42,6 +44,9 @@ pub(super) trait Scripts {
 
     /// Drops what the blocks of a model have left.
     fn forget(&self, model: &Opl);
+
+    /// The line that is running, if one is.
+    fn line(&self) -> Option<Span>;
 }
 
 /// What an object needs in order to answer a script.
@@ -59,12 +64,21 @@ impl std::ops::Deref for Env<'_> {
     }
 }
 
+impl Env<'_> {
+    /// Warns at the running line, the first time that a block has cause for a warning of this code.
+    pub fn warn(self, code: &'static str, message: impl Into<String>) {
+        if self.warned.borrow_mut().insert((self.here(), code)) {
+            self.cx.warn(Diagnostic::warning(code, message).at(self.scripts.line().unwrap_or(self.here())));
+        }
+    }
+}
+
 impl Session {
     pub fn new(cx: Context, top: Arc<Model>, link: Link, may_write: bool) -> Session {
         let files = Files::new(cx.file(top.file).folder(), may_write);
-        let (budget, extracted, blocks, tuples, numbers) = Default::default();
+        let (budget, extracted, blocks, tuples, numbers, warned) = Default::default();
         let random = RefCell::new(fastrand::Rng::with_seed(0));
-        Session { cx, top, link, budget, files, random, extracted, blocks, tuples, numbers }
+        Session { cx, top, link, budget, files, random, extracted, blocks, tuples, numbers, warned }
     }
 
     /// A number that no other model or solver has.
@@ -93,10 +107,6 @@ impl Session {
     pub fn current_model(&self) -> Result<Rc<Opl>> {
         let model = self.blocks.borrow().last().map(|(_, model)| model.clone());
         Ok(model.ok_or_else(|| Diagnostic::internal("no script is running"))?)
-    }
-
-    pub fn warn(&self, code: &'static str, message: impl Into<String>) {
-        self.cx.warn(Diagnostic::warning(code, message).at(self.here()));
     }
 
     pub fn charge(&self, bytes: usize) -> Result<()> {

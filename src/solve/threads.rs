@@ -5,7 +5,7 @@ use std::sync::{Mutex, Once, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crate::source::{Diagnostic, STACK_SIZE};
+use crate::source::{Diagnostic, deep_thread};
 
 /// How long the process waits at its exit for engines to stop.
 const GRACE: Duration = Duration::from_millis(400);
@@ -26,7 +26,7 @@ pub(super) fn detach<T>(
             Err(Diagnostic::internal(format!("an engine failed: {}", text.unwrap_or("no reason was given"))))
         }));
     };
-    let thread = std::thread::Builder::new().name("oplz-engine".to_owned()).stack_size(STACK_SIZE).spawn(guarded);
+    let thread = deep_thread().name("oplz-engine".to_owned()).spawn(guarded);
     let thread =
         thread.map_err(|error| Diagnostic::error("solve::thread", format!("cannot start a thread: {error}")))?;
     let mut running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);

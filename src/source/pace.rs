@@ -42,11 +42,14 @@ impl<'a> Pace<'a> {
 
     #[cold]
     fn foresee(&mut self, steps_left: u64) -> Result<(), Diagnostic> {
-        self.too_slow = if steps_left / EXCESS > self.limits.get(Limit::GroundSize) { self.too_slow + 1 } else { 0 };
-        if self.too_slow < STRETCHES {
-            return Ok(());
-        }
-        let what = format!("the work of these nested loops, which are on course for {:.0e} steps,", steps_left as f64);
-        Err(self.limits.exceeded(Limit::GroundSize, &what))
+        let course = Self::check_course(self.limits, steps_left as f64);
+        self.too_slow = if course.is_err() { self.too_slow + 1 } else { 0 };
+        if self.too_slow < STRETCHES { Ok(()) } else { course }
+    }
+
+    /// Fails if loops that are on course for so many steps are running away.
+    pub fn check_course(limits: &Limits, steps: f64) -> Result<(), Diagnostic> {
+        let what = || format!("the work of these nested loops, which are on course for {steps:.0e} steps,");
+        limits.check(Limit::GroundSize, steps as u64 / EXCESS, what)
     }
 }

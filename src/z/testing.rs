@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::bind::{self, Binding, Query};
 use super::{Checker, Options, Verdict, Violation};
 use crate::instance::{DataSources, Document, Instance, Node};
-use crate::source::{Context, Diagnostics, STACK_SIZE};
+use crate::source::{Context, Diagnostics, deep_thread};
 use crate::value::{Assignment, Interval, Kind, Value};
 
 /// A run on one specification or model. Errors read `code: message`.
@@ -30,9 +30,7 @@ pub(super) fn schema(text: &str) -> String {
 
 /// Runs a test on the stack that the product has.
 pub(super) fn with_stack<T: Send>(test: impl FnOnce() -> T + Send) -> T {
-    std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, test).unwrap().join().unwrap()
-    })
+    std::thread::scope(|scope| deep_thread().spawn_scoped(scope, test).unwrap().join().unwrap())
 }
 
 fn cell(value: Value, kind: &Kind) -> Value {

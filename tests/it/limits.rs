@@ -78,6 +78,63 @@ fn loops_that_run_away_only_together() {
     }
 }
 
+/// The message of a refusal at line 2, which must have come before the limit was reached.
+#[track_caller]
+fn assert_foreseen(text: &str, limit: &str) {
+    let model = format!("tuple P {{ int a; int b; }} range R = 1..900; dvar int y[R] in 0..9;\n{text}");
+    let report = solve(&[("m.mod", &model)], &["--limit", &format!("{limit}=500000")]);
+    assert_refused(&report, limit, "m.mod", 2);
+    assert!(report.to_string().contains("on course for"), "{report}");
+}
+
+#[test]
+fn a_collection_on_course_to_be_too_large_is_refused_early() {
+    for text in [
+        "{P} S = {<i, j> | i, j in R : i != j}; minimize card(S) * y[1];",
+        "{P} S = {<i, j> | i in 1..1200, j in 1..i}; minimize card(S) * y[1];",
+        "{int} S = union(i in R) asSet(1000 * i..1000 * i + 900); minimize card(S) * y[1];",
+        "{int} S[i in R] = {j | j in R : j != i}; minimize card(S[1]) * y[1];",
+        "subject to { allDifferent(all(i in R, j in R) y[i]); }",
+        "minimize piecewise(i in 1..900000) { i -> i; 0 } y[1];",
+    ] {
+        assert_foreseen(text, "set-size");
+    }
+}
+
+#[test]
+fn terms_on_course_to_be_too_many_are_refused_early() {
+    for text in [
+        "minimize sum(i in R) sum(j in R) abs(y[i] - y[j] + i);",
+        "minimize sum(i in R) sum(j in R) (i + j) * y[j];",
+        "dexpr int d = sum(i in R) sum(j in R) maxl(y[i], y[j] + i); minimize d;",
+        "dexpr int d[i in 1..9000] = sum(j in R) (i + j) * y[j]; minimize max(i in 1..9000) d[i];",
+        "subject to { forall(i in R) forall(j in R : i != j) y[i] - y[j] <= i; }",
+        "int n = sum(a in 1..9) sum(b in 1..9) sum(c in 1..9) sum(d in 1..9) sum(e in 1..9) sum(f in 1..9) \
+         sum(g in 1..9) sum(h in 1..9) (a + b + c + d + e + f + g + h) mod 2; minimize n * y[1];",
+    ] {
+        assert_foreseen(text, "ground-size");
+    }
+}
+
+#[test]
+fn what_starts_large_and_stays_within_the_limits_is_let_through() {
+    let limits = ["--limit", "set-size=100000", "--limit", "ground-size=400000"];
+    for (text, objective) in [
+        ("{int} S = {i | k in 1..30, i in 1..5000}; minimize card(S) * x;", 5000),
+        ("{int} S = union(k in 1..30) asSet(k..k + 4999); minimize card(S) * x;", 5029),
+        ("{int} S[i in 1..900] = asSet(1..(i <= 5 ? 9000 : 1)); minimize card(S[1]) * x;", 9000),
+        ("{int} A = asSet(1..9000); {int} S[i in 1..900] = A; minimize card(S[900]) * x;", 9000),
+        ("minimize sum(i in 1..9000) (i <= 8 ? sum(j in 1..9000) x : 0);", 72000),
+        (
+            "dexpr int d[i in 1..40] = x + sum(j in 1..900) maxl(x - i - j, 0); minimize max(t in 1..99, i in 1..40) d[i];",
+            1,
+        ),
+    ] {
+        let model = format!("dvar int x in 1..1; {text}");
+        assert_eq!(solve(&[("m.mod", &model)], &limits)["objective"], objective, "{text}");
+    }
+}
+
 #[test]
 fn a_loop_whose_first_passes_are_its_longest_is_let_through() {
     let model =
@@ -95,6 +152,38 @@ fn huge_sets_in_z() {
     let pairs = solve(&[("s.tex", &schema("\\forall i, j : 1 \\upto 9000 @ x \\leq i + j"))], &LOW);
     assert_refused(&pairs, "ground-size", "s.tex", 4);
     assert!(pairs.to_string().contains("on course for"), "{pairs}");
+}
+
+#[test]
+fn what_runs_away_in_z_is_refused_before_it_is_built() {
+    for (limit, predicate) in [
+        ("ground-size", r"\forall i : 1 \upto 1200 @ \forall j : 1 \upto 1200 @ x \leq i * j"),
+        ("ground-size", r"sum (\lambda i, j : 1 \upto 1200 @ abs (x - i * j)) > 0"),
+        ("set-size", r"x = \# \{ i, j : 1 \upto 900 | i \neq j \}"),
+        ("set-size", r"x = \# \{ i, j : 1 \upto 900 @ 1000 * i + j \}"),
+        ("set-size", r"\forall s : \power (1 \upto 19) @ x \leq \# s"),
+        ("set-size", r"x = \# ((\lambda i : 1 \upto 2000 @ i + 1) \plus)"),
+        ("set-size", r"x = \# (((1 \upto 900) \cross \{1\}) \comp (\{1\} \cross (1 \upto 900)))"),
+    ] {
+        let report = solve(&[("s.tex", &schema(predicate))], &["--limit", &format!("{limit}=600000")]);
+        assert_refused(&report, limit, "s.tex", 4);
+        assert!(limit == "set-size" || report.to_string().contains("on course for"), "{report}");
+    }
+    let few = schema(r"x + 4999 = \# \{ k : 1 \upto 30; i : 1 \upto 5000 @ i \}");
+    assert_eq!(solve(&[("s.tex", &few)], &["--limit", "set-size=100000"])["solution"]["x"], 1);
+}
+
+#[test]
+fn a_small_model_is_solved_in_a_gigabyte_of_address_space() {
+    let folder = Folder::with(&[("m.mod", "dvar int x in 3..9; execute { writeln() } minimize x;")]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args([
+        "-c",
+        "ulimit -v 1000000 && exec \"$0\" solve m.mod --threads 2 --format json",
+        env!("CARGO_BIN_EXE_oplz"),
+    ]);
+    let output = shell.current_dir(folder.path("")).output().unwrap();
+    assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["objective"], 3, "{output:?}");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Evaluator, Host, mistyped, part};
 use crate::instance::Result;
-use crate::opl::typed::{DeclId, DeclKind, Expr, ExprKind, Init, Type};
+use crate::opl::typed::{DeclId, DeclKind, Expr, ExprKind, Init, LocalId, Type};
 use crate::source::Diagnostic;
 use crate::value::{Set, Shape, Value};
 
@@ -66,7 +66,7 @@ impl<'a> Evaluator<'a> {
         let Set::Listed(elements) = set else { return None };
         let locals =
             parts.iter().filter_map(|part| if let ExprKind::Local(it) = part.kind { Some(it.0) } else { None });
-        let position = self.hints[locals.max()? as usize];
+        let position = self.frame.get(LocalId(locals.max()?)).hint;
         elements.get_index(position).is_some_and(is_it).then_some(position)
     }
 

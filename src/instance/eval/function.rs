@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Evaluator, Host, mistyped};
+use super::{Evaluator, Gathering, Host, mistyped};
 use crate::instance::Result;
 use crate::opl::typed::{Expr, Pieces, Type};
 use crate::value::{Piecewise, Stepwise, Value};
@@ -20,7 +20,8 @@ impl<'a> Evaluator<'a> {
                 }
                 breakpoints.push(next);
             }
-            this.check_size(values.len(), expr.span)
+            let (each, count) = (pieces.pieces.len(), values.len());
+            this.check_growth([count - each, count], &pieces.generators, Gathering::Cells(each), expr.span)
         })?;
         values.push(self.float(&pieces.last)?);
         if matches!(expr.ty, Type::Stepwise) {

@@ -1,7 +1,7 @@
 //! The loops that the evaluator runs for its owner: over generators, and over the cells of a declaration.
 
 use super::mentions::bound_by;
-use super::{Evaluator, loops};
+use super::{Evaluator, Task, loops};
 use crate::instance::{Result, plural};
 use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Expr, Generator, Init, Type};
 use crate::source::{Diagnostic, Span};
@@ -10,6 +10,20 @@ use crate::value::Shape;
 /// Whatever owns an evaluator. Its loops hand the whole owner to their body, which can therefore recurse.
 pub(crate) trait Host<'a>: Sized {
     fn evaluator(&mut self) -> &mut Evaluator<'a>;
+
+    /// Called before each pass of a loop that is run for this owner.
+    #[inline]
+    fn before_pass(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Does the work of a task, which is refused if its loops run away together.
+    fn performing<T>(&mut self, task: Task<'a>, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.evaluator().begin(task);
+        let result = work(self);
+        self.evaluator().tasks.pop();
+        result
+    }
 
     /// Runs `body` for each binding of the generators, in order; once if there are no generators.
     fn for_each(&mut self, generators: &'a [Generator], mut body: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
@@ -77,7 +91,7 @@ impl Evaluator<'_> {
             self.bind_pattern(pattern, &index);
             let outer = self.scope.len();
             bound_by(pattern, &mut self.scope);
-            self.scope[outer..].iter().for_each(|local| self.hints[local.0 as usize] = position);
+            self.scope[outer..].iter().for_each(|&local| self.frame.get_mut(local).hint = position);
         }
     }
 }

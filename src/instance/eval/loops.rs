@@ -51,15 +51,8 @@ impl<'a, H: Host<'a>> Run<'_, H> {
     fn level(&mut self, level: &Level<'a>, inner: &[Level<'a>], previous: usize, planned: bool) -> Result<bool> {
         let evaluator = self.host.evaluator();
         let source = evaluator.source(level)?;
-        let (set, stored) = match &source {
-            Source::Stored(set) => (&***set, Some(*set)),
-            Source::Computed(set) => (&**set, None),
-            Source::Range(set) => (set, None),
-        };
+        let (set, positions) = evaluator.candidates(level, &source, previous, planned);
         evaluator.warn_of_repeats(&level.generator.set, set);
-        let first = if level.generator.after_previous { previous + 1 } else { 0 };
-        let positions =
-            if planned { evaluator.narrow(level, set, stored, first) } else { Positions::Run(first..set.len()) };
         let count = positions.len();
         self.budget = self.budget.checked_sub(count as u64).ok_or_else(|| evaluator.too_long(level.generator))?;
         if matches!(positions, Positions::Run(_)) && (level.fixed.is_some() || matches!(set, Set::Range(..))) {
@@ -72,7 +65,7 @@ impl<'a, H: Host<'a>> Run<'_, H> {
             let position = positions.get(nth);
             let Some(planned) = self.host.evaluator().visit(level, set, position, planned)? else { continue };
             let go_on = match inner {
-                [] => (self.body)(self.host)?,
+                [] => self.host.before_pass().and_then(|()| (self.body)(self.host))?,
                 [next, rest @ ..] => self.level(next, rest, position, planned)?,
             };
             if !go_on {
@@ -94,6 +87,42 @@ impl<'a> Evaluator<'a> {
         self.check_product(&plan)?;
         self.plans.insert(key, plan.clone());
         Ok(plan)
+    }
+
+    /// The set of a generator, and the positions in it that are worth a visit.
+    #[inline]
+    fn candidates<'s>(
+        &mut self,
+        level: &Level<'a>,
+        source: &'s Source,
+        previous: usize,
+        planned: bool,
+    ) -> (&'s Set, Positions) {
+        let (set, stored) = match source {
+            Source::Stored(set) => (&***set, Some(*set)),
+            Source::Computed(set) => (&**set, None),
+            Source::Range(set) => (set, None),
+        };
+        let first = if level.generator.after_previous { previous + 1 } else { 0 };
+        (set, if planned { self.narrow(level, set, stored, first) } else { Positions::Run(first..set.len()) })
+    }
+
+    /// Binds each generator to a random element. Returns the number of bindings that this one stands for, which is 0
+    /// if a filter leaves it out.
+    pub(super) fn bind_at_random(&mut self, generators: &'a [Generator], random: &mut fastrand::Rng) -> Result<f64> {
+        let (mut bindings, mut position, mut planned) = (1.0, 0, true);
+        self.tick()?;
+        for level in &self.plan(generators)?.levels {
+            let source = self.source(level)?;
+            let (set, positions) = self.candidates(level, &source, position, planned);
+            if positions.len() == 0 {
+                return Ok(0.0);
+            }
+            position = positions.get(random.usize(..positions.len()));
+            let Some(still_planned) = self.visit(level, set, position, planned)? else { return Ok(0.0) };
+            (bindings, planned) = (bindings * positions.len() as f64, still_planned);
+        }
+        Ok(bindings)
     }
 
     /// Refuses at once a loop whose leading generators are sure to pass the limit.
@@ -148,7 +177,7 @@ impl<'a> Evaluator<'a> {
         let matched = match set {
             Set::Range(low, _) => self.matches(pattern, &Value::Int(low + position as i64))?,
             Set::Listed(elements) => {
-                level.locals.iter().for_each(|local| self.hints[local.0 as usize] = position);
+                level.locals.iter().for_each(|&local| self.frame.get_mut(local).hint = position);
                 self.matches(pattern, &elements[position])?
             }
         };

@@ -6,6 +6,9 @@
 mod builtin;
 mod cell;
 mod conform;
+mod estimate;
+mod foresee;
+mod frame;
 mod function;
 mod global;
 mod host;
@@ -25,6 +28,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub(super) use conform::{Elements, in_order, insert};
+pub(crate) use estimate::{Loops, Task};
+pub(crate) use foresee::Gathering;
+pub(super) use foresee::unshared_elements;
 pub(crate) use host::Host;
 
 use super::{Instance, Result};
@@ -36,9 +42,7 @@ use crate::value::{Array, Name, Set, Shape, Tuple, Value};
 pub(crate) struct Evaluator<'a> {
     instance: &'a Instance,
     model: &'a Model,
-    frame: Vec<Value>,
-    /// For each local, the position of the element that last bound it: a good guess when it serves as an index.
-    hints: Vec<usize>,
+    frame: frame::Frame,
     /// The locals that loops and cells have bound, outermost first.
     scope: Vec<LocalId>,
     plans: FxHashMap<(*const Generator, usize), Rc<plan::Plan<'a>>>,
@@ -46,7 +50,9 @@ pub(crate) struct Evaluator<'a> {
     constants: FxHashMap<*const Expr, Option<Value>>,
     /// Present while a datum is being initialised: only there does a random number keep its value for every reader.
     random: Option<fastrand::Rng>,
-    ticks: u32,
+    /// Outermost first.
+    tasks: Vec<foresee::Running<'a>>,
+    ticks: u64,
     /// The steps through ranges and fixed sets so far, by which a [`Pace`] is measured.
     steps: u64,
 }
@@ -57,12 +63,12 @@ impl<'a> Evaluator<'a> {
         Evaluator {
             instance,
             model,
-            frame: vec![Value::Int(0); model.locals.len()],
-            hints: vec![0; model.locals.len()],
+            frame: frame::Frame::default(),
             scope: Vec::new(),
             plans: FxHashMap::default(),
             constants: FxHashMap::default(),
             random: None,
+            tasks: Vec::new(),
             ticks: 0,
             steps: 0,
         }
@@ -79,12 +85,12 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub fn bind(&mut self, local: LocalId, value: Value) {
-        self.frame[local.0 as usize] = value;
+        self.frame.get_mut(local).value = value;
     }
 
     #[inline]
     pub fn local(&self, local: LocalId) -> &Value {
-        &self.frame[local.0 as usize]
+        &self.frame.get(local).value
     }
 
     /// The names that loops and cells have bound, with their values, outermost first.
@@ -233,11 +239,17 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Counts one step of work, and looks at the clock now and then.
+    /// Counts one step of work, and now and then looks at the clock and at the work ahead.
     #[inline]
     pub(super) fn tick(&mut self) -> Result<()> {
-        self.ticks = self.ticks.wrapping_add(1);
-        if self.ticks.is_multiple_of(8192) { self.instance.context().deadline.check() } else { Ok(()) }
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(8192) { self.take_stock() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn take_stock(&mut self) -> Result<()> {
+        self.instance.context().deadline.check()?;
+        self.foresee_work()
     }
 
     /// Starts to measure a loop of so many passes.

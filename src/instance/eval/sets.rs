@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::conform::{Elements, insert};
-use super::{Evaluator, Host, list};
+use super::{Evaluator, Gathering, Host, list};
 use crate::instance::Result;
 use crate::opl::typed::{Aggregate, Expr, ExprKind, Generator, SetOp, Type};
 use crate::source::Diagnostic;
@@ -13,6 +13,7 @@ impl<'a> Evaluator<'a> {
     /// `{a, b}`.
     pub(super) fn listed(&mut self, expr: &'a Expr, written: &'a [Expr]) -> Result<Value> {
         let mut elements = Elements::default();
+        self.check_size(written.len(), expr.span)?;
         written.iter().try_for_each(|element| self.add(expr, &mut elements, element))?;
         Ok(Set::Listed(elements).into())
     }
@@ -30,7 +31,11 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn comprehension(&mut self, expr: &'a Expr, loops: &'a [Generator], element: &'a Expr) -> Result<Value> {
         let mut elements = Elements::default();
-        self.for_each(loops, |this| this.add(expr, &mut elements, element))?;
+        self.for_each(loops, |this| {
+            let before = elements.len();
+            this.add(expr, &mut elements, element)?;
+            this.check_growth([before, elements.len()], loops, Gathering::Elements(element), expr.span)
+        })?;
         Ok(Set::Listed(elements).into())
     }
 
@@ -39,8 +44,7 @@ impl<'a> Evaluator<'a> {
         if let Type::Set(ty) = &set.ty {
             value = self.conform(value, ty, element.span)?;
         }
-        insert(elements, value).map_err(|error| self.locate(error, element.span))?;
-        self.check_size(elements.len(), set.span)
+        insert(elements, value).map_err(|error| self.locate(error, element.span))
     }
 
     pub(super) fn set_operation(&mut self, expr: &Expr, op: SetOp, left: &'a Expr, right: &'a Expr) -> Result<Value> {
@@ -85,8 +89,9 @@ impl<'a> Evaluator<'a> {
                     let set = this.set(body)?;
                     this.check_size(set.len(), expr.span)?;
                     this.count_listing(&set);
+                    let before = elements.len();
                     elements.extend(set.iter());
-                    this.check_size(elements.len(), expr.span)
+                    this.check_growth([before, elements.len()], generators, Gathering::Sets(body), expr.span)
                 })?;
                 Ok(Set::Listed(elements).into())
             }
@@ -95,7 +100,7 @@ impl<'a> Evaluator<'a> {
                 let mut cells = Vec::new();
                 self.for_each(generators, |this| {
                     cells.push(this.eval(body)?);
-                    this.check_size(cells.len(), expr.span)
+                    this.check_growth([cells.len() - 1, cells.len()], generators, Gathering::Cells(1), expr.span)
                 })?;
                 Ok(list(cells))
             }

@@ -176,7 +176,7 @@ fn a_recursive_total_of_chosen_items_is_linear() {
 fn a_recursion_without_an_end_is_an_error() {
     let before = r"\begin{axdef} F : \nat \fun \nat \where \forall n : \nat @ F~n = F~n + 1 \end{axdef}";
     let run = move || assert!(lowered(&document(before, r"x : 0 \upto 2", "F~x > 1")).is_err());
-    std::thread::Builder::new().stack_size(crate::source::STACK_SIZE).spawn(run).unwrap().join().unwrap();
+    crate::source::deep_thread().spawn(run).unwrap().join().unwrap();
 }
 
 #[test]

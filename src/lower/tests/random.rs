@@ -170,13 +170,12 @@ fn phrase(rng: &mut Rng, sort: char, depth: u32) -> String {
     format!("({text})")
 }
 
-/// A predicate and its negation together show all three truth values. `OPLZ_SEED` and `OPLZ_ROUNDS` give a longer run.
+/// A predicate and its negation together show all three truth values. `OPLZ_SEEDS=N` tries N times as many.
 #[test]
 fn lowering_agrees_with_the_evaluator() {
-    let rounds = std::env::var("OPLZ_ROUNDS").map_or(70, |rounds| rounds.parse().unwrap());
-    let first = std::env::var("OPLZ_SEED").map_or(0, |seed| seed.parse().unwrap());
+    let rounds = 70 * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
     let mut outcomes = [0; 3];
-    for seed in first..first + rounds {
+    for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);
         let predicate = format!(r"{} \lor false", phrase(&mut rng, 'P', 4));
         let cx = Context::default();

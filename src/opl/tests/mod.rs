@@ -6,13 +6,11 @@ mod syntax;
 mod types;
 
 use super::typed::{DeclKind, Expr, Init, Model};
-use crate::source::{Context, Diagnostic, Diagnostics, STACK_SIZE};
+use crate::source::{Context, Diagnostic, Diagnostics, deep_thread};
 
 fn load(cx: &Context, text: &str) -> Result<Model, Diagnostics> {
     let load = || super::load(cx, &cx.add("model.mod", text));
-    std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, load).unwrap().join().unwrap()
-    })
+    std::thread::scope(|scope| deep_thread().spawn_scoped(scope, load).unwrap().join().unwrap())
 }
 
 #[track_caller]

@@ -26,7 +26,10 @@ const LEVELS: [&[&str]; 10] = [
     &["*", "/", "%"],
 ];
 
-const ASSIGNMENTS: [&str; 12] = ["=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", ">>>="];
+/// The levels of `==` and `<`.
+const COMPARISONS: [usize; 2] = [5, 6];
+
+const UPDATES: [&str; 11] = ["+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", ">>>="];
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Result<Operand> {
@@ -38,7 +41,17 @@ impl Parser<'_> {
     }
 
     pub(super) fn condition(&mut self) -> Result<()> {
-        self.expression().map(|operand| self.take_value(operand))
+        self.deciding(Self::expression).map(|operand| self.take_value(operand))
+    }
+
+    /// Expressions between commas, whose values are not used.
+    pub(super) fn actions(&mut self) -> Result<()> {
+        loop {
+            self.phrase(Self::assignment)?;
+            if !self.eat(",") {
+                return Ok(());
+            }
+        }
     }
 
     /// Makes a decision variable stand for its value where JavaScript would not ask for it.
@@ -53,6 +66,7 @@ impl Parser<'_> {
         self.nested(|this| {
             let effects = this.effects;
             let left = this.binary(0)?;
+            let target = left.first..this.at;
             match this.token().text {
                 "?" => {
                     this.take_value(left);
@@ -60,22 +74,40 @@ impl Parser<'_> {
                     this.assignment()?;
                     this.expect(":")?;
                     this.assignment()?;
+                    return Ok(Operand { plain: false, ..left });
+                }
+                "=" => {
+                    this.at += 1;
+                    this.stored_value(left.first)?;
                 }
                 // The target is written twice, which is safe only if reading it changes nothing.
                 "+=" if this.effects == effects => {
-                    this.replace(format!("=$add({},", this.render(left.first..this.at, false)));
+                    this.replace(format!("=$add({},", this.render(target.clone(), false)));
                     this.assignment()?;
                     this.pieces[this.at - 1].after.push(')');
                 }
-                operator if ASSIGNMENTS.contains(&operator) => {
+                operator if UPDATES.contains(&operator) => {
                     this.at += 1;
                     this.assignment()?;
                 }
                 _ => return Ok(left),
             }
-            this.effects += 1;
+            this.note_write(target);
             Ok(Operand { plain: false, ..left })
         })
+    }
+
+    /// What follows the `=` of an assignment to the name at `target`, or to a part of its object.
+    pub(super) fn stored_value(&mut self, target: usize) -> Result<()> {
+        let value = self.assignment()?;
+        let is_scalar = match self.texts(value.first..self.at)[..] {
+            [_, ".", "size" | "length"] => true,
+            ref texts => value.plain && !texts.iter().any(|text| matches!(*text, "&&" | "||")),
+        };
+        if !is_scalar && self.outline.share(value.first) {
+            self.outline.shared.insert(self.pieces[target].token.text);
+        }
+        Ok(())
     }
 
     fn binary(&mut self, loosest: usize) -> Result<Operand> {
@@ -94,8 +126,12 @@ impl Parser<'_> {
             if by_value {
                 self.take_value(left);
             }
+            let compared = COMPARISONS.contains(&level).then(|| self.side(left.first));
             self.replace(helper.map_or(operator, |_| ","));
             let right = self.binary(level + 1)?;
+            if let Some(sides) = compared.map(|left| [left, self.side(right.first)]) {
+                self.outline.note(|phrase| phrase.comparisons.push(sides));
+            }
             if by_value {
                 self.take_value(right);
             } else if let Some(helper) = helper {
@@ -109,19 +145,22 @@ impl Parser<'_> {
         let (first, operator) = (self.at, self.token().text);
         if matches!(operator, "!" | "-" | "+" | "~" | "++" | "--" | "typeof" | "void" | "delete") {
             self.at += 1;
-            self.effects += usize::from(matches!(operator, "++" | "--" | "delete"));
             let operand = self.nested(Self::unary)?;
             if operator == "!" {
                 self.take_value(operand);
             } else if operator == "typeof" {
                 self.pieces[first].text = "".into();
                 self.wrap(first, "$type(");
+            } else if matches!(operator, "++" | "--" | "delete") {
+                self.note_write(operand.first..self.at);
             }
             return Ok(Operand { first, plain: true });
         }
         self.postfix(true)?;
         let stepped = self.token().breaks == 0 && (self.eat("++") || self.eat("--"));
-        self.effects += usize::from(stepped);
+        if stepped {
+            self.note_write(first..self.at - 1);
+        }
         Ok(Operand { first, plain: stepped })
     }
 
@@ -144,7 +183,7 @@ impl Parser<'_> {
                 }
                 "(" if calls => {
                     self.at += 1;
-                    self.arguments()?;
+                    self.arguments(first)?;
                 }
                 _ => return Ok(()),
             }
@@ -166,14 +205,15 @@ impl Parser<'_> {
         self.replace(format!("'{}'", name.text));
         self.replace(",");
         self.pieces[first].before.push("$call(");
-        self.arguments()
+        self.arguments(first)
     }
 
-    /// What follows the `(` of a call.
-    fn arguments(&mut self) -> Result<()> {
-        self.effects += 1;
-        self.exits += 1;
-        self.list(")", |this| this.assignment().map(drop))
+    /// What follows the `(` of a call that starts at `first`.
+    fn arguments(&mut self, first: usize) -> Result<()> {
+        let callee = first..self.at - 1;
+        self.list(")", |this| this.assignment().map(drop))?;
+        self.note_call(callee);
+        Ok(())
     }
 
     fn primary(&mut self) -> Result<()> {
@@ -192,12 +232,17 @@ impl Parser<'_> {
         } else if self.eat("function") {
             self.function()?;
         } else if self.eat("new") {
+            let first = self.at;
             self.nested(|this| this.postfix(false))?;
             if self.eat("(") {
-                self.arguments()?;
+                self.arguments(first)?;
+            } else {
+                self.note_call(first..self.at);
             }
         } else {
-            self.name("an expression")?;
+            let named = (self.at, self.name("an expression")?);
+            self.outline.note(|phrase| phrase.names.push(named));
+            self.outline.incomplete |= matches!(token.text, "eval" | "arguments" | "this" | "globalThis");
         }
         Ok(())
     }
@@ -206,6 +251,7 @@ impl Parser<'_> {
         if matches!(self.token().kind, Kind::Symbol | Kind::End) {
             return Err(self.unexpected("a name"));
         }
+        self.outline.note_definition(self.token().text);
         self.at += 1;
         self.expect(":")?;
         self.assignment().map(drop)

@@ -6,12 +6,16 @@
 
 mod expression;
 mod lexer;
+mod outline;
 mod statement;
+mod steering;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use lexer::{Kind, Token};
+use outline::Outline;
+use steering::Steering;
 
 use crate::source::{Context, Diagnostic, Limit, Span};
 
@@ -29,14 +33,20 @@ const NEWLY_RESERVED: &str = "async await catch class const debugger enum export
 pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Result<String> {
     let file = cx.file(body.file);
     let pieces = lexer::tokens(&file, body)?.into_iter().map(Piece::new).collect();
-    let mut parser = Parser { cx, pieces, at: 0, depth: 0, enclosing: 0, effects: 0, exits: 0, declared: Vec::new() };
+    let mut parser =
+        Parser { cx, pieces, at: 0, depth: 0, effects: 0, declared: Vec::new(), outline: Outline::default() };
     while parser.token().kind != Kind::End {
         parser.statement()?;
     }
+    if share_variables {
+        parser.outline.variables.clear();
+    }
+    parser.watch_loops();
     let mut text =
-        "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$endless){"
+        "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$watch,$past){"
             .to_owned();
     for (name, is_function) in &parser.declared {
+        let name = modern_name(name);
         if *is_function {
             text += &format!("$keep('{name}',{name});");
         } else if share_variables {
@@ -72,14 +82,11 @@ struct Parser<'t> {
     at: usize,
     /// How deep the parser has called itself.
     depth: u64,
-    /// How many functions are around the current token.
-    enclosing: usize,
     /// A count of the calls and assignments so far.
     effects: usize,
-    /// A count of the ways out of a loop so far: `break`, `return` and calls.
-    exits: usize,
     /// The names declared outside any function, and whether each is a function.
-    declared: Vec<(String, bool)>,
+    declared: Vec<(&'t str, bool)>,
+    outline: Outline<'t>,
 }
 
 impl<'t> Parser<'t> {
@@ -113,15 +120,19 @@ impl<'t> Parser<'t> {
         self.pieces[self.at - 1].after.push(')');
     }
 
-    /// Passes the name of a variable, and gives its translation.
-    fn name(&mut self, wanted: &str) -> Result<String> {
+    /// The tokens as they are written.
+    fn texts(&self, tokens: Range<usize>) -> Vec<&'t str> {
+        self.pieces[tokens].iter().map(|piece| piece.token.text).collect()
+    }
+
+    /// Passes the name of a variable, and gives it.
+    fn name(&mut self, wanted: &str) -> Result<&'t str> {
         let token = self.token();
         if token.kind != Kind::Word || KEYWORDS.split(' ').any(|word| word == token.text) {
             return Err(self.unexpected(wanted));
         }
-        let name = modern_name(token.text);
-        self.replace(name.clone());
-        Ok(name.into_owned())
+        self.replace(modern_name(token.text));
+        Ok(token.text)
     }
 
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -153,6 +164,23 @@ impl<'t> Parser<'t> {
             "“" | "”" | "‘" | "’" => error.help("this is a curly quote; type `\"` in its place"),
             "−" | "–" | "—" => error.help("this is a Unicode minus or dash; type `-` in its place"),
             _ => error,
+        }
+    }
+
+    /// Makes each loop that can be shown to be endless hand what steers it to `$watch`, every so many passes.
+    fn watch_loops(&mut self) {
+        let steering = Steering::new(self);
+        let watches: Vec<_> = self.outline.loops.iter().map(|it| steering.watch(it)).collect();
+        for (watched, watch) in self.outline.loops.iter().zip(watches) {
+            let Some(steering::Watch { values, stride }) = watch else { continue };
+            let is_unconditional = self.pieces[watched.opener + 1].token.text == ";";
+            self.pieces[watched.tokens.start].before.push("{let $passes=0,$seen;");
+            self.pieces[watched.opener].after += &format!(
+                "++$passes<{stride}||($passes=0,$seen=$watch($seen,[{}])),{}",
+                values.join(","),
+                if is_unconditional { "true" } else { "" }
+            );
+            self.pieces[watched.tokens.end - 1].after.push('}');
         }
     }
 

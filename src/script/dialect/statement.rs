@@ -1,6 +1,7 @@
 //! The statements of a script.
 
 use super::lexer::Kind;
+use super::outline::{Effect, Loop, RegionKind};
 use super::{Parser, Result};
 use crate::source::Diagnostic;
 
@@ -9,12 +10,10 @@ impl Parser<'_> {
         self.nested(|this| match this.token().text {
             "{" => this.block(),
             ";" => this.expect(";"),
-            "if" => this.choice(),
-            "for" => this.for_loop(),
-            "while" => this.while_loop(),
+            "if" => this.region(RegionKind::If, |this, _| this.choice()),
+            "for" | "while" | "do" => this.region(RegionKind::Loop, Self::any_loop),
+            "switch" => this.region(RegionKind::Switch, |this, _| this.switch()),
             "with" if this.ahead(1).text == "(" => this.with(),
-            "do" => this.do_loop(),
-            "switch" => this.switch(),
             "function" => this.function_declaration(),
             "static" if this.ahead(1).text == "function" => {
                 this.replace("");
@@ -38,19 +37,33 @@ impl Parser<'_> {
     fn simple(&mut self) -> Result<()> {
         let modern = matches!(self.token().text, "let" | "const") && self.ahead(1).kind == Kind::Word;
         if self.token().text != "var" && !modern {
-            return self.expression().map(drop);
+            return self.actions();
         }
         self.at += 1;
         loop {
-            let name = self.name("the name of a variable")?;
-            self.declared.extend((self.enclosing == 0 && !modern).then_some((name, false)));
-            if self.eat("=") {
-                self.assignment()?;
-            }
+            self.phrase(|this| this.variable(modern))?;
             if !self.eat(",") {
                 return Ok(());
             }
         }
+    }
+
+    /// One variable of a declaration. A `modern` one ends with its braces.
+    fn variable(&mut self, modern: bool) -> Result<()> {
+        let (at, name) = (self.at, self.name("the name of a variable")?);
+        if !modern {
+            self.outline.declare(name);
+            self.declared.extend((!self.in_function()).then_some((name, false)));
+        }
+        if self.eat("=") {
+            self.stored_value(at)?;
+            self.note_write(at..at + 1);
+        }
+        Ok(())
+    }
+
+    fn in_function(&self) -> bool {
+        self.outline.enclosing(&[RegionKind::Function]).is_some()
     }
 
     fn at_end(&self) -> bool {
@@ -70,21 +83,27 @@ impl Parser<'_> {
     fn jump(&mut self) -> Result<()> {
         let keyword = self.token();
         self.at += 1;
-        self.exits += usize::from(keyword.text != "continue");
-        if keyword.text == "return" && self.enclosing == 0 {
+        if keyword.text == "return" && !self.in_function() {
             return Err(Diagnostic::error("script::syntax", "this `return` is not in a function").at(keyword.span));
         } else if keyword.text == "return" && !self.at_end() {
-            self.expression()?;
+            self.phrase(|this| this.expression().map(|value| this.outline.share(value.first)))?;
         }
+        let effect = match keyword.text {
+            "return" => Effect::Leaves(self.outline.enclosing(&[RegionKind::Function])),
+            "break" => Effect::Leaves(self.outline.enclosing(&[RegionKind::Loop, RegionKind::Switch])),
+            _ => Effect::Skips(self.outline.enclosing(&[RegionKind::Loop])),
+        };
+        self.phrase(|this| this.outline.effect(effect));
         self.end()
     }
 
-    /// A keyword, and its condition in brackets.
-    fn test(&mut self, keyword: &str) -> Result<()> {
+    /// A keyword, and its condition in brackets. Returns the position of the `(`.
+    fn test(&mut self, keyword: &str) -> Result<usize> {
         self.expect(keyword)?;
+        let opener = self.at;
         self.expect("(")?;
         self.condition()?;
-        self.expect(")")
+        self.expect(")").map(|()| opener)
     }
 
     fn choice(&mut self) -> Result<()> {
@@ -100,6 +119,7 @@ impl Parser<'_> {
     }
 
     fn with(&mut self) -> Result<()> {
+        self.outline.incomplete = true;
         self.expect("with")?;
         self.expect("(")?;
         self.expression()?;
@@ -107,54 +127,65 @@ impl Parser<'_> {
         self.statement()
     }
 
-    fn while_loop(&mut self) -> Result<()> {
-        let always = matches!(self.ahead(2).text, "true" | "1") && self.ahead(3).text == ")";
-        let (opener, exits) = (self.at + 1, self.exits);
-        self.test("while")?;
-        self.loop_body(always.then_some(opener), exits)
-    }
-
-    /// A loop whose condition, after the token at `always`, is always true and that has no other way out is
-    /// refused when it is entered, and not only when its time is up.
-    fn loop_body(&mut self, always: Option<usize>, exits: usize) -> Result<()> {
-        self.statement()?;
-        if let Some(at) = always.filter(|_| self.exits == exits) {
-            let empty = self.pieces[at + 1].token.text == ";";
-            self.pieces[at].after += if empty { "$endless()" } else { "$endless()," };
+    fn any_loop(&mut self, region: usize) -> Result<()> {
+        let (first, keyword) = (self.at, self.token().text);
+        if keyword == "for" {
+            self.at += 1;
+            self.expect("(")?;
+            if self.token().text != ";" {
+                self.simple()?;
+            }
+            if self.token().text == "in" {
+                return self.loop_over_set(first + 2);
+            }
         }
+        let repeated = self.outline.phrases.len();
+        let opener = match keyword {
+            "for" => self.rest_of_for()?,
+            "do" => self.do_loop()?,
+            _ => self.test("while").and_then(|opener| self.statement().map(|()| opener))?,
+        };
+        let phrases = repeated..self.outline.phrases.len();
+        self.outline.loops.push(Loop { region, tokens: first..self.at, opener, phrases });
         Ok(())
     }
 
-    fn do_loop(&mut self) -> Result<()> {
-        self.expect("do")?;
-        self.statement()?;
-        self.test("while")?;
-        self.end()
+    /// What follows the variable of a `for`-`in`, whose declaration starts at `first`.
+    fn loop_over_set(&mut self, first: usize) -> Result<()> {
+        let declares = matches!(self.pieces[first].token.text, "var" | "let" | "const") && self.at > first + 1;
+        let target = first + usize::from(declares)..self.at;
+        self.replace("of");
+        self.deciding(|this| -> Result<()> {
+            let set = this.expression()?;
+            this.wrap(set.first, "$each(");
+            this.outline.share(set.first);
+            this.outline.shared.insert(this.pieces[target.start].token.text);
+            this.note_write(target);
+            Ok(())
+        })?;
+        self.expect(")").and_then(|()| self.statement())
     }
 
-    fn for_loop(&mut self) -> Result<()> {
-        self.expect("for")?;
-        self.expect("(")?;
-        if self.token().text != ";" {
-            self.simple()?;
-        }
-        if self.token().text == "in" {
-            self.replace("of");
-            let set = self.expression()?;
-            self.wrap(set.first, "$each(");
-            return self.expect(")").and_then(|()| self.statement());
-        }
+    /// What follows the first part of a `for`. Returns the position of the `;` before its condition.
+    fn rest_of_for(&mut self) -> Result<usize> {
+        let opener = self.at;
         self.expect(";")?;
-        let (always, exits) = ((self.token().text == ";").then_some(self.at - 1), self.exits);
-        if always.is_none() {
+        if self.token().text != ";" {
             self.condition()?;
         }
         self.expect(";")?;
         if self.token().text != ")" {
-            self.expression()?;
+            self.actions()?;
         }
         self.expect(")")?;
-        self.loop_body(always, exits)
+        self.statement().map(|()| opener)
+    }
+
+    fn do_loop(&mut self) -> Result<usize> {
+        self.expect("do")?;
+        self.statement()?;
+        let opener = self.test("while")?;
+        self.end().map(|()| opener)
     }
 
     fn switch(&mut self) -> Result<()> {
@@ -177,16 +208,17 @@ impl Parser<'_> {
         self.expect("function")?;
         let name = self.name("the name of a function")?;
         self.declared.extend((self.depth == 1).then_some((name, true)));
+        self.outline.functions.insert(name);
+        self.outline.note_definition(name);
         self.function()
     }
 
     /// Parameters and a body.
     pub(super) fn function(&mut self) -> Result<()> {
-        self.expect("(")?;
-        self.list(")", |this| this.name("the name of a parameter").map(drop))?;
-        self.enclosing += 1;
-        self.block()?;
-        self.enclosing -= 1;
-        Ok(())
+        self.region(RegionKind::Function, |this, _| {
+            this.expect("(")?;
+            this.list(")", |this| this.name("the name of a parameter").map(|name| this.outline.declare(name)))?;
+            this.block()
+        })
     }
 }

@@ -45,6 +45,8 @@ pub(in crate::script) struct State {
     pub settings: Rc<Settings>,
     /// Whether the steps before the solve have begun.
     pub(super) begun: Cell<bool>,
+    /// How many of the declarations before the next block are in the scope of this model's blocks already.
+    pub(super) shown: Cell<usize>,
     /// What has been set in `dataElements`.
     pub(super) entries: Entries,
     sources: RefCell<Vec<Source>>,
@@ -305,6 +307,7 @@ impl Object for Opl {
             "end" => {
                 env.extracted.borrow_mut().retain(|_, model| model.number != self.number);
                 env.scripts.forget(&self);
+                self.shown.set(0);
                 Ok(Item::Undefined)
             }
             _ => call.fall_back(&self.describe()),

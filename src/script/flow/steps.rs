@@ -69,6 +69,7 @@ impl Opl {
         let known =
             self.definition.declarations().filter(|(_, it)| !it.after_solve || matches!(it.kind, DeclKind::Label));
         let mut visible = known.map(|(id, _)| id).collect();
+        self.shown.set(0);
         for step in &self.definition.after {
             forgive(env, self.take_step(env, step, &mut visible))?;
         }
@@ -83,7 +84,11 @@ impl Opl {
         match step {
             Step::Declare(id) => visible.push(*id),
             Step::Assert(statement) => self.read(env, |instance| instance.assert(statement))?,
-            Step::Execute(script) => env.scripts.run(env.session, self, script, Some(visible))?,
+            Step::Execute(script) => {
+                let shown = self.shown.replace(visible.len()).min(visible.len());
+                let result = env.scripts.run(env.session, self, script, Some(&visible[shown..]));
+                result.inspect_err(|_| self.shown.set(0))?;
+            }
         }
         Ok(())
     }

@@ -1,11 +1,13 @@
 //! Runs translated scripts in QuickJS, and finds the model's line for what goes wrong in them.
 
 mod handle;
+mod heap;
 mod natives;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
+use indexmap::IndexSet;
 use rquickjs::context::{EvalOptions, intrinsic};
 use rquickjs::function::IntoArgs;
 use rquickjs::{Context, Ctx, Exception, Function, Runtime};
@@ -30,7 +32,8 @@ struct Bridge {
     /// The errors behind the exception that is on its way out. Scripts cannot catch one.
     thrown: RefCell<Option<Diagnostics>>,
     /// The text of each script that has run. The engine knows it by its position here.
-    texts: RefCell<Vec<Span>>,
+    texts: RefCell<IndexSet<Span>>,
+    room: Rc<heap::Room>,
 }
 
 /// The engine, from inside one of its calls.
@@ -64,16 +67,19 @@ impl Scripts for OnDemand {
     fn forget(&self, model: &Opl) {
         self.0.get().inspect(|(context, bridge)| context.with(|ctx| Running { ctx: &ctx, bridge }.forget(model)));
     }
+
+    fn line(&self) -> Option<Span> {
+        None
+    }
 }
 
 fn start(session: &Rc<Session>) -> rquickjs::Result<(Context, Rc<Bridge>)> {
-    let bridge = Rc::new(Bridge { session: session.clone(), thrown: RefCell::default(), texts: RefCell::default() });
-    let runtime = Runtime::new()?;
+    let (thrown, texts, room) = Default::default();
+    let bridge = Rc::new(Bridge { session: session.clone(), thrown, texts, room });
+    let runtime = Runtime::new_with_alloc(heap::Heap::new(bridge.room.clone()))?;
     runtime.set_max_stack_size(ENGINE_STACK);
     let context = Context::custom::<(intrinsic::Eval, intrinsic::Date, intrinsic::Json, intrinsic::Proxy)>(&runtime)?;
     context.with(|ctx| natives::install(&ctx, &bridge))?;
-    // To the engine, a limit of nothing is no limit.
-    runtime.set_memory_limit(session.cx.limits.get(Limit::ScriptMemory).max(1) as usize);
     let watched = bridge.clone();
     runtime.set_interrupt_handler(Some(Box::new(move || {
         let overdue = watched.session.budget.check_time(&watched.session.cx);
@@ -112,6 +118,10 @@ impl Scripts for Running<'_, '_> {
             self.ctx.catch();
         }
     }
+
+    fn line(&self) -> Option<Span> {
+        self.line_of(&Exception::from_message(self.ctx.clone(), "").ok()?)
+    }
 }
 
 impl<'js> Running<'_, 'js> {
@@ -134,12 +144,8 @@ impl<'js> Running<'_, 'js> {
         run: impl FnOnce(Function<'js>) -> rquickjs::Result<()>,
     ) -> Result<()> {
         let source = dialect::translate(&self.bridge.session.cx, text, included)?;
-        let mut texts = self.bridge.texts.borrow_mut();
-        let number = texts.iter().position(|known| *known == text).unwrap_or_else(|| {
-            texts.push(text);
-            texts.len() - 1
-        });
-        drop(texts);
+        let (number, _) = self.bridge.texts.borrow_mut().insert_full(text);
+        self.bridge.room.limit_to(self.bridge.session.cx.limits.get(Limit::ScriptMemory) as usize);
         let mut options = EvalOptions::default();
         (options.strict, options.filename) = (false, Some(format!("script#{number}")));
         self.ctx.eval_with_options(source, options).and_then(run).map_err(|_| self.caught())
@@ -149,8 +155,7 @@ impl<'js> Running<'_, 'js> {
     fn caught(&self) -> Diagnostics {
         let exception = self.ctx.catch().into_exception();
         let block = self.bridge.session.here();
-        let stack = exception.as_ref().and_then(Exception::stack).unwrap_or_default();
-        let line = stack.lines().find_map(|frame| self.line_of(frame)).unwrap_or(block);
+        let line = exception.as_ref().and_then(|exception| self.line_of(exception)).unwrap_or(block);
         let thrown = self.bridge.thrown.take().unwrap_or_else(|| self.explain(exception).into());
         thrown.into_iter().fold(Diagnostics::default(), |mut errors, error| {
             errors.push(fault::locate(error, block, line));
@@ -158,10 +163,15 @@ impl<'js> Running<'_, 'js> {
         })
     }
 
+    /// The innermost line of a script in the stack trace of an exception.
+    fn line_of(&self, exception: &Exception) -> Option<Span> {
+        exception.stack()?.lines().find_map(|frame| self.line_of_frame(frame))
+    }
+
     /// The model's line for a frame of a stack trace, such as `at f (script#2:14:3)`.
-    fn line_of(&self, frame: &str) -> Option<Span> {
+    fn line_of_frame(&self, frame: &str) -> Option<Span> {
         let mut numbers = frame.split_once("script#")?.1.split([':', ')']).map(str::parse::<usize>);
-        let text = *self.bridge.texts.borrow().get(numbers.next()?.ok()?)?;
+        let text = *self.bridge.texts.borrow().get_index(numbers.next()?.ok()?)?;
         let file = self.bridge.session.cx.file(text.file);
         let line = file.line_span(file.line(text.start) + numbers.next()?.ok()?.saturating_sub(1));
         let indent = file.slice(line).len() - file.slice(line).trim_start().len();
@@ -176,7 +186,8 @@ impl<'js> Running<'_, 'js> {
         if ["out of memory", "invalid string length", "string too long"].contains(&message.as_str()) {
             return out_of_memory(session);
         } else if message.contains("call stack size") {
-            return Diagnostic::error("script::recursion", "this script nests its calls too deeply")
+            let most = format!("past the limit of {} MB of stack", ENGINE_STACK >> 20);
+            return Diagnostic::error("script::recursion", format!("this script nests its calls too deeply, {most}"))
                 .help("a function that calls itself needs a case in which it does not");
         }
         let Some(name) = message.strip_suffix(" is not defined").map(|name| name.trim_end_matches('$')) else {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::set::SET_OVERHEAD;
 use super::{CIRCULAR, Closure, Described, Machine, OVERFLOW, Result, Set, Stop, UNBOUNDED, Value};
 use crate::source::{Diagnostic, Limit};
 use crate::z::resolved::{Abstraction, Binder, GlobalId, Kind, Narrowing, Node, Pattern};
@@ -12,9 +13,6 @@ use crate::z::tree::{Arrow, Toolkit};
 
 /// A `λ` or a comprehension with more candidates than this goes by its rule, until its elements are asked for.
 const LARGEST_TABLE: usize = 1 << 22;
-
-/// What a set costs to store beside its elements, counted in elements.
-const SET_OVERHEAD: usize = 8;
 
 impl Machine<'_> {
     /// The elements of a set, within the limit on size.
@@ -245,11 +243,11 @@ impl Machine<'_> {
         let mut size = 0;
         self.for_each(&inner.binder, |machine| {
             let element = machine.element(&inner.body)?;
-            let weight = weight(&element);
+            let (before, weight) = (size, element.weight());
             if elements.insert(element) {
                 size += weight;
             }
-            machine.within_size(size)
+            machine.check_growth([before, size], inner, inner.plain)
         })?;
         Ok(elements.into())
     }
@@ -263,15 +261,12 @@ impl Machine<'_> {
                 arguments.push(machine.element(&inner.tuple)?);
             }
             let value = machine.element(&inner.body)?;
-            size += weight(&value);
+            let before = size;
+            size += value.weight();
             values.push(value);
-            machine.within_size(size)
+            machine.check_growth([before, size], inner, true)
         })?;
         Ok(Set::table(whole.unwrap_or_else(|| Arc::new(arguments.into_iter().collect())), values))
-    }
-
-    fn within_size(&self, size: usize) -> Result<()> {
-        Ok(self.cx.limits.check(Limit::SetSize, size as u64, || "the size of this set".to_owned())?)
     }
 
     /// The domain of a `λ` without guards, in the order in which its bindings come.
@@ -299,13 +294,6 @@ fn unlisted_operands(function: Toolkit, count: usize) -> std::ops::Range<usize> 
         Toolkit::DomainRestrict | Toolkit::DomainSubtract => 1..2,
         Toolkit::Union | Toolkit::Override => 0..count,
         _ => 0..1,
-    }
-}
-
-fn weight(element: &Value) -> usize {
-    match element {
-        Value::Set(set) => set.stored() + SET_OVERHEAD,
-        _ => 1 + element.fields().len(),
     }
 }
 

@@ -8,6 +8,7 @@ mod choice;
 mod described;
 mod enumerate;
 mod expression;
+mod foresee;
 mod list;
 mod number;
 mod predicate;
@@ -29,7 +30,7 @@ pub(crate) use value::{Labels, Tuple, Value};
 
 use super::Tolerance;
 use super::resolved::{GlobalId, Grade, Meaning, Node, Program, Slot};
-use crate::source::{Context, Diagnostic, Limit, STACK_SIZE, Span};
+use crate::source::{Context, Diagnostic, Limit, Span, stack_size};
 
 pub(crate) type Result<T> = std::result::Result<T, Stop>;
 
@@ -289,7 +290,7 @@ impl<'p> Machine<'p> {
         const DEEPEST: usize = 100_000;
         if self.depth >= DEEPEST
             || self.held > self.cx.limits.get(Limit::SetSize)
-            || self.stack_base.abs_diff(stack_position()) > STACK_SIZE / 2
+            || self.stack_base.abs_diff(stack_position()) > stack_size() / 2
         {
             let error = Diagnostic::error("z::runaway", format!("the recursion is {} calls deep", self.depth));
             return Err(error.help("check that each call comes nearer to a clause that ends it").into());

@@ -70,6 +70,13 @@ impl Machine<'_> {
     pub(super) fn compose(&mut self, first: &Set, second: &Value) -> Result<Set> {
         self.afford(first.len())?;
         let second = if second.has_images() { second.clone() } else { self.settle(second.clone())? };
+        if let Value::Set(second) = &second {
+            let count = |count: usize, (_, between)| {
+                let count = count + second.images(&between).len();
+                self.afford(count).map(|()| count)
+            };
+            first.pairs().try_fold(0, count)?;
+        }
         let mut pairs = Vec::new();
         for (argument, between) in first.pairs() {
             for value in self.images(&second, &between)? {
@@ -101,10 +108,10 @@ impl Machine<'_> {
 
     /// The transitive closure.
     pub(super) fn close_up(&mut self, relation: &Set) -> Result<Set> {
-        let mut pairs = Vec::new();
-        for start in relation.domain().iter() {
+        let (mut pairs, starts) = (Vec::new(), relation.domain());
+        for start in starts.iter() {
             let reached = self.reach(relation, [start.clone()])?;
-            self.afford(pairs.len() + reached.len())?;
+            self.check_closure([pairs.len(), pairs.len() + reached.len()], relation, &starts)?;
             pairs.extend(reached.into_iter().map(|end| (start.clone(), end)));
         }
         Ok(Set::relation(pairs))

@@ -11,6 +11,9 @@ use smallvec::SmallVec;
 use super::{Tuple, Value};
 use crate::value;
 
+/// What a set costs to store beside its elements, counted in elements.
+pub(super) const SET_OVERHEAD: usize = 8;
+
 /// A finite set whose size fits a `usize`.
 #[derive(Debug)]
 pub(crate) enum Set {
@@ -244,8 +247,31 @@ impl Set {
         }
     }
 
-    /// A hash that does not depend on the order or the form.
+    /// What it takes to hold all its elements at once, counted in elements.
+    pub fn bulk(&self) -> usize {
+        self.len().saturating_mul(match self {
+            Set::Subsets(base) => base.len() / 2 + SET_OVERHEAD,
+            Set::Functions(source, _) => source.len() + SET_OVERHEAD,
+            _ => 1,
+        })
+    }
+
+    /// The ends of a set of consecutive integers.
+    fn as_run(&self) -> Option<(i64, i64)> {
+        let (low, high) = match *self {
+            Set::Range(low, high) => (low, high),
+            _ => self.iter().try_fold((i64::MAX, i64::MIN), |(low, high), element| {
+                element.as_int().map(|whole| (low.min(whole), high.max(whole)))
+            })?,
+        };
+        (low <= high && high.abs_diff(low) == self.len() as u64 - 1).then_some((low, high))
+    }
+
+    /// A hash that does not depend on the order or the form. That of a range takes no time.
     pub(super) fn digest(&self) -> u64 {
+        if let Some((low, high)) = self.as_run() {
+            return Tuple::digest(&[Value::Int(low), Value::Int(high)]);
+        }
         // Squaring keeps sets with the same total apart.
         let hash = |element| Tuple::digest(&[element]).rotate_left(23).wrapping_pow(2).rotate_left(29);
         self.iter().map(hash).fold(0, u64::wrapping_add)
@@ -256,6 +282,16 @@ impl Set {
         match *self {
             Set::Range(low, high) => value::Set::Range(low, high),
             _ => self.iter().map(|element| element.export()).collect(),
+        }
+    }
+}
+
+impl Value {
+    /// What it costs to store, counted in elements.
+    pub(super) fn weight(&self) -> usize {
+        match self {
+            Value::Set(set) => set.stored() + SET_OVERHEAD,
+            _ => 1 + self.fields().len(),
         }
     }
 }

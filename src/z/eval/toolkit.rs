@@ -102,11 +102,13 @@ impl Machine<'_> {
 
     fn distributed(&mut self, function: Toolkit, sets: &Value) -> Result<Option<Set>> {
         let sets = self.list(sets)?;
+        if function == Toolkit::BigUnion {
+            self.afford(sets.iter().filter_map(|set| Some(set.as_set()?.len())).fold(0, usize::saturating_add))?;
+        }
         let mut all = Vec::new();
         for (position, set) in sets.iter().enumerate() {
             let set = self.list(&set)?;
             if function == Toolkit::BigUnion || position == 0 {
-                self.afford(all.len() + set.len())?;
                 all.extend(set.iter());
             } else {
                 all.retain(|element| set.contains(element));

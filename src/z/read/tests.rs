@@ -1,7 +1,7 @@
 //! Documents in; types, shapes and errors out.
 
 use super::*;
-use crate::source::STACK_SIZE;
+use crate::source::deep_thread;
 use crate::z::tree::{ExprKind, ParagraphKind, PredKind};
 
 fn zed(text: &str) -> String {
@@ -256,7 +256,7 @@ fn depth_and_size_are_limited() {
         refused(&zed(&format!(r"N == {}\nat", r"\id ".repeat(60))), &["limit::type"]);
         assert!(outcome(&zed(&format!("N == {}", nest(r"(\IF 0 < ", r" < 2 \THEN 1 \ELSE 0)", 60)))).is_err());
     };
-    std::thread::Builder::new().stack_size(STACK_SIZE).spawn(run).unwrap().join().unwrap();
+    deep_thread().spawn(run).unwrap().join().unwrap();
 }
 
 #[test]

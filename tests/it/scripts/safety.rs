@@ -62,9 +62,10 @@ fn no_program_is_started() {
 fn a_script_past_a_limit_is_refused_at_its_line() {
     let cases = [
         ("while (true) { n++ }", "script-seconds=60"),
-        ("while (n >= 0) { n = 1 }", "script-seconds=1"),
+        ("while (n >= 0) { n = Opl.rand(9) }", "script-seconds=1"),
         ("var s = 'x'; while (n >= 0) s += s", "script-memory=2000000"),
         ("while (n >= 0) S.add(n++)", "script-memory=2000000"),
+        ("var a = new Array(); while (a) a[a.length] = new Object()", "script-memory=2000000"),
         ("var line = new Array(9999).join(' '); while (n >= 0) writeln(line)", "script-memory=2000000"),
         (&format!("n = {}1{}", "(".repeat(60), ")".repeat(60)), "nesting=50"),
         ("includeScript('again.js')", "include-depth=1"),
@@ -79,18 +80,6 @@ fn a_script_past_a_limit_is_refused_at_its_line() {
             &limit.replace('=', " = "),
         );
     }
-}
-
-#[test]
-fn a_script_that_fills_the_memory_is_refused_at_its_block() {
-    let folder =
-        Folder::with(&[("model.mod", "execute { var a = new Array(); while (a) a[a.length] = new Object() }")]);
-    assert_first(
-        &run_in(&folder, &["--limit", "script-memory=2000000"]).1["errors"],
-        "limit::exceeded",
-        1,
-        "script-memory",
-    );
 }
 
 #[test]
