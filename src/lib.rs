@@ -10,6 +10,28 @@
 //! println!("{outcome}");
 //! # Ok::<(), oplz::Error>(())
 //! ```
+//!
+//! | To | Call | With | And get |
+//! | --- | --- | --- | --- |
+//! | Find the best solution, or list solutions | [`Model::solve`] | [`SolveOptions`] | An [`Outcome`] |
+//! | Learn why there is none, or prove a property | [`Model::check`] | [`CheckOptions`] | An [`Outcome`] |
+//! | Check someone else's solution | [`Model::verify`] | [`VerifyOptions`] | An [`Outcome`] |
+//! | Translate the model | [`Model::emit`] | A [`Target`] and [`EmitOptions`] | [`Code`] |
+//!
+//! Options may gain fields, so start from the default and set those that you need:
+//!
+//! ```
+//! let mut options = oplz::SolveOptions::default();
+//! options.time_limit = Some(std::time::Duration::from_secs(10));
+//! options.listing = oplz::Listing::All;
+//!
+//! let queens = oplz::load(&oplz::Input::new("specs/queens/model.mod").define("n", "4"))?;
+//! assert!(queens.solve(&options)?.to_json().contains(r#""complete":true"#));
+//! # Ok::<(), oplz::Error>(())
+//! ```
+//!
+//! The library prints nothing: an [`Outcome`] holds the warnings and what scripts have printed. Unlike the program, it
+//! runs the engines in the caller's process, so its time limits are soft and a crash in Z3 or SCIP is the caller's too.
 
 mod api;
 mod check;

@@ -9,11 +9,17 @@ use std::time::Duration;
 pub use outcome::{Error, Outcome};
 
 use crate::emit::Code;
-use crate::report::{Report, criteria};
+use crate::report::Report;
 use crate::run::{self, CheckOptions, EmitOptions, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions};
 use crate::source::{Context, Deadline, Diagnostics, on_deep_stack};
 
 /// Reads the files of a problem, and parses and type-checks its model and its specification.
+///
+/// ```
+/// let model = oplz::load(&oplz::Input::new("specs/queens/model.mod").define("n", "6"))?;
+/// assert_eq!(model.solve(&Default::default())?.status(), oplz::Status::Feasible);
+/// # Ok::<(), oplz::Error>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -27,7 +33,8 @@ pub fn load(input: &Input) -> Result<Model, Error> {
     }
 }
 
-/// A model with its data. Each method starts from the files as they were read, so calls do not affect one another.
+/// A model with its data. Each method starts from the files as they were read, so calls do not affect one another,
+/// and may come from several threads. Workbooks and CSV files are read again by each call.
 #[derive(Clone, Debug)]
 pub struct Model {
     cx: Context,
@@ -36,6 +43,9 @@ pub struct Model {
 
 impl Model {
     /// Solves the model. Every solution in the outcome has passed the Z evaluator.
+    ///
+    /// This runs the model's scripts, and writes the files that they and its `SheetWrite`s name. That there is no
+    /// solution is an [`Outcome`] like any other, and no error.
     ///
     /// ```
     /// let model = oplz::load(&oplz::Input::new("specs/frequency/model.mod").data("specs/frequency/cells25.dat"))?;
@@ -54,7 +64,7 @@ impl Model {
     pub fn solve(&self, options: &SolveOptions) -> Result<Outcome, Error> {
         self.run(options.time_limit, |cx, printed| {
             let solved = run::solve(cx, &self.loaded, options, printed)?;
-            let objective = solved.best.as_ref().map(|best| criteria(best.objective())).unwrap_or_default();
+            let objective = solved.objective();
             Ok((solved, objective))
         })
     }
@@ -75,7 +85,7 @@ impl Model {
         let solution = solution.as_ref();
         self.run(options.time_limit, |cx, printed| {
             let verification = run::verify(cx, &self.loaded, solution, options, printed)?;
-            let objective = criteria(&verification.objective);
+            let objective = verification.objective.clone();
             Ok((verification, objective))
         })
     }
@@ -96,7 +106,7 @@ impl Model {
         self.run(options.time_limit, |cx, printed| Ok((run::check(cx, &self.loaded, options, printed)?, Vec::new())))
     }
 
-    /// Translates the model.
+    /// Translates an OPL model. Nothing is written: the code, and the data that go with it, are returned.
     ///
     /// ```
     /// let model = oplz::load(&oplz::Input::new("specs/queens/model.mod"))?;

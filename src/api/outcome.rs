@@ -35,6 +35,16 @@ impl Outcome {
 
     /// The number that the solution gives to a variable. Each index is written as its key in JSON: `3`, `Lyon` or
     /// `<1,"a">`. One more, such as `start`, picks a part of an interval.
+    ///
+    /// It is `None` if the model has no such cell, or the outcome has no `solution` in its [JSON](Outcome::to_json).
+    ///
+    /// ```
+    /// let model = oplz::load(&oplz::Input::new("specs/queens/model.mod").define("n", "4"))?;
+    /// let outcome = model.solve(&Default::default())?;
+    /// assert!(matches!(outcome.value("column", &["1"]), Some(2.0 | 3.0)));
+    /// assert_eq!(outcome.value("column", &["5"]), None);
+    /// # Ok::<(), oplz::Error>(())
+    /// ```
     pub fn value(&self, variable: &str, indices: &[&str]) -> Option<f64> {
         let cell =
             indices.iter().try_fold(self.json.get("solution")?.get(variable)?, |array, index| array.get(index))?;

@@ -3,12 +3,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::run::{CheckMode, CheckOptions, Engine, Goal, Input, Listing, SolveOptions, VerifyOptions};
+use super::catalogue::EXAMPLES;
+use super::values;
+use crate::run::{CheckMode, CheckOptions, Engine, Goal, Input, Listing, SolveOptions, Target, VerifyOptions};
 use crate::source::{Limit, Limits};
 
-const EXAMPLES: &str = "\
+const AFTER_HELP: &str = "\
 Examples:
   oplz example frequency                        write a worked example into ./frequency
   oplz solve model.mod data.dat                 solve, and check the solution in Z
@@ -18,9 +21,12 @@ Examples:
 
 Exit codes: 0 yes, 1 no, 2 bad or unsupported input, 3 unknown within the limits, 70 a fault in oplz";
 
+/// Heads the options that every command on a model has.
+const INPUT: &str = "Input";
+
 /// Checks, solves and translates OPL optimisation models, and cross-checks every solution in Z notation
 #[derive(Debug, Parser)]
-#[command(name = "oplz", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(name = "oplz", version, after_help = AFTER_HELP, arg_required_else_help = true)]
 pub(super) struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -56,19 +62,22 @@ Examples:
   oplz emit z model.mod -o model.tex
   oplz emit minizinc model.mod data.dat -o model.mzn
   oplz emit lp model.mod data.dat > model.lp")]
-    Emit(super::emit::Emit),
+    Emit(Emit),
     /// Write a worked example into a new folder here, or list the examples
+    #[command(after_help = "Examples:\n  oplz example\n  oplz example frequency")]
     Example {
         /// Which one
-        #[arg(value_parser = clap::builder::PossibleValuesParser::new(super::examples::names()))]
+        #[arg(value_parser = PossibleValuesParser::new(EXAMPLES.map(|example| example.name)))]
         name: Option<String>,
     },
     /// Print a shell's completion script
+    #[command(after_help = "Examples:\n  source <(oplz completions bash)\n  oplz completions fish | source")]
     Completions {
         /// Which shell
         shell: clap_complete::Shell,
     },
     /// Print the manual page, as roff
+    #[command(after_help = "Examples:\n  oplz man | man -l -")]
     Man,
 }
 
@@ -82,16 +91,16 @@ pub(super) struct Files {
     #[arg(value_hint = ValueHint::FilePath)]
     pub data: Vec<PathBuf>,
     /// Override a datum, with a value written as in a data file
-    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = assignment)]
+    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = values::assignment, help_heading = INPUT)]
     defines: Vec<(String, String)>,
     /// The problem schema of a Z specification [default: its last]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help_heading = INPUT)]
     schema: Option<String>,
     /// The run configuration of a project
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", help_heading = INPUT)]
     config: Option<String>,
-    /// Change a cap on the input: file-size, nesting, include-depth, set-size, ground-size, script-seconds or script-memory
-    #[arg(long = "limit", value_name = "NAME=N", value_parser = limit)]
+    #[arg(long = "limit", value_name = "NAME=N", value_parser = values::limit, help_heading = INPUT)]
+    #[arg(help = format!("Change a cap on the input: {}", values::limit_names()))]
     limits: Vec<(Limit, u64)>,
 }
 
@@ -104,7 +113,7 @@ pub(super) struct Question {
     #[arg(long, value_name = "FILE")]
     pub spec: Option<PathBuf>,
     /// Stop after this many seconds, with the best answer so far
-    #[arg(long, value_name = "S", value_parser = seconds)]
+    #[arg(long, value_name = "S", value_parser = values::seconds, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,
     /// Also write the answer as a web page
     #[arg(long, value_name = "FILE.html")]
@@ -115,23 +124,23 @@ pub(super) struct Question {
 pub(super) struct Solve {
     #[command(flatten)]
     pub question: Question,
-    /// Stop once the objective is within this fraction of its bound
-    #[arg(long, value_name = "G", value_parser = non_negative)]
+    /// Stop once the objective is within this fraction of its bound: 0.05 is 5%
+    #[arg(long, value_name = "G", value_parser = values::fraction, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// How many engines may run at once [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), allow_negative_numbers = true)]
     threads: Option<u16>,
     /// With one thread, a seed repeats a run exactly
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     seed: u64,
     /// Which engine solves
-    #[arg(long, value_enum, default_value_t = EngineName::Auto)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t = EngineName::Auto)]
     engine: EngineName,
     /// List every solution, or every optimal one where there is an objective
     #[arg(long, conflicts_with = "solutions")]
     all: bool,
-    /// List up to N solutions, likewise
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    /// List up to N solutions, optimal ones where there is an objective
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), allow_negative_numbers = true)]
     solutions: Option<u64>,
     /// Begin from the values in a solution file
     #[arg(long, value_name = "FILE")]
@@ -152,7 +161,7 @@ pub(super) struct Solve {
     #[arg(long, group = "goal")]
     satisfy: bool,
     /// How to print the answer
-    #[arg(long, value_enum, default_value_t = Format::Text)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Text)]
     pub format: Format,
 }
 
@@ -173,7 +182,7 @@ pub(super) struct Check {
     #[arg(long)]
     pub deny_warnings: bool,
     /// How to print the answer
-    #[arg(long, value_parser = verdict_format(), default_value = "text")]
+    #[arg(long, value_parser = verdict_format(), ignore_case = true, default_value = "text")]
     pub format: Format,
 }
 
@@ -181,18 +190,53 @@ pub(super) struct Check {
 pub(super) struct Verify {
     #[command(flatten)]
     pub question: Question,
-    /// The solution: from oplz, OPL, CPLEX, HiGHS, CBC, GLPK, SCIP, Gurobi or MiniZinc, or a table as CSV
+    /// The solution: from oplz, OPL, CPLEX, HiGHS, CBC, GLPK, SCIP, Gurobi, Z3 or MiniZinc, or a table as CSV
     #[arg(long, value_name = "FILE")]
     pub solution: PathBuf,
     /// How far a constraint on float variables may be missed [default: 1e-6]
-    #[arg(long, value_name = "T", value_parser = non_negative)]
+    #[arg(long, value_name = "T", value_parser = values::tolerance, allow_negative_numbers = true)]
     tolerance: Option<f64>,
     /// Ask an engine whether the given values extend to a solution
     #[arg(long)]
     complete: bool,
     /// How to print the answer
-    #[arg(long, value_parser = verdict_format(), default_value = "text")]
+    #[arg(long, value_parser = verdict_format(), ignore_case = true, default_value = "text")]
     pub format: Format,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Emit {
+    /// What to write
+    #[arg(value_enum, ignore_case = true)]
+    target: TargetName,
+    #[command(flatten)]
+    pub files: Files,
+    /// Write to this file, and its data beside it under the same stem [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// For `z`: plain text instead of LaTeX
+    #[arg(long)]
+    pub unicode: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum TargetName {
+    /// A Z specification, as a LaTeX document
+    Z,
+    /// A MiniZinc model, with its .dzn
+    Minizinc,
+    /// A Python program for OR-Tools, with its JSON data
+    Cpsat,
+    /// A Rust module that checks solutions, with its JSON data
+    Rust,
+    /// SMT-LIB 2
+    Smt2,
+    /// A linear program in the LP format
+    Lp,
+    /// A linear program in free MPS
+    Mps,
+    /// The data, as JSON; in .dat syntax if the output's name ends in .dat
+    Data,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -215,9 +259,11 @@ impl Files {
     pub fn input(&self) -> Input {
         let mut limits = Limits::default();
         self.limits.iter().for_each(|&(limit, value)| limits.set(limit, value));
-        let input = self.data.iter().fold(Input::new(&self.model).limits(limits), Input::data);
-        let input = self.defines.iter().fold(input, |input, (name, value)| input.define(name, value));
-        self.config.iter().fold(self.schema.iter().fold(input, Input::schema), Input::config)
+        let mut input = Input::new(&self.model).limits(limits);
+        input = self.data.iter().fold(input, Input::data);
+        input = self.defines.iter().fold(input, |input, (name, value)| input.define(name, value));
+        input = self.schema.iter().fold(input, Input::schema);
+        self.config.iter().fold(input, Input::config)
     }
 }
 
@@ -229,8 +275,17 @@ impl Question {
 
 impl Solve {
     pub fn options(&self) -> SolveOptions {
-        let optimised = self.minimize.clone().map(Goal::Minimize).or(self.maximize.clone().map(Goal::Maximize));
-        let some = self.solutions.map(|most| Listing::UpTo(most as usize));
+        let goal = match (&self.minimize, &self.maximize) {
+            (Some(expression), _) => Goal::Minimize(expression.clone()),
+            (_, Some(expression)) => Goal::Maximize(expression.clone()),
+            _ if self.satisfy => Goal::Satisfy,
+            _ => Goal::AsWritten,
+        };
+        let listing = match self.solutions {
+            Some(most) => Listing::UpTo(most as usize),
+            None if self.all => Listing::All,
+            None => Listing::One,
+        };
         SolveOptions {
             time_limit: self.question.time_limit,
             gap: self.gap,
@@ -242,8 +297,8 @@ impl Solve {
                 EngineName::Search => Engine::Search,
                 EngineName::Scip => Engine::Scip,
             },
-            goal: optimised.unwrap_or(if self.satisfy { Goal::Satisfy } else { Goal::AsWritten }),
-            listing: some.unwrap_or(if self.all { Listing::All } else { Listing::One }),
+            goal,
+            listing,
             start: self.start.clone(),
             fix: self.fix.clone(),
             skip_main: self.skip_main,
@@ -269,32 +324,22 @@ impl Verify {
     }
 }
 
-fn verdict_format() -> impl clap::builder::TypedValueParser<Value = Format> {
-    use clap::builder::{PossibleValuesParser, TypedValueParser};
-    PossibleValuesParser::new(["text", "json"]).map(|name| if name == "json" { Format::Json } else { Format::Text })
+impl Emit {
+    pub fn target(&self) -> Target {
+        match self.target {
+            TargetName::Z => Target::Z,
+            TargetName::Minizinc => Target::MiniZinc,
+            TargetName::Cpsat => Target::CpSat,
+            TargetName::Rust => Target::Rust,
+            TargetName::Smt2 => Target::Smt2,
+            TargetName::Lp => Target::Lp,
+            TargetName::Mps => Target::Mps,
+            TargetName::Data => Target::Data,
+        }
+    }
 }
 
-fn assignment(text: &str) -> Result<(String, String), String> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as `nbFreqs=145`")?;
-    Ok((name.trim().to_owned(), value.to_owned()))
-}
-
-fn limit(text: &str) -> Result<(Limit, u64), String> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=N, such as `nesting=1000`")?;
-    let names = || Limit::ALL.iter().map(|limit| limit.name()).collect::<Vec<_>>().join(", ");
-    let limit =
-        Limit::ALL.iter().find(|limit| limit.name() == name).ok_or_else(|| format!("the limits are {}", names()))?;
-    Ok((*limit, non_negative(value)? as u64))
-}
-
-fn non_negative(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
-        .ok_or("expected a number, 0 or more".into())
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    const YEAR: f64 = 365.0 * 24.0 * 3600.0;
-    Ok(Duration::from_secs_f64(non_negative(text)?.min(100.0 * YEAR)))
+/// A verdict is no table, so it has only two formats.
+fn verdict_format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["text", "json"]).try_map(|name| Format::from_str(&name, true))
 }

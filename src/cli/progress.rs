@@ -1,10 +1,9 @@
 //! One line on a terminal that shows how a search is going.
 
-use std::io::IsTerminal;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::answer::to_stderr;
+use super::streams::{is_interactive, to_stderr};
 use crate::run::Progress;
 use crate::solution::display_number;
 
@@ -28,7 +27,7 @@ struct State {
 impl Meter {
     pub fn start(began: Instant, wanted: bool) -> Meter {
         let meter = Meter(Arc::default());
-        if wanted && std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb") {
+        if wanted && is_interactive() {
             let meter = Meter(meter.0.clone());
             // Without the thread there is no meter, and nothing else is lost.
             let _ = std::thread::Builder::new().spawn(move || {
@@ -59,6 +58,7 @@ impl Meter {
         self.make_way("");
     }
 
+    /// Returns whether to go on.
     fn draw(&self, elapsed: Duration) -> bool {
         let mut state = self.state();
         if !state.finished && !state.mid_line {

@@ -2,15 +2,20 @@
 
 mod code;
 mod comments;
-pub(crate) mod cpsat;
+mod cpsat;
 mod legend;
 pub(crate) mod linear;
-pub(crate) mod minizinc;
-pub(crate) mod rust;
+mod minizinc;
+mod rust;
 pub(crate) mod smt2;
 pub(crate) mod z;
 
-use crate::source::{Diagnostic, Span};
+use crate::instance::Instance;
+use crate::opl::typed::Model;
+use crate::source::{Context, Diagnostic, Diagnostics, Span};
+
+/// The code of the error for what a target cannot express.
+pub(crate) const REFUSAL: &str = "unsupported::target";
 
 /// Generated code.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,8 +33,32 @@ impl From<String> for Code {
     }
 }
 
-/// The refusal of something that a target cannot express. `what` names it, and `others` are the targets that can.
-pub(crate) fn refusal(what: impl std::fmt::Display, span: Span, others: &[&str]) -> Diagnostic {
-    let error = Diagnostic::error("unsupported::target", format!("this target cannot express {what}")).at(span);
-    error.help(format!("these targets can: {}", others.join(", ")))
+/// A target that keeps the model's loops and parameters, and so needs no data.
+#[derive(Clone, Copy)]
+pub(crate) enum Language {
+    MiniZinc,
+    CpSat,
+    Rust,
+}
+
+/// The model as a program. With a `stem` its data go into a companion, and otherwise into the program if they can.
+pub(crate) fn program(
+    cx: &Context,
+    model: &Model,
+    instance: Option<&Instance>,
+    language: Language,
+    stem: Option<&str>,
+) -> Result<Code, Diagnostics> {
+    let program = code::Program::new(cx, model, instance)?;
+    let with_companion = stem.is_some();
+    match language {
+        Language::MiniZinc => minizinc::emit(&program, with_companion),
+        Language::CpSat => cpsat::emit(&program, with_companion),
+        Language::Rust => rust::emit(&program, with_companion),
+    }
+}
+
+/// The refusal of something that a target cannot express. `what` names it.
+fn refusal(what: impl std::fmt::Display, span: Span) -> Diagnostic {
+    Diagnostic::error(REFUSAL, format!("this target cannot express {what}")).at(span)
 }

@@ -32,7 +32,7 @@ pub(crate) fn emit(
                     }
                 }
                 Cell::Subset(_) | Cell::States(_) => {
-                    return Err(refusal("a state function", output.variable.span, &["z"]));
+                    return Err(refusal("a state function", output.variable.span));
                 }
             }
         }

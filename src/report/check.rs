@@ -2,8 +2,10 @@
 
 use serde_json::Value as Json;
 
-use super::{Mark, Object, Page, Report, conflict, count, place, violations};
-use crate::run::{Checked, Status};
+use super::words::count;
+use super::{Mark, Object, Page, Report, conflict, place, violations};
+use crate::check::{Finding, Undecided};
+use crate::run::{Checked, Repaired, Status};
 use crate::solution::{self, CHECKED};
 use crate::source::Context;
 use crate::value::Assignment;
@@ -17,110 +19,64 @@ impl Report for Checked {
     fn details(&self, cx: &Context) -> String {
         // A witness only backs the verdict, so the text leaves it to JSON and to `solve`.
         let values = shown(self).filter(|_| self.repair.is_some() || self.counterexample.is_some());
-        summary(cx, self, &values.map(|assignment| solution::to_text(&self.layout, assignment)).unwrap_or_default())
+        let tables = values.map(|assignment| solution::to_text(&self.layout, assignment)).unwrap_or_default();
+        above_values(cx, self) + &tables + &below_values(cx, self)
     }
 
     fn page(&self, cx: &Context) -> Page<'_> {
-        let finding = |it: &crate::check::Finding| Mark {
-            span: it.place.span,
-            severe: false,
-            note: format!("{}: {}", it.kind.name(), it.message),
-        };
         let mut marks = violations::marks(&self.violations);
-        marks.extend(self.conflict.iter().flat_map(conflict::marks).chain(self.findings.iter().map(finding)));
-        Page { summary: summary(cx, self, ""), solution: shown(self).map(|it| (&self.layout, it)), marks, history: &[] }
+        marks.extend(self.conflict.iter().flat_map(conflict::marks));
+        marks.extend(self.findings.iter().map(finding_mark));
+        let summary = above_values(cx, self) + &below_values(cx, self);
+        Page { summary, solution: shown(self).map(|assignment| (&self.layout, assignment)), marks, history: &[] }
     }
 
     fn members(&self, cx: &Context) -> Object {
-        let findings = self.findings.iter().map(|it| {
-            Json::from(place::json(cx, &it.place).with("kind", it.kind.name()).with("message", it.message.as_str()))
-        });
-        let undecided = self
-            .undecided
-            .iter()
-            .map(|it| Json::from(place::json(cx, &it.place).with("question", it.question.as_str())));
-        let counterexample = self.counterexample.as_ref().map(|(assignment, by)| {
-            let object = Object::default()
-                .with("solution", solution::to_json(assignment))
-                .with("accepted_by", violations::side(*by));
-            object.with("violations", violations::json(cx, &self.violations))
-        });
-        let solution =
-            self.repair.as_ref().map(|it| &it.assignment).or(self.witness.as_ref().map(|it| it.assignment()));
+        let (variables, constraints) = self.size.unzip();
+        let (conflict, repair) = (self.conflict.as_ref(), self.repair.as_ref());
+        let solution = self.solution().filter(|_| self.counterexample.is_none());
         Object::default()
-            .maybe("variables", self.size.map(|size| size.0))
-            .maybe("constraints", self.size.map(|size| size.1))
-            .with("conflict", self.conflict.as_ref().map_or(Json::Array(Vec::new()), |it| conflict::json(cx, it)))
-            .maybe("minimal", self.conflict.as_ref().map(|it| it.minimal))
-            .maybe("repair", self.repair.as_ref().map(|it| conflict::places(cx, &it.given_up)))
-            .maybe("repair_bound", self.repair.as_ref().map(|it| it.at_least))
-            .with("findings", findings.collect::<Json>())
-            .with("undecided", undecided.collect::<Json>())
-            .maybe("counterexample", counterexample)
+            .maybe("variables", variables)
+            .maybe("constraints", constraints)
+            .with("conflict", conflict.map_or(Json::Array(Vec::new()), |conflict| conflict::json(cx, conflict)))
+            .maybe("minimal", conflict.map(|conflict| conflict.minimal))
+            .maybe("repair", repair.map(|repair| conflict::places(cx, &repair.given_up)))
+            .maybe("repair_bound", repair.map(|repair| repair.at_least))
+            .with("findings", self.findings.iter().map(|finding| finding_json(cx, finding)).collect::<Json>())
+            .with("undecided", self.undecided.iter().map(|question| undecided_json(cx, question)).collect::<Json>())
+            .maybe("counterexample", counterexample_json(cx, self))
             .maybe("violations", (!self.violations.is_empty()).then(|| violations::json(cx, &self.violations)))
-            .maybe("checked", solution.filter(|_| self.counterexample.is_none()).map(|_| true))
-            .maybe("solution", solution.filter(|_| self.counterexample.is_none()).map(solution::to_json))
+            .maybe("checked", solution.map(|_| true))
+            .maybe("solution", solution.map(solution::to_json))
     }
 }
 
+/// The values that the verdict is about.
 fn shown(checked: &Checked) -> Option<&Assignment> {
-    let counterexample = checked.counterexample.as_ref().map(|(assignment, _)| assignment);
-    counterexample
-        .or(checked.repair.as_ref().map(|it| &it.assignment))
-        .or(checked.witness.as_ref().map(|it| it.assignment()))
+    checked.counterexample.as_ref().map(|(assignment, _)| assignment).or(checked.solution())
 }
 
-/// The text, with `values` in the place of the assignment.
-fn summary(cx: &Context, checked: &Checked, values: &str) -> String {
-    let mut text = match checked.size {
-        Some((variables, constraints)) => {
-            format!("size: {} and {}\n", count(variables, "variable"), count(constraints, "constraint"))
-        }
-        None => String::new(),
-    };
-    text += &verdict(checked);
-    text.extend(checked.conflict.as_ref().map(|it| conflict::text(cx, it)));
-    if let Some(repair) = &checked.repair {
-        let size = repair.given_up.iter().map(|group| group.instances.len()).sum();
-        let proof = if size <= repair.at_least {
-            "no fewer will do".to_owned()
-        } else {
-            format!("time ran out, and {} might do", repair.at_least)
-        };
-        text += &format!(
-            "\nGive up {} ({proof}):\n{}",
-            count(size, "constraint instance"),
-            conflict::groups(cx, &repair.given_up)
-        );
-        text += "\nThese values then meet all the others:\n";
-    }
-    text += values;
-    text += &violations::text(cx, &checked.violations);
-    for finding in &checked.findings {
-        let place = &finding.place;
-        text += &format!("\nwarning ({}): {}: {}\n", finding.kind.name(), place::statement(cx, place), finding.message);
-        text += &format!("  | {}\n", place::source(cx, place));
-    }
-    for undecided in &checked.undecided {
-        text += &format!(
-            "\nundecided: {}: it is not known {}\n",
-            place::statement(cx, &undecided.place),
-            undecided.question
-        );
-    }
-    text
-}
-
-fn verdict(checked: &Checked) -> String {
-    let accepted_by = checked.counterexample.as_ref().map(|(_, by)| *by);
+/// The size, the verdict and its reasons.
+fn above_values(cx: &Context, checked: &Checked) -> String {
     let mut text = String::new();
-    if checked.witness.is_some() && accepted_by.is_none() {
+    if let Some((variables, constraints)) = checked.size {
+        text += &format!("size: {} and {}\n", count(variables, "variable"), count(constraints, "constraint"));
+    }
+    if checked.witness.is_some() && checked.counterexample.is_none() {
         text += &format!("{CHECKED}with this data there is a solution, which the Z evaluator accepts\n");
     }
     if checked.agrees {
         text += "proved: with this data the model and the specification have the same solutions and objective\n";
     }
-    text + match (checked.status, accepted_by) {
+    text += verdict(checked);
+    text.extend(checked.conflict.as_ref().map(|conflict| conflict::text(cx, conflict)));
+    text.extend(checked.repair.as_ref().map(|repair| repair_text(cx, repair)));
+    text
+}
+
+fn verdict(checked: &Checked) -> &'static str {
+    let accepted_by = checked.counterexample.as_ref().map(|(_, by)| *by);
+    match (checked.status, accepted_by) {
         (Status::WellFormed, _) if checked.size.is_none() => {
             "checked: syntax and types; give the data to check it too\n"
         }
@@ -135,4 +91,48 @@ fn verdict(checked: &Checked) -> String {
         (Status::Different, None) if checked.size.is_none() => "\nThe specification does not fit the data.\n",
         _ => "",
     }
+}
+
+fn repair_text(cx: &Context, repair: &Repaired) -> String {
+    let size = repair.given_up.iter().map(|group| group.instances.len()).sum();
+    let proof = match repair.at_least {
+        fewer if fewer < size => format!("time ran out, and {fewer} might do"),
+        _ => "no fewer will do".to_owned(),
+    };
+    let (size, groups) = (count(size, "constraint instance"), conflict::groups(cx, &repair.given_up));
+    format!("\nGive up {size} ({proof}):\n{groups}\nThese values then meet all the others:\n")
+}
+
+/// What the values break, the findings, and what is left open.
+fn below_values(cx: &Context, checked: &Checked) -> String {
+    let mut text = violations::text(cx, &checked.violations);
+    for Finding { kind, place, message, .. } in &checked.findings {
+        text += &format!("\nwarning ({}): {}: {message}\n", kind.name(), place::statement(cx, place));
+        text += &format!("  | {}\n", place::source(cx, place));
+    }
+    for Undecided { place, question } in &checked.undecided {
+        text += &format!("\nundecided: {}: it is not known {question}\n", place::statement(cx, place));
+    }
+    text
+}
+
+fn finding_mark(finding: &Finding) -> Mark {
+    Mark { span: finding.place.span, severe: false, note: format!("{}: {}", finding.kind.name(), finding.message) }
+}
+
+fn finding_json(cx: &Context, finding: &Finding) -> Object {
+    place::json(cx, &finding.place).with("kind", finding.kind.name()).with("message", finding.message.as_str())
+}
+
+fn undecided_json(cx: &Context, undecided: &Undecided) -> Object {
+    place::json(cx, &undecided.place).with("question", undecided.question.as_str())
+}
+
+fn counterexample_json(cx: &Context, checked: &Checked) -> Option<Object> {
+    let (assignment, accepted_by) = checked.counterexample.as_ref()?;
+    let object = Object::default()
+        .with("solution", solution::to_json(assignment))
+        .with("accepted_by", violations::side(*accepted_by))
+        .with("violations", violations::json(cx, &checked.violations));
+    Some(object)
 }

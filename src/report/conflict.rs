@@ -2,7 +2,8 @@
 
 use serde_json::Value as Json;
 
-use super::{Mark, count, place};
+use super::words::count;
+use super::{Mark, place};
 use crate::check::{DomainGroup, Explanation, Group};
 use crate::source::Context;
 use crate::value::Place;
@@ -16,34 +17,43 @@ pub(super) fn text(cx: &Context, conflict: &Explanation) -> String {
     } else {
         "With this data these cannot all be met. The conflict is not minimal, as time ran out:"
     };
-    let domain = |it: &DomainGroup| format!("  {}: {}\n", place::statement(cx, &declaration(it)), domain(it));
-    format!("\n{heading}\n{}{}", groups(cx, &conflict.groups), conflict.domains.iter().map(domain).collect::<String>())
+    let mut text = format!("\n{heading}\n{}", groups(cx, &conflict.groups));
+    for group in &conflict.domains {
+        text += &format!("  {}: {}\n", place::statement(cx, &declaration(group)), domain(group));
+    }
+    text
 }
 
+/// For each group, a line that names its statement and its instances, and one that quotes it.
 pub(super) fn groups(cx: &Context, groups: &[Group]) -> String {
     let lines = |group: &Group| {
-        let (first, instances) = (&group.instances[0], instances(group));
-        let instances = if instances.is_empty() { instances } else { format!(", {instances}") };
-        format!("  {}{instances}\n    | {}\n", place::statement(cx, first), place::source(cx, first))
+        let first = &group.instances[0];
+        let name = with_commas([place::statement(cx, first), instances(group)]);
+        format!("  {name}\n    | {}\n", place::source(cx, first))
     };
     groups.iter().map(lines).collect()
 }
 
 /// `c = 16, all 45 pairs`, or the bindings of the first few.
 fn instances(group: &Group) -> String {
-    let size = group.instances.len();
-    let own =
-        |it: &Place| it.bindings.iter().filter(|binding| !group.common.contains(binding)).cloned().collect::<Vec<_>>();
-    let noun = if own(&group.instances[0]).len() == 2 { "pair" } else { "instance" };
-    let varying = match size {
+    let varying = |instance: &Place| -> Vec<_> {
+        instance.bindings.iter().filter(|binding| !group.common.contains(binding)).cloned().collect()
+    };
+    let noun = if varying(&group.instances[0]).len() == 2 { "pair" } else { "instance" };
+    let which = match group.instances.len() {
         1 => String::new(),
-        all if all == group.out_of => format!("all {}", count(size, noun)),
-        _ => {
-            let each = group.instances.iter().map(|it| format!("({})", place::bindings(&own(it))));
-            format!("{size} of {}: {}", count(group.out_of, noun), first_few(each.collect()))
+        all if all == group.out_of => format!("all {}", count(all, noun)),
+        some => {
+            let each = group.instances.iter().map(|instance| format!("({})", place::bindings(&varying(instance))));
+            format!("{some} of {}: {}", count(group.out_of, noun), first_few(each.collect()))
         }
     };
-    [place::bindings(&group.common), varying].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+    with_commas([place::bindings(&group.common), which])
+}
+
+/// The parts that are not empty.
+fn with_commas(parts: [String; 2]) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
 }
 
 /// `freq in 1..144, for freq[<16,1>], ...`.

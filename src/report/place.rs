@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::Object;
+use super::object::Object;
 use crate::solution::json_value;
 use crate::source::Context;
 use crate::value::{Name, Place, Value};

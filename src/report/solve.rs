@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::{Object, Page, Report, conflict, count, criteria, criteria_json, criteria_line, violations};
+use super::words::{count, criteria_line};
+use super::{Object, Page, Report, conflict, violations};
 use crate::instance::Row;
 use crate::run::{Solved, Status};
 use crate::solution::{self, CHECKED, json_number};
@@ -17,13 +18,13 @@ impl Report for Solved {
 
     fn details(&self, cx: &Context) -> String {
         let mut text = heading(self);
-        let shown = shown(self);
-        for (number, solution) in (1..).zip(&shown) {
-            if self.listed.is_some() {
-                text += &format!("\nsolution {number}:");
-            }
+        for (number, solution) in (1..).zip(self.solutions()) {
+            // The tables open with a line break, which parts them from the heading or ends their number's line.
             let tables = solution::to_text(&self.layout, solution.assignment());
-            text += if self.listed.is_some() && tables.is_empty() { "\n" } else { &tables };
+            text += &match self.listed {
+                Some(_) => format!("\nsolution {number}:{}", if tables.is_empty() { "\n" } else { &tables }),
+                None => tables,
+            };
         }
         text + &checked(self) + &remarks(cx, self)
     }
@@ -39,8 +40,8 @@ impl Report for Solved {
 
     fn members(&self, cx: &Context) -> Object {
         let mut object = Object::default()
-            .with("objective", criteria_json(&objective(self), self.lexicographic))
-            .with("bound", criteria_json(&self.bound, self.lexicographic))
+            .with_criteria("objective", &self.objective(), self.lexicographic)
+            .with_criteria("bound", &self.bound, self.lexicographic)
             .with("gap", self.progress().gap().map(json_number))
             .with("checked", self.best.is_some())
             .maybe("engine", self.found_by)
@@ -64,7 +65,7 @@ impl Report for Solved {
 
 /// The lines between the status and the tables.
 fn heading(solved: &Solved) -> String {
-    let mut text = criteria_line("objective", &objective(solved));
+    let mut text = criteria_line("objective", &solved.objective());
     if solved.status != Status::Optimal {
         text += &criteria_line("bound", &solved.bound);
         text.extend(solved.progress().gap().map(|gap| format!("gap: {:.2}%\n", 100.0 * gap)));
@@ -77,10 +78,11 @@ fn heading(solved: &Solved) -> String {
     text
 }
 
+/// The line on what the evaluator has accepted, if there is a solution.
 fn checked(solved: &Solved) -> String {
+    let Some(best) = &solved.best else { return String::new() };
     let (variables, constraints) = (count(solved.variables, "variable"), count(solved.constraints, "constraint"));
-    let what = match objective(solved).as_slice() {
-        _ if solved.best.is_none() => return String::new(),
+    let what = match best.objective() {
         [] => format!("the domains of {variables} and {constraints}"),
         _ => format!("the domains of {variables}, {constraints} and the objective's value"),
     };
@@ -90,33 +92,17 @@ fn checked(solved: &Solved) -> String {
 
 /// What a verdict without a plain solution means.
 fn remarks(cx: &Context, solved: &Solved) -> String {
-    let mut text = String::new();
-    match solved.status {
-        Status::Different if solved.best.is_none() => text += "\nThe specification does not fit the data.\n",
-        Status::Different => text += "\nThe model accepts this solution, and the specification does not.\n",
-        Status::Infeasible if solved.violations.is_empty() && solved.conflict.is_none() => {
-            text += "\n`oplz check` finds the constraints that conflict.\n"
-        }
-        Status::Unbounded => {
-            text += "\nThe objective can be improved without end: a bound or a constraint is missing.\n"
-        }
-        Status::Unknown => text += "\nNo solution was found, and none was ruled out.\n",
-        _ => {}
-    }
-    text.extend(solved.conflict.as_ref().map(|it| conflict::text(cx, it)));
-    text + &violations::text(cx, &solved.violations)
-}
-
-fn objective(solved: &Solved) -> Vec<f64> {
-    solved.best.as_ref().map(|best| criteria(best.objective())).unwrap_or_default()
-}
-
-/// The listed solutions, or else the best.
-fn shown(solved: &Solved) -> Vec<&Verified> {
-    match &solved.listed {
-        Some((listed, _)) if !listed.is_empty() => listed.iter().collect(),
-        _ => solved.best.as_deref().into_iter().collect(),
-    }
+    let has_reason = !solved.violations.is_empty() || solved.conflict.is_some();
+    let remark = match solved.status {
+        Status::Different if solved.best.is_none() => "\nThe specification does not fit the data.\n",
+        Status::Different => "\nThe model accepts this solution, and the specification does not.\n",
+        Status::Infeasible if !has_reason => "\n`oplz check` finds the constraints that conflict.\n",
+        Status::Unbounded => "\nThe objective can be improved without end: a bound or a constraint is missing.\n",
+        Status::Unknown => "\nNo solution was found, and none was ruled out.\n",
+        _ => "",
+    };
+    let conflict = solved.conflict.as_ref().map(|conflict| conflict::text(cx, conflict)).unwrap_or_default();
+    format!("{remark}{conflict}{}", violations::text(cx, &solved.violations))
 }
 
 /// A number for each instance of each label, nested by index as a solution's arrays are.
@@ -126,6 +112,7 @@ fn by_label(rows: &[Row], number: impl Fn(&Row) -> Option<f64>) -> Option<Json> 
         let keys = row.indices.iter().map(|index| index.as_str().map_or_else(|| index.to_string(), str::to_owned));
         let mut slot = &mut labels;
         for key in std::iter::once(row.label.to_string()).chain(keys) {
+            // Instances of one label may have different numbers of indices; the later one wins.
             if !slot.is_object() {
                 *slot = Json::Object(Map::new());
             }
@@ -139,12 +126,12 @@ fn by_label(rows: &[Row], number: impl Fn(&Row) -> Option<f64>) -> Option<Json> 
 /// The solutions as data, each under a heading like the one that OPL prints.
 pub(crate) fn solved_dat(solved: &Solved) -> String {
     let status = solved.status.name();
-    let numbers: Vec<String> = objective(solved).into_iter().map(|number| Value::Float(number).to_string()).collect();
+    let numbers: Vec<String> = solved.objective().into_iter().map(|number| Value::Float(number).to_string()).collect();
     let stated = if numbers.is_empty() { String::new() } else { format!(" with objective {}", numbers.join("; ")) };
     let one = |solution: &&Verified| {
         format!("// solution by oplz ({status}){stated}\n{}", solution::to_dat(solution.assignment()))
     };
-    match shown(solved).as_slice() {
+    match solved.solutions().as_slice() {
         [] => format!("// no solution ({status})\n"),
         solutions => solutions.iter().map(one).collect::<Vec<_>>().join("\n"),
     }
@@ -152,7 +139,7 @@ pub(crate) fn solved_dat(solved: &Solved) -> String {
 
 /// The solutions as one long table.
 pub(crate) fn solved_csv(solved: &Solved) -> String {
-    let solutions: Vec<_> = shown(solved).into_iter().map(Verified::assignment).collect();
+    let solutions: Vec<_> = solved.solutions().into_iter().map(Verified::assignment).collect();
     if solutions.is_empty() { String::new() } else { solution::to_csv(&solved.layout, &solutions) }
 }
 

@@ -1,6 +1,7 @@
 //! The report of `verify`.
 
-use super::{Object, Page, Report, count, criteria, criteria_json, criteria_line, violations};
+use super::words::{count, criteria_line};
+use super::{Object, Page, Report, violations};
 use crate::run::{Status, Verification};
 use crate::solution::{self, CHECKED};
 use crate::source::Context;
@@ -11,11 +12,11 @@ impl Report for Verification {
     }
 
     fn details(&self, cx: &Context) -> String {
-        let mut text = criteria_line("objective", &criteria(&self.objective));
-        match (self.number, self.status) {
-            ((_, all @ 2..), Status::Valid) => text += &format!("solutions: {all}, each of them valid\n"),
-            ((number, all @ 2..), _) => text += &format!("solution: {number} of {all}\n"),
-            _ => {}
+        let mut text = criteria_line("objective", &self.objective);
+        match self.status {
+            _ if self.count < 2 => {}
+            Status::Valid => text += &format!("solutions: {}, each of them valid\n", self.count),
+            _ => text += &format!("solution: {} of {}\n", self.number, self.count),
         }
         if self.completed > 0 {
             text += &format!("completed: an engine supplied {}\n", count(self.completed, "value"));
@@ -37,11 +38,12 @@ impl Report for Verification {
 
     fn members(&self, cx: &Context) -> Object {
         let completion = self.assignment.as_ref().filter(|_| self.completed > 0);
+        let is_one_of_many = self.count > 1;
         Object::default()
-            .with("objective", criteria_json(&criteria(&self.objective), self.lexicographic))
+            .with_criteria("objective", &self.objective, self.lexicographic)
             .with("violations", violations::json(cx, &self.violations))
-            .maybe("count", Some(self.number.1).filter(|&all| all > 1))
-            .maybe("number", Some(self.number.0).filter(|_| self.number.1 > 1 && self.status != Status::Valid))
+            .maybe("count", is_one_of_many.then_some(self.count))
+            .maybe("number", (is_one_of_many && self.status != Status::Valid).then_some(self.number))
             .maybe("solution", completion.map(solution::to_json))
     }
 }

@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 use serde_json::Value as Json;
 
-use super::{Mark, count, place};
+use super::words::count;
+use super::{Mark, place};
 use crate::solution::{display_number, json_number};
 use crate::source::Context;
 use crate::z::{By, Fault, Violation};

@@ -4,116 +4,104 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use super::options::{Engine, Listing, SolveOptions, Status};
+use super::options::{Engine, Listing, SolveOptions};
+use super::solved::{Progress, Solved, criteria};
+use super::status::Status;
 use super::subject::Subject;
-use super::watch::{Observer, Progress};
-use crate::check::Explanation;
+use super::verdicts;
+use super::watch::Observer;
+use crate::ground;
 use crate::instance::Sensitivity;
-use crate::ir::{Point, Problem, VarId};
+use crate::ir::{Point, Problem, Sort, VarId};
 use crate::solve::{self, Event, Outcome};
 use crate::source::{Context, Deadline, Diagnostic, Diagnostics, deep_thread};
-use crate::value::{Layout, Value};
-use crate::z::{self, Checker, Verdict, Verified, Violation};
+use crate::z::{self, Checker, Verified};
 
-/// The result of `solve`. Every solution in it has passed the evaluator.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Solved {
-    pub status: Status,
-    pub layout: Layout,
-    pub best: Option<Arc<Verified>>,
-    /// The solutions that a listing asked for, and whether they are all that there are.
-    pub listed: Option<(Vec<Verified>, bool)>,
-    pub lexicographic: bool,
-    pub bound: Vec<f64>,
-    pub found_by: Option<&'static str>,
-    /// Completes "proved by".
-    pub proof: Option<String>,
-    pub variables: usize,
-    pub constraints: usize,
-    pub sensitivity: Sensitivity,
-    /// Whether a written specification accepted the solutions too.
-    pub specified: bool,
-    /// What a written specification has against the solution or the data.
-    pub violations: Vec<Violation>,
-    /// Why there is no solution, if that came cheaply.
-    pub conflict: Option<Explanation>,
-    pub history: Vec<Progress>,
-}
-
-impl Solved {
-    /// The objective and its bound at the end.
-    pub fn progress(&self) -> Progress {
-        let best = self.best.as_ref().and_then(|best| best.objective().first()?.as_float());
-        Progress {
-            seconds: self.history.last().map_or(0.0, |last| last.seconds),
-            best,
-            bound: self.bound.first().copied(),
-        }
-    }
-}
+/// How long the checking of the best solution, and then that of a listing, may go on after the time limit.
+const OVERTIME_FOR_BEST: Duration = Duration::from_millis(300);
+const OVERTIME_FOR_LISTING: Duration = Duration::from_millis(200);
+/// Most solves end within this time, and need no provisional result.
+const FIRST_REVIEW: Duration = Duration::from_millis(100);
+/// How far an engine's value of an objective with floats may be from the evaluator's, as a fraction of it.
+const OBJECTIVE_TOLERANCE: f64 = 1e-6;
 
 /// A subject, ground and ready for the engines.
 pub(super) struct Posed<'a> {
-    pub cx: &'a Context,
-    pub subject: &'a Subject,
+    cx: &'a Context,
+    subject: &'a Subject,
     pub problem: Problem,
     pub checker: Arc<Checker>,
+    /// Values to begin from.
     pub start: Vec<(VarId, f64)>,
+    /// Whether to work out slacks and duals.
+    pub with_sensitivity: bool,
     /// How long grounding took.
     pub grounding: Duration,
+}
+
+/// The engines' best point at some moment, not yet checked.
+struct Incumbent {
+    point: Point,
+    objective: Vec<f64>,
+    bound: Option<f64>,
 }
 
 impl<'a> Posed<'a> {
     pub fn new(cx: &'a Context, subject: &'a Subject) -> Result<Self, Diagnostics> {
         let began = Instant::now();
         let problem = subject.ground(cx)?;
-        Ok(Posed { cx, subject, problem, grounding: began.elapsed(), checker: subject.checker(cx)?, start: Vec::new() })
+        let grounding = began.elapsed();
+        Ok(Posed { grounding, with_sensitivity: true, ..Posed::of_ground(cx, subject, problem, subject.checker(cx)?) })
+    }
+
+    /// For a subject whose problem and checker are at hand.
+    pub fn of_ground(cx: &'a Context, subject: &'a Subject, problem: Problem, checker: Arc<Checker>) -> Self {
+        Posed { cx, subject, problem, checker, start: Vec::new(), with_sensitivity: false, grounding: Duration::ZERO }
     }
 
     /// Solves until the context's deadline or `options.time_limit` from now, whichever is first.
     pub fn solve(&self, options: &SolveOptions, observer: &dyn Observer) -> Result<Solved, Diagnostics> {
-        let engines = self.engine_options(options);
-        let began = Instant::now();
-        let mut history: Vec<Progress> = Vec::new();
-        let (sender, candidates) = channel();
-        let reviewing = Deadline::default();
-        let outcome = std::thread::scope(|scope| {
-            if observer.wants_provisional() {
-                let review = || self.review(&self.cx.until(reviewing.clone()), candidates, options, observer);
-                // Without the thread there are no provisional results, and the final one is the same.
-                let _ = deep_thread().spawn_scoped(scope, review);
-            }
-            let outcome = solve::solve(&self.problem, &engines, &mut |event| {
-                let mut now =
-                    Progress { seconds: began.elapsed().as_secs_f64(), ..history.last().copied().unwrap_or_default() };
-                match event {
-                    Event::Incumbent { point, objective } => {
-                        now.best = objective.first().copied();
-                        let _ = sender.send((point.clone(), objective.to_vec(), now.bound));
-                    }
-                    Event::Bound { criterion: 0, value } => now.bound = Some(value),
-                    Event::Bound { .. } => return,
-                }
-                observer.progress(now);
-                history.push(now);
-            });
-            reviewing.cancel();
-            drop(sender);
-            outcome
-        })?;
-        history
-            .push(Progress { seconds: began.elapsed().as_secs_f64(), ..history.last().copied().unwrap_or_default() });
+        let (outcome, history) = self.search(options, observer)?;
         Ok(Solved { history, ..self.conclude(outcome, options)? })
     }
 
+    /// Runs the engines, with a thread beside them that checks their incumbents.
+    fn search(&self, options: &SolveOptions, observer: &dyn Observer) -> Result<(Outcome, Vec<Progress>), Diagnostic> {
+        let mut history = History { began: Instant::now(), states: Vec::new() };
+        let (sender, incumbents) = channel();
+        let reviewing = self.cx.until(Deadline::default());
+        let outcome = std::thread::scope(|scope| {
+            if observer.wants_provisional() {
+                let review = || self.review(&reviewing, incumbents, options, observer);
+                // Without the thread there are no provisional results, and the final one is the same.
+                let _ = deep_thread().spawn_scoped(scope, review);
+            } else {
+                // Or the channel would keep every point that is sent.
+                drop(incumbents);
+            }
+            let outcome = solve::solve(&self.problem, &self.engine_options(options), &mut |event| {
+                let Some(now) = history.record(event) else { return };
+                if let Event::Incumbent { point, objective } = event {
+                    let _ = sender.send(Incumbent {
+                        point: point.clone(),
+                        objective: objective.to_vec(),
+                        bound: now.bound,
+                    });
+                }
+                observer.progress(now);
+            });
+            reviewing.deadline.cancel();
+            drop(sender);
+            outcome
+        })?;
+        Ok((outcome, history.finish()))
+    }
+
     fn engine_options(&self, options: &SolveOptions) -> solve::Options {
-        // Checking the last solution takes about as long as grounding did, and must end soon after the limit.
-        let reserve = self.grounding.mul_f64(1.5).saturating_sub(Duration::from_millis(300));
-        let share = if options.listing == Listing::One { 1.0 } else { 0.9 };
-        let left = self.cx.deadline.remaining().map(|left| left.mul_f64(share).saturating_sub(reserve.min(left / 2)));
+        let time = self.time_for_engines(options.listing).into_iter().chain(options.time_limit).min();
         let defaults = solve::Options::default();
         solve::Options {
-            deadline: self.cx.deadline.within(left.into_iter().chain(options.time_limit).min()),
+            deadline: self.cx.deadline.within(time),
             engine: match options.engine {
                 Engine::Auto => solve::Engine::Auto,
                 Engine::Z3 => solve::Engine::Z3,
@@ -129,35 +117,40 @@ impl<'a> Posed<'a> {
                 Listing::All => solve::Listing::All,
             },
             start: self.start.clone(),
-            duals: true,
+            duals: self.with_sensitivity,
             ..defaults
         }
     }
 
+    /// The time that is left, less what it will take to check the engines' solutions.
+    fn time_for_engines(&self, listing: Listing) -> Option<Duration> {
+        let left = self.cx.deadline.remaining()?;
+        // Checking one solution takes about as long as grounding did. A listing gets a tenth of the time on top.
+        let for_best = self.grounding.mul_f64(1.5).saturating_sub(OVERTIME_FOR_BEST).min(left / 2);
+        let for_listing = if listing == Listing::One { Duration::ZERO } else { left / 10 };
+        Some(left.saturating_sub(for_best + for_listing))
+    }
+
     /// Checks the newest incumbent from time to time, so that there is a result if the run is cut off.
-    fn review(&self, cx: &Context, candidates: Receiver<Candidate>, options: &SolveOptions, observer: &dyn Observer) {
-        // Most solves end before the first pause does. Later pauses keep this thread to a tenth of a core.
-        let mut pause = Duration::from_millis(100);
-        let mut due = Instant::now() + pause;
-        while let Ok(mut newest) = candidates.recv() {
-            loop {
-                match candidates.recv_timeout(due.saturating_duration_since(Instant::now())) {
-                    Ok(newer) => newest = newer,
-                    Err(RecvTimeoutError::Timeout) => break,
-                    Err(RecvTimeoutError::Disconnected) => return,
-                }
-            }
-            let (began, (point, objective, bound)) = (Instant::now(), newest);
-            let Ok(best) = self.verify(cx, &point, &objective) else { return };
-            let listed = (options.listing != Listing::One).then(|| (vec![best.clone()], false));
-            let (best, bound) = (Some(Arc::new(best)), bound.into_iter().collect());
-            observer.provisional(&Solved { status: Status::Feasible, best, listed, bound, ..self.described() });
+    fn review(&self, cx: &Context, incumbents: Receiver<Incumbent>, options: &SolveOptions, observer: &dyn Observer) {
+        let mut pause = FIRST_REVIEW;
+        while let Some(incumbent) = newest(&incumbents, Instant::now() + pause) {
+            let began = Instant::now();
+            let Ok(best) = self.verify(cx, &incumbent.point, &incumbent.objective) else { return };
+            observer.provisional(&Solved {
+                status: Status::Feasible,
+                listed: (options.listing != Listing::One).then(|| (vec![best.clone()], false)),
+                best: Some(Arc::new(best)),
+                bound: incumbent.bound.into_iter().collect(),
+                ..self.unsolved()
+            });
+            // This keeps the thread to a tenth of a core.
             pause = pause.max(began.elapsed() * 9);
-            due = Instant::now() + pause;
         }
     }
 
-    fn described(&self) -> Solved {
+    /// What is known of the problem before it is solved.
+    fn unsolved(&self) -> Solved {
         let ((variables, constraints), layout) = (self.problem.size(), self.checker.layout().clone());
         Solved { layout, lexicographic: self.subject.is_lexicographic(), variables, constraints, ..Solved::default() }
     }
@@ -167,70 +160,94 @@ impl<'a> Posed<'a> {
         // What the engines found in time is checked even if that takes the run past its deadline.
         let cx = self.cx.until(Deadline::default());
         let best = outcome.point.as_ref().map(|point| self.verify(&cx, point, &outcome.objective)).transpose()?;
-        let mut listed = Vec::new();
-        let mut overtime = None;
-        for point in &outcome.solutions {
-            if self.cx.deadline.passed()
-                && overtime.get_or_insert_with(Instant::now).elapsed() > Duration::from_millis(200)
-            {
-                break;
-            }
-            listed.push(self.verify(&cx, point, &outcome.objective)?);
-        }
-        let complete = outcome.complete && listed.len() == outcome.solutions.len();
-        let sensitivity = match (self.subject, &outcome.point) {
-            (Subject::Model(instance), Some(point)) => {
-                let duals = outcome.duals.as_ref().map(|it| (it.constraints.as_slice(), it.reduced_costs.as_slice()));
-                crate::ground::sensitivity(
-                    &cx,
-                    &instance.clone().until(Deadline::default()),
-                    &self.problem,
-                    point,
-                    duals,
-                )?
-            }
-            _ => Sensitivity::default(),
-        };
-        let status = match outcome.status {
-            solve::Status::Optimal => Status::Optimal,
-            solve::Status::Feasible => Status::Feasible,
-            solve::Status::Infeasible => Status::Infeasible,
-            solve::Status::Unbounded => Status::Unbounded,
-            solve::Status::Unknown => Status::Unknown,
-        };
-        let bound = match (&best, status) {
-            (Some(best), Status::Optimal) => best.objective().iter().filter_map(Value::as_float).collect(),
+        let listed = (options.listing != Listing::One).then(|| self.verify_listing(&cx, &outcome)).transpose()?;
+        let sensitivity = self.sensitivity(&cx, &outcome)?;
+        let status = Status::of(outcome.status);
+        let bound = match &best {
+            Some(best) if status == Status::Optimal => criteria(best.objective()),
             _ => outcome.bound,
         };
         Ok(Solved {
             status,
             best: best.map(Arc::new),
-            listed: (options.listing != Listing::One).then_some((listed, complete)),
+            listed,
             bound,
             found_by: outcome.found_by.map(solve::Engine::name),
             proof: outcome.proof,
             sensitivity,
-            ..self.described()
+            ..self.unsolved()
         })
     }
 
+    /// As many of the listed solutions as there is time for, and whether they are all that there are.
+    fn verify_listing(&self, cx: &Context, outcome: &Outcome) -> Result<(Vec<Verified>, bool), Diagnostic> {
+        let (mut listed, mut late_since) = (Vec::new(), None);
+        for point in &outcome.solutions {
+            if self.cx.deadline.passed() && late_since.get_or_insert_with(Instant::now).elapsed() > OVERTIME_FOR_LISTING
+            {
+                return Ok((listed, false));
+            }
+            listed.push(self.verify(cx, point, &outcome.objective)?);
+        }
+        Ok((listed, outcome.complete))
+    }
+
+    fn sensitivity(&self, cx: &Context, outcome: &Outcome) -> Result<Sensitivity, Diagnostics> {
+        let (Subject::Model(instance), Some(point), true) = (self.subject, &outcome.point, self.with_sensitivity)
+        else {
+            return Ok(Sensitivity::default());
+        };
+        let duals = outcome.duals.as_ref().map(|duals| (duals.constraints.as_slice(), duals.reduced_costs.as_slice()));
+        ground::sensitivity(cx, &instance.clone().until(cx.deadline.clone()), &self.problem, point, duals)
+    }
+
+    /// Has the evaluator confirm a point, and the engine's value of the objective there.
     fn verify(&self, cx: &Context, point: &Point, objective: &[f64]) -> Result<Verified, Diagnostic> {
-        let continuous = self.problem.variables.iter().any(|variable| variable.sort == crate::ir::Sort::Float);
+        let has_floats = self.problem.variables.iter().any(|variable| variable.sort == Sort::Float);
         let size = objective.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
-        let claim = z::Claim { criteria: objective.to_vec(), within: if continuous { 1e-6 * size } else { 0.0 } };
-        let options = z::Options { claim: Some(claim), first_only: true, ..z::Options::default() };
-        match self.checker.verify(cx, &self.problem.decode(point)?, &options)? {
-            Verdict::Valid(verified) => Ok(verified),
-            Verdict::Rejected(rejection) => Err(rejected(&rejection.violations[0])),
+        let within = if has_floats { OBJECTIVE_TOLERANCE * size } else { 0.0 };
+        let claim = Some(z::Claim { criteria: objective.to_vec(), within });
+        let options = z::Options { claim, first_only: true, ..z::Options::default() };
+        verdicts::confirm(cx, &self.checker, &self.problem.decode(point)?, &options)
+    }
+}
+
+/// Waits for an incumbent, and then until `due` for newer ones. `None` means that the engines have finished.
+fn newest(incumbents: &Receiver<Incumbent>, due: Instant) -> Option<Incumbent> {
+    let mut newest = incumbents.recv().ok()?;
+    loop {
+        match incumbents.recv_timeout(due.saturating_duration_since(Instant::now())) {
+            Ok(newer) => newest = newer,
+            Err(RecvTimeoutError::Timeout) => return Some(newest),
+            Err(RecvTimeoutError::Disconnected) => return None,
         }
     }
 }
 
-/// The engines and the evaluator read the same model, so a rejection is a fault in one of them.
-pub(super) fn rejected(violation: &Violation) -> Diagnostic {
-    Diagnostic::internal(format!("the Z evaluator rejects an engine's solution: {}", violation.message))
-        .at(violation.place.span)
+/// The course of the first criterion and its bound.
+struct History {
+    began: Instant,
+    states: Vec<Progress>,
 }
 
-/// An incumbent, its objective, and the bound at the time.
-type Candidate = (Point, Vec<f64>, Option<f64>);
+impl History {
+    fn now(&self) -> Progress {
+        Progress { seconds: self.began.elapsed().as_secs_f64(), ..self.states.last().copied().unwrap_or_default() }
+    }
+
+    /// The state after an event, unless that is only about a later criterion.
+    fn record(&mut self, event: Event) -> Option<Progress> {
+        let state = match event {
+            Event::Incumbent { objective, .. } => Progress { best: objective.first().copied(), ..self.now() },
+            Event::Bound { criterion: 0, value } => Progress { bound: Some(value), ..self.now() },
+            Event::Bound { .. } => return None,
+        };
+        self.states.push(state);
+        Some(state)
+    }
+
+    fn finish(mut self) -> Vec<Progress> {
+        self.states.push(self.now());
+        self.states
+    }
+}

@@ -1,32 +1,40 @@
 //! The four commands, from loaded files to results. This is the one place where the phases meet, and where an
 //! engine's candidate is handed to the Z evaluator. Prints nothing.
+//!
+//! [`load`] reads the files, [`prepare`] gives the model its data and so makes a [`Subject`], and [`engines`] solves a
+//! subject once. [`mod@solve`], [`mod@check`], [`mod@verify`] and [`mod@emit`] are built from those.
 
+mod cause;
 mod check;
-mod complete;
 mod emit;
 mod engines;
+mod goal;
+mod host;
 mod input;
 mod load;
 mod options;
 mod pin;
-mod scripted;
+mod prepare;
 mod slips;
 mod solve;
+mod solved;
+mod status;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod verdicts;
 mod verify;
 mod watch;
 
-pub(crate) use check::{Checked, check};
+pub(crate) use check::{Checked, Repaired, check};
 pub(crate) use emit::emit;
-pub(crate) use engines::Solved;
 pub use input::Input;
 pub(crate) use load::Loaded;
-pub use options::{
-    CheckMode, CheckOptions, EmitOptions, Engine, Goal, Listing, SolveOptions, Status, Target, VerifyOptions,
-};
-pub(crate) use solve::{or_unknown, solve};
+pub use options::{CheckMode, CheckOptions, EmitOptions, Engine, Goal, Listing, SolveOptions, Target, VerifyOptions};
+pub(crate) use solve::solve;
+pub(crate) use solved::{Progress, Solved};
+pub use status::Status;
+pub(crate) use status::or_unknown;
 pub(crate) use subject::Subject;
 pub(crate) use verify::{Verification, verify};
-pub(crate) use watch::{Observer, Progress};
+pub(crate) use watch::Observer;

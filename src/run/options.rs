@@ -1,75 +1,7 @@
-//! What a caller may ask of each command, and the answers that the commands share.
+//! What a caller may ask of each command.
 
 use std::path::PathBuf;
 use std::time::Duration;
-
-/// The answer of a command, as its JSON report words it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Status {
-    /// There is a solution, and a proof that none is better.
-    Optimal,
-    /// There is a solution, and either no objective or no proof that it is the best.
-    Feasible,
-    /// There is a proof that no solution exists.
-    Infeasible,
-    /// There are solutions of any objective value.
-    Unbounded,
-    /// A limit was reached first.
-    #[default]
-    Unknown,
-    /// The model and its specification disagree.
-    Different,
-    /// The constraints can be met.
-    Consistent,
-    /// The constraints cannot be met.
-    Inconsistent,
-    /// The files have no error. No engine was run.
-    WellFormed,
-    /// Every solution satisfies the predicate.
-    Proved,
-    /// A solution does not satisfy the predicate.
-    Refuted,
-    /// The given values are a solution.
-    Valid,
-    /// The given values are no solution.
-    Invalid,
-}
-
-impl Status {
-    /// The value of `status` in JSON.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Optimal => "optimal",
-            Self::Feasible => "feasible",
-            Self::Infeasible => "infeasible",
-            Self::Unbounded => "unbounded",
-            Self::Unknown => "unknown",
-            Self::Different => "different",
-            Self::Consistent => "consistent",
-            Self::Inconsistent => "inconsistent",
-            Self::WellFormed => "well-formed",
-            Self::Proved => "proved",
-            Self::Refuted => "refuted",
-            Self::Valid => "valid",
-            Self::Invalid => "invalid",
-        }
-    }
-
-    /// 0 for yes, 1 for no, and 3 for unknown.
-    pub fn exit_code(self) -> u8 {
-        match self {
-            Self::Optimal | Self::Feasible | Self::Consistent | Self::WellFormed | Self::Proved | Self::Valid => 0,
-            Self::Infeasible
-            | Self::Unbounded
-            | Self::Different
-            | Self::Inconsistent
-            | Self::Refuted
-            | Self::Invalid => 1,
-            Self::Unknown => 3,
-        }
-    }
-}
 
 /// Which engine solves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,23 +1,7 @@
 //! How a caller follows a command while it runs.
 
-use super::{Solved, Subject};
-
-/// The state of a search at one moment.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Progress {
-    pub seconds: f64,
-    /// The first criterion of the best solution so far.
-    pub best: Option<f64>,
-    pub bound: Option<f64>,
-}
-
-impl Progress {
-    /// How far the bound is from the best solution, as a fraction of the latter.
-    pub fn gap(&self) -> Option<f64> {
-        let (best, bound) = self.best.zip(self.bound)?;
-        Some((best - bound).abs() / best.abs().max(1e-10))
-    }
-}
+use super::solved::{Progress, Solved};
+use super::subject::Subject;
 
 /// Receives news from any thread. The unit value ignores it all.
 pub(crate) trait Observer: Sync {
@@ -30,6 +14,11 @@ pub(crate) trait Observer: Sync {
     /// The best solution or the bound has improved.
     fn progress(&self, _progress: Progress) {}
 
+    /// Whether the caller shows slacks and duals, which cost a second reading of the labelled constraints.
+    fn wants_sensitivity(&self) -> bool {
+        true
+    }
+
     /// Whether to spend time on [`Observer::provisional`] results.
     fn wants_provisional(&self) -> bool {
         false
@@ -40,3 +29,37 @@ pub(crate) trait Observer: Sync {
 }
 
 impl Observer for () {}
+
+/// Passes on the news of a solve, with each provisional result revised first, or held back.
+pub(super) struct Revising<'a, F> {
+    pub observer: &'a dyn Observer,
+    pub revise: F,
+}
+
+impl<F: Fn(Solved) -> Option<Solved> + Sync> Observer for Revising<'_, F> {
+    fn print(&self, text: &str) {
+        self.observer.print(text);
+    }
+
+    fn prepared(&self, subject: &Subject) {
+        self.observer.prepared(subject);
+    }
+
+    fn progress(&self, progress: Progress) {
+        self.observer.progress(progress);
+    }
+
+    fn wants_sensitivity(&self) -> bool {
+        self.observer.wants_sensitivity()
+    }
+
+    fn wants_provisional(&self) -> bool {
+        self.observer.wants_provisional()
+    }
+
+    fn provisional(&self, solved: &Solved) {
+        if let Some(revised) = (self.revise)(solved.clone()) {
+            self.observer.provisional(&revised);
+        }
+    }
+}

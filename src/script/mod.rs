@@ -26,7 +26,7 @@ use flow::Opl;
 use crate::instance::{DataSources, Instance, Sensitivity};
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostics};
-use crate::value::{Assignment, Place};
+use crate::value::{Assignment, Ending, Place};
 
 type Result<T, E = Diagnostics> = std::result::Result<T, E>;
 
@@ -82,17 +82,6 @@ pub(crate) struct Outcome {
     pub complete: bool,
     pub bound: Vec<f64>,
     pub sensitivity: Sensitivity,
-}
-
-/// How a solve ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Ending {
-    Optimal,
-    Feasible,
-    Infeasible,
-    Unbounded,
-    #[default]
-    Unknown,
 }
 
 /// A checked solution.

@@ -3,6 +3,7 @@
 use super::Engine;
 use crate::ir::Point;
 use crate::source::Diagnostic;
+pub(crate) use crate::value::Ending as Status;
 
 /// News from a running solve. Values are in the objective's own sense.
 #[derive(Clone, Copy, Debug)]
@@ -11,18 +12,6 @@ pub(crate) enum Event<'a> {
     Incumbent { point: &'a Point, objective: &'a [f64] },
     /// No solution is better than `value` in this criterion, given the best values of the earlier ones.
     Bound { criterion: usize, value: f64 },
-}
-
-/// What is known about a problem.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Status {
-    Optimal,
-    /// There is a solution, and either no objective or no proof that it is the best.
-    Feasible,
-    Infeasible,
-    Unbounded,
-    #[default]
-    Unknown,
 }
 
 /// The result of a solve.

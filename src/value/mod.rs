@@ -4,6 +4,7 @@
 mod array;
 mod assignment;
 mod display;
+mod ending;
 mod function;
 mod place;
 mod set;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 pub(crate) use array::{Array, Shape};
 pub(crate) use assignment::{Assignment, IndexType, Kind, Layout, Sense, Variable};
+pub(crate) use ending::Ending;
 pub(crate) use function::{Piecewise, Stepwise};
 pub(crate) use place::Place;
 pub(crate) use set::Set;

@@ -1,5 +1,6 @@
 //! What surrounds the commands: usage, help, examples and pipes.
 
+use std::fs::File;
 use std::process::Stdio;
 
 use crate::support::{Folder, column, project};
@@ -16,10 +17,60 @@ fn bad_usage_exits_with_2_and_is_json_when_asked() {
         &["solve", "d.dat", "m.mod"],
         &["solve", "m.mod", "--schema", "S"],
         &["verify", "m.mod"],
+        &["solve", "m.mod", "--time-limit", "NaN"],
+        &["solve", "m.mod", "-D", "=1"],
+        &["solve", "m.mod", "--spec", "d.dat"],
     ] {
         assert_eq!(column(&folder.json(arguments)["errors"], "code"), ["usage::arguments"], "{arguments:?}");
     }
     assert_eq!(column(&folder.json(&["solve", "none.mod"])["errors"], "code"), ["file::unreadable"]);
+}
+
+#[test]
+fn a_slip_is_named_with_its_remedy() {
+    let folder = Folder::with(&[("model.mod", "int n = ...;"), ("d.dat", "n = 1;"), ("empty.dat", ""), ("in/a", "")]);
+    folder.write("book.mod", b"PK\x03\x04\x14\0\0\0");
+    folder.write("noise.dat", (0..=255).collect::<Vec<u8>>());
+    for (line, remedy) in [
+        ("model.mod d.dat", "'oplz solve model.mod'"),
+        ("solve modle.mod", "did you mean `model.mod`?"),
+        ("solve model", "did you mean `model.mod`?"),
+        ("solve - d.dat", "`/dev/stdin`"),
+        ("solve model.mod in", "`in`: it is a folder"),
+        ("solve model.mod n=3", "put `-D` before it"),
+        ("solve model.mod empty.dat", "`empty.dat` is empty"),
+        ("solve model.mod noise.dat", "`noise.dat` is a binary file"),
+        ("solve book.mod", "`book.mod` is a workbook"),
+        ("solve model.lp", "is in another language"),
+        ("solve model.mod d.dat --time-limit -1", "a number of seconds, 0 or more"),
+        ("solve model.mod d.dat --gap 5%", "`0.05` for 5%"),
+        ("solve model.mod d.dat -o out", "'> FILE'"),
+        ("solve model.mod d.dat --report out/page.html", "its folder does not exist"),
+        ("solve model.mod d.dat --report in", "it is a folder"),
+        ("emit rust model.mod d.dat -o out.json", "the code needs another"),
+    ] {
+        let run = folder.run(&line.split(' ').collect::<Vec<_>>());
+        assert!(run.exit == 2 && run.stdout.is_empty() && run.stderr.contains(remedy), "{line}: {run:?}");
+    }
+}
+
+#[test]
+fn standard_input_may_hold_json_and_standard_output_be_named() {
+    let folder = Folder::with(&[("m.mod", "int n = ...;"), ("in", "{\"n\": 3}"), ("log", "before\n")]);
+    for name in ["-", "/dev/stdout"] {
+        let mut command = folder.command(&["emit", "DATA", "m.mod", "/dev/stdin", "-o", name]);
+        command.stdin(File::open(folder.path("in")).unwrap());
+        command.stdout(File::options().append(true).open(folder.path("log")).unwrap());
+        assert!(command.status().unwrap().success());
+    }
+    assert_eq!(folder.read("log"), format!("before\n{}", "{\n  \"n\": 3\n}\n".repeat(2)));
+}
+
+#[test]
+fn a_file_cannot_steer_the_terminal_through_an_error() {
+    let run = Folder::with(&[("m.mod", "// \x1b[2J\nint a[{\"b\"}] = [1]; int n = a[\"\x07\"]; assert n > 0;")])
+        .run(&["check", "m.mod", "--static"]);
+    assert!(run.exit == 2 && run.stderr.contains("m.mod:2:") && !run.stderr.contains(['\x1b', '\x07']), "{run:?}");
 }
 
 #[test]
@@ -46,7 +97,11 @@ fn a_static_check_needs_no_data_and_grounds_with_it() {
 fn version_manual_and_completions_name_what_they_should() {
     let folder = Folder::with(&[]);
     assert!(folder.run(&["--version"]).stdout.contains("\nZ3 "));
-    assert!(folder.run(&["man"]).stdout.contains("time\\-limit"));
+    let manual = folder.run(&["man"]).stdout;
+    assert!(
+        ["time\\-limit", "EXIT STATUS", "oplz emit z model.mod"].iter().all(|part| manual.contains(part)),
+        "{manual}"
+    );
     assert!(folder.run(&["completions", "bash"]).stdout.contains("--deny-warnings"));
 }
 
@@ -65,6 +120,19 @@ fn no_output_replaces_an_input() {
     assert_eq!(folder.run(&["solve", "m.mod", "d.json", "--report", "./m.mod"]).exit, 2);
     assert_eq!(folder.run(&["emit", "cpsat", "m.mod", "d.json", "-o", "d.py"]).exit, 2);
     assert_eq!(files.map(|(name, _)| folder.read(name)), files.map(|(_, text)| text));
+}
+
+#[test]
+fn no_output_replaces_a_workbook_that_was_read() {
+    let folder = Folder::with(&[
+        ("out.mod", "int n = 4; dvar int x in 0..1; subject to {}"),
+        ("out.dat", "SheetConnection s(\"b.xlsx\"); n to SheetWrite(s, \"A1\");"),
+        ("in.mod", "int n = ...;"),
+        ("in.dat", "SheetConnection s(\"b.xlsx\"); n from SheetRead(s, \"A1\");"),
+    ]);
+    assert_eq!(folder.run(&["solve", "out.mod", "out.dat"]).exit, 0);
+    assert_eq!(folder.run(&["emit", "data", "in.mod", "in.dat", "-o", "b.xlsx"]).exit, 2);
+    assert_eq!(folder.run(&["emit", "data", "in.mod", "in.dat"]).json()["n"], 4);
 }
 
 #[test]

@@ -217,6 +217,14 @@ fn a_refusal_names_the_line_and_the_targets_that_can() {
 }
 
 #[test]
+fn a_refusal_names_only_targets_that_take_the_whole_model() {
+    let model = "using CP; dvar interval a size 2; stateFunction f; subject to { alwaysEqual(f, a, 1); }";
+    let folder = Folder::with(&[("m.mod", model), ("open.mod", "int n = ...; dvar float y; subject to { y >= n; }")]);
+    assert!(folder.run(&["emit", "lp", "m.mod"]).stderr.contains("these targets can: z, rust\n"));
+    assert!(folder.run(&["emit", "cpsat", "open.mod"]).stderr.contains("these targets can: z, minizinc, rust\n"));
+}
+
+#[test]
 fn an_index_out_of_range_is_an_error_and_no_false_constraint() {
     let folder =
         Folder::with(&[("m.mod", "dvar int x[1..2] in 0..1;\nsubject to { forall(i in 1..2) x[i + 1] == 0; }")]);

@@ -17,6 +17,8 @@ mod report;
 mod savings;
 mod scripts;
 mod solve;
+#[cfg(target_os = "linux")]
+mod supervision;
 mod support;
 mod verify;
 mod z_alone;

@@ -102,6 +102,20 @@ fn a_mark_that_may_group_thousands_is_not_guessed() {
 }
 
 #[test]
+fn accents_that_are_stored_in_two_ways_are_named() {
+    let folder = folder();
+    let decomposed = |text: &str| text.replace('é', "e\u{301}");
+    folder.write("d.dat", decomposed(DATA));
+    let report = folder.json(&["solve", "m.mod", "d.dat"]);
+    let warning = &report["warnings"][0];
+    assert_eq!((&warning["code"], &warning["line"]), (&"file::decomposed_accent".into(), &2.into()), "{report}");
+
+    folder.write("m.mod", decomposed(MODEL));
+    let report = folder.json(&["solve", "m.mod", "d.dat"]);
+    assert!(report["objective"] == OBJECTIVE && report["warnings"].is_null(), "{report}");
+}
+
+#[test]
 fn marks_pasted_from_a_document_are_named() {
     for (plain, pasted, name) in [("\"Orléans\"", "“Orléans”", "curly"), ("4;", "−4;", "minus"), ("3,", "−3,", "minus")]
     {

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use serde_json::json;
 
+#[cfg(target_os = "linux")]
+use crate::supervision::{self, worker_of};
 use crate::support::{Folder, project, solve};
 
 const PAIR: &str = "dvar int x in 0..3; dvar int y in 0..3; maximize x + y; subject to { x + y <= 4; }";
@@ -112,45 +114,26 @@ fn a_time_limit_holds_while_data_is_computed() {
     assert_eq!(solve(model, &["--time-limit", "0.2", "--limit", "ground-size=2e9"])["status"], "unknown");
 }
 
-/// Starts a solve that will not end, waits until it has had time for a checked solution, and signals the processes
+/// Starts a solve that will not end, waits until it has had time for a checked solution, and signals the process
 /// that `pick` chooses from the supervisor's id.
 #[cfg(target_os = "linux")]
-fn signalled(signal: &str, pick: fn(u32) -> String) -> (serde_json::Value, String) {
+fn signalled(signal: &str, pick: fn(u32) -> u32) -> (serde_json::Value, String) {
     let folder = ruler();
     let mut command = folder.command(&["solve", "model.mod", "--start", "start.dat", "--format", "json"]);
     let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     std::thread::sleep(Duration::from_secs(5));
     let worker = worker_of(child.id());
-    assert!(
-        std::process::Command::new("sh")
-            .arg("-c")
-            .arg(format!("kill -{signal} {}", pick(child.id())))
-            .status()
-            .unwrap()
-            .success()
-    );
+    supervision::signal(signal, pick(child.id()));
     let output = child.wait_with_output().unwrap();
     assert!(!std::path::Path::new(&format!("/proc/{worker}")).exists(), "the worker is still there");
     assert_eq!(output.status.code(), Some(0));
     (serde_json::from_slice(&output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
 }
 
-#[cfg(target_os = "linux")]
-fn worker_of(supervisor: u32) -> String {
-    let is_child = |stat: &String| {
-        stat.rsplit(") ").next().and_then(|rest| rest.split(' ').nth(1)) == Some(&supervisor.to_string())
-    };
-    let mut stats = std::fs::read_dir("/proc")
-        .unwrap()
-        .flatten()
-        .filter_map(|it| std::fs::read_to_string(it.path().join("stat")).ok());
-    stats.find(is_child).unwrap().split(' ').next().unwrap().to_owned()
-}
-
 #[test]
 #[cfg(target_os = "linux")]
 fn an_interrupt_gives_the_best_solution_so_far() {
-    let (report, _) = signalled("INT", |supervisor| supervisor.to_string());
+    let (report, _) = signalled("INT", |supervisor| supervisor);
     assert_eq!((&report["status"], &report["checked"]), (&"feasible".into(), &true.into()));
 }
 

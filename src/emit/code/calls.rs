@@ -120,7 +120,7 @@ impl Simplifier<'_> {
             }
             B::Allowed | B::Forbidden => return self.table(builtin, arguments, span),
             B::StandardDeviation if arguments.len() > 1 => {
-                self.errors.push(refusal("`standardDeviation` with bounds on the mean", span, &["z"]));
+                self.errors.push(refusal("`standardDeviation` with bounds on the mean", span));
             }
             B::Reindex => {
                 ty = Type::Array(vec![element_type(&arguments[1].ty)], Box::new(cell_type(&arguments[0].ty).clone()))

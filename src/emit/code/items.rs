@@ -139,7 +139,7 @@ impl Simplifier<'_> {
                 value = call(Builtin::Append, vec![value], super::build::list_of((*cell).clone()), span);
             }
             if indices.len() != types.len() {
-                self.errors.push(refusal("a copy of an array with other dimensions", span, &["z"]));
+                self.errors.push(refusal("a copy of an array with other dimensions", span));
             }
             value = node(ExprKind::Index(Box::new(value), indices), *cell, span);
         }

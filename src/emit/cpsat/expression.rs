@@ -7,9 +7,6 @@ use crate::opl::typed::{
 };
 use crate::value::{MAX_INT, Value};
 
-/// The targets that take whatever is defined on a solution.
-const GENERAL: &[&str] = &["rust", "z"];
-
 fn list(parts: impl IntoIterator<Item = Term>) -> Term {
     Term::list("[", parts, "]")
 }
@@ -83,7 +80,7 @@ impl Printer<'_> {
 
     pub(super) fn term(&mut self, expr: &Expr) -> Term {
         if expr.variable && matches!(cell_type(&expr.ty), Type::String | Type::Tuple(_) | Type::Set(_) | Type::Range) {
-            return self.refuse("a string, a tuple or a set that depends on a variable", expr.span, GENERAL);
+            return self.refuse("a string, a tuple or a set that depends on a variable", expr.span);
         }
         match &expr.kind {
             ExprKind::Literal(value) => literal(value),
@@ -92,7 +89,7 @@ impl Printer<'_> {
             ExprKind::Index(array, indices) => self.index(array, indices, expr),
             ExprKind::Field(whole, position) => self.field(whole, *position),
             ExprKind::Tuple(parts) => {
-                let Type::Tuple(ty) = &expr.ty else { return self.refuse("this tuple", expr.span, GENERAL) };
+                let Type::Tuple(ty) = &expr.ty else { return self.refuse("this tuple", expr.span) };
                 let name = self.record(ty).name;
                 Term::call(&name, parts.iter().zip(&ty.fields).map(|(part, field)| self.stored(part, &field.ty)))
             }
@@ -157,7 +154,7 @@ impl Printer<'_> {
                 Term::call("applied", [self.term(function).text, self.number(x).text, format!("either={either}")])
             }
             ExprKind::Apply(function, x) => self.term(function).then(format!("({})", self.term(x))),
-            ExprKind::Convert(_) | ExprKind::Between(..) => self.refuse("this expression", expr.span, GENERAL),
+            ExprKind::Convert(_) | ExprKind::Between(..) => self.refuse("this expression", expr.span),
         }
     }
 
@@ -187,7 +184,7 @@ impl Printer<'_> {
             _ if matches!(expr.ty, Type::Int | Type::Float) => {
                 Term::call("element", [self.array(array)].into_iter().chain(terms))
             }
-            _ => self.refuse("a variable index into this array", expr.span, GENERAL),
+            _ => self.refuse("a variable index into this array", expr.span),
         }
     }
 
@@ -218,7 +215,7 @@ impl Printer<'_> {
             }
             (BinaryOp::Power, true, false) => tabulated(format!("math.pow(entry, {b})"), &a),
             (BinaryOp::Power, false, true) => tabulated(format!("math.pow({a}, entry)"), &b),
-            (BinaryOp::Power, true, true) => self.refuse("a variable to a variable power", expr.span, GENERAL),
+            (BinaryOp::Power, true, true) => self.refuse("a variable to a variable power", expr.span),
         }
     }
 
@@ -226,7 +223,7 @@ impl Printer<'_> {
         match (&left.ty, comparison) {
             (Type::Cumul, CompareOp::AtMost) => Term::call("never_above", [self.term(left), self.number(right)]),
             (Type::Cumul, CompareOp::AtLeast) => Term::call("never_below", [self.term(left), self.number(right)]),
-            (Type::Cumul, _) => self.refuse("this comparison of a cumul function", left.span, &["z"]),
+            (Type::Cumul, _) => self.refuse("this comparison of a cumul function", left.span),
             // Type checkers take `3 == x` for a plain truth.
             (_, CompareOp::Equal | CompareOp::NotEqual) if right.variable && !left.variable => {
                 self.comparison(comparison, right, left)
@@ -252,7 +249,7 @@ impl Printer<'_> {
                 Level::Compare,
                 format!("choose({condition}, as_number({then}), as_number({otherwise})) >= 1"),
             ),
-            _ => self.refuse("a variable choice between these values", expr.span, GENERAL),
+            _ => self.refuse("a variable choice between these values", expr.span),
         }
     }
 
@@ -316,11 +313,11 @@ impl Printer<'_> {
             _ => (name, name),
         };
         match if expr.variable { variable } else { constant } {
-            "" => self.refuse("this function", expr.span, GENERAL),
+            "" => self.refuse("this function", expr.span),
             "tabulated" => Term::call("tabulated", [constant, &terms[0].text]),
             "count_of" if !expr.variable => Term::atom(format!("list({}).count({})", terms[0], terms[1])),
             _ if !expr.variable && matches!(expr.ty, Type::Bool) => {
-                self.refuse("a global constraint on data alone", expr.span, GENERAL)
+                self.refuse("a global constraint on data alone", expr.span)
             }
             name => Term::call(name, terms),
         }

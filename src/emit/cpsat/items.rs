@@ -133,9 +133,7 @@ impl Printer<'_> {
     /// One cell of a variable.
     fn variable(&mut self, item: &Item, values: &Values) -> Term {
         match (values, &item.element) {
-            (Values::Between(..), Type::Float) => {
-                self.refuse("a float variable", item.span, &["minizinc", "smt2", "lp", "mps"])
-            }
+            (Values::Between(..), Type::Float) => self.refuse("a float variable", item.span),
             (Values::Between(low, high), _) => {
                 let low = low.as_ref().map(|low| self.term(low).text);
                 let high = high
@@ -144,7 +142,7 @@ impl Printer<'_> {
                 Term::call("integer", low.into_iter().chain(high))
             }
             (Values::Among(set), Type::Int) => Term::call("integer_in", [self.term(set)]),
-            (Values::Among(_), _) => self.refuse("a variable over an `enum`", item.span, &["smt2", "rust"]),
+            (Values::Among(_), _) => self.refuse("a variable over an `enum`", item.span),
             (Values::Interval { optional, window, size, intensity }, _) => {
                 let mut arguments = Vec::new();
                 if !matches!(optional.kind, ExprKind::Literal(Value::Bool(false))) {
@@ -163,7 +161,7 @@ impl Printer<'_> {
             (Values::Sequence { intervals, types }, _) => {
                 Term::call("Order", [intervals].into_iter().chain(types).map(|array| self.term(array)))
             }
-            (Values::States { .. }, _) => self.refuse("a state function", item.span, &["smt2", "rust"]),
+            (Values::States { .. }, _) => self.refuse("a state function", item.span),
         }
     }
 

@@ -1,20 +1,21 @@
 //! A model as a typed Python program for OR-Tools' CP-SAT.
 //!
-//! Data are plain Python values. What depends on a variable is a `Term` or a `Condition` of the helpers beside this
-//! file, which post what a partial operation needs as soon as it is built, so that it binds the whole model.
+//! Data are plain Python values. What depends on a variable is a `Term` or a `Condition` of the package
+//! `helpers`, which post what a partial operation needs as soon as it is built, so that it binds the whole model.
 
 mod expression;
 mod items;
+mod library;
 
 use std::collections::BTreeMap;
 
 use super::code::{Library, Names, Program, Records, Style, Term, Writer, signature};
 use super::comments::Comments;
 use super::{Code, refusal};
-use crate::instance::Instance;
-use crate::opl::typed::{Generator, LocalId, Model, Statement, StatementKind, Using};
-use crate::source::{Context, Diagnostics, Span};
+use crate::opl::typed::{Generator, LocalId, Statement, StatementKind, Using};
+use crate::source::{Diagnostics, Span};
 use crate::value::Sense;
+use library::{import_block, is_import};
 
 const STYLE: Style = Style {
     width: 100,
@@ -41,19 +42,11 @@ const WORDS: &str = "abs all any dict enumerate format getattr hash isinstance i
 const AS_WRITTEN: &str =
     "# ruff: noqa: B007, PLR0124, PLR0133, PLR1714, PLR1716, SIM102, SIM201, SIM202, SIM208, SIM222, SIM223, RUF100";
 
-pub(crate) fn emit(
-    cx: &Context,
-    model: &Model,
-    instance: Option<&Instance>,
-    stem: Option<&str>,
-) -> Result<Code, Diagnostics> {
-    let program = Program::new(cx, model, instance)?;
-    let texts =
-        [include_str!("data.py"), include_str!("terms.py"), include_str!("schedule.py"), include_str!("solve.py")];
-    let library = Library::new(&texts, "#", defined_name);
+pub(super) fn emit(program: &Program, with_companion: bool) -> Result<Code, Diagnostics> {
+    let library = library::library();
     let (comments, heading) = program.comments();
     let mut printer = Printer {
-        program: &program,
+        program,
         library: &library,
         names: Names::new(KEYWORDS, WORDS, &library),
         records: Records::default(),
@@ -67,7 +60,7 @@ pub(crate) fn emit(
     printer.build();
     let data = program.json()?;
     let beside = "Path(__file__).with_suffix(\".json\")";
-    let source = data.as_deref().filter(|_| stem.is_none() || program.closed).map_or(beside.into(), embedded);
+    let source = data.as_deref().filter(|_| !with_companion || program.closed).map_or(beside.into(), embedded);
     let entry = format!("DATA = {source}\n\nif __name__ == \"__main__\":\n    sys.exit(main(build, DATA))\n");
     let own = format!("{}{}\n\n{entry}", printer.classes(), printer.out.text);
 
@@ -77,31 +70,7 @@ pub(crate) fn emit(
     top.comments(&["The model is in `build`, at the end. Run with --help for the options.".to_owned()]);
     let text =
         format!("{}{AS_WRITTEN}\n\n{}\n\n{}\n\n\n{own}", top.text, import_block(&imports), helpers.join("\n\n\n"));
-    printer.errors.or(Code { text, companion: data.filter(|_| stem.is_some()).map(|data| ("json", data)) })
-}
-
-fn is_import(line: &str) -> bool {
-    line.starts_with("import ") || line.starts_with("from ")
-}
-
-fn defined_name(line: &str) -> Option<&str> {
-    let mut words = line.split([' ', '(', ':']);
-    if is_import(line) { words.next_back() } else { words.find(|word| !["def", "class"].contains(word)) }
-}
-
-/// One line for each module, with OR-Tools apart from the standard library.
-fn import_block(imports: &[&str]) -> String {
-    let (mut block, mut previous) = ("from __future__ import annotations\n".to_owned(), "");
-    for line in imports {
-        let (module, name) = line.rsplit_once(' ').unwrap_or_default();
-        match module {
-            _ if module == previous && module != "import" => block.extend([", ", name]),
-            _ if module.contains("ortools") => block.extend(["\n\n", line]),
-            _ => block.extend(["\n", line]),
-        }
-        previous = module;
-    }
-    block
+    printer.errors.or(Code { text, companion: data.filter(|_| with_companion).map(|data| ("json", data)) })
 }
 
 /// Python hides or rewrites names that start with an underscore.
@@ -137,8 +106,8 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn refuse(&mut self, what: &str, span: Span, others: &[&str]) -> Term {
-        self.errors.push(refusal(what, span, others));
+    fn refuse(&mut self, what: &str, span: Span) -> Term {
+        self.errors.push(refusal(what, span));
         Term::atom("None")
     }
 

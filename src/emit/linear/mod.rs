@@ -32,10 +32,10 @@ pub(crate) fn emit(
 ) -> Result<String, Diagnostic> {
     if let Some(output) = problem.outputs.iter().find(|it| !it.cells.iter().all(|cell| matches!(cell, Cell::Number(_))))
     {
-        return Err(refusal("intervals, sequences and state functions", output.variable.span, &["z", "smt2", "cpsat"]));
+        return Err(refusal("intervals, sequences and state functions", output.variable.span));
     }
     if let Some(objective) = problem.objective.as_ref().filter(|it| it.criteria.len() > 1) {
-        return Err(refusal("an objective of several criteria", objective.span, &["z", "smt2", "rust"]));
+        return Err(refusal("an objective of several criteria", objective.span));
     }
     let choices = Choices { margin: MARGIN, big_m: LARGEST_BIG_M, deadline: cx.deadline.clone() };
     let mut program = linearise(problem, None, choices.clone())?;
@@ -45,7 +45,7 @@ pub(crate) fn emit(
     let mut legend = Legend::new(cx, model, problem);
     if let Some((what, source)) = obstacle(&program) {
         let span = legend.span(source).unwrap_or_else(|| cx.file(model.file).line_span(1));
-        return Err(refusal(what, span, &["z", "smt2", "minizinc", "rust"]));
+        return Err(refusal(what, span));
     }
     let table = Table::new(program, problem.objective.as_ref().map_or(Sense::Minimize, |it| it.sense));
     if let (Form::Mps, Sense::Maximize, Some(span)) = (form, table.sense, legend.span(None)) {

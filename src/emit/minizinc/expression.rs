@@ -1,21 +1,11 @@
 //! Scalars and tuples in MiniZinc.
 
 use super::Printer;
+use super::leaves::{is_nested, leaves_of, literal};
 use super::sets::{as_range, same_key};
-use super::storage::{is_nested, leaves_of};
 use crate::emit::code::{Item, Level, Term, constant, element_type, field_type, mirrored, operator};
 use crate::opl::typed::{Aggregate, BinaryOp, Builtin, CompareOp, Expr, ExprKind, Generator, Type};
-use crate::value::{MAX_INT, Value};
-
-pub(super) fn literal(value: &Value, ty: &Type) -> Term {
-    match (value, value.as_float().filter(|_| matches!(ty, Type::Float))) {
-        (_, Some(number)) if number.is_infinite() => Term::number(number.to_string().replace("inf", "INFINITY")),
-        (_, Some(number)) => Term::number(format!("{number:?}")),
-        (Value::Int(MAX_INT), _) => Term::atom("MAXINT"),
-        // OPL's escapes are MiniZinc's too, and an escaped backslash starts no interpolation.
-        _ => Term::number(value.to_string()),
-    }
-}
+use crate::value::Value;
 
 impl<'a> Printer<'a> {
     /// The item that is a function of its indices, if this is one.

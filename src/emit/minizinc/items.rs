@@ -1,8 +1,9 @@
 //! Declarations in MiniZinc.
 
 use super::Printer;
+use super::leaves::{is_nested, leaves_of, scalar_type};
 use super::sets::joined;
-use super::storage::{declared, is_nested, leaves_of, scalar_type, shaped};
+use super::storage::{declared, shaped};
 use crate::emit::code::{Definition, Item, Level, Role, Rows, Term, Values, Write, default_value, element_type};
 use crate::opl::typed::{Builtin, Expr, ExprKind, Generator, Type};
 use crate::source::Diagnostics;

@@ -7,6 +7,7 @@
 mod calls;
 mod expression;
 mod items;
+mod leaves;
 mod schedule;
 mod sets;
 mod storage;
@@ -16,10 +17,9 @@ use std::collections::BTreeMap;
 use super::code::{Level, Library, Names, Program, Role, Style, Term, Writer};
 use super::comments::Comments;
 use super::{Code, refusal};
-use crate::instance::Instance;
-use crate::opl::typed::{Expr, ExprKind, LocalId, Model, Statement, StatementKind, Type};
+use crate::opl::typed::{Expr, ExprKind, LocalId, Statement, StatementKind, Type};
 use crate::solution::MINIZINC_ANNOTATIONS;
-use crate::source::{Context, Diagnostics, Span};
+use crate::source::{Diagnostics, Span};
 use crate::value::Sense;
 use sets::Element;
 
@@ -48,19 +48,13 @@ const WORDS: &str = "abs absent acos arg_max arg_min array1d array2d array2set a
     cos count deopt dom element exists exp fix floor forall format has_bounds index_set int2float is_fixed join lb length ln \
     log log10 log2 max min normal occurs poisson pow product reverse round row show sin sort sqrt sum tan trace ub uniform";
 
-pub(crate) fn emit(
-    cx: &Context,
-    model: &Model,
-    instance: Option<&Instance>,
-    stem: Option<&str>,
-) -> Result<Code, Diagnostics> {
-    let program = Program::new(cx, model, instance)?;
+pub(super) fn emit(program: &Program, with_companion: bool) -> Result<Code, Diagnostics> {
     let library = Library::new(&[include_str!("library.mzn")], "%", defined_name).of_calls();
     let (comments, heading) = program.comments();
     let mut printer = Printer {
-        program: &program,
+        program,
         library: &library,
-        names: names(&program, &library),
+        names: names(program, &library),
         columns: BTreeMap::new(),
         locals: BTreeMap::new(),
         guards: Vec::new(),
@@ -82,8 +76,9 @@ pub(crate) fn emit(
     top.comments(&heading);
     let mut parts = vec![top.text.clone(), includes.join("\n"), out.text, lookups.text];
     parts.extend(helpers.into_iter().map(str::to_owned));
-    let companion = (stem.is_some() && instance.is_some()).then(|| ("dzn", format!("{}{}", top.text, data.text)));
-    if stem.is_none() && !data.text.is_empty() {
+    let companion =
+        (with_companion && program.instance.is_some()).then(|| ("dzn", format!("{}{}", top.text, data.text)));
+    if !with_companion && !data.text.is_empty() {
         parts.push(format!("% The data.\n{}", data.text));
     }
     let parts: Vec<&str> = parts.iter().map(|part| part.trim()).filter(|part| !part.is_empty()).collect();
@@ -142,7 +137,7 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn refuse(&mut self, what: &str, span: Span) -> Term {
-        self.errors.push(refusal(what, span, &["smt2", "rust", "z"]));
+        self.errors.push(refusal(what, span));
         Term::atom("0")
     }
 
@@ -238,11 +233,7 @@ impl Printer<'_> {
             let (value, guards) = self.guarded(criterion, |this| this.number(criterion));
             self.require(guards);
             if self.program.criteria.len() > 1 && matches!(criterion.ty, Type::Float) {
-                self.errors.push(refusal(
-                    "a float criterion of `staticLex`",
-                    criterion.span,
-                    &["cpsat", "smt2", "rust", "z"],
-                ));
+                self.errors.push(refusal("a float criterion of `staticLex`", criterion.span));
             }
             criteria.push(value);
         }

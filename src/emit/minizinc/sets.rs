@@ -1,6 +1,7 @@
 //! Sets and arrays in MiniZinc: their positions, their columns, and loops over them.
 
-use super::storage::{Place, is_nested, leaves_of, scalar_type};
+use super::leaves::{is_nested, leaves_of, scalar_type};
+use super::storage::Place;
 use super::{Printer, identifier};
 use crate::emit::code::{Level, Term, cell_type, constant, element_type};
 use crate::opl::typed::{Aggregate, Builtin, Expr, ExprKind, Generator, SetOp, Sign, Type};

@@ -1,6 +1,6 @@
 //! Where the parts of a value are kept, and the declarations and data that say so.
 
-use super::expression::literal;
+use super::leaves::{Leaf, field_name, leaves_of, literal, scalar_type};
 use super::{Printer, identifier};
 use crate::emit::code::{INTERVAL, Term, Values, cell_type, element_type};
 use crate::opl::typed::{Builtin, Expr, ExprKind, Type};
@@ -19,65 +19,6 @@ impl Place {
             [] => Term::atom(&self.name),
             _ => Term::list(&format!("{}[", self.name), &self.subscripts, "]"),
         }
-    }
-}
-
-/// A scalar part of a value. The sets and arrays in a tuple are none.
-#[derive(Clone)]
-pub(super) struct Leaf {
-    /// The names of the fields that lead to it.
-    pub path: Vec<String>,
-    pub ty: Type,
-    pub is_key: bool,
-}
-
-/// The last leaf of an interval is a text that tells it from all others.
-pub(super) fn leaves_of(ty: &Type) -> Vec<Leaf> {
-    let leaf = |path: &[&str], ty: &Type| Leaf {
-        path: path.iter().map(|it| it.to_string()).collect(),
-        ty: ty.clone(),
-        is_key: true,
-    };
-    match ty {
-        Type::Set(_) | Type::Array(..) => Vec::new(),
-        Type::Interval => INTERVAL.iter().chain(&["identity"]).map(|name| leaf(&[name], &Type::Int)).collect(),
-        Type::Tuple(tuple) => {
-            let inner = tuple.fields.iter().enumerate().flat_map(|(at, field)| {
-                leaves_of(&field.ty).into_iter().map(move |leaf| Leaf {
-                    path: [vec![field_name(&field.name, at)], leaf.path].concat(),
-                    is_key: leaf.is_key && tuple.keys.contains(at),
-                    ty: leaf.ty,
-                })
-            });
-            inner.collect()
-        }
-        _ => vec![leaf(&[], ty)],
-    }
-}
-
-fn field_name(name: &str, position: usize) -> String {
-    if name.is_empty() { (position + 1).to_string() } else { name.to_owned() }
-}
-
-/// Whether a value has a set or an array in it; or with `in_key`, in its identity.
-pub(super) fn is_nested(ty: &Type, in_key: bool) -> bool {
-    match ty {
-        Type::Tuple(tuple) => tuple
-            .fields
-            .iter()
-            .enumerate()
-            .any(|(at, field)| (!in_key || tuple.keys.contains(at)) && is_nested(&field.ty, in_key)),
-        _ => matches!(ty, Type::Set(_) | Type::Array(..)),
-    }
-}
-
-pub(super) fn scalar_type(ty: &Type) -> &'static str {
-    match ty {
-        Type::Bool => "bool",
-        Type::Float => "float",
-        Type::String => "string",
-        Type::Range | Type::Set(_) => "set of int",
-        _ => "int",
     }
 }
 

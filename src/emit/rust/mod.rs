@@ -13,9 +13,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::code::{Library, Names, Program, Records, Style, Term, Writer, snake_case};
 use super::comments::Comments;
 use super::{Code, refusal};
-use crate::instance::Instance;
-use crate::opl::typed::{DeclId, Generator, LocalId, Model, Statement, StatementKind};
-use crate::source::{Context, Diagnostics, Span};
+use crate::opl::typed::{DeclId, Generator, LocalId, Statement, StatementKind};
+use crate::source::{Diagnostics, Span};
 use crate::value::Sense;
 
 const STYLE: Style = Style {
@@ -34,24 +33,25 @@ const WORDS: &str = "data solution json found loops written check objective orde
     Some None Result Ok Err String Vec Box Clone Copy Default Debug From Into FromIterator Iterator IntoIterator PartialEq \
     PartialOrd Eq Ord Fn FnMut FnOnce Sized";
 
+const HELPERS: [&str; 5] = [
+    include_str!("formulas.rs.in"),
+    include_str!("schedule.rs.in"),
+    include_str!("values.rs.in"),
+    include_str!("collections.rs.in"),
+    include_str!("json.rs.in"),
+];
+
 /// The formulas are the modeller's, so advice on how to write them does not apply.
 const AS_WRITTEN: &str = "#[allow(unused_variables, unused_mut, clippy::style, clippy::complexity, clippy::correctness, clippy::suspicious)]";
 
-pub(crate) fn emit(
-    cx: &Context,
-    model: &Model,
-    instance: Option<&Instance>,
-    stem: Option<&str>,
-) -> Result<Code, Diagnostics> {
-    let program = Program::new(cx, model, instance)?;
-    let texts = [include_str!("formulas.rs.in"), include_str!("schedule.rs.in"), include_str!("data.rs.in")];
-    let library = Library::new(&texts, "//", defined_name).of_calls();
+pub(super) fn emit(program: &Program, with_companion: bool) -> Result<Code, Diagnostics> {
+    let library = Library::new(&HELPERS, "//", defined_name).of_calls();
     let (comments, heading) = program.comments();
     let mut names = Names::new(KEYWORDS, WORDS, &library);
     program.items.iter().for_each(|item| names.declare(item.id, &snake_case(&item.name)));
     let fields = names.members(program.items.iter().map(|item| snake_case(&item.name)));
     let mut printer = Printer {
-        program: &program,
+        program,
         library: &library,
         names,
         fields: program.items.iter().map(|item| item.id).zip(fields).collect(),
@@ -73,7 +73,7 @@ pub(crate) fn emit(
     printer.tuples();
     let own = &printer.out.text;
     let text = format!("{own}\n// What follows is the same for every model.\n\n{}\n", library.needed(own).join("\n\n"));
-    let companion = if stem.is_some() { program.json()?.map(|data| ("json", data)) } else { None };
+    let companion = if with_companion { program.json()?.map(|data| ("json", data)) } else { None };
     printer.errors.or(Code { text, companion })
 }
 
@@ -103,7 +103,7 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn refuse(&mut self, what: &str, span: Span) -> Term {
-        self.errors.push(refusal(what, span, &["z", "smt2"]));
+        self.errors.push(refusal(what, span));
         Term::atom("()")
     }
 

@@ -1,130 +1,141 @@
 //! `check --spec`: a model against a Z specification, or against another model.
 
-use super::Inquiry;
+use super::inquiry::{Inquiry, portion};
 use crate::check::{self, Comparison, Difference, Theory, Undecided, share};
-use crate::ir::Problem;
-use crate::run::options::Status;
+use crate::instance::Instance;
+use crate::ir::{Objective, Problem};
+use crate::run::status::Status;
 use crate::run::subject::Subject;
-use crate::run::verify::against_specification;
-use crate::source::{Context, Diagnostics, Span};
+use crate::run::verdicts::against_specification;
+use crate::source::{Context, Deadline, Diagnostics, Span};
 use crate::value::{Place, Sense};
 use crate::z::{self, By, Checker, Fault, Verdict, Violation};
 use crate::{ground, lower};
 
-impl Inquiry<'_> {
-    pub(super) fn agree(&mut self, counterpart: &Subject) -> Result<(), Diagnostics> {
-        let other = counterpart.checker(&self.cx)?;
-        let cx = self.cx.until(self.deadline.clone());
-        let deadline = self.deadline.within(self.deadline.remaining().map(|left| left.mul_f64(0.8)));
-        let mut problem = self.analytic().0.problem;
-        let (theory, forms, goals) = match counterpart {
-            Subject::Model(instance) => {
-                let theirs = ground::ground_for_analysis(&cx, instance, None)?.problem;
-                let goals = [&problem, &theirs].map(goal);
-                (
-                    check::import(&mut problem, theirs)?,
-                    None,
-                    Some(goals).filter(|[a, b]| a.map(|it| it.0) != b.map(|it| it.0)),
-                )
-            }
-            Subject::Schema(checker) => {
-                (lowered(&cx, checker, &mut problem)?, check::interval_forms(&self.prover.problem), None)
-            }
-        };
-        if let (Subject::Schema(own), None) = (self.subject, &problem.objective) {
-            let (criteria, span) = (lowered(&cx, own, &mut problem)?.criteria, self.anywhere());
-            problem.objective = Some(crate::ir::Objective { sense: Sense::Minimize, criteria, span });
-        }
-        let mut comparison = check::compare(problem, &theory, &share(&deadline, if forms.is_some() { 2 } else { 1 }))?;
-        if let (Comparison::Same, Some(mut forms)) = (&comparison, forms) {
-            let theory = lowered(&cx, &other, &mut forms)?;
-            comparison = check::keeps_forms(forms, &theory, &deadline)?;
-        }
-        let question = match (comparison, goals) {
-            (Comparison::Different(difference), _) if self.confirm(&other, &difference)? => return Ok(()),
-            (_, Some(goals)) => {
-                self.other_goal(goals);
-                return Ok(());
-            }
-            (Comparison::Same, None) => {
-                self.checked.agrees = true;
-                return Ok(());
-            }
-            (Comparison::Different(_), None) => {
-                "whether the two agree: the evaluator does not confirm the difference that an engine found"
-            }
-            (Comparison::Unknown(question), None) => question,
-        };
-        let place = Place { span: self.anywhere(), label: None, bindings: Vec::new() };
-        self.checked.undecided.push(Undecided { place, question: question.to_owned() });
-        if self.checked.status == Status::Consistent {
-            self.checked.status = Status::Unknown;
-        }
-        Ok(())
+/// Settles whether the subject and its counterpart have the same solutions and objective, or notes that it cannot.
+pub(super) fn agree(inquiry: &mut Inquiry, counterpart: &Subject) -> Result<(), Diagnostics> {
+    let other = counterpart.checker(&inquiry.cx)?;
+    let deadline = portion(&inquiry.deadline, 0.8);
+    let (comparison, other_goal) = match counterpart {
+        Subject::Model(instance) => compare_with_model(inquiry, instance, &deadline)?,
+        Subject::Schema(checker) => (compare_with_schema(inquiry, checker, &deadline)?, None),
+    };
+    if let Comparison::Different(difference) = &comparison
+        && confirm(inquiry, &other, difference)?
+    {
+        return Ok(());
     }
-
-    /// A place to hang remarks on that are about the whole model.
-    fn anywhere(&self) -> Span {
-        match self.subject {
-            Subject::Model(instance) => self.cx.file(instance.model().file).line_span(1),
-            Subject::Schema(_) => {
-                self.checked.layout.first().map_or_else(|| self.cx.add("", "").line_span(1), |it| it.span)
-            }
+    match (other_goal, comparison) {
+        (Some(violation), _) => {
+            (inquiry.checked.status, inquiry.checked.violations) = (Status::Different, vec![violation])
         }
+        (None, Comparison::Same) => inquiry.checked.agrees = true,
+        (None, Comparison::Unknown(question)) => leave_open(inquiry, question),
+        (None, Comparison::Different(_)) => leave_open(
+            inquiry,
+            "whether the two agree: the evaluator does not confirm the difference that an engine found",
+        ),
     }
-
-    /// Records the difference if the evaluator accepts it on one side, and on the other rejects it or its objective.
-    fn confirm(&mut self, other: &Checker, difference: &Difference) -> Result<bool, Diagnostics> {
-        let assignment = difference.problem.decode(&difference.point)?;
-        let against =
-            |objective| against_specification(&self.cx, other, &assignment, objective, &z::Options::default());
-        let (accepted_by, violations) = match self.checker.verify(&self.cx, &assignment, &z::Options::default())? {
-            Verdict::Valid(verified) => (By::Model, against(verified.objective())?),
-            Verdict::Rejected(rejection) if against(&[])?.is_empty() => (
-                By::Specification,
-                rejection.violations.into_iter().map(|it| Violation { by: By::Model, ..it }).collect(),
-            ),
-            Verdict::Rejected(_) => return Ok(false),
-        };
-        if !violations.is_empty() {
-            (self.checked.status, self.checked.violations) = (Status::Different, violations);
-            self.checked.counterexample = Some((assignment, accepted_by));
-        }
-        Ok(self.checked.status == Status::Different)
-    }
-
-    /// Two models that optimise in other directions, or of which one alone optimises, differ on no assignment.
-    fn other_goal(&mut self, goals: [Option<Goal>; 2]) {
-        let [ours, theirs] = goals.map(|goal| match goal {
-            None => "has no objective".to_owned(),
-            Some(((sense, criteria), _)) => {
-                let verb = if sense == Sense::Minimize { "minimises" } else { "maximises" };
-                if criteria == 1 { verb.to_owned() } else { format!("{verb} {criteria} criteria") }
-            }
-        });
-        let span = goals.iter().rev().flatten().next().map_or_else(|| self.anywhere(), |goal| goal.1);
-        let (place, message) = (
-            Place { span, label: None, bindings: Vec::new() },
-            format!("the first model {ours}, and the second {theirs}"),
-        );
-        self.checked.violations =
-            vec![Violation { place, by: By::Specification, fault: Fault::Objective, miss: None, message }];
-        self.checked.status = Status::Different;
-    }
+    Ok(())
 }
 
-/// The direction of an objective with the number of its criteria, and its place.
-type Goal = ((Sense, usize), Span);
-
-fn goal(problem: &Problem) -> Option<Goal> {
-    problem.objective.as_ref().map(|it| ((it.sense, it.criteria.len()), it.span))
+/// How the solutions of two models compare, and how their goals differ, if they do.
+fn compare_with_model(
+    inquiry: &Inquiry,
+    other: &Instance,
+    deadline: &Deadline,
+) -> Result<(Comparison, Option<Violation>), Diagnostics> {
+    let mut ours = inquiry.analytic().0.problem;
+    let theirs = ground::ground_for_analysis(&inquiry.cx.until(inquiry.deadline.clone()), other, None)?.problem;
+    let other_goal = other_goal(&ours, &theirs);
+    let theory = check::import(&mut ours, theirs)?;
+    Ok((check::compare(ours, &theory, deadline)?, other_goal))
 }
 
-fn lowered(cx: &Context, checker: &Checker, problem: &mut Problem) -> Result<Theory, Diagnostics> {
+fn compare_with_schema(inquiry: &Inquiry, other: &Checker, deadline: &Deadline) -> Result<Comparison, Diagnostics> {
+    let cx = inquiry.cx.until(inquiry.deadline.clone());
+    let mut ours = inquiry.analytic().0.problem;
+    let theory = theory_of(&cx, other, &mut ours)?;
+    // A schema's `objective` has no direction of its own, and only its value is compared.
+    if let (Subject::Schema(own), None) = (inquiry.subject, &ours.objective) {
+        let criteria = theory_of(&cx, own, &mut ours)?.criteria;
+        ours.objective = Some(Objective { sense: Sense::Minimize, criteria, span: anywhere(inquiry) });
+    }
+    // The model has only well-formed intervals, so it is a second question whether the schema admits others.
+    let Some(mut forms) = check::interval_forms(&inquiry.prover.problem) else {
+        return Ok(check::compare(ours, &theory, deadline)?);
+    };
+    let comparison = check::compare(ours, &theory, &share(deadline, 2))?;
+    if !matches!(comparison, Comparison::Same) {
+        return Ok(comparison);
+    }
+    let theory = theory_of(&cx, other, &mut forms)?;
+    Ok(check::keeps_forms(forms, &theory, deadline)?)
+}
+
+/// A schema's predicates over the variables of `problem`.
+fn theory_of(cx: &Context, checker: &Checker, problem: &mut Problem) -> Result<Theory, Diagnostics> {
     let lowered = lower::lower_over(cx, checker, problem)?;
-    Ok(Theory {
-        conditions: lowered.constraints.iter().map(|it| it.term).collect(),
-        criteria: lowered.objective,
-        outputs: None,
+    let conditions = lowered.constraints.iter().map(|constraint| constraint.term).collect();
+    Ok(Theory { conditions, criteria: lowered.objective, outputs: None })
+}
+
+/// Records the difference if the evaluator accepts it on one side, and on the other rejects it or its objective.
+fn confirm(inquiry: &mut Inquiry, other: &Checker, difference: &Difference) -> Result<bool, Diagnostics> {
+    let (assignment, options) = (difference.problem.decode(&difference.point)?, z::Options::default());
+    let against_other = |objective| against_specification(&inquiry.cx, other, &assignment, objective, &options);
+    let (accepted_by, violations) = match inquiry.checker.verify(&inquiry.cx, &assignment, &options)? {
+        Verdict::Valid(verified) => (By::Model, against_other(verified.objective())?),
+        Verdict::Rejected(rejection) if against_other(&[])?.is_empty() => {
+            let by_model = rejection.violations.into_iter().map(|violation| Violation { by: By::Model, ..violation });
+            (By::Specification, by_model.collect())
+        }
+        Verdict::Rejected(_) => return Ok(false),
+    };
+    if violations.is_empty() {
+        return Ok(false);
+    }
+    (inquiry.checked.status, inquiry.checked.violations) = (Status::Different, violations);
+    inquiry.checked.counterexample = Some((assignment, accepted_by));
+    Ok(true)
+}
+
+/// Two models that optimise in other directions, or of which one alone optimises, differ on no assignment.
+fn other_goal(ours: &Problem, theirs: &Problem) -> Option<Violation> {
+    let span = theirs.objective.as_ref().or(ours.objective.as_ref())?.span;
+    let [first, second] = [ours, theirs].map(goal);
+    (first != second).then(|| Violation {
+        place: Place { span, label: None, bindings: Vec::new() },
+        by: By::Specification,
+        fault: Fault::Objective,
+        miss: None,
+        message: format!("the first model {first}, and the second {second}"),
     })
+}
+
+/// Completes "the model ...".
+fn goal(problem: &Problem) -> String {
+    let Some(objective) = &problem.objective else { return "has no objective".to_owned() };
+    let verb = if objective.sense == Sense::Minimize { "minimises" } else { "maximises" };
+    match objective.criteria.len() {
+        1 => verb.to_owned(),
+        count => format!("{verb} {count} criteria"),
+    }
+}
+
+fn leave_open(inquiry: &mut Inquiry, question: &str) {
+    let place = Place { span: anywhere(inquiry), label: None, bindings: Vec::new() };
+    inquiry.checked.undecided.push(Undecided { place, question: question.to_owned() });
+    if inquiry.checked.status == Status::Consistent {
+        inquiry.checked.status = Status::Unknown;
+    }
+}
+
+/// A place to hang remarks on that are about the whole model.
+fn anywhere(inquiry: &Inquiry) -> Span {
+    match (inquiry.subject, inquiry.checked.layout.first()) {
+        (Subject::Model(instance), _) => inquiry.cx.file(instance.model().file).line_span(1),
+        (Subject::Schema(_), Some(variable)) => variable.span,
+        (Subject::Schema(_), None) => inquiry.cx.add("", "").line_span(1),
+    }
 }

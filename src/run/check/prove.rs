@@ -3,19 +3,20 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Checked, Inquiry, misfit};
+use super::checked::Checked;
+use super::inquiry::Inquiry;
 use crate::check::{self, Answer, Entailment};
-use crate::ir::{Problem, TermId};
+use crate::ir::{Point, Problem, TermId};
 use crate::opl::typed::Statement;
 use crate::run::load::{Loaded, Text};
-use crate::run::options::Status;
-use crate::run::scripted;
+use crate::run::prepare::{self, IfFitting};
+use crate::run::status::Status;
 use crate::run::subject::Subject;
+use crate::run::verdicts;
 use crate::run::watch::Observer;
 use crate::source::{Context, Diagnostic, Diagnostics};
-use crate::value::Assignment;
-use crate::z::bind::{self, Query};
-use crate::z::{self, By, Verdict, Violation};
+use crate::z::bind::Query;
+use crate::z::{self, By};
 use crate::{ground, lower, opl};
 
 /// The time to spend on asking whether a proof holds only because there is no solution.
@@ -27,86 +28,96 @@ pub(super) fn prove(
     predicate: &str,
     observer: &dyn Observer,
 ) -> Result<Checked, Diagnostics> {
-    let file = cx.add("--prove", predicate);
-    let (subject, statement) = match &loaded.model {
-        Text::Opl(model) => {
-            let mut model = (**model).clone();
-            let statement = opl::statement(cx, &mut model, &file)?;
-            (Subject::Model(scripted::prepare(cx, &Arc::new(model), &loaded.data, observer)?), Some(statement))
-        }
-        Text::Z(text) => {
-            let claim = Some(z::read_predicate(cx, text, loaded.schema.as_deref(), &file)?);
-            let query = Query { schema: loaded.schema.clone(), objective: None, claim };
-            match Subject::of_binding(bind::to_data(cx, text, &query, &loaded.data)?) {
-                Ok(subject) => (subject, None),
-                Err(violations) => return Ok(misfit(Status::Inconsistent, violations)),
-            }
-        }
+    let claim = match Claim::read(cx, loaded, predicate, observer)? {
+        Ok(claim) => claim,
+        Err(violations) => return Ok(Checked::misfit(Status::Inconsistent, violations)),
     };
-    observer.prepared(&subject);
-    let (problem, goals) = with_claim(cx, &subject, statement.as_ref())?;
-    let mut inquiry = Inquiry::new(cx, &subject, problem)?;
-    let premises: Vec<TermId> = inquiry.prover.stated().iter().map(|it| it.term).collect();
+    observer.prepared(&claim.subject);
+    let (problem, goals) = claim.ground(cx)?;
+    let mut inquiry = Inquiry::new(cx, &claim.subject, problem)?;
+    let premises: Vec<TermId> = inquiry.prover.stated().iter().map(|constraint| constraint.term).collect();
     let domains = inquiry.prover.problem.variables.clone();
     match check::entails(&mut inquiry.prover, &premises, &goals, &domains, &inquiry.deadline)? {
         Entailment::Holds => {
             inquiry.checked.status = Status::Proved;
-            if let Answer::Unsat = inquiry.prover.consistent(&inquiry.deadline.within(Some(FOR_VACUITY)))? {
-                let message = "the model has no solution, so every predicate holds of all its solutions";
-                cx.warn(
-                    Diagnostic::warning("check::vacuous_proof", message)
-                        .help("`oplz check` without `--prove` says why"),
-                );
-            }
+            warn_if_vacuous(&inquiry)?;
         }
-        Entailment::Fails(point) => {
-            let assignment = inquiry.solution(&point)?.assignment().clone();
-            let violations = refutation(&inquiry.cx, &subject, statement.as_ref(), &assignment)?;
-            // Where the claim needs helper variables, an engine's point may only have chosen those badly.
-            if !violations.is_empty() {
-                let counterexample = Some((assignment, By::Model));
-                return Ok(Checked { status: Status::Refuted, counterexample, violations, ..inquiry.checked });
-            }
-        }
+        Entailment::Fails(point) => claim.refute(&mut inquiry, &point)?,
         Entailment::Unknown => {}
     }
     Ok(inquiry.checked)
 }
 
-/// The problem, and the instances of the claim in its arena.
-fn with_claim(
-    cx: &Context,
-    subject: &Subject,
-    statement: Option<&Statement>,
-) -> Result<(Problem, Vec<TermId>), Diagnostics> {
-    match subject {
-        Subject::Model(instance) => {
-            let analysis = ground::ground_for_analysis(cx, instance, statement)?;
-            Ok((analysis.problem, analysis.claims.iter().map(|claim| claim.term).collect()))
-        }
-        Subject::Schema(checker) => {
-            let mut problem = subject.ground(cx)?;
-            let claim = lower::claim(cx, checker, &mut problem)?;
-            Ok((problem, vec![claim]))
-        }
+fn warn_if_vacuous(inquiry: &Inquiry) -> Result<(), Diagnostic> {
+    if let Answer::Unsat = inquiry.prover.consistent(&inquiry.deadline.within(Some(FOR_VACUITY)))? {
+        let message = "the model has no solution, so every predicate holds of all its solutions";
+        let help = "`oplz check` without `--prove` says why";
+        inquiry.cx.warn(Diagnostic::warning("check::vacuous_proof", message).help(help));
     }
+    Ok(())
 }
 
-/// The instances of the claim that the evaluator finds false.
-fn refutation(
-    cx: &Context,
-    subject: &Subject,
-    statement: Option<&Statement>,
-    assignment: &Assignment,
-) -> Result<Vec<Violation>, Diagnostics> {
-    let options = z::Options::default();
-    Ok(match (subject, statement) {
-        (Subject::Model(instance), Some(statement)) => {
-            match z::derive_statement(cx, instance, statement)?.verify(cx, assignment, &options)? {
-                Verdict::Valid(_) => Vec::new(),
-                Verdict::Rejected(rejection) => rejection.violations,
+/// A problem, and a predicate on its solutions.
+struct Claim {
+    subject: Subject,
+    /// The predicate, for an OPL model. The checker of a schema holds its own.
+    statement: Option<Statement>,
+}
+
+impl Claim {
+    fn read(
+        cx: &Context,
+        loaded: &Loaded,
+        predicate: &str,
+        observer: &dyn Observer,
+    ) -> Result<IfFitting<Claim>, Diagnostics> {
+        let file = cx.add("--prove", predicate);
+        match &loaded.model {
+            Text::Opl(model) => {
+                let mut model = (**model).clone();
+                let statement = Some(opl::statement(cx, &mut model, &file)?);
+                let instance = prepare::instance(cx, &Arc::new(model), &loaded.data, observer)?;
+                Ok(Ok(Claim { subject: Subject::Model(instance), statement }))
+            }
+            Text::Z(specification) => {
+                let claim = Some(z::read_predicate(cx, specification, loaded.schema.as_deref(), &file)?);
+                let query = Query { schema: loaded.schema.clone(), objective: None, claim };
+                let subject = prepare::schema(cx, specification, &query, &loaded.data)?;
+                Ok(subject.map(|subject| Claim { subject, statement: None }))
             }
         }
-        _ => subject.checker(cx)?.refute(cx, assignment, &options)?,
-    })
+    }
+
+    /// The problem, and the instances of the predicate in its arena.
+    fn ground(&self, cx: &Context) -> Result<(Problem, Vec<TermId>), Diagnostics> {
+        match &self.subject {
+            Subject::Model(instance) => {
+                let analysis = ground::ground_for_analysis(cx, instance, self.statement.as_ref())?;
+                Ok((analysis.problem, analysis.claims.iter().map(|claim| claim.term).collect()))
+            }
+            Subject::Schema(checker) => {
+                let mut problem = self.subject.ground(cx)?;
+                let claim = lower::claim(cx, checker, &mut problem)?;
+                Ok((problem, vec![claim]))
+            }
+        }
+    }
+
+    /// Records a counterexample, if the evaluator finds the predicate false at this solution.
+    fn refute(&self, inquiry: &mut Inquiry, point: &Point) -> Result<(), Diagnostics> {
+        let (cx, options) = (&inquiry.cx, z::Options::default());
+        let assignment = inquiry.solution(point)?.assignment().clone();
+        let violations = match (&self.subject, &self.statement) {
+            (Subject::Model(instance), Some(statement)) => {
+                verdicts::violations(cx, &z::derive_statement(cx, instance, statement)?, &assignment, &options)?
+            }
+            _ => inquiry.checker.refute(cx, &assignment, &options)?,
+        };
+        // Where the predicate needs helper variables, an engine's point may only have chosen those badly.
+        if !violations.is_empty() {
+            (inquiry.checked.status, inquiry.checked.violations) = (Status::Refuted, violations);
+            inquiry.checked.counterexample = Some((assignment, By::Model));
+        }
+        Ok(())
+    }
 }

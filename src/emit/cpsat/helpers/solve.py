@@ -1,4 +1,22 @@
-# Solves and reports. Two blank lines end a definition, and a program gets only those that it needs.
+"""Solves and reports."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from .data import Array, ModelError
+from .reading import label
+from .terms import Term, posted, term, weighted
 
 
 @dataclass
@@ -19,7 +37,8 @@ def solution_json(value: Any, solver: cp_model.CpSolver) -> Any:
     first, *rest = value.sets
     width = len(value.cells) // max(1, len(first))
     rows = (Array(rest, value.cells[at * width : (at + 1) * width]) for at in range(len(first)))
-    return {label(index): solution_json(row if rest else row.cells[0], solver) for index, row in zip(first, rows)}
+    parts = (solution_json(row if rest else row.cells[0], solver) for row in rows)
+    return dict(zip(map(label, first), parts, strict=True))
 
 
 def has_ray(cost: Term, solver: cp_model.CpSolver) -> bool:

@@ -1,4 +1,17 @@
-# Helpers on variables. Two blank lines end a definition, and a program gets only those that it needs.
+"""Linear terms over CP-SAT's variables, and conditions on them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from collections.abc import Iterable
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from .data import MAXINT
 
 
 class Posted:
@@ -186,7 +199,9 @@ def condition(value: Condition | bool) -> Condition:
     if isinstance(value, Condition):
         return value
     holds = value
-    result = Condition(lambda when: holds or posted.model.add_bool_or([~it for it in when]), lambda: condition(not holds))
+    result = Condition(
+        lambda when: holds or posted.model.add_bool_or([~it for it in when]), lambda: condition(not holds)
+    )
     result.count = term(int(holds))
     return result
 
@@ -273,248 +288,3 @@ def integer_in(elements: Sequence[int]) -> Term:
     result = integer(min(elements, default=1), max(elements, default=0))
     require(within(dict.fromkeys(result.weights, 1), cp_model.Domain.from_values(list(elements))))
     return result
-
-
-def scaled(values: Iterable[Term | float]) -> tuple[list[Term], int]:
-    """Terms, and a factor that makes them all whole."""
-    terms = [term(value) for value in values]
-    scales = [each.scale() for each in terms]
-    factor = math.lcm(*(scale for scale, is_exact in scales if is_exact))
-    return terms, factor * max((-(-scale // factor) for scale, is_exact in scales if not is_exact), default=1)
-
-
-def maximum(values: Iterable[Term | float]) -> Term:
-    terms, factor = scaled(value for value in values if isinstance(value, Term) or value > -MAXINT)
-    if len(terms) < 2:
-        return terms[0] if terms else term(-MAXINT)
-    low, high = (max(ends) * factor for ends in zip(*(each.bounds() for each in terms)))
-    result = auxiliary(low, high)
-    posted.model.add_max_equality(result.linear(), [each.linear(factor) for each in terms])
-    return result / factor
-
-
-def minimum(values: Iterable[Term | float]) -> Term:
-    return -maximum(-value for value in values)
-
-
-def absolute(value: Term) -> Term:
-    (low, high), (factor, _) = value.bounds(), value.scale()
-    result = auxiliary(0, max(-low, high) * factor)
-    posted.model.add_abs_equality(result.linear(), value.linear(factor))
-    return result / factor
-
-
-def times(values: Iterable[Term | float]) -> Term:
-    result = term(1)
-    for other in map(term, values):
-        if not result.weights or not other.weights:
-            result = result * other.constant if result.weights else other * result.constant
-            continue
-        (a, _), (b, _) = result.scale(), other.scale()
-        corners = [x * a * y * b for x in result.bounds() for y in other.bounds()]
-        whole = auxiliary(min(corners), max(corners))
-        posted.model.add_multiplication_equality(whole.linear(), [result.linear(a), other.linear(b)])
-        result = whole / (a * b)
-    return result
-
-
-def choose(test: Condition | bool, then: Term | float, otherwise: Term | float) -> Term:
-    terms, factor = scaled([then, otherwise])
-    ends = [end * factor for each in terms for end in each.bounds()]
-    result = auxiliary(min(ends), max(ends)) / factor
-    posted.pinned.update(*(each.weights for each in terms))
-    chosen = as_number(test)
-    require(all_of([implies(chosen >= 1, result == then), implies(chosen <= 0, result == otherwise)]))
-    return result
-
-
-def remainder(dividend: Term | int, divisor: Term | int) -> Term:
-    """Has the sign of the dividend. The divisor is not zero, wherever this stands."""
-    return dividend - times([quotient(dividend, divisor), divisor])
-
-
-def quotient(dividend: Term | int, divisor: Term | int) -> Term:
-    """Rounds towards zero. The divisor is not zero, wherever this stands."""
-    a, b = term(dividend), term(divisor)
-    size = magnitude(*a.bounds())
-    result, top = auxiliary(-size, size), auxiliary(*a.bounds())
-    bottom = integer(1, magnitude(*b.bounds()))
-    require(all_of([top == a, bottom == absolute(b)]))
-    posted.pinned.update(a.weights)
-    posted.model.add_division_equality(result.linear(), top.linear(), bottom.linear())
-    return result if b.bounds()[0] >= 0 else choose(b > 0, result, -result)
-
-
-def floor(value: Term) -> Term:
-    result = auxiliary(*value.bounds())
-    posted.pinned.update(value.weights)
-    require(all_of([result <= value, value < result + 1]))
-    return result
-
-
-def ceiling(value: Term) -> Term:
-    return -floor(-value)
-
-
-def truncated(value: Term) -> Term:
-    return choose(value >= 0, floor(value), ceiling(value))
-
-
-def rounded(value: Term) -> Term:
-    return choose(value >= 0, floor(value + 0.5), ceiling(value - 0.5))
-
-
-def whole(value: Term) -> Term:
-    """A value that must be whole."""
-    result = floor(value)
-    require(result == value)
-    return result
-
-
-def element(array: Array[Any], *indices: Any) -> Term:
-    """The cell at variable indices, which lie in their sets wherever this stands."""
-    offset = term(0)
-    for elements, index in zip(array.sets, indices):
-        if not isinstance(index, Term):
-            position = term(elements.index(index))
-        elif isinstance(elements, range):
-            require(among(index, elements))
-            position = index - elements.start
-        else:
-            position = integer(0, len(elements) - 1)
-            require(index == element(from_zero(elements), position))
-        offset = offset * len(elements) + position
-    cells, factor = scaled(array.cells or [0])
-    ends = [end * factor for cell in cells for end in cell.bounds()]
-    result, place = auxiliary(min(ends), max(ends)), auxiliary(0, len(cells) - 1)
-    require(place == offset)
-    posted.model.add_element(place.linear(), [cell.linear(factor) for cell in cells], result.linear())
-    return result / factor
-
-
-def tabulated(function: Callable[[float], float], argument: Term) -> Term:
-    """Any function of a term with few values. The term keeps to those at which the function has one."""
-    (low, high), (factor, _) = argument.bounds(), argument.scale()
-    if (high - low) * factor > 100_000:
-        raise ModelError("a function that is not linear needs an argument with at most 100000 values")
-    values = {}
-    for point in range(math.ceil(low * factor), math.floor(high * factor) + 1):
-        try:
-            values[point] = function(point / factor)
-        except (ValueError, ArithmeticError):
-            continue
-    return element(Array([Set(values)], values.values()), argument * factor)
-
-
-def applied(function: Function, x: Term, either: bool) -> Term:
-    """A function at a term. At a jump it has its right-hand value, or with `either` one of the two."""
-
-    def reached(point: float) -> Term:
-        if not either:
-            return as_number(x >= point)
-        flag = auxiliary(0, 1)
-        require(all_of([implies(flag >= 1, x >= point), implies(flag <= 0, x <= point)]))
-        return flag
-
-    stretches = function.stretches()
-    if function.anchor is None:
-        return stretches[0][0] + total((b[0] - a[0]) * reached(a[2]) for a, b in pairwise(stretches))
-    x0, y0 = function.anchor
-    return y0 + total(
-        slope * (reached(start) - (x0 >= start) if start == end else clamped(x, start, end) - min(max(x0, start), end))
-        for slope, start, end in stretches
-    )
-
-
-def clamped(x: Term, low: float, high: float) -> Term:
-    return minimum([maximum([x, low]), high])
-
-
-def count_of(cells: Iterable[Term | int], value: Term | int) -> Term:
-    return total(as_number(term(cell) == value) for cell in cells)
-
-
-def all_different(cells: Iterable[Term | int]) -> Condition:
-    terms = [term(cell) for cell in cells]
-    return native(
-        lambda: posted.model.add_all_different([each.linear() for each in terms]),
-        lambda: all_of(a != b for a, b in combinations(terms, 2)),
-    )
-
-
-def all_min_distance(cells: Iterable[Term | int], distance: int) -> Condition:
-    return all_of(any_of([a - b >= distance, b - a >= distance]) for a, b in combinations(map(term, cells), 2))
-
-
-def pack(loads: Array[Any], places: Iterable[Any], weights: Iterable[Any], used: Term | int, counted: bool) -> Condition:
-    items, bins = list(zip(map(term, places), weights)), loads.sets[0]
-    inside = [[as_number(place == each) for place, _ in items] for each in bins]
-    parts = [among(place, bins) for place, _ in items]
-    for load, row in zip(loads, inside):
-        parts.append(total(times([flag, weight]) for flag, (_, weight) in zip(row, items)) == load)
-    return all_of([*parts, not counted or total(as_number(total(row) >= 1) for row in inside) == used])
-
-
-def inverse(f: Array[Any], g: Array[Any]) -> Condition:
-    parts = [among(term(cell), other.sets[0]) for one, other in [(f, g), (g, f)] for cell in one]
-    pairs = product(f.sets[0], g.sets[0])
-    return all_of([*parts, *(as_number(term(f[i]) == j) == as_number(term(g[j]) == i) for i, j in pairs)])
-
-
-def lexicographic(a: Iterable[Term | int], b: Iterable[Term | int], if_equal: bool) -> Condition:
-    rest = condition(if_equal)
-    for x, y in reversed(list(zip(map(term, a), b))):
-        rest = y - x + rest.number() >= 1
-    return rest
-
-
-def lex_lesseq(a: Iterable[Term | int], b: Iterable[Term | int]) -> Condition:
-    return lexicographic(a, b, True)
-
-
-def lex_less(a: Iterable[Term | int], b: Iterable[Term | int]) -> Condition:
-    return lexicographic(a, b, False)
-
-
-def allowed(rows: Sequence[Sequence[int]], values: Iterable[Term | int]) -> Condition:
-    terms = [term(value) for value in values]
-
-    def meaning() -> Condition:
-        return any_of(all_of(x == y for x, y in zip(terms, row)) for row in rows)
-
-    if not rows:
-        return meaning()
-    return native(lambda: posted.model.add_allowed_assignments([affine(x) for x in terms], rows), meaning)
-
-
-def affine(value: Term) -> cp_model.LinearExpr:
-    """A term with one variable, as some of CP-SAT's constraints need it."""
-    if len(value.weights) <= 1:
-        return value.linear()
-    result = auxiliary(*value.bounds())
-    posted.pinned.update(value.weights)
-    require(result == value)
-    return result.linear()
-
-
-def tour(successors: Array[Any], partial: bool) -> Condition:
-    nodes = successors.sets[0]
-
-    def post() -> None:
-        require(all_of(among(term(cell), nodes) for cell in successors))
-        arcs = [(i, j, (term(cell) == node).literal()) for i, cell in enumerate(successors) for j, node in enumerate(nodes)]
-        if arcs:
-            posted.model.add_circuit([arc for arc in arcs if partial or arc[0] != arc[1] or len(nodes) == 1])
-
-    def meaning() -> Condition:
-        raise ModelError("CP-SAT has no circuit inside logic")
-
-    return native(post, meaning)
-
-
-def circuit(successors: Array[Any]) -> Condition:
-    return tour(successors, False)
-
-
-def sub_circuit(successors: Iterable[Any]) -> Condition:
-    return tour(from_zero(list(successors)), True)

@@ -1,4 +1,39 @@
-# Helpers for scheduling. Two blank lines end a definition, and a program gets only those that it needs.
+"""Intervals, sequences and cumul functions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+from itertools import product
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from .arithmetic import applied, choose, clamped, element, times
+from .constraints import affine, all_different
+from .data import MAXINT, ModelError, from_zero
+from .functions import Function
+from .terms import (
+    Condition,
+    Term,
+    all_of,
+    among,
+    any_of,
+    as_number,
+    auxiliary,
+    condition,
+    implies,
+    integer,
+    native,
+    posted,
+    require,
+    term,
+    total,
+)
 
 
 class Interval:
@@ -50,9 +85,7 @@ def forbid_extent(a: Interval, function: Function) -> Condition:
 
 
 def synchronize(a: Interval, members: Iterable[Interval]) -> Condition:
-    return all_of(
-        implies(a.present, implies(b.present, all_of([a.start == b.start, a.end == b.end]))) for b in members
-    )
+    return all_of(implies(a.present, implies(b.present, all_of([a.start == b.start, a.end == b.end]))) for b in members)
 
 
 def alternatives(a: Interval, members: Iterable[Interval], count: Term | int) -> Condition:
@@ -102,11 +135,13 @@ class Order:
 
     def separated(self, gaps: dict[tuple[int, int], int], neighbours_only: bool) -> Condition:
         parts: list[Condition | bool] = []
-        for (a, i), (b, j) in product(zip(self.members, self.types), repeat=2):
+        for (a, i), (b, j) in product(zip(self.members, self.types, strict=False), repeat=2):
             if a is not b:
                 gap, steps = max(0, gaps.get((i, j), 0)), self.rank(b) - self.rank(a)
                 parts.append(implies(b.present, implies(steps >= 1, a.end + gap * (not neighbours_only) <= b.start)))
-                parts.append(not (gap and neighbours_only) or implies(b.present, implies(steps == 1, a.end + gap <= b.start)))
+                parts.append(
+                    not (gap and neighbours_only) or implies(b.present, implies(steps == 1, a.end + gap <= b.start))
+                )
         return all_of(parts)
 
     def to_json(self, solver: cp_model.CpSolver) -> Any:
@@ -145,19 +180,26 @@ def is_previous(order: Order, a: Interval, b: Interval) -> Condition:
 
 
 def same_common_subsequence(s: Order, t: Order, of_s: Iterable[Interval], of_t: Iterable[Interval]) -> Condition:
-    pairs = zip(list(of_s) or s.members, list(of_t) or t.members)
+    pairs = zip(list(of_s) or s.members, list(of_t) or t.members, strict=False)
     return all_of(
-        implies(all_of(it.present for it in [a, b, c, d]), as_number(s.rank(a) < s.rank(c)) == as_number(t.rank(b) < t.rank(d)))
+        implies(
+            all_of(it.present for it in [a, b, c, d]),
+            as_number(s.rank(a) < s.rank(c)) == as_number(t.rank(b) < t.rank(d)),
+        )
         for (a, b), (c, d) in combinations(pairs, 2)
     )
 
 
 def same_sequence(s: Order, t: Order, of_s: Iterable[Interval], of_t: Iterable[Interval]) -> Condition:
-    pairs = zip(list(of_s) or s.members, list(of_t) or t.members)
-    return all_of([same_common_subsequence(s, t, of_s, of_t), *(a.present.number() == b.present.number() for a, b in pairs)])
+    pairs = zip(list(of_s) or s.members, list(of_t) or t.members, strict=False)
+    return all_of(
+        [same_common_subsequence(s, t, of_s, of_t), *(a.present.number() == b.present.number() for a, b in pairs)]
+    )
 
 
-def of_neighbour(order: Order, values: Iterable[Term | int], a: Interval, step: int, at_edge: int, if_absent: int) -> Term:
+def of_neighbour(
+    order: Order, values: Iterable[Term | int], a: Interval, step: int, at_edge: int, if_absent: int
+) -> Term:
     place, values = order.rank(a) + step, list(values)
     result = choose(all_of([place >= 0, place < order.count]), neighbour(order, values, place), at_edge)
     return choose(a.present, result, if_absent)
@@ -232,7 +274,7 @@ def opposite(loads: list[Load]) -> list[Load]:
 
 def level(loads: list[Load], time: Term) -> Term:
     covers = (all_of([load.start <= time, load.end is None or time < load.end]) for load in loads)
-    return total(times([load.amount(), each.number()]) for load, each in zip(loads, covers))
+    return total(times([load.amount(), each.number()]) for load, each in zip(loads, covers, strict=False))
 
 
 def changes(loads: list[Load]) -> list[Term]:
@@ -246,7 +288,9 @@ def never_negative(loads: list[Load]) -> Condition:
 
 def never_above(loads: list[Load], limit: Term | int) -> Condition:
     def meaning() -> Condition:
-        return all_of([term(limit) >= 0, never_negative(loads), *(level(loads, time) <= limit for time in changes(loads))])
+        return all_of(
+            [term(limit) >= 0, never_negative(loads), *(level(loads, time) <= limit for time in changes(loads))]
+        )
 
     def post() -> None:
         forever = 1 + max((math.ceil(time.bounds()[1]) for time in changes(loads)), default=0)
@@ -257,7 +301,9 @@ def never_above(loads: list[Load], limit: Term | int) -> Condition:
             if load.owner and load.end is not None:
                 intervals.append(load.owner.variable)
             else:
-                intervals.append(posted.model.new_optional_interval_var(*parts, not load.owner or load.owner.present.literal(), ""))
+                intervals.append(
+                    posted.model.new_optional_interval_var(*parts, not load.owner or load.owner.present.literal(), "")
+                )
         require(term(limit) >= 0)
         posted.model.add_cumulative(intervals, [affine(load.height) for load in loads], affine(term(limit)))
 
@@ -269,10 +315,14 @@ def never_below(loads: list[Load], limit: Term | int) -> Condition:
     return all_of([term(limit) <= 0, never_negative(loads)])
 
 
-def always_in(loads: list[Load], present: Condition | bool, start: Term | int, end: Term | int, least: int, most: int) -> Condition:
+def always_in(
+    loads: list[Load], present: Condition | bool, start: Term | int, end: Term | int, least: int, most: int
+) -> Condition:
     parts = [never_negative(loads)]
     for time in [term(start), *changes(loads)]:
-        parts.append(implies(all_of([present, time >= start, time < end]), among(level(loads, time), range(least, most + 1))))
+        parts.append(
+            implies(all_of([present, time >= start, time < end]), among(level(loads, time), range(least, most + 1)))
+        )
     return all_of(parts)
 
 

@@ -1,0 +1,102 @@
+//! Runs `solve`, `check` and `verify`, under a supervisor wherever an engine may run or time is limited.
+
+use std::time::Instant;
+
+use super::answer::Answer;
+use super::args::Format;
+use super::present::Presenter;
+use super::progress::Meter;
+use super::questions::Asks;
+use super::streams::{to_stderr, to_stdout};
+use super::supervision::{Link, Silence, supervise};
+use crate::run::{self, Loaded, Observer, Progress, Solved, Subject};
+use crate::source::{Context, Deadline, on_deep_stack};
+
+/// `began` is when the process did, which is where the time limit counts from.
+pub(super) fn ask(command: &impl Asks, began: Instant) -> Answer {
+    let question = command.question();
+    let presenter = Presenter::new(command.format(), question.report.clone());
+    if let Some(link) = Link::to_supervisor() {
+        link.finish(work(command, &presenter, began, Some(&link)));
+    }
+    if let Err(error) = presenter.check_page() {
+        return presenter.failure(&Context::default(), &[error]);
+    }
+    let needs_supervisor = command.runs_engines() || question.time_limit.is_some();
+    let unanswered = |ending| match ending {
+        Silence::Late => command.present(&presenter, &Context::default(), &Default::default()),
+        Silence::Crashed(error) => presenter.failure(&Context::default(), &[error]),
+    };
+    // Where no second process can be started, this one does the work.
+    let supervised = needs_supervisor.then(|| supervise(question.time_limit.map(|limit| began + limit), unanswered));
+    supervised.flatten().unwrap_or_else(|| work(command, &presenter, began, None))
+}
+
+/// Runs the command in this process.
+fn work(command: &impl Asks, presenter: &Presenter, began: Instant, link: Option<&Link>) -> Answer {
+    let question = command.question();
+    let input = question.input();
+    let deadline = Deadline::default().within(question.time_limit.map(|limit| limit.saturating_sub(began.elapsed())));
+    if let Some(link) = link {
+        link.listen(deadline.clone());
+    }
+    let cx = Context::new(input.limits.clone()).until(deadline);
+    let terminal = Terminal { command, presenter, cx: &cx, link, meter: Meter::start(began, command.runs_engines()) };
+    let answer = on_deep_stack(|| {
+        let result = Loaded::read(&cx, &input).and_then(|loaded| {
+            presenter.background().files.clone_from(&loaded.files);
+            command.run(&cx, &loaded, &terminal)
+        });
+        Ok(command.present(presenter, &cx, &run::or_unknown(result)?))
+    });
+    terminal.meter.finish();
+    answer.unwrap_or_else(|errors| presenter.failure(&cx, &errors))
+}
+
+/// Shows a run as it goes, and keeps the supervisor up to date.
+struct Terminal<'a, C> {
+    command: &'a C,
+    presenter: &'a Presenter,
+    cx: &'a Context,
+    link: Option<&'a Link>,
+    meter: Meter,
+}
+
+impl<C: Asks> Observer for Terminal<'_, C> {
+    fn print(&self, text: &str) {
+        self.meter.make_way(text);
+        match (self.presenter.format, self.link) {
+            (Format::Text, Some(link)) => link.print(text),
+            // If this fails, so will the writing of the answer, which reports it.
+            (Format::Text, None) => drop(to_stdout(text)),
+            // What a program will read must hold nothing else.
+            (Format::Json | Format::Dat | Format::Csv, _) => to_stderr(text),
+        }
+    }
+
+    fn prepared(&self, subject: &Subject) {
+        if self.presenter.page.is_some() {
+            self.presenter.background().predicates = subject.predicates(self.cx);
+        }
+    }
+
+    fn progress(&self, progress: Progress) {
+        self.meter.update(progress);
+    }
+
+    fn wants_sensitivity(&self) -> bool {
+        self.presenter.format == Format::Json
+    }
+
+    fn wants_provisional(&self) -> bool {
+        self.link.is_some()
+    }
+
+    fn provisional(&self, solved: &Solved) {
+        if let Some(link) = self.link
+            && let Some(answer) = self.command.provisional(self.presenter, self.cx, solved)
+        {
+            link.fall_back_on(answer);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Turns results into answers, in the format that was asked for.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::answer::Answer;
+use super::args::Format;
+use crate::report::{self, Background, Report};
+use crate::source::{Context, Diagnostic, check_writable, has_extension};
+
+/// The extensions of the files that oplz reads. None is the name of a web page.
+const INPUTS: [&str; 8] = ["mod", "dat", "json", "tex", "csv", "xlsx", "xls", "sol"];
+
+pub(super) struct Presenter {
+    pub format: Format,
+    /// Where the web page goes, if one is wanted.
+    pub page: Option<PathBuf>,
+    background: Mutex<Background>,
+}
+
+impl Presenter {
+    pub fn new(format: Format, page: Option<PathBuf>) -> Presenter {
+        Presenter { format, page, background: Mutex::default() }
+    }
+
+    /// Fails before a long run if its page could not be written after it, or if the page's name looks like a slip,
+    /// as in `--report model.mod`.
+    pub fn check_page(&self) -> Result<(), Diagnostic> {
+        let Some(page) = &self.page else { return Ok(()) };
+        if page.is_file() && INPUTS.iter().any(|extension| has_extension(page, extension)) {
+            let message = format!("`{}` is named like an input, and would be overwritten", page.display());
+            return Err(Diagnostic::error("file::exists", message).help("`--report` takes a name such as `plan.html`"));
+        }
+        check_writable(page)
+    }
+
+    /// What the page shows beside the result, which grows as the run goes on.
+    pub fn background(&self) -> MutexGuard<'_, Background> {
+        self.background.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The answer in text or JSON. For the formats that only `solve` has, its standard output is the caller's to fill.
+    pub fn answer(&self, cx: &Context, result: &dyn Report) -> Answer {
+        let stdout = match self.format {
+            Format::Text => result.text(cx),
+            Format::Json => format!("{:#}\n", result.json(cx)),
+            Format::Dat | Format::Csv => String::new(),
+        };
+        let files = self.page.iter().map(|path| (path.clone(), report::page(cx, result, &self.background()))).collect();
+        let answer = Answer { exit: result.status().exit_code(), stdout, files, ..Answer::with_warnings(cx) };
+        answer.sparing_inputs(cx).unwrap_or_else(|error| self.failure(cx, &[error]))
+    }
+
+    /// Errors are drawn on standard error in every format, and are an object too where JSON was asked for.
+    pub fn failure(&self, cx: &Context, errors: &[Diagnostic]) -> Answer {
+        let object = (self.format == Format::Json).then(|| format!("{:#}\n", report::error_json(cx, errors)));
+        Answer { stdout: object.unwrap_or_default(), ..Answer::failure(cx, errors) }
+    }
+}

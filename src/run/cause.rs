@@ -1,0 +1,71 @@
+//! Why a solve has found no solution, if a moment is enough to tell. `check` takes as long as it needs.
+
+use std::time::Duration;
+
+use super::engines::Posed;
+use super::pin;
+use super::subject::Subject;
+use crate::check::{self, Domains, Explanation, Prover, share};
+use crate::instance::Instance;
+use crate::ir::{Problem, Variable};
+use crate::solution::Given;
+use crate::source::Context;
+use crate::value::Kind;
+use crate::z::Checker;
+use crate::{ground, lower};
+
+const MOMENT: Duration = Duration::from_millis(600);
+
+/// A minimal conflict of a problem that was just solved. `fixed` are the values that it holds for `--fix`.
+///
+/// The form for the engines lets one constraint lean on another, so the subject has to be read again.
+pub(super) fn of_posed(cx: &Context, subject: &Subject, posed: Posed, fixed: Option<&Given>) -> Option<Explanation> {
+    if posed.grounding > MOMENT {
+        return None;
+    }
+    match subject {
+        Subject::Model(instance) => {
+            drop(posed);
+            of_model(cx, instance, fixed)
+        }
+        Subject::Schema(checker) => {
+            let cx = for_a_moment(cx);
+            match plain(&cx, checker, &posed.problem) {
+                Some(plain) => minimal_conflict(&cx, plain, Domains::Fixed, fixed),
+                None => minimal_conflict(&cx, posed.problem, Domains::Fixed, None),
+            }
+        }
+    }
+}
+
+pub(super) fn of_model(cx: &Context, instance: &Instance, fixed: Option<&Given>) -> Option<Explanation> {
+    let cx = for_a_moment(cx);
+    minimal_conflict(&cx, ground::ground_for_analysis(&cx, instance, None).ok()?.problem, Domains::Removable, fixed)
+}
+
+fn for_a_moment(cx: &Context) -> Context {
+    cx.until(share(&cx.deadline, 2).within(Some(MOMENT)))
+}
+
+fn minimal_conflict(cx: &Context, problem: Problem, domains: Domains, to_hold: Option<&Given>) -> Option<Explanation> {
+    let mut prover = Prover::new(problem);
+    if let Some(given) = to_hold {
+        pin::hold(&mut prover.problem, given, 0.0);
+    }
+    let conflict = check::conflict(&prover, prover.stated(), domains, &cx.deadline).ok()?;
+    conflict.minimal.then(|| check::explain(&prover.problem, &conflict))
+}
+
+/// Lowering Z for the engines simplifies predicates by the bounds in declarations and in other predicates. This lowers
+/// a schema again without that, with its declarations as constraints, if it can.
+pub(super) fn plain(cx: &Context, checker: &Checker, lowered: &Problem) -> Option<Problem> {
+    let mut plain = lowered.clone();
+    plain.constraints = lower::lower_over(cx, checker, &mut plain).ok()?.constraints;
+    for variable in &mut plain.variables {
+        let kind = variable.owner.map(|(output, _)| &plain.outputs[output as usize].variable.kind);
+        if matches!(kind, Some(Kind::Boolean | Kind::Int | Kind::Float)) {
+            *variable = Variable { lower: f64::NEG_INFINITY, upper: f64::INFINITY, ..*variable };
+        }
+    }
+    Some(plain)
+}

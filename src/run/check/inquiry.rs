@@ -1,0 +1,81 @@
+//! One `check` in progress: the problem in both its readings, the time that is left, and the result so far.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::checked::Checked;
+use crate::check::{Answer, Domains, Prover};
+use crate::ir::{Point, Problem};
+use crate::run::cause::plain;
+use crate::run::status::Status;
+use crate::run::subject::Subject;
+use crate::run::verdicts;
+use crate::source::{Context, Deadline, Diagnostic, Diagnostics};
+use crate::z::{self, Checker, Verified};
+
+pub(super) struct Inquiry<'a> {
+    /// Has no deadline: what the engines found in time is confirmed even if that takes a little longer.
+    pub cx: Context,
+    /// For the proofs. It leaves time to report them.
+    pub deadline: Deadline,
+    pub subject: &'a Subject,
+    pub checker: Arc<Checker>,
+    pub prover: Prover,
+    pub checked: Checked,
+    /// The [`plain`] form of a schema, which up to three questions need.
+    plain: OnceCell<Option<Problem>>,
+}
+
+impl<'a> Inquiry<'a> {
+    pub fn new(cx: &Context, subject: &'a Subject, problem: Problem) -> Result<Self, Diagnostics> {
+        let checker = subject.checker(cx)?;
+        Ok(Inquiry {
+            cx: cx.until(Deadline::default()),
+            deadline: portion(&cx.deadline, 0.95),
+            subject,
+            checked: Checked { size: Some(problem.size()), layout: checker.layout().clone(), ..Checked::default() },
+            checker,
+            prover: Prover::new(problem),
+            plain: OnceCell::new(),
+        })
+    }
+
+    /// The time that is left, or `default` if there is no limit.
+    pub fn allowance(&self, default: Duration) -> Deadline {
+        self.deadline.within(self.deadline.remaining().is_none().then_some(default))
+    }
+
+    /// Sets the status, and returns a point that shows the constraints can be met.
+    pub fn consistency(&mut self, deadline: &Deadline) -> Result<Option<Point>, Diagnostics> {
+        match self.prover.consistent(deadline)? {
+            Answer::Sat(point) => {
+                self.checked.witness = Some(Arc::new(self.solution(&point)?));
+                self.checked.status = Status::Consistent;
+                return Ok(Some(point));
+            }
+            Answer::Unsat => self.checked.status = Status::Inconsistent,
+            Answer::Unknown => {}
+        }
+        Ok(None)
+    }
+
+    /// Has the evaluator confirm a point at which the engines say that every constraint holds.
+    pub fn solution(&self, point: &Point) -> Result<Verified, Diagnostic> {
+        verdicts::confirm(&self.cx, &self.checker, &self.prover.problem.decode(point)?, &z::Options::default())
+    }
+
+    /// A copy of the problem in the form in which each constraint means what it says by itself, and whether its
+    /// domains can be taken away as its constraints can.
+    pub fn analytic(&self) -> (Prover, Domains) {
+        let problem = &self.prover.problem;
+        let Subject::Schema(checker) = self.subject else { return (Prover::new(problem.clone()), Domains::Removable) };
+        let plain = self.plain.get_or_init(|| plain(&self.cx, checker, problem));
+        (Prover::new(plain.as_ref().unwrap_or(problem).clone()), Domains::Fixed)
+    }
+}
+
+/// A deadline after this fraction of the time that is left.
+pub(super) fn portion(deadline: &Deadline, fraction: f64) -> Deadline {
+    deadline.within(deadline.remaining().map(|left| left.mul_f64(fraction)))
+}

@@ -1,0 +1,85 @@
+//! One solve of the top model: with the values of `--start` and `--fix`, held against `--spec`, and explained if it
+//! has no solution.
+
+use std::sync::Arc;
+
+use crate::run::cause;
+use crate::run::engines::Posed;
+use crate::run::load::Loaded;
+use crate::run::options::{Goal, SolveOptions};
+use crate::run::pin;
+use crate::run::solved::Solved;
+use crate::run::status::Status;
+use crate::run::subject::Subject;
+use crate::run::verdicts::against_specification;
+use crate::run::watch::{Observer, Revising};
+use crate::source::{Context, Deadline, Diagnostics};
+use crate::z::{self, Checker};
+
+/// What the caller has asked of the top model.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub cx: &'a Context,
+    pub loaded: &'a Loaded,
+    pub options: &'a SolveOptions,
+    pub observer: &'a dyn Observer,
+}
+
+impl Job<'_> {
+    pub fn solve(&self, subject: &Subject) -> Result<Solved, Diagnostics> {
+        let Job { cx, options, .. } = *self;
+        self.observer.prepared(subject);
+        let mut posed = Posed::new(cx, subject)?;
+        posed.with_sensitivity = self.observer.wants_sensitivity() || has_sequel(subject);
+        let specification = match subject.specification(cx, self.loaded)? {
+            Ok(specification) => specification,
+            Err(violations) => return Ok(Solved { status: Status::Different, violations, ..Solved::default() }),
+        };
+        if let Some(path) = &options.start {
+            posed.start = pin::known(&mut posed.problem, &pin::read(cx, path, posed.checker.layout())?);
+        }
+        let fixed = options.fix.as_ref().map(|path| pin::read(cx, path, posed.checker.layout())).transpose()?;
+        if let Some(given) = &fixed {
+            pin::hold(&mut posed.problem, given, 0.0);
+        }
+
+        let mut solved = match &specification {
+            Some(specification) => self.solve_against(&posed, specification)?,
+            None => posed.solve(options, self.observer)?,
+        };
+        if solved.status == Status::Infeasible {
+            self.observer.provisional(&solved);
+            solved.conflict = cause::of_posed(cx, subject, posed, fixed.as_ref());
+        }
+        Ok(solved)
+    }
+
+    /// Holds each solution, provisional ones too, against a written specification.
+    fn solve_against(&self, posed: &Posed, specification: &Checker) -> Result<Solved, Diagnostics> {
+        let revise = |solved| self.cross_check(solved, specification).ok();
+        let solved = posed.solve(self.options, &Revising { observer: self.observer, revise })?;
+        self.cross_check(solved, specification)
+    }
+
+    fn cross_check(&self, solved: Solved, specification: &Checker) -> Result<Solved, Diagnostics> {
+        let cx = self.cx.until(Deadline::default());
+        let listed = solved.listed.iter().flat_map(|(solutions, _)| solutions);
+        for solution in solved.best.as_deref().into_iter().chain(listed) {
+            // The specification knows nothing of an objective from the command line.
+            let objective = if self.options.goal == Goal::AsWritten { solution.objective() } else { &[] };
+            let violations =
+                against_specification(&cx, specification, solution.assignment(), objective, &z::Options::default())?;
+            if !violations.is_empty() {
+                let best = Some(Arc::new(solution.clone()));
+                return Ok(Solved { status: Status::Different, best, listed: None, violations, ..solved });
+            }
+        }
+        Ok(Solved { specified: true, ..solved })
+    }
+}
+
+/// Whether the model has scripts or declarations that may look at the result of its solve.
+pub(super) fn has_sequel(subject: &Subject) -> bool {
+    let Subject::Model(instance) = subject else { return false };
+    instance.model().main.is_some() || !instance.model().after.is_empty()
+}

@@ -1,0 +1,36 @@
+//! `solve`: the model's own solve, with what its scripts and the command line add to it.
+
+mod flow;
+mod job;
+
+use super::load::{Loaded, Text};
+use super::options::SolveOptions;
+use super::solved::Solved;
+use super::status::{Status, or_unknown};
+use super::watch::Observer;
+use super::{goal, prepare};
+use crate::source::{Context, Diagnostics};
+use crate::z::Specification;
+use job::Job;
+
+/// Solves until the context's deadline.
+pub(crate) fn solve(
+    cx: &Context,
+    loaded: &Loaded,
+    options: &SolveOptions,
+    observer: &dyn Observer,
+) -> Result<Solved, Diagnostics> {
+    let job = Job { cx, loaded, options, observer };
+    or_unknown(match &loaded.model {
+        Text::Opl(model) => goal::for_model(cx, model, &options.goal).and_then(|model| flow::solve(&job, &model)),
+        Text::Z(specification) => solve_schema(&job, specification),
+    })
+}
+
+fn solve_schema(job: &Job, specification: &Specification) -> Result<Solved, Diagnostics> {
+    let query = goal::for_schema(job.cx, specification, job.loaded.schema.as_deref(), &job.options.goal)?;
+    match prepare::schema(job.cx, specification, &query, &job.loaded.data)? {
+        Ok(subject) => job.solve(&subject),
+        Err(violations) => Ok(Solved { status: Status::Infeasible, violations, ..Solved::default() }),
+    }
+}
