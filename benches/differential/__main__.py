@@ -78,6 +78,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--binary", default="oplz")
     parser.add_argument("--reference", default="", help="the command of an outside solver")
     parser.add_argument("--engines", nargs="+", default=["auto", "z3", "scip", "search"])
+    parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--commands", nargs="*", choices=CHECKS, default=list(CHECKS), help="seeds take these in turn")
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--seeds", nargs=2, type=int, default=[0, 100], help="each seed makes a model of each family")
@@ -91,7 +92,7 @@ def main() -> int:
     options, failures = arguments(), 0
     counts: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
-        panel = Panel(options.binary, options.engines, shlex.split(options.reference), Path(folder))
+        panel = Panel(options.binary, options.engines, options.threads, shlex.split(options.reference), Path(folder))
         try:
             for seed, family in ((seed, family) for seed in range(*options.seeds) for family in options.families):
                 tallies, failed = examine(panel, family, seed, options)

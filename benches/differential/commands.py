@@ -86,13 +86,14 @@ def listing(panel: Panel, draft: Draft, proved: Answer) -> str | None:
 
 def derived_z(panel: Panel, draft: Draft, proved: Answer) -> str | None:
     """The Z that is emitted for the model, solved without it, has the same answer."""
-    (model, *data), specification = panel.files(draft), panel.folder / "derived.tex"
-    emitted = subprocess.run([panel.binary, "emit", "z", model, "-o", specification], capture_output=True, check=False)
-    if emitted.returncode != 0:
-        return None if b"unsupported" in emitted.stderr else f"`emit z` exits with {emitted.returncode}"
+    (model, *data), specification, values = panel.files(draft), panel.folder / "z.tex", panel.folder / "z.json"
+    for arguments in (["z", model, "-o", specification], ["data", model, *data, "-o", values]):
+        emitted = subprocess.run([panel.binary, "emit", *map(str, arguments)], capture_output=True, check=False)
+        if emitted.returncode != 0:
+            return None if b"unsupported" in emitted.stderr else f"`emit` exits with {emitted.returncode}"
     # A specification states its objective, but not which way is better.
     sense = "--maximize" if draft.maximises else "--minimize"
-    alone = panel.oplz("solve", specification, *data, sense, "objective", "--threads", "1")
+    alone = panel.oplz("solve", specification, values, sense, "objective", "--threads", "1")
     if alone.status == "error" and "unsupported" in alone.report["errors"][0]["code"]:
         return None
     if alone.status in ("fault", "error") or contradicts(proved, alone, draft.maximises):

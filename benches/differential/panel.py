@@ -17,6 +17,7 @@ class Panel:
 
     binary: str
     engines: list[str]
+    threads: int
     reference: list[str]
     folder: Path
 
@@ -28,7 +29,8 @@ class Panel:
 
     def solve(self, draft: Draft, engine: str, *options: str) -> Answer:
         seconds = SEARCH_SECONDS if engine == "search" else SECONDS
-        return self.oplz("solve", *self.files(draft), "--threads", "1", "--engine", engine, *options, seconds=seconds)
+        settings = ["--threads", str(self.threads), "--engine", engine]
+        return self.oplz("solve", *self.files(draft), *settings, *options, seconds=seconds)
 
     def answers(self, draft: Draft) -> dict[str, Answer]:
         answers = {engine: self.solve(draft, engine) for engine in self.engines}

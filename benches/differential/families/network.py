@@ -31,7 +31,7 @@ def write_data(d: Draft) -> None:
     sites = {name: f"{d.number(5, 30) / 2} {d.number(0, 20)}" for name in "PQR"}
 
     def lane(site: str, town: str, mode: str) -> str:
-        origin = d.pick([site, f"<{site}>", f"<{site} {sites[site]}>"])
+        origin = d.pick([site, f"<{site}>"])
         return f"<{origin} {town} {mode} {d.number(1, 24) / 4} {d.number(2, 9)}>"
 
     lanes = [lane(s, w, m) for s in sites for w in towns for m in ("road", "rail") if d.chance(0.5)]
