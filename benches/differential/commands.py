@@ -86,7 +86,7 @@ def listing(panel: Panel, draft: Draft, proved: Answer) -> str | None:
 
 def derived_z(panel: Panel, draft: Draft, proved: Answer) -> str | None:
     """The Z that is emitted for the model, solved without it, has the same answer."""
-    (model, *data), specification, values = panel.files(draft), panel.folder / "z.tex", panel.folder / "z.json"
+    (model, *data), specification, values = panel.files(draft), panel.folder / "z.tex", panel.folder / "z.dat"
     for arguments in (["z", model, "-o", specification], ["data", model, *data, "-o", values]):
         emitted = subprocess.run([panel.binary, "emit", *map(str, arguments)], capture_output=True, check=False)
         if emitted.returncode != 0:

@@ -79,7 +79,7 @@ impl<'a> Grounder<'a> {
         if difference.constant().is_nan() {
             self.finite(difference.constant(), span)?;
         }
-        Ok(self.terms.compare_sum(difference, relation))
+        Ok(self.terms.compare_written(difference, relation))
     }
 
     fn between(&mut self, [low, middle, high]: &'a [Expr; 3], relations: [Relation; 2]) -> Result<TermId> {

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::big_m::VAST;
 use super::number::{add, exact, fraction, gcd};
 use super::{Sort, Summand, Term, TermId, Terms, is_integer};
 
@@ -10,6 +11,8 @@ use super::{Sort, Summand, Term, TermId, Terms, is_integer};
 pub(crate) struct Linear {
     pub(super) summands: SmallVec<[Summand; 4]>,
     pub(super) constant: f64,
+    /// The constants that were added, in two totals: those below [`VAST`], and the others.
+    pub(super) by_size: [f64; 2],
     /// Products of two constants that `constant` could not take without rounding an integer.
     spilled: Vec<(f64, f64)>,
 }
@@ -32,6 +35,7 @@ impl Linear {
     /// Adds the product of two constants.
     #[inline]
     pub fn add_product(&mut self, a: f64, b: f64) {
+        self.by_size[usize::from((a * b).abs() >= VAST)] += a * b;
         if !b.is_finite() || !self.constant.is_finite() {
             self.constant += a * b;
         } else if let Some(sum) = exact(a * b, a, b).and_then(|product| add(self.constant, product)) {

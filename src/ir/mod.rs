@@ -5,6 +5,7 @@
 
 mod arena;
 mod arithmetic;
+mod big_m;
 mod bounds;
 mod compare;
 mod evaluate;

@@ -86,3 +86,21 @@ fn a_cutoff_and_a_setting_without_a_value_get_a_warning() {
         assert_eq!(value_of(script, "5"), (5, vec!["unsupported::setting".to_owned()]));
     }
 }
+
+#[test]
+fn a_big_m_of_any_size_leaves_the_other_constants_whole() {
+    let sizes = ["1000", "1e12", "maxint", "1e20"];
+    for (big_m, time) in sizes.into_iter().flat_map(|size| [(size, 2.7), (size, 3.0)]) {
+        let model = format!(
+            "float M = {big_m}; float time[1..2] = [{time}, 10 / 3]; dvar float+ start[1..2]; dvar boolean first[1..2];
+             minimize start[1] + start[2];
+             subject to {{
+               forall(i in 1..2) start[i] + time[i] <= start[3 - i] + M * (2 - first[i] - (1 - first[3 - i]));
+               first[1] + first[2] == 1;
+             }}"
+        );
+        let report = solve(&model, &[]);
+        assert_eq!(report["status"], "optimal", "{big_m}: {report}");
+        assert!((report["objective"].as_f64().unwrap() - time).abs() < 1e-6, "{big_m}: {report}");
+    }
+}

@@ -101,6 +101,9 @@ fn take_fields(env: Env, items: &mut &[Item], ty: &TupleType, chosen: Keys) -> R
         let Some((item, rest)) = items.split_first() else { return Ok(None) };
         let value = match &field.ty {
             Type::Tuple(inner) if item.downcast::<Datum>().is_none() => take_fields(env, items, inner, Keys::ALL)?,
+            _ if matches!(item, Item::Null | Item::Undefined) => {
+                return Err(item.is_not(env, &format!("a value for the field `{}`", field.name)));
+            }
             other => {
                 *items = rest;
                 Some(to_value(env, item, other)?)

@@ -43,7 +43,7 @@ pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Resu
     }
     parser.watch_loops();
     let mut text =
-        "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$watch,$past){"
+        "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$watch,$past,$within){"
             .to_owned();
     for (name, is_function) in &parser.declared {
         let name = modern_name(name);

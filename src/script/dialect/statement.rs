@@ -122,7 +122,8 @@ impl Parser<'_> {
         self.outline.incomplete = true;
         self.expect("with")?;
         self.expect("(")?;
-        self.expression()?;
+        let object = self.expression()?;
+        self.wrap(object.first, "$within(");
         self.expect(")")?;
         self.statement()
     }

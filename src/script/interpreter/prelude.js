@@ -96,6 +96,18 @@
     return typeof counter === "number" && bounds.every(isBehind) ? PAST : counter;
   }
 
+  // What `with` looks names up in. A handle cannot say which names it has, except those of a tuple's fields.
+  function within(it) {
+    if (!(it instanceof Handle)) return it;
+    if (type(it) !== "IloTuple") throw new TypeError("`with` needs a tuple, or an object of the script's own");
+    const fields = create(null);
+    for (let at = 0; at < invoke(it, "getNFields"); at++) {
+      const name = invoke(it, "getFieldName", at);
+      defineProperty(fields, name, { get: () => it[name], set: (value) => { it[name] = value; } });
+    }
+    return fields;
+  }
+
   function define(target, name, value) {
     defineProperty(target, name, { value, writable: true, configurable: true });
   }
@@ -142,7 +154,7 @@
   function evaluate(compiled, scope) {
     const keep = (name, it) => [scope, everyFunction].forEach((target) => define(target, name, it));
     const share = (name, get, set) => defineProperty(scope, name, { get, set, configurable: true });
-    compiled(scope)(add, equal, plain, call, each, keep, share, type, watch, past);
+    compiled(scope)(add, equal, plain, call, each, keep, share, type, watch, past, within);
   }
 
   // A name that is assigned without `var` becomes a property of the global object, and belongs to one block.

@@ -133,6 +133,8 @@ fn an_error_has_the_line_of_the_model() {
         ("write(one.cots)", "script::unknown_field", "`cots`"),
         ("for (var t in S) t.cost = 2", "script::read_only", "cannot change"),
         ("S.add(1, 2)", "script::arguments", "`id`, `name`, `cost`"),
+        ("S.add(7, null, 1)", "script::wrong_type", "the field `name`"),
+        ("with (S) write(size)", "script::runtime", "`with` needs a tuple"),
         ("write(Opl.sqrt('a'))", "script::arguments", "`Opl.sqrt`"),
         ("var v; v.x = 1", "script::runtime", "`x`"),
         ("for (var i in 1..3) {}", "script::syntax", "`..`"),
