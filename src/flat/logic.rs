@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::formula::FUZZ;
 use super::numbers::Side;
 use super::{Affine, Col, Flat, Lit, Node, Row, Style};
-use crate::ir::{Bounds, Problem, Relation, Sort, Summand, Term, TermId, Terms};
+use crate::ir::{Bounds, Problem, Relation, Sort, Summand, TOLERANCE, Term, TermId, Terms};
 use crate::source::{Deadline, Diagnostic};
 use crate::value::Sense;
 
@@ -216,8 +216,10 @@ impl<'a> Flattener<'a> {
             Relation::AtMost => Test::Within(f64::NEG_INFINITY, bound + slack),
             Relation::AtLeast => Test::Within(bound - slack, f64::INFINITY),
             Relation::Equal => Test::Within(bound - slack, bound + slack),
-            Relation::Less => Test::Within(f64::NEG_INFINITY, (bound - clear).min(bound.next_down())),
-            Relation::Greater => Test::Within((bound + clear).max(bound.next_up()), f64::INFINITY),
+            Relation::Less => {
+                Test::Within(f64::NEG_INFINITY, self.strict_end(term, bound, -clear).min(bound.next_down()))
+            }
+            Relation::Greater => Test::Within(self.strict_end(term, bound, clear).max(bound.next_up()), f64::INFINITY),
             Relation::NotEqual if exact => Test::Differs(bound),
             Relation::NotEqual => {
                 let either =
@@ -226,6 +228,19 @@ impl<'a> Flattener<'a> {
             }
         };
         self.test(&Affine::default(), 1.0, term, test)
+    }
+
+    /// Where a strict comparison with `bound` ends: `step` away from it, but not past zero or the end of a variable's
+    /// domain. As in CPLEX, `x >= 0.0001` can then be false at `x == 0`.
+    fn strict_end(&self, term: TermId, bound: f64, step: f64) -> f64 {
+        let domain = self.terms.as_variable(term).map_or(Bounds::ALL, |it| self.flat.column(Col(it.0)).bounds);
+        // Any nearer, and the evaluator would take the value for the bound itself.
+        let least = 2.0 * TOLERANCE + 4e-9 * bound.abs();
+        let distance = |stop: f64| (stop - bound) * step.signum();
+        let stops = [0.0, if step < 0.0 { domain.lower } else { domain.upper }].into_iter();
+        let within =
+            stops.filter(|&stop| self.terms.is_continuous(term) && (least..step.abs()).contains(&distance(stop)));
+        within.min_by(|a, b| distance(*a).total_cmp(&distance(*b))).unwrap_or(bound + step)
     }
 
     /// Tests `rest + factor * term`.

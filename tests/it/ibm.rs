@@ -104,3 +104,26 @@ fn a_big_m_of_any_size_leaves_the_other_constants_whole() {
         assert!((report["objective"].as_f64().unwrap() - time).abs() < 1e-6, "{big_m}: {report}");
     }
 }
+
+#[test]
+fn a_coefficient_too_small_for_scip_still_bounds() {
+    let report = solve("dvar float+ x; maximize x; subject to { 1e-10 * x <= 1e-9; }", &[]);
+    assert!(report["status"] == "optimal" && (report["objective"].as_f64().unwrap() - 10.0).abs() < 1e-6, "{report}");
+}
+
+#[test]
+fn a_cell_that_is_zero_makes_a_datum_infinite() {
+    let data = "float far[1..2] = [0, 2]; float near[i in 1..2] = 6 / far[i];";
+    assert_eq!(value_of(data, "min(i in 1..2) near[i]"), (3, vec!["data::infinite".to_owned()]));
+    for data in ["float far = 0; float near = 6 / far;", "float far[1..1] = [0]; float near = far[1] / far[1];"] {
+        let report = solve(&format!("{data} dvar int x; subject to {{ x >= near; }}"), &[]);
+        assert_eq!(report["errors"][0]["code"], "data::division_by_zero", "{data}");
+    }
+}
+
+#[test]
+fn a_label_may_have_lost_its_constraint() {
+    let report = solve("dvar int x; maximize x; subject to { old: /* x <= 1; */ new: x <= 2; }", &[]);
+    assert!(report["objective"] == 2 && report["slacks"] == serde_json::json!({"new": 0}), "{report}");
+    assert_eq!(column(&report["warnings"], "code"), ["syntax::idle_label"]);
+}

@@ -58,6 +58,7 @@ impl<'a> Evaluator<'a> {
                 (BinaryOp::Multiply, a, b) => a * b,
                 (BinaryOp::Power, a, b) if a == 0.0 && b < 0.0 => return Err(self.zero_divisor(expr, left)),
                 (BinaryOp::Power, a, b) => a.powf(b),
+                (BinaryOp::Divide, a, 0.0) if a != 0.0 && self.may_be_infinite(right) => self.infinite(a, expr),
                 (_, _, 0.0) => return Err(self.zero_divisor(expr, right)),
                 (BinaryOp::Divide, a, b) => a / b,
                 (BinaryOp::Quotient, a, b) => (a / b).trunc(),
@@ -113,6 +114,20 @@ impl<'a> Evaluator<'a> {
     fn overflow(&self, expr: &Expr) -> Diagnostic {
         self.error("data::overflow", format!("`{}` is beyond `maxint`", self.written(expr)), expr.span)
             .help(format!("an int lies within ±{MAX_INT}; compute larger numbers as floats"))
+    }
+
+    /// IBM refuses a zero divisor that it can fold as a constant. One that a cell or an iterator gives makes an infinite
+    /// datum, such as the unused diagonal of `1 / distance[i][j]`.
+    fn may_be_infinite(&self, divisor: &Expr) -> bool {
+        let is_initialising = self.random.is_some();
+        is_initialising && divisor.find(&|part| matches!(part.kind, ExprKind::Index(..) | ExprKind::Local(_))).is_some()
+    }
+
+    #[cold]
+    fn infinite(&self, dividend: f64, quotient: &Expr) -> f64 {
+        let message = format!("`{}` divides by zero, which gives infinity", self.written(quotient));
+        self.instance.context().warn(self.locate(Diagnostic::warning("data::infinite", message), quotient.span));
+        f64::INFINITY.copysign(dividend)
     }
 
     #[cold]

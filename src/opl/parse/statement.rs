@@ -7,10 +7,15 @@ use crate::source::{Diagnostic, Span};
 impl Builder<'_> {
     pub(super) fn statement(&mut self, pair: Pair) -> Parsed<Statement> {
         let mut parts = Parts::of(pair);
-        let label = match parts.take_if(Rule::label).map(Parts::of) {
-            Some(mut label) => Some((self.declared(&label.need()?), self.indices(&mut label)?)),
-            None => None,
-        };
+        let mut label = None;
+        while let Some(written) = parts.take_if(Rule::label) {
+            let mut written = Parts::of(written);
+            // A label is left behind when its constraint is commented out.
+            if let Some((idle, _)) = label.replace((self.declared(&written.need()?), self.indices(&mut written)?)) {
+                let message = format!("`{}` labels nothing: another label follows it", idle.name);
+                self.cx.warn(Diagnostic::warning("syntax::idle_label", message).at(idle.span));
+            }
+        }
         let statement = self.unlabelled(parts.need()?)?;
         Ok(Statement { label: label.or(statement.label), ..statement })
     }

@@ -267,7 +267,7 @@ impl Run<'_> {
         {
             Some(_)
                 if is_whole
-                    && self.trust > Trust::None
+                    && self.trust == Trust::Full
                     && self.program.is_linear()
                     && !self.program.has_indicators() =>
             {
