@@ -16,11 +16,15 @@ const MODULES: [&str; 8] = [
     include_str!("helpers/solve.py"),
 ];
 
+/// What only the code of a model may need.
+const IMPORTS_OF_MODELS: [&str; 3] =
+    ["from dataclasses import field", "from functools import cache", "import operator"];
+
 pub(super) fn library() -> Library {
     let parts = MODULES.map(|module| module.split_once("\n\n\n").unwrap_or_default());
     let is_external = |line: &&str| is_import(line) && !line.starts_with("from .") && !line.contains("__future__");
-    let imports: BTreeSet<&str> = parts.iter().flat_map(|(head, _)| head.lines()).filter(is_external).collect();
-    let mut texts = Vec::from_iter(imports);
+    let imports = parts.iter().flat_map(|(head, _)| head.lines()).filter(is_external).chain(IMPORTS_OF_MODELS);
+    let mut texts = Vec::from_iter(imports.collect::<BTreeSet<&str>>());
     // This is the order that Python's linters ask for.
     texts.sort_by_key(|line| (line.contains("ortools"), line.starts_with("from ")));
     texts.extend(parts.map(|(_, definitions)| definitions));
