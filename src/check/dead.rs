@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::entail::{Entailment, entails};
-use super::prover::{Prover, share};
+use super::prover::{Prover, portion, share};
 use super::{Finding, FindingKind, Undecided};
 use crate::ir::{Constraint, Point, Role, TermId};
 use crate::opl::typed::{Expr, ExprKind, Model, Statement, StatementKind};
@@ -72,33 +72,8 @@ pub(crate) fn dead_statements(
     witness: Option<&Point>,
     deadline: &Deadline,
 ) -> Result<(Vec<Finding>, Vec<Undecided>), Diagnostic> {
-    let problem = &prover.problem;
-    let mut statements = IndexMap::<Span, Written>::new();
-    for info in problem.origins.statements.iter().filter(|info| info.role == Role::Written) {
-        let place = Place { span: info.span, label: info.label.clone(), bindings: Vec::new() };
-        statements.entry(info.span).or_insert(Written { place, terms: Vec::new(), conditions: Vec::new() });
-    }
-    let span = |constraint: &Constraint| problem.origins.statement(constraint.origin.statement).span;
-    let (written, declared): (Vec<_>, Vec<_>) =
-        prover.stated().into_iter().partition(|it| problem.role(it) == Role::Written);
-    written.iter().for_each(|it| statements[&span(it)].terms.push(it.term));
-    conditions.iter().for_each(|it| statements[&span(it)].conditions.push(it.term));
-    let mut off = FxHashSet::default();
-    model.iter().for_each(|model| switched(&model.constraints, false, &mut off));
-    statements.retain(|span, it| !(it.terms.is_empty() && off.contains(span)));
-
-    // In Z a predicate such as `dom f = S` may be what gives a variable its cells, and is then true by construction.
-    let is_built_in =
-        |it: &Written| !it.terms.is_empty() && it.terms.iter().all(|&term| problem.terms.as_truth(term) == Some(true));
-    statements.retain(|_, it| model.is_some() || !is_built_in(it));
-
-    // What only keeps the objective or a Z component defined is no reason to drop a statement that says so outright.
-    let domains =
-        declared.iter().filter(|it| problem.role(it) == Role::Domain).flat_map(|it| problem.terms.conjuncts(&it.term));
-    let declared =
-        domains.copied().filter(|&term| model.is_some() || problem.terms.variables_of(&[term]).len() <= 1).collect();
+    let (mut alive, declared) = (written(prover, model, conditions), declared(prover, model.is_some()));
     let mut audit = Audit { prover, declared, witness, undecided: Vec::new() };
-    let mut alive: Vec<Written> = statements.into_values().collect();
     let mut findings = Vec::new();
     // Of two statements that follow from each other, the later one is reported and the earlier one stays.
     for position in (0..alive.len()).rev() {
@@ -112,6 +87,42 @@ pub(crate) fn dead_statements(
     }
     audit.undecided.reverse();
     Ok((findings, audit.undecided))
+}
+
+/// The statements that are worth asking about. `model` is missing for a Z schema.
+fn written(prover: &Prover, model: Option<&Model>, conditions: &[Constraint]) -> Vec<Written> {
+    let problem = &prover.problem;
+    let mut statements = IndexMap::<Span, Written>::new();
+    for info in problem.origins.statements.iter().filter(|info| info.role == Role::Written) {
+        let place = Place { span: info.span, label: info.label.clone(), bindings: Vec::new() };
+        statements.entry(info.span).or_insert(Written { place, terms: Vec::new(), conditions: Vec::new() });
+    }
+    let span = |constraint: &Constraint| problem.origins.statement(constraint.origin.statement).span;
+    for constraint in problem.constraints.iter().filter(|it| problem.role(it) == Role::Written) {
+        statements[&span(constraint)].terms.push(constraint.term);
+    }
+    for condition in conditions {
+        statements[&span(condition)].conditions.push(condition.term);
+    }
+    if let Some(model) = model {
+        let mut may_be_off = FxHashSet::default();
+        switched(&model.constraints, false, &mut may_be_off);
+        statements.retain(|span, it| !(it.terms.is_empty() && may_be_off.contains(span)));
+    } else {
+        // A predicate such as `dom f = S` may be what gives a variable its cells, and is then true by construction.
+        let is_true = |&term: &TermId| problem.terms.as_truth(term) == Some(true);
+        statements.retain(|_, it| it.terms.is_empty() || !it.terms.iter().all(is_true));
+    }
+    statements.into_values().collect()
+}
+
+/// What declarations say beyond bounds. That which only keeps the objective or a Z component defined is left out: it
+/// is no reason to drop a statement that says so outright.
+fn declared(prover: &Prover, is_model: bool) -> Vec<TermId> {
+    let problem = &prover.problem;
+    let domains = problem.constraints.iter().filter(|it| problem.role(it) == Role::Domain);
+    let parts = domains.flat_map(|it| problem.terms.conjuncts(&it.term)).copied();
+    parts.filter(|&term| is_model || problem.terms.variables_of(&[term]).len() <= 1).collect()
 }
 
 struct Audit<'a> {
@@ -170,7 +181,7 @@ impl Audit<'_> {
     ) -> Result<Option<bool>, Diagnostic> {
         let domains = self.prover.problem.variables.clone();
         let declared = if self.witness.is_some() { self.declared.as_slice() } else { &[] };
-        let deadline = deadline.within(deadline.remaining().map(|left| left.mul_f64(0.8)));
+        let deadline = portion(deadline, 0.8);
         Ok(match entails(self.prover, &[declared, premises].concat(), goals, &domains, &deadline)? {
             Entailment::Holds => Some(true),
             Entailment::Fails(_) => Some(false),

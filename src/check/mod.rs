@@ -8,6 +8,7 @@ mod dead;
 mod entail;
 mod fold;
 mod forms;
+mod ignored;
 mod prover;
 mod repair;
 mod twin;
@@ -19,12 +20,14 @@ pub(crate) use dead::{conditions, dead_statements};
 pub(crate) use entail::{Entailment, entails};
 pub(crate) use fold::{DomainGroup, Explanation, Group, explain};
 pub(crate) use forms::{interval_forms, keeps_forms};
-pub(crate) use prover::{Answer, Prover, share};
+pub(crate) use ignored::ignored_data;
+pub(crate) use prover::{Answer, Prover, portion, share};
 pub(crate) use repair::repair;
 pub(crate) use twin::import;
-pub(crate) use unused::{ignored_data, unused_names, unused_variables};
+pub(crate) use unused::{unused_names, unused_variables};
 
-use crate::value::Place;
+use crate::source::Span;
+use crate::value::{Name, Place};
 
 /// Something that does no harm to the solutions, but is likely not what the author meant.
 #[derive(Clone, Debug)]
@@ -32,6 +35,13 @@ pub(crate) struct Finding {
     pub kind: FindingKind,
     pub place: Place,
     pub message: String,
+}
+
+impl Finding {
+    /// A finding on the declaration of a name.
+    fn about(kind: FindingKind, name: &Name, span: Span, message: String) -> Finding {
+        Finding { kind, place: Place { span, label: Some(name.clone()), bindings: Vec::new() }, message }
+    }
 }
 
 /// The kinds of [`Finding`].

@@ -28,6 +28,11 @@ pub(crate) fn share(deadline: &Deadline, parts: usize) -> Deadline {
     deadline.within(deadline.remaining().map(|left| left / parts.clamp(1, 1 << 20) as u32))
 }
 
+/// A deadline after this fraction of the time that is left.
+pub(crate) fn portion(deadline: &Deadline, fraction: f64) -> Deadline {
+    deadline.within(deadline.remaining().map(|left| left.mul_f64(fraction)))
+}
+
 /// Answers questions over the terms of one problem, whose arena grows as they are put.
 pub(crate) struct Prover {
     pub problem: Problem,

@@ -1,19 +1,13 @@
-//! Data and variables that play no part, as a whole or entry by entry.
+//! Data and variables that play no part.
 
 use rustc_hash::FxHashSet;
 
 use super::{Finding, FindingKind};
-use crate::instance::Instance;
-use crate::ir::Problem;
+use crate::ir::{Constraint, Problem, Role};
 use crate::opl::typed::{
     Data, Decl, DeclId, DeclKind, Domain, Expr, ExprKind, Init, Model, Statement, StatementKind, Step, Type,
 };
-use crate::source::{Context, Span};
-use crate::value::{Array, Name, Place, Value};
-
-fn finding(kind: FindingKind, name: &Name, span: Span, message: String) -> Finding {
-    Finding { kind, place: Place { span, label: Some(name.clone()), bindings: Vec::new() }, message }
-}
+use crate::source::Context;
 
 /// The data that nothing reaches, and the variables that no constraint and no objective reaches.
 pub(crate) fn unused_names(cx: &Context, model: &Model) -> Vec<Finding> {
@@ -46,17 +40,16 @@ pub(crate) fn unused_names(cx: &Context, model: &Model) -> Vec<Finding> {
             DeclKind::Data(_) | DeclKind::Expression(_) if !reached.contains(&id) => "is never used",
             DeclKind::Variable(_) | DeclKind::Data(_) | DeclKind::Expression(_) | DeclKind::Label => return None,
         };
-        Some(finding(FindingKind::Unused, &decl.name, decl.name_span, format!("`{}` {message}", decl.name)))
+        Some(Finding::about(FindingKind::Unused, &decl.name, decl.name_span, format!("`{}` {message}", decl.name)))
     };
     model.declarations().filter_map(unused).collect()
 }
 
 /// For a problem with no OPL text: the variables that only their declarations mention.
 pub(crate) fn unused_variables(problem: &Problem) -> Vec<Finding> {
-    let written =
-        problem.constraints.iter().filter(|it| problem.role(it) == crate::ir::Role::Written).map(|it| it.term);
+    let written = problem.constraints.iter().filter(|it| problem.role(it) == Role::Written).map(|it| it.term);
     let mentioned = problem.terms.variables_of(&written.collect::<Vec<_>>());
-    let is_plain = |it: &&crate::ir::Constraint| {
+    let is_plain = |it: &&Constraint| {
         problem.terms.conjuncts(&it.term).iter().all(|&part| problem.terms.variables_of(&[part]).len() < 2)
     };
     // A declaration such as `f : A ↣ B` is a constraint in its own right.
@@ -66,7 +59,7 @@ pub(crate) fn unused_variables(problem: &Problem) -> Vec<Finding> {
         mentioned.iter().chain(&related).filter_map(|id| Some(problem.variables[id.index()].owner?.0)).collect();
     let idle = (0..).zip(problem.outputs.iter()).filter(|(at, output)| !used.contains(at) && !output.cells.is_empty());
     let unused = |it: &crate::value::Variable| {
-        finding(FindingKind::Unused, &it.name, it.span, format!("`{}` is in no predicate", it.name))
+        Finding::about(FindingKind::Unused, &it.name, it.span, format!("`{}` is in no predicate", it.name))
     };
     idle.map(|(_, output)| unused(&output.variable)).collect()
 }
@@ -162,56 +155,4 @@ impl Reach<'_> {
         }
         expr.for_each_child(&mut |child| self.expr(child));
     }
-}
-
-/// The entries of given arrays that hold information and were never read, although others of the array were.
-/// Call it after grounding, on an instance that records its reads.
-pub(crate) fn ignored_data(instance: &Instance) -> Vec<Finding> {
-    let Some(reads) = instance.reads() else { return Vec::new() };
-    let ignored = |(id, decl): (DeclId, &Decl)| {
-        let given =
-            matches!(decl.kind, DeclKind::Data(Data { init: Init::External | Init::List(..) | Init::Entries(..), .. }));
-        let array = (given && reads.any(id)).then(|| instance.value(id).ok()?.as_array())??;
-        let (lost, asymmetric) = lost_entries(array, |offset| reads.cell(id, offset));
-        let entry =
-            |&offset: &usize| format!("{} = {}", array.shape().cell_name(&decl.name, offset), array.cells()[offset]);
-        let first = entry(lost.first()?);
-        let more = if lost.len() > 1 { format!(", nor {} more of its entries", lost.len() - 1) } else { String::new() };
-        let why = match mirror(array, lost[0]).filter(|_| asymmetric) {
-            Some(mirror) => format!("; the matrix is not symmetric, as {}", entry(&mirror)),
-            None => String::new(),
-        };
-        Some(finding(FindingKind::IgnoredData, &decl.name, decl.name_span, format!("nothing reads {first}{more}{why}")))
-    };
-    instance.model().declarations().filter_map(ignored).collect()
-}
-
-/// The unread entries that say something, and whether the first is the unequal twin of one that is read. Zeros, the
-/// diagonal of a square matrix and the unread half of a symmetric one say nothing.
-fn lost_entries(array: &Array, is_read: impl Fn(usize) -> bool) -> (Vec<usize>, bool) {
-    let cells = array.cells();
-    let is_blank = |cell: &Value| {
-        cell.as_float() == Some(0.0) || cell.as_str() == Some("") || cell.as_set().is_some_and(|set| set.is_empty())
-    };
-    let twin = |offset| mirror(array, offset).filter(|&twin| is_read(twin));
-    let unread: Vec<usize> =
-        (0..cells.len()).filter(|&offset| !is_read(offset) && mirror(array, offset) != Some(offset)).collect();
-    // In a triangular matrix the blank half is no mirror, but one blank in a full matrix breaks its symmetry.
-    let triangular = unread.iter().all(|&offset| twin(offset).is_none() || is_blank(&cells[offset]));
-    let says_something = |&offset: &usize| match twin(offset) {
-        Some(twin) => !triangular && cells[twin] != cells[offset],
-        None => !is_blank(&cells[offset]),
-    };
-    let lost: Vec<usize> = unread.into_iter().filter(says_something).collect();
-    let asymmetric = lost.first().is_some_and(|&offset| twin(offset).is_some());
-    (lost, asymmetric)
-}
-
-/// The offset of `a[j][i]` for that of `a[i][j]`, in a matrix with the same indices both ways.
-fn mirror(array: &Array, offset: usize) -> Option<usize> {
-    let [rows, columns] = array.shape().0.as_slice() else { return None };
-    let same = rows.len() == columns.len()
-        && rows.get(offset / columns.len()) == columns.get(offset / columns.len())
-        && rows.get(0) == columns.get(0);
-    same.then(|| offset % columns.len() * columns.len() + offset / columns.len())
 }

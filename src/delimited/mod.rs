@@ -43,7 +43,8 @@ impl Row {
     }
 }
 
-/// The records from the byte at `start` on. Lines that have no character at all are left out.
+/// The records from the byte at `start` on. Lines that have no character at all are left out, and so is the fence of
+/// a code block, which stays on a table that is pasted from a message.
 pub(crate) fn rows(file: &SourceFile, start: usize, separator: u8) -> impl Iterator<Item = Row> {
     let text = &file.text[start..];
     let mut reader =
@@ -59,6 +60,12 @@ pub(crate) fn rows(file: &SourceFile, start: usize, separator: u8) -> impl Itera
         let cells = record.iter().map(|cell| trimmed(cell, written).to_owned()).collect();
         Some(Row { cells, span: file.span(from, from + written.len()) })
     })
+    .filter(|row| !is_fence(file.slice(row.span)))
+}
+
+/// Whether a line opens or closes a block of code in Markdown.
+pub(crate) fn is_fence(line: &str) -> bool {
+    line.trim().strip_prefix("```").is_some_and(|language| language.chars().all(char::is_alphanumeric))
 }
 
 fn trimmed<'c>(cell: &'c str, row: &str) -> &'c str {

@@ -18,7 +18,7 @@ pub(crate) fn read(
 ) -> Result<Vec<Given>, Diagnostics> {
     check_is_text(file)?;
     // A solution that was pasted from a message may still have the fence of its code block.
-    let is_fence = |line: &Line| line.text.starts_with("```");
+    let is_fence = |line: &Line| delimited::is_fence(line.text);
     let unfenced = lines(file).next().filter(is_fence).map(|_| keeping(cx, file, |line| !is_fence(line)));
     let file = unfenced.as_deref().unwrap_or(file);
 

@@ -86,11 +86,18 @@ fn tables_as_spreadsheets_write_them() {
         "ship;1;2\nOrléans;3,0;4\nMetz;1 500,00;0\n",
         "ship;1;2\nOrléans;3.000;4.000\nMetz;1500.000;0.000\n",
         "Plan for May\n\nSHIP;1;2\n;;\norléans;3;4\nMETZ;1500;\n",
+        "ship,1,2,Total\nOrléans,3,4,7\nMetz,1500,0,1500\nTotal,1503,4,1507\n",
         "value,index2,index1,variable\n3,1,Orléans,ship\n4,2,Orléans,ship\n1500,1,Metz,ship\n",
     ] {
         let report = verify(table);
         assert!(report["status"] == "valid" && report["objective"] == OBJECTIVE, "{table}: {report}");
     }
+}
+
+#[test]
+fn a_slip_in_the_header_of_a_matrix_is_named() {
+    let error = &verify("ship,1,two\nOrléans,3,4\nMetz,1500,0\n")["errors"][0];
+    assert_eq!(error["help"], "if this is the header of a matrix, its label `two` is not in 1..2");
 }
 
 #[test]

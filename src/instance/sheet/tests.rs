@@ -188,6 +188,7 @@ fn csv_is_read_under_a_title_and_in_any_notation() {
         let cases = [
             ("sep=;\nid;size\na;2,5\nb;1.500,0\n", ROWS),
             ("id,size\na,2.5\n,\nb,\"1,500.0\"\n", ROWS),
+            ("```csv\nid;size\na;2,5\nb;1500\n```\n", ROWS),
             ("ID\tSize\na\t2,5\nb\t1 500\n", ROWS),
             ("Vans in May,\n,\nid,size\na,2.5\nb,1500\n", &titled),
             ("# exported today\nid;size\na;2.5\nb;1500\n", &titled),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::layout::{Layout, Long, Matrix, Wide};
-use crate::delimited::Row;
+use crate::delimited::{Row, is_total};
 use crate::solution::collect::Collector;
 use crate::solution::index::{self, fold, number};
 use crate::solution::write::CORNER;
@@ -29,6 +29,14 @@ pub(super) fn layout(model: &Collector, row: &Row, around: Surroundings) -> Opti
         None => header.long().map(Layout::Long),
     };
     listing.or_else(|| header.matrix(around).map(Layout::Matrix)).or_else(|| header.wide().map(Layout::Wide))
+}
+
+/// Advice for a first row that names a variable of two dimensions, and so may be a header with a slip in it.
+pub(super) fn stray_label(model: &Collector, row: &Row) -> Option<String> {
+    let variable = model.variable_in_any_case(row.cell(0))?;
+    let ([_, across], [_, set]) = (model.indexers(variable), &model.layout[variable].shape.0[..]) else { return None };
+    let stray = row.cells[1..row.width()].iter().find(|label| across.find(&[label]).is_none())?;
+    Some(format!("if this is the header of a matrix, its label `{stray}` is not in {}", set.brief()))
 }
 
 struct Header<'h, 'a> {
@@ -112,11 +120,14 @@ impl Header<'_, '_> {
             last_fields.contains(&self.headings[column]) || last_indexer.find(&[self.row.cell(column)]).is_some()
         };
         // The margin has a column for each other field of the indices, or for each other index, or one for all.
-        let width = self.headings.len();
+        let last = self.headings.len().checked_sub(1)?;
+        let has_totals = is_total(&self.headings[last]) && !is_label(last);
+        let width = self.headings.len() - usize::from(has_totals);
         let margins = [self.corner().map_or(fields - 1, |corner| corner + 1), indexers.len() - 1, 1];
         let margin = margins.into_iter().find(|&margin| margin < width && (margin..width).all(is_label))?;
         let (corner, labels) = self.row.cells[..width].split_at(margin);
-        corner.iter().all(|cell| number(cell).is_none()).then(|| Matrix { variable, margin, labels: labels.to_vec() })
+        let matrix = Matrix { variable, margin, labels: labels.to_vec(), has_totals };
+        corner.iter().all(|cell| number(cell).is_none()).then_some(matrix)
     }
 
     /// Where the last index is a tuple, only its last field or its last key may run along the header.

@@ -38,6 +38,8 @@ pub(super) struct Matrix {
     /// How many columns the other indices take.
     pub margin: usize,
     pub labels: Vec<String>,
+    /// Whether a column of sums follows, which is passed over.
+    pub has_totals: bool,
 }
 
 /// A cell of a variable, and the text of its value.
@@ -94,7 +96,7 @@ impl Wide {
 
 impl Matrix {
     fn entries<'r>(&self, model: &Collector, row: &'r Row) -> Result<Vec<Entry<'r>>, Diagnostic> {
-        if row.width() > self.margin + self.labels.len() {
+        if row.width() > self.margin + self.labels.len() + usize::from(self.has_totals) {
             return Err(too_long(row));
         }
         let margin = texts(row, 0..self.margin);

@@ -101,7 +101,10 @@ impl<'a, 'b> TableReader<'a, 'b> {
             }
             [label, ..] if self.found_table && is_total(label) => "is a total",
             _ if !has_value && (!self.found_table || filled.len() == 1) => "is neither a header nor a value",
-            _ => return self.into.errors.push(error),
+            _ => {
+                let advice = header::stray_label(self.into, row).filter(|_| !self.found_table);
+                return self.into.errors.push(advice.into_iter().fold(error, Diagnostic::help));
+            }
         };
         let message = format!("passed over this line, which {reason}");
         self.into.cx.warn(Diagnostic::warning("solution::line_ignored", message).at(row.span));

@@ -33,7 +33,8 @@ pub(super) fn candidates(file: &SourceFile) -> Vec<Candidate> {
     let (mut start, mut after_gap) = (declared.map_or(0, |(_, end)| end), false);
     let mut found = Vec::new();
     while found.len() < CANDIDATES {
-        let line = file.text[start..].lines().find(|line| !line.is_empty()).unwrap_or_default();
+        let line =
+            file.text[start..].lines().find(|line| !line.is_empty() && !delimited::is_fence(line)).unwrap_or_default();
         let own = || [b';', b'\t'].into_iter().find(|&mark| delimited::separates(line, mark)).unwrap_or(b',');
         let separator = declared.map_or_else(own, |(separator, _)| separator);
         let Some(row) = delimited::rows(file, start, separator).next() else { break };
