@@ -4,27 +4,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::choice::Choice;
-use super::schedule::{Contribution, Interval};
+use super::item::Item;
 use super::{Grounder, Result, misfit};
 use crate::instance::{Gathering, Host, Task};
 use crate::ir::{Linear, TermId};
 use crate::opl::typed::{Aggregate, Builtin, DeclId, DeclKind, Expr, ExprKind, Init, Type};
 use crate::source::Span;
 use crate::value::{Array, Set, Shape, Value};
-
-/// What an expression that is not an array grounds to.
-#[derive(Clone, Debug)]
-pub(super) enum Item {
-    /// A number or a condition.
-    Number(TermId),
-    Choice(Choice),
-    Interval(Interval),
-    /// A position among the schedule's sequences.
-    Sequence(usize),
-    /// A position among the schedule's state functions.
-    States(usize),
-    Cumul(Rc<[Contribution]>),
-}
 
 /// The cells of one decision variable. Numbers, which are many, are kept bare.
 #[derive(Debug, Default)]
@@ -279,19 +265,5 @@ impl<'a> Grounder<'a> {
                 Ok(Item::Choice(self.choose_choice(at, &choices)))
             }
         }
-    }
-}
-
-impl Item {
-    pub fn number(self, span: Span) -> Result<TermId> {
-        if let Item::Number(term) = self { Ok(term) } else { Err(misfit(span)) }
-    }
-
-    pub fn choice(self, span: Span) -> Result<Choice> {
-        if let Item::Choice(choice) = self { Ok(choice) } else { Err(misfit(span)) }
-    }
-
-    pub fn interval(self, span: Span) -> Result<Interval> {
-        if let Item::Interval(interval) = self { Ok(interval) } else { Err(misfit(span)) }
     }
 }

@@ -1,7 +1,7 @@
 //! Conditions: comparisons, membership and the connectives.
 
-use super::array::Item;
 use super::choice::written_key;
+use super::item::Item;
 use super::{Grounder, Result, misfit};
 use crate::instance::Host;
 use crate::ir::{Linear, Relation, Sort, TermId};
@@ -61,8 +61,9 @@ impl<'a> Grounder<'a> {
             (Type::Cumul, _) => self.bound_cumul(left, relation, right),
             (_, Type::Cumul) => self.bound_cumul(right, relation.mirrored(), left),
             (Type::Bool | Type::Int | Type::Float, _) => {
-                let mut difference = self.linear(left)?;
-                self.accumulate(right, -1.0, &mut difference)?;
+                let mut difference = Linear::default();
+                self.add_side(left, right, 1.0, &mut difference)?;
+                self.add_side(right, left, -1.0, &mut difference)?;
                 self.against_zero(difference, relation, left.span.to(right.span))
             }
             _ if written_key(left).is_some() => self.tuple_comparison(left, relation, right),
@@ -73,6 +74,14 @@ impl<'a> Grounder<'a> {
                 Ok(self.terms.compare(codes[0], relation, codes[1]))
             }
         }
+    }
+
+    /// Adds one side of a comparison. An int that bounds a float term is a float too, and so may pass `maxint`.
+    fn add_side(&mut self, side: &'a Expr, other: &Expr, sign: f64, difference: &mut Linear) -> Result<()> {
+        if !side.variable && other.variable && matches!((&side.ty, &other.ty), (Type::Int, Type::Float)) {
+            return self.evaluator.wide_int(side).map(|bound| difference.add_product(sign, bound as f64));
+        }
+        self.accumulate(side, sign, difference)
     }
 
     fn against_zero(&mut self, difference: Linear, relation: Relation, span: Span) -> Result<TermId> {
@@ -91,7 +100,7 @@ impl<'a> Grounder<'a> {
         for (end, relation) in sides {
             parts.push(match shared.clone() {
                 Some(mut difference) => {
-                    self.accumulate(end, -1.0, &mut difference)?;
+                    self.add_side(end, middle, -1.0, &mut difference)?;
                     self.against_zero(difference, relation, end.span)?
                 }
                 None => self.comparison(middle, relation, end)?,

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::array::{Item, Store};
+use super::array::Store;
 use super::choice::Choice;
+use super::item::{Item, Owner};
 use super::statement::ends_grounding;
 use super::{Grounder, Result, misfit};
 use crate::instance::Host;
@@ -13,21 +14,6 @@ use crate::ir::{
 use crate::opl::typed::{DeclId, DeclKind, Dim, Domain, Expr, ExprKind, Pattern, Using};
 use crate::source::{Diagnostics, Limit};
 use crate::value::{self, Kind, MAX_INT, Value};
-
-/// One cell of a decision variable.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Owner {
-    pub decl: DeclId,
-    pub output: usize,
-    pub offset: usize,
-}
-
-impl Owner {
-    /// As [`Variable::owner`] has it.
-    pub fn key(self) -> Option<(u32, u32)> {
-        Some((self.output as u32, self.offset as u32))
-    }
-}
 
 impl<'a> Grounder<'a> {
     pub(super) fn declare_variables(&mut self) -> Result<(), Diagnostics> {

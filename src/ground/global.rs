@@ -1,6 +1,6 @@
 //! The global constraints of CP, as plain terms. None needs a helper variable, so each can be negated.
 
-use super::array::Item;
+use super::item::Item;
 use super::{Grounder, Result, misfit};
 use crate::ir::{Linear, Relation, Sort, TermId};
 use crate::opl::typed::{Builtin, Expr};

@@ -11,6 +11,7 @@ mod declare;
 mod forecast;
 mod function;
 mod global;
+mod item;
 mod number;
 mod piecewise;
 mod schedule;
@@ -25,7 +26,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::sensitivity::sensitivity;
 
-use self::array::{Item, Store};
+use self::array::Store;
+use self::item::Item;
 use self::schedule::Schedule;
 use crate::instance::{Evaluator, Host, Instance, Task};
 use crate::ir::{

@@ -4,7 +4,6 @@ use std::fmt::{Display, Formatter};
 use std::sync::Arc;
 
 use super::Instance;
-use super::load::is_external;
 use crate::opl::typed::{DeclId, DeclKind, Type};
 use crate::source::Diagnostics;
 use crate::value::{Set, Value};
@@ -32,7 +31,7 @@ pub(crate) fn write_data(instance: &Instance, format: DataFormat, selection: Sel
         let computed = matches!(decl.kind, DeclKind::Data(_))
             && !decl.after_solve
             && !matches!(decl.element, Type::Piecewise | Type::Stepwise);
-        if !(is_external(decl) || (computed && matches!(selection, Selection::Computed(wanted) if wanted(id)))) {
+        if !(decl.is_external() || (computed && matches!(selection, Selection::Computed(wanted) if wanted(id)))) {
             continue;
         }
         let Some(value) = errors.take(instance.value(id)) else { continue };

@@ -169,20 +169,12 @@ impl<'a> Lowerer<'a> {
         range.lower = least.map_or(range.lower, |least| least as f64);
         range.upper = most.map_or(range.upper, |most| most as f64);
         for (node, _) in low {
-            range.lower = range.lower.max(self.value(node).and_then(|bound| self.extent(&bound))?.lower);
+            range.lower = range.lower.max(self.value(node).and_then(|bound| self.least(&bound))?);
         }
         for (node, _) in high {
-            range.upper = range.upper.min(self.value(node).and_then(|bound| self.extent(&bound))?.upper);
+            range.upper = range.upper.min(self.value(node).and_then(|bound| self.greatest(&bound))?);
         }
         self.integers(range).map(|all| Some(Finite::new(all, Overlap::NoElement)))
-    }
-
-    /// The bounds of a number, by what the specification has said of the variables so far.
-    pub fn extent(&mut self, number: &Symbol) -> Result<Bounds> {
-        match number.known().and_then(Value::as_real) {
-            Some(value) => Ok(Bounds::point(value)),
-            None => self.term(number).map(|term| self.bounds(term, &self.stated)),
-        }
     }
 
     /// The integers within bounds.

@@ -3,7 +3,7 @@
 use super::halt::{Halt, Result};
 use super::lowerer::Lowerer;
 use super::symbol::{Entry, Rule, Symbol};
-use crate::ir::{Linear, Relation, TermId};
+use crate::ir::{Bounds, Linear, Relation, TermId};
 use crate::z::eval::Value;
 
 impl Lowerer<'_> {
@@ -108,7 +108,7 @@ impl Lowerer<'_> {
         if !scalar.is_text() && self.whole(scalar)? != term {
             return Err(Halt::unsupported("a recursion on a real variable"));
         }
-        let mut range = self.bounds(term, &self.stated);
+        let mut range = Bounds::new(self.least(&Symbol::Number(term))?, self.greatest(&Symbol::Number(term))?);
         if scalar.is_text() {
             (range.lower, range.upper) = (range.lower.max(0.0), range.upper.min(self.texts().len() as f64 - 1.0));
         }

@@ -182,7 +182,7 @@ impl Lowerer<'_> {
         use Toolkit as T;
         let candidates = match (function, operands) {
             (T::UpTo, [low, high]) => {
-                let range = Bounds::new(self.extent(low)?.lower, self.extent(high)?.upper);
+                let range = Bounds::new(self.least(low)?, self.greatest(high)?);
                 self.integers(range)?
             }
             (T::Power | T::Power1 | T::Finite | T::Finite1, [base]) => {

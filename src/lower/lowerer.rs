@@ -60,13 +60,20 @@ pub(super) struct Lowerer<'a> {
     frame: Vec<Option<Symbol>>,
     bound_at: Vec<u64>,
     clock: u64,
-    memos: Vec<Option<(u64, Partial<Symbol>)>>,
+    pub memos: Vec<Option<(u64, Partial<Symbol>)>>,
     /// What must hold for the values that are being worked out to be defined.
     needs: Vec<TermId>,
     /// The variables, within the bounds that the specification declares.
     pub declared: Vec<ir::Variable>,
     /// The same, within those that its predicates have stated too.
     pub stated: Vec<ir::Variable>,
+    /// If each constraint is to stand by itself: by how much a declared bound may be looser than a stated one, and
+    /// still be used in its place.
+    pub slack: Option<f64>,
+    /// The stated bounds that the predicate in hand has used all the same.
+    pub relied: Vec<TermId>,
+    /// The constraints so far that have relied on some, each with those bounds.
+    pub reliant: Vec<(ir::Constraint, TermId)>,
     texts: IndexSet<Arc<String>, FxBuildHasher>,
     /// Known sets as entries, by address. Holding the set keeps its address from being used again.
     pub listings: FxHashMap<*const Set, (Arc<Set>, Rc<Finite>)>,
@@ -97,6 +104,9 @@ impl<'a> Lowerer<'a> {
             needs: Vec::new(),
             stated: variables.clone(),
             declared: variables,
+            slack: None,
+            relied: Vec::new(),
+            reliant: Vec::new(),
             texts: IndexSet::default(),
             listings: FxHashMap::default(),
             closures: FxHashMap::default(),

@@ -16,6 +16,7 @@ mod logic;
 mod lowerer;
 mod membership;
 mod numbers;
+mod reliance;
 mod sequences;
 mod sets;
 mod statements;
@@ -31,7 +32,7 @@ use halt::Halt;
 use lowerer::Lowerer;
 use symbol::Symbol;
 
-use crate::ir::{BindingId, Constraint, Objective, Origin, Origins, Problem, Role, StatementInfo, TermId};
+use crate::ir::{BindingId, Constraint, Objective, Origin, Origins, Problem, Relation, Role, Sort, StatementInfo, TermId, Variable};
 use crate::source::{Context, Diagnostic, Diagnostics};
 use crate::value::Sense;
 use crate::z::Checker;
@@ -71,6 +72,47 @@ pub(crate) fn lower_over(cx: &Context, checker: &Checker, model: &mut Problem) -
         lowerer.objective(checker.sense().unwrap_or(Sense::Minimize), origins, &mut lowered)?;
         Ok(lowered)
     })
+}
+
+/// Gives the problem that [`lower`] has made constraints that keep their meaning when others are taken away, with
+/// the declarations among them.
+///
+/// A constraint that cannot do without a bound from another predicate is left open beyond it: an unknown of its own
+/// says whether it holds there. Returns those bounds, as declarations.
+pub(crate) fn lower_apart(cx: &Context, checker: &Checker, problem: &mut Problem) -> Result<Vec<Constraint>, Diagnostics> {
+    /// Sets that are so much longer than they need be are still cheap to write out.
+    const SLACK: f64 = 64.0;
+    let mut attempt = |slack| {
+        with_lowerer(cx, checker, problem, false, |lowerer, origins| {
+            lowerer.slack = Some(slack);
+            let mut lowered = Lowered { constraints: lowerer.constraints(origins, false)?, objective: Vec::new() };
+            lowerer.slack = None;
+            lowerer.objective(checker.sense().unwrap_or(Sense::Minimize), origins, &mut lowered)?;
+            Ok((lowered.constraints, std::mem::take(&mut lowerer.reliant)))
+        })
+    };
+    let (constraints, reliant) = attempt(SLACK).or_else(|_| attempt(0.0))?;
+    problem.constraints = constraints;
+    let mut relied = Vec::<Constraint>::new();
+    for (constraint, bounds) in reliant {
+        leave_open(problem, constraint, bounds);
+        if relied.last().is_none_or(|last| last.term != bounds) {
+            let info = problem.origins.statement(constraint.origin.statement);
+            let info = StatementInfo { role: Role::Domain, names: Vec::new(), ..info.clone() };
+            let statement = Arc::make_mut(&mut problem.origins).add_statement(info);
+            relied.push(Constraint { term: bounds, origin: Origin { statement, bindings: BindingId::NONE } });
+        }
+    }
+    Ok(relied)
+}
+
+/// Adds a constraint that is known only within bounds.
+fn leave_open(problem: &mut Problem, constraint: Constraint, bounds: TermId) {
+    let unknown = problem.add_variable(Variable { sort: Sort::Int, lower: 0.0, upper: 1.0, owner: None });
+    let terms = problem.terms_mut();
+    let beyond = terms.compare_with(unknown, Relation::AtLeast, 1.0);
+    let term = terms.choose(bounds, constraint.term, beyond);
+    problem.constraints.push(Constraint { term, ..constraint });
 }
 
 /// When the claim of a specification is defined and true, at the solutions of the problem that [`lower`] made of it.

@@ -122,6 +122,13 @@ impl<'a> Lowerer<'a> {
             Err(halt) if halt.is_endless() && self.declares_rule(conjunct) => {}
             result => result?,
         }
+        if let Some(bounds) = self.take_reliance() {
+            // Beyond the bounds there may be instances that are not among these.
+            let origin = Origin { statement: outline.first(), bindings: BindingId::NONE };
+            sink.constraints.extend(sink.constraints.is_empty().then_some(Constraint { term: self.yes, origin }));
+            self.reliant.extend(sink.constraints.into_iter().map(|constraint| (constraint, bounds)));
+            return Ok(Vec::new());
+        }
         for constraint in &mut sink.constraints {
             let rest = self.learn_bounds(constraint.term, declares);
             if declares && absorb {

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Context, Diagnostic, Diagnostics, Span};
 
 /// The code of `fail()` and `stop()`.
 pub(super) const FAILED: &str = "script::failed";
@@ -23,12 +23,15 @@ pub(super) fn locate(error: Diagnostic, block: Span, line: Span) -> Diagnostic {
     }
 }
 
-/// A fault in post-processing as a warning, unless the model itself has rejected the solution.
-pub(super) fn soften(error: Diagnostic) -> Result<Diagnostic, Diagnostic> {
-    if error.is_stop() || [FAILED, "data::assertion"].contains(&error.code) {
-        return Err(error);
+/// Makes warnings of faults, each after `lead`, unless the model itself has called a halt.
+pub(super) fn forgive(cx: &Context, result: Result<(), Diagnostics>, lead: &str) -> Result<(), Diagnostics> {
+    for fault in result.err().into_iter().flatten() {
+        if fault.is_stop() || [FAILED, "data::assertion"].contains(&fault.code) {
+            return Err(fault.into());
+        }
+        cx.warn(as_warning(&fault, lead));
     }
-    Ok(as_warning(&error, "post-processing is incomplete: "))
+    Ok(())
 }
 
 pub(super) fn as_warning(error: &Diagnostic, lead: &str) -> Diagnostic {

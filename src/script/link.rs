@@ -1,20 +1,10 @@
-//! Runs a model's steps on a thread of their own, while the caller's thread prints and solves for them.
-//!
-//! The JavaScript engine's callbacks can borrow nothing, and some of its built-in functions cannot be interrupted:
-//! from outside, a script that overstays in one can still be given up.
+//! The connection between the thread of the scripts and that of the command.
 
-use std::rc::Rc;
-use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, channel, sync_channel};
 use std::time::{Duration, Instant};
 
-use super::flow::Opl;
-use super::interpreter::OnDemand;
-use super::session::{Env, Session};
 use super::{Host, Result, budget};
-use crate::instance::DataSources;
-use crate::opl::typed::Model;
-use crate::source::{Context, Diagnostic, Limit, Span, deep_thread};
+use crate::source::{Context, Diagnostic, Limit, Span};
 
 /// How long past its limit a script has to notice that it must stop.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -54,30 +44,16 @@ impl Link {
     }
 }
 
-/// Does `work` on the top model, and serves it until it ends.
-pub(super) fn serve<T: Send + 'static>(
-    cx: &Context,
-    model: &Arc<Model>,
-    data: &DataSources,
-    may_write: bool,
-    host: &mut dyn Host,
-    work: fn(Env, &Rc<Opl>) -> Result<T>,
-) -> Result<T> {
+/// The command's end.
+pub(super) struct Listener(Receiver<Message>);
+
+pub(super) fn open() -> (Link, Listener) {
     let (sender, messages) = sync_channel(1024);
-    let (own, model, data) = (cx.clone(), model.clone(), data.clone());
-    let thread = deep_thread().spawn(move || {
-        let session = Rc::new(Session::new(own, model, Link(sender), may_write));
-        let env = Env { session: &session, scripts: &OnDemand::default() };
-        let result = work(env, &Opl::top(&session, data))?;
-        session.files.close_all(&session);
-        Ok(result)
-    });
-    let thread = thread.map_err(|error| Diagnostic::internal(format!("cannot start a thread: {error}")))?;
-    listen(cx, messages, host)?;
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    (Link(sender), Listener(messages))
 }
 
-fn listen(cx: &Context, messages: Receiver<Message>, host: &mut dyn Host) -> Result<()> {
+/// Serves the scripts until they end, or until a block has overstayed its time.
+pub(super) fn listen(cx: &Context, Listener(messages): Listener, host: &mut dyn Host) -> Result<()> {
     let mut left = Duration::from_secs(cx.limits.get(Limit::ScriptSeconds)) + PATIENCE;
     let (mut running, mut printed) = (None, String::new());
     loop {

@@ -5,6 +5,7 @@
 //! the [`Host`] solves, and gives only solutions that the Z evaluator has accepted.
 
 mod budget;
+mod constant;
 mod data;
 mod dialect;
 mod fault;
@@ -15,6 +16,7 @@ mod library;
 mod link;
 mod object;
 mod rows;
+mod serve;
 mod session;
 mod text;
 
@@ -22,6 +24,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use flow::Opl;
+use serve::serve;
 
 use crate::instance::{DataSources, Instance, Sensitivity};
 use crate::opl::typed::Model;
@@ -93,15 +96,15 @@ pub(crate) struct Solution {
 
 /// The instance as it stands before the solve. No file is written, and `main` is not run.
 pub(crate) fn prepare(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<Instance> {
-    link::serve(cx, model, data, false, host, |env, top| top.generate(env).and_then(|()| top.posed()))
+    serve(cx, model, data, false, host, |env, top| top.generate(env).and_then(|()| top.posed()))
 }
 
 /// Runs the steps before the solve, solves, and post-processes the solution if there is one.
 pub(crate) fn solve(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<()> {
-    link::serve(cx, model, data, true, host, Opl::run_as_declared)
+    serve(cx, model, data, true, host, Opl::run_as_declared)
 }
 
 /// Runs the `main` block, which decides what is solved.
 pub(crate) fn main(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<()> {
-    link::serve(cx, model, data, true, host, Opl::run_main)
+    serve(cx, model, data, true, host, Opl::run_main)
 }

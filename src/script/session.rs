@@ -11,6 +11,7 @@ use super::files::Files;
 use super::flow::Opl;
 use super::link::Link;
 use super::{Result, text};
+use crate::instance::DataScript;
 use crate::opl::typed::{DeclId, Model, Script};
 use crate::source::{Context, Diagnostic, Limit, Span};
 use crate::value::{Set, Value};
@@ -34,10 +35,20 @@ pub(super) struct Session {
     warned: RefCell<FxHashSet<(Span, &'static str)>>,
 }
 
+/// A script, with what it sees.
+#[derive(Clone, Copy)]
+pub(super) enum Block<'a> {
+    Main(&'a Script),
+    /// It sees these declarations, beside those that earlier blocks of its model have seen.
+    Execute(&'a Script, &'a [DeclId]),
+    /// It sees every declaration.
+    Data(&'a DataScript),
+}
+
 /// What runs scripts.
 pub(super) trait Scripts {
-    /// Runs a block of a model, which sees these declarations beside those of earlier blocks. A `main` block has none.
-    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, script: &Script, visible: Option<&[DeclId]>) -> Result<()>;
+    /// Runs a block of a model.
+    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, block: Block) -> Result<()>;
 
     /// Runs a file as part of the current block.
     fn include(&self, session: &Rc<Session>, text: Span) -> Result<()>;

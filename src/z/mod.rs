@@ -3,9 +3,11 @@
 pub(crate) mod bind;
 pub(crate) mod derive;
 pub(crate) mod eval;
+mod import;
 pub(crate) mod print;
 mod read;
 pub(crate) mod resolved;
+mod syntax;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Interval;
+use crate::ground::item::Interval;
 use crate::ground::piecewise::Curve;
 use crate::ground::{Grounder, Result, misfit};
 use crate::ir::{Bounds, Relation, TermId};

@@ -1,34 +1,11 @@
 //! Cumul functions. A level can pass a bound only at a time when it moves that way, so only those times are checked.
 
-use super::Interval;
-use crate::ground::array::Item;
+use crate::ground::item::{Contribution, Interval, Item};
 use crate::ground::{Grounder, Result, misfit};
 use crate::instance::Host;
 use crate::ir::{Linear, Relation, TermId};
 use crate::opl::typed::{Aggregate, Builtin, Expr, ExprKind, Point, Sign};
 use crate::source::{Diagnostic, Span};
-
-/// One pulse or step of a cumul function.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::ground) struct Contribution {
-    interval: Interval,
-    /// Where a step is; a pulse has none.
-    step: Option<Point>,
-    /// Never negative.
-    height: TermId,
-    adds: bool,
-}
-
-impl Contribution {
-    fn from(self) -> TermId {
-        self.interval.at(self.step.unwrap_or(Point::Start))
-    }
-
-    /// When it moves the level up, or else down.
-    fn moves(self, up: bool) -> Option<TermId> {
-        if self.adds == up { Some(self.from()) } else { self.step.is_none().then_some(self.interval.end) }
-    }
-}
 
 impl<'a> Grounder<'a> {
     pub(in crate::ground) fn cumul(&mut self, expr: &'a Expr) -> Result<Vec<Contribution>> {

@@ -1,38 +1,13 @@
 //! Interval variables, and the numbers that are read off them.
 
-use crate::ground::array::Item;
-use crate::ground::declare::Owner;
+use crate::ground::item::{Interval, Item, Owner};
 use crate::ground::{Grounder, Result, misfit};
 use crate::ir::{Bounds, Cell, Linear, Relation, TermId};
-use crate::opl::typed::{Builtin, Expr, IntervalDomain, Point, Type};
+use crate::opl::typed::{Builtin, Expr, IntervalDomain, Type};
 use crate::source::Span;
 
 /// No time lies further from zero than this.
 const HORIZON: f64 = ((1u64 << 52) - 2) as f64;
-
-/// An interval variable, or a constant stretch of time. The times of an absent one mean nothing.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::ground) struct Interval {
-    pub present: TermId,
-    pub start: TermId,
-    pub end: TermId,
-    pub size: TermId,
-    /// Its declaration allows no shorter length.
-    pub least_length: f64,
-    /// Its declaration keeps it within these times.
-    pub window: Bounds,
-}
-
-impl Interval {
-    pub fn at(self, point: Point) -> TermId {
-        if point == Point::Start { self.start } else { self.end }
-    }
-
-    /// Each interval variable has a start of its own.
-    pub fn is(self, other: Interval) -> bool {
-        self.start == other.start
-    }
-}
 
 impl<'a> Grounder<'a> {
     /// A fixed length takes one variable, and any other two; presence takes one more.

@@ -12,8 +12,6 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-pub(super) use self::cumul::Contribution;
-pub(super) use self::interval::Interval;
 use self::sequence::Sequence;
 use self::states::{StateFunction, StateRule};
 use super::{Grounder, Result};

@@ -1,6 +1,6 @@
 //! Constraints between intervals: precedences, `span`, `alternative`, `synchronize` and `isomorphism`.
 
-use super::Interval;
+use crate::ground::item::Interval;
 use crate::ground::{Grounder, Result, misfit};
 use crate::ir::{Linear, Relation, TermId};
 use crate::opl::typed::{Builtin, Expr};

@@ -8,10 +8,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Interval;
 use super::transitions::Transitions;
-use crate::ground::array::Item;
-use crate::ground::declare::Owner;
+use crate::ground::item::{Interval, Item, Owner};
 use crate::ground::{Grounder, Result, misfit};
 use crate::instance::Host;
 use crate::ir::{Cell, TermId};

@@ -1,10 +1,8 @@
 //! State functions. Each `alwaysEqual` and `alwaysConstant` brings the segment that covers it; two segments are
 //! the same or lie apart. No other segment is ever needed.
 
-use super::Interval;
 use super::transitions::Transitions;
-use crate::ground::array::Item;
-use crate::ground::declare::Owner;
+use crate::ground::item::{Interval, Item, Owner};
 use crate::ground::{Grounder, Result, misfit};
 use crate::ir::{Bounds, Cell, Linear, Relation, TermId};
 use crate::opl::typed::{Builtin, Expr, ExprKind, Type};

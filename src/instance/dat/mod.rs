@@ -14,6 +14,7 @@ use tree::{Mark, Source};
 pub(super) use typed::Converter;
 
 use super::Result;
+use crate::opl::typed::Script;
 use crate::source::{Context, Diagnostic, Diagnostics, SourceFile, Span, has_extension};
 
 /// A data file, read without a model.
@@ -39,7 +40,9 @@ pub(super) enum Statement<'t> {
     /// A statement with an error, by its first name.
     Faulty(Named<'t>),
     Link(Link<'t>),
-    Prepare(Span),
+    Prepare(Script),
+    /// `invoke` after the statement that gives a datum: the datum, and the function.
+    Invoke(Named<'t>, Span),
 }
 
 /// A name where it is written.
@@ -120,7 +123,8 @@ impl<'t> Document<'t> {
             let (what, span) = match statement {
                 Statement::Item(..) | Statement::Faulty(_) => continue,
                 Statement::Link(link) => (link.function.text, link.span),
-                Statement::Prepare(span) => ("prepare", *span),
+                Statement::Prepare(script) => ("prepare", script.span),
+                Statement::Invoke(_, function) => ("invoke", *function),
             };
             errors.push(Diagnostic::unsupported(format!("`{what}` outside the data of an OPL model"), span));
         }
@@ -147,7 +151,7 @@ impl<'t> Document<'t> {
             Statement::Item(name, mark) => {
                 Some(Item { name: name.text.into(), name_span: name.span, value: self.node(*mark)? })
             }
-            Statement::Faulty(_) | Statement::Link(_) | Statement::Prepare(_) => None,
+            Statement::Faulty(_) | Statement::Link(_) | Statement::Prepare(_) | Statement::Invoke(..) => None,
         });
         let object = self.node(0).and_then(|top| match top.kind {
             NodeKind::Map(members) if self.source.json => Some(members),

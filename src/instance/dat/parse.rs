@@ -4,6 +4,7 @@ use super::token::{Rule, Token, Tokens, first_number, unexpected, unquote};
 use super::tree::{Form, Mark, Source};
 use super::{Argument, Link, LinkKind, Named, Statement};
 use crate::instance::Result;
+use crate::opl::typed::Script;
 use crate::source::{Context, Diagnostic, Diagnostics, Limit, Span};
 
 /// Reads one text.
@@ -84,9 +85,9 @@ impl<'t, 'c> Reader<'t, 'c> {
             }
             _ => Err(self.unexpected(next, "`=`")),
         };
-        let statement = statement.and_then(|statement| self.no_invoke().map(|()| statement));
         self.statements.push(statement.clone().unwrap_or(Statement::Faulty(name)));
         statement?;
+        self.invoke(name)?;
         match self.tokens.peek(0).rule {
             Rule::EOI if last_may_be_open => Ok(()),
             _ => self.end_of_statement(),
@@ -102,33 +103,36 @@ impl<'t, 'c> Reader<'t, 'c> {
         })
     }
 
-    fn no_invoke(&mut self) -> Result<()> {
+    /// Reads `invoke f`, if it follows the statement that gives this datum.
+    fn invoke(&mut self, datum: Named<'t>) -> Result<()> {
         let next = self.tokens.peek(0);
-        if self.text(next) != "invoke" {
-            return Ok(());
+        if self.text(next) == "invoke" {
+            self.tokens.take();
+            let function = self.name("the name of a function")?;
+            self.statements.push(Statement::Invoke(datum, function.span));
         }
-        let error = Diagnostic::unsupported("`invoke` in a data file", self.span(next));
-        Err(error.help("change the datum in an `execute` block of the model"))
+        Ok(())
     }
 
-    /// Passes over `prepare { ... }`, whose script can reach data only through `invoke` and the names in links.
+    /// Finds the script of `prepare { ... }`.
     fn prepare(&mut self) -> Result<()> {
-        let keyword = self.tokens.take();
-        let mut depth = 0usize;
-        loop {
+        let (keyword, opener) = (self.tokens.take(), self.tokens.take());
+        let mut depth = 1usize;
+        let closer = loop {
             let token = self.tokens.take();
             match (token.rule, self.text(token)) {
                 (Rule::EOI, _) => return Err(self.never_closed(keyword, token)),
                 (_, "{") => depth += 1,
-                (_, "}") if depth <= 1 => break,
+                (_, "}") if depth == 1 => break token,
                 (_, "}") => depth -= 1,
                 _ => {}
             }
-        }
+        };
         if self.tokens.peek(0).rule == Rule::semicolon {
             self.tokens.take();
         }
-        self.statements.push(Statement::Prepare(self.span(keyword)));
+        let (span, body) = (self.span(keyword), self.source.span(opener.end, closer.start));
+        self.statements.push(Statement::Prepare(Script { span, body }));
         Ok(())
     }
 

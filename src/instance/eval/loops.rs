@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::index::Positions;
 use super::mentions::slices;
-use super::narrow::Positions;
 use super::plan::{Level, Plan};
 use super::{Evaluator, Host, mistyped};
 use crate::instance::Result;

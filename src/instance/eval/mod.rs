@@ -12,6 +12,7 @@ mod frame;
 mod function;
 mod global;
 mod host;
+mod index;
 mod logic;
 mod loops;
 mod mentions;

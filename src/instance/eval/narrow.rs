@@ -5,89 +5,18 @@
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
-use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHasher;
 
 use super::Evaluator;
+use super::index::{Index, Positions};
 use super::plan::{IndexStep, Level, Member};
 use crate::opl::typed::{CompareOp, Expr};
 use crate::value::{Keys, Set, Value};
 
 /// Scanning a set this small is as quick as a look-up.
 const SMALL: usize = 8;
-
-/// Positions in a set, ascending.
-pub(super) enum Positions {
-    Run(Range<usize>),
-    /// A stretch of a list.
-    Listed(Rc<[u32]>, Range<usize>),
-}
-
-/// The indexes of one generator, by the address of their set.
-#[derive(Default)]
-pub(super) struct Indexes(FxHashMap<*const Set, Cached>);
-
-struct Cached {
-    /// Keeps the address from being used again.
-    _set: Arc<Set>,
-    /// Unset after the first visit, since a set that is run through once needs no index.
-    index: Option<Option<Index>>,
-}
-
-/// Positions, grouped by the hash of their key.
-struct Index {
-    groups: FxHashMap<u64, (u32, u32)>,
-    positions: Rc<[u32]>,
-}
-
-impl Index {
-    fn new(mut entries: Vec<(u64, u32)>) -> Index {
-        entries.sort_unstable();
-        entries.dedup();
-        let (mut groups, mut end) = (FxHashMap::default(), 0);
-        for group in entries.chunk_by(|a, b| a.0 == b.0) {
-            let start = end;
-            end += group.len() as u32;
-            groups.insert(group[0].0, (start, end));
-        }
-        Index { groups, positions: entries.iter().map(|entry| entry.1).collect() }
-    }
-
-    fn group(&self, hash: u64) -> Positions {
-        let (start, end) = self.groups.get(&hash).copied().unwrap_or_default();
-        Positions::Listed(self.positions.clone(), start as usize..end as usize)
-    }
-}
-
-impl Positions {
-    pub fn len(&self) -> usize {
-        match self {
-            Positions::Run(range) | Positions::Listed(_, range) => range.len(),
-        }
-    }
-
-    #[inline]
-    pub fn get(&self, nth: usize) -> usize {
-        match self {
-            Positions::Run(range) => range.start + nth,
-            Positions::Listed(list, range) => list[range.start + nth] as usize,
-        }
-    }
-
-    /// Those that lie in `window`.
-    fn within(self, window: Range<usize>) -> Positions {
-        match self {
-            Positions::Run(range) => Positions::Run(range.start.max(window.start)..range.end.min(window.end)),
-            Positions::Listed(list, range) => {
-                let below = |end: usize| range.start + list[range.clone()].partition_point(|&at| (at as usize) < end);
-                let kept = below(window.start)..below(window.end);
-                Positions::Listed(list, kept)
-            }
-        }
-    }
-}
 
 impl<'a> Evaluator<'a> {
     /// The positions from `first` on that are worth a visit. `stored` is the set again, if it lasts.
@@ -221,12 +150,7 @@ impl<'a> Evaluator<'a> {
         build: impl FnOnce(&mut Self) -> Option<Index>,
     ) -> Option<Positions> {
         // No expression contains its own loop, so building an index never comes back to this level.
-        let mut indexes = level.indexes.try_borrow_mut().ok()?;
-        let Some(cached) = indexes.0.get_mut(&Arc::as_ptr(set)) else {
-            indexes.0.insert(Arc::as_ptr(set), Cached { _set: set.clone(), index: None });
-            return None;
-        };
-        Some(cached.index.get_or_insert_with(|| build(self)).as_ref()?.group(hash))
+        level.indexes.try_borrow_mut().ok()?.look_up(set, hash, || build(self))
     }
 }
 

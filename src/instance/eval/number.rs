@@ -39,6 +39,21 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// An int whose outermost sums and products may pass `maxint`, within 64 bits.
+    pub fn wide_int(&mut self, expr: &'a Expr) -> Result<i64> {
+        match (&expr.kind, &expr.ty) {
+            (ExprKind::Sum(terms), Type::Int) => terms.iter().try_fold(0_i64, |total, (sign, term)| {
+                let term = self.wide_int(term)?;
+                let total = if *sign == Sign::Plus { total.checked_add(term) } else { total.checked_sub(term) };
+                total.ok_or_else(|| self.overflow(expr))
+            }),
+            (ExprKind::Binary(BinaryOp::Multiply, left, right), Type::Int) => {
+                self.wide_int(left)?.checked_mul(self.wide_int(right)?).ok_or_else(|| self.overflow(expr))
+            }
+            _ => self.int(expr),
+        }
+    }
+
     /// Any number.
     #[inline]
     pub fn float(&mut self, expr: &'a Expr) -> Result<f64> {

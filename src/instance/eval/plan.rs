@@ -7,8 +7,8 @@
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
+use super::index::Indexes;
 use super::mentions::{Mentions, bound_by, slices};
-use super::narrow::Indexes;
 use crate::opl::typed::{BinaryOp, Builtin, CompareOp, Expr, ExprKind, Generator, LocalId, Pattern, Type};
 use crate::value::{Keys, Set};
 

@@ -62,7 +62,7 @@ impl<'d> Loader<'d> {
             Argument::Text(text) => return Ok(Text::Literal(text.clone())),
             Argument::Name(name) => *name,
         };
-        if self.prepared && !self.ids.contains_key(name) {
+        if !self.scripts.is_empty() && !self.ids.contains_key(name) {
             return Err(Diagnostic::unsupported(format!("`{name}`, a variable of a `prepare` block,"), span));
         }
         let id = self.find(name, span)?;

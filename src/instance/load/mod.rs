@@ -4,16 +4,18 @@
 //! does not matter. A datum with an error is marked, and what depends on it is passed over in silence.
 
 mod links;
+mod scripts;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::scripts::{DataScript, RunScript};
 use super::dat::{Converter, Statement, Syntax};
 use super::sheet::{Books, Transfer};
 use super::{Document, Evaluator, Instance, Node, Reads, Result, Slot, whole};
-use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, Model, Type};
+use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Model, Type};
 use crate::source::{Context, Diagnostic, Diagnostics, SourceFile, Span, closest};
 use crate::value::{MAX_INT, Name, Set, Value};
 
@@ -70,13 +72,25 @@ struct Loader<'d> {
     /// For each declaration, with the place of its name.
     origins: Vec<Option<(Origin<'d>, Span)>>,
     errors: Vec<Diagnostic>,
-    /// Whether some file has a `prepare` block.
-    prepared: bool,
+    /// In the order of the files, each with its place.
+    scripts: Vec<(Span, DataScript)>,
+    /// The data that `-D` or a script gives in the place of the files.
+    replaced: Vec<DeclId>,
 }
 
 impl Instance {
-    /// Reads the data. Runs no step of the model.
+    /// Reads data that have no scripts. Runs no step of the model.
     pub fn load(cx: &Context, model: Arc<Model>, sources: &DataSources) -> Result<Instance, Diagnostics> {
+        Self::load_with(cx, model, sources, &mut |_, _| Err(Diagnostic::internal("these data have a script").into()))
+    }
+
+    /// Reads the data, and has `run` run the scripts of its files.
+    pub fn load_with(
+        cx: &Context,
+        model: Arc<Model>,
+        sources: &DataSources,
+        run: &mut RunScript,
+    ) -> Result<Instance, Diagnostics> {
         let count = model.decls.len();
         let mut instance = Instance {
             cx: cx.clone(),
@@ -88,7 +102,8 @@ impl Instance {
         };
         let ids = model.declarations().map(|(id, decl)| (&*decl.name, id)).collect();
         let origins = std::iter::repeat_with(|| None).take(count).collect();
-        let mut loader = Loader { model: &model, ids, origins, errors: Vec::new(), prepared: false };
+        let mut loader =
+            Loader { model: &model, ids, origins, errors: Vec::new(), scripts: Vec::new(), replaced: Vec::new() };
 
         let override_files: Vec<_> = sources.overrides.iter().map(|text| override_file(cx, text)).collect();
         let documents: Vec<_> =
@@ -96,10 +111,11 @@ impl Instance {
         let overrides: Vec<_> =
             override_files.iter().map(|file| Document::recover(cx, file, Syntax::Override)).collect();
         for (document, errors) in &documents {
-            loader.add_file(cx, document, errors);
+            loader.add_file(document, errors);
         }
         let links: Vec<_> = documents.iter().flat_map(|(document, _)| document.links()).collect();
         instance.writes = loader.add_links(&links).into();
+        let stages = loader.stages(&sources.files);
         for (file, (document, errors)) in override_files.iter().zip(&overrides) {
             loader.add_override(file, document, errors);
         }
@@ -109,7 +125,8 @@ impl Instance {
             sources.files.iter().zip(&documents).any(|(file, (_, errors))| {
                 errors.is_full() || (Syntax::of(file) == Syntax::Json && !errors.is_empty())
             });
-        loader.convert(&mut instance, !cut_short).or(instance)
+        loader.convert(&mut instance, &stages, !cut_short, run);
+        loader.into_errors().or(instance)
     }
 }
 
@@ -118,7 +135,7 @@ fn override_file(cx: &Context, text: &str) -> Arc<SourceFile> {
 }
 
 impl<'d> Loader<'d> {
-    fn add_file(&mut self, cx: &Context, document: &'d Document, errors: &Diagnostics) {
+    fn add_file(&mut self, document: &'d Document, errors: &Diagnostics) {
         self.errors.extend_from_slice(errors);
         for item in document.items() {
             self.add(&item.name, item.name_span, Origin::Node(item.value));
@@ -127,10 +144,8 @@ impl<'d> Loader<'d> {
             match statement {
                 Statement::Item(..) | Statement::Link(_) => {}
                 Statement::Faulty(name) => self.add_faulty(name.text, name.span),
-                Statement::Prepare(span) => {
-                    self.prepared = true;
-                    cx.warn(Diagnostic::warning("data::prepare", "this `prepare` block is not run").at(*span));
-                }
+                Statement::Prepare(script) => self.scripts.push((script.span, DataScript::Prepare(script.clone()))),
+                Statement::Invoke(datum, function) => self.add_invocation(datum.text, *function),
             }
         }
     }
@@ -138,7 +153,7 @@ impl<'d> Loader<'d> {
     fn add(&mut self, name: &str, span: Span, origin: Origin<'d>) {
         let result = self.find(name, span).and_then(|id| {
             let (decl, given) = (self.model.decl(id), &mut self.origins[id.0 as usize]);
-            if !is_external(decl) {
+            if !decl.is_external() {
                 let error =
                     Diagnostic::error("data::not_external", format!("the model does not take `{name}` from data"));
                 let error = error.at(span).label(decl.name_span, "declared without `= ...`");
@@ -154,7 +169,7 @@ impl<'d> Loader<'d> {
     }
 
     fn add_faulty(&mut self, name: &str, span: Span) {
-        if let Some(id) = self.ids.get(name).filter(|id| is_external(self.model.decl(**id))) {
+        if let Some(id) = self.ids.get(name).filter(|id| self.model.decl(**id).is_external()) {
             self.origins[id.0 as usize].get_or_insert((Origin::Faulty, span));
         }
     }
@@ -186,27 +201,33 @@ impl<'d> Loader<'d> {
             Origin::Faulty
         });
         self.origins[id.0 as usize] = Some((origin, span));
+        self.replaced.push(id);
     }
 
     fn add_values(&mut self, values: &[(Name, Value)]) {
         for (name, value) in values {
-            if let Some(&id) = self.ids.get(&**name).filter(|id| is_external(self.model.decl(**id))) {
+            if let Some(&id) = self.ids.get(&**name).filter(|id| self.model.decl(**id).is_external()) {
                 self.origins[id.0 as usize] = Some((Origin::Value(value.clone()), self.model.decl(id).name_span));
+                self.replaced.push(id);
             }
         }
     }
 
-    /// Fills the slots, and returns every error: those in the data in its order, then those of the model.
-    fn convert(mut self, instance: &mut Instance, report_missing: bool) -> Diagnostics {
+    /// Fills the slots, and runs each script when the data before it are there.
+    fn convert(&mut self, instance: &mut Instance, stages: &[usize], report_missing: bool, run: &mut RunScript) {
         let (mut strings, mut books) = (Default::default(), Books::default());
+        let mut origins: Vec<_> = self.model.declarations().zip(std::mem::take(&mut self.origins)).collect();
         // A plain string may name the workbook or the range of a datum that is declared before it.
-        let mut origins: Vec<_> = self.model.declarations().zip(self.origins).collect();
-        origins
-            .sort_by_key(|((_, decl), origin)| !is_plain_string(decl) || matches!(origin, Some((Origin::Sheet(_), _))));
+        origins.sort_by_key(|((id, decl), origin)| {
+            (stages[id.0 as usize], !is_plain_string(decl) || matches!(origin, Some((Origin::Sheet(_), _))))
+        });
+        let mut done = 0;
         for ((id, decl), origin) in origins {
             let DeclKind::Data(data) = &decl.kind else { continue };
+            let stage = stages[id.0 as usize];
+            self.run_scripts(instance, std::mem::replace(&mut done, stage)..stage, run);
             let value = match origin {
-                None if !is_external(decl) => continue,
+                None if !decl.is_external() => continue,
                 None if report_missing => Err(missing(decl).into()),
                 None | Some((Origin::Faulty, _)) => Err(Diagnostics::default()),
                 Some((Origin::Node(node), _)) => Converter::new(instance, &mut strings).datum(id, data, node),
@@ -221,6 +242,11 @@ impl<'d> Loader<'d> {
                 }
             };
         }
+        self.run_scripts(instance, done..self.scripts.len(), run);
+    }
+
+    /// Every error: those in the data in its order, then those of the model.
+    fn into_errors(mut self) -> Diagnostics {
         let model = self.model.file;
         self.errors.sort_by_key(|error| error.span.map(|span| (span.file == model, error.code == MISSING, span)));
         self.errors.into_iter().fold(Diagnostics::default(), |mut errors, error| {
@@ -301,10 +327,6 @@ fn has_type(value: &Value, ty: &Type) -> bool {
 fn is_plain_string(decl: &Decl) -> bool {
     matches!((&decl.element, &decl.kind), (Type::String, DeclKind::Data(Data { within: None, .. })))
         && decl.dims.is_empty()
-}
-
-pub(super) fn is_external(decl: &Decl) -> bool {
-    matches!(decl.kind, DeclKind::Data(Data { init: Init::External, .. }))
 }
 
 const MISSING: &str = "data::missing";

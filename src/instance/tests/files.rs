@@ -40,7 +40,6 @@ fn every_form_of_dat_is_read() {
             ("Van v = ...;", "v = <x 1 2 {3} [4]>;", r#"<"x",<1,2>,{3},[4, 0]>"#),
             ("Van v = ...;", "v = #<w: [1 2], id: x, s: {}, at: <1 2>>#;", r#"<"x",<1,2>,{},[1, 2]>"#),
             ("{Van} S = ...; int v[S] = ...;", "S = {<x 1 2 {} []> <y 1 2 {} []>}; v = #[<y>: 3]#;", "[0, 3]"),
-            ("int v = ...;", "prepare { function f(x) { return '1'; } }\nv = 1;", "1"),
         ],
     );
 }
@@ -60,7 +59,7 @@ fn faults_of_syntax_name_their_cause() {
         ("v = #[1 2]#;", "d.dat:1: expected `:`, found `2`"),
         ("v = 1,5;", "d.dat:1: expected `;`, found `5`"),
         ("v[1] = 2;", "d.dat:1: expected `=`, found `[`"),
-        ("v = [1 2] invoke f;", "d.dat:1: `invoke` in a data file is not supported"),
+        ("v = [1 2] invoke;", "d.dat:1: expected the name of a function, found `;`"),
         (
             "DBConnection c(\"a\");\nv from DBRead(c, \"b\");",
             "d.dat:1: `DBConnection` is not supported\nd.dat:2: `DBRead` is not supported",

@@ -216,6 +216,13 @@ pub(crate) enum Step {
     Execute(Script),
 }
 
+impl Decl {
+    /// Whether it is a datum that is declared with `= ...`.
+    pub fn is_external(&self) -> bool {
+        matches!(self.kind, DeclKind::Data(Data { init: Init::External, .. }))
+    }
+}
+
 /// An `execute` or `main` block.
 #[derive(Clone, Debug)]
 pub(crate) struct Script {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Datum, Place, function};
 use crate::instance::{Bounds, Evaluator, Host};
 use crate::opl::typed::{DeclKind, Domain, Expr, ExprKind, Type};
+use crate::script::constant::constant;
 use crate::script::fault::error;
 use crate::script::object::{Call, Item, Object, SCRIPT_MAX_INT, no_property, not_settable};
 use crate::script::session::Env;
@@ -119,7 +120,7 @@ impl Variable {
             return Ok(expr(ExprKind::Global(*id), decl.element.clone()));
         }
         let indices =
-            indices.iter().zip(&types).map(|(index, ty)| crate::script::rows::constant(index, ty, decl.name_span));
+            indices.iter().zip(&types).map(|(index, ty)| constant(index, ty, decl.name_span));
         let (indices, array) = (indices.collect(), Type::Array(types, Box::new(decl.element.clone())));
         Ok(expr(ExprKind::Index(Box::new(expr(ExprKind::Global(*id), array)), indices), decl.element.clone()))
     }

@@ -28,6 +28,10 @@ const KEYWORDS: &str =
 /// Names that only today's JavaScript reserves.
 const NEWLY_RESERVED: &str = "async await catch class const debugger enum export extends finally import instanceof let super throw try with yield";
 
+const OPENING: &str =
+    "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$watch,$past,$within){";
+const CLOSING: &str = "}})";
+
 /// A function from the object that holds the model's names to a function of the helpers, which runs the script.
 /// With `share_variables`, what it declares with `var` joins those names, as its functions always do.
 pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Result<String> {
@@ -42,9 +46,7 @@ pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Resu
         parser.outline.variables.clear();
     }
     parser.watch_loops();
-    let mut text =
-        "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$watch,$past,$within){"
-            .to_owned();
+    let mut text = OPENING.to_owned();
     for (name, is_function) in &parser.declared {
         let name = modern_name(name);
         if *is_function {
@@ -53,7 +55,13 @@ pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Resu
             text += &format!("$share('{name}',()=>{name},$=>{name}=$);");
         }
     }
-    Ok(text + &parser.render(0..parser.pieces.len(), true) + "}})")
+    Ok(text + &parser.render(0..parser.pieces.len(), true) + CLOSING)
+}
+
+/// The same for `invoke` in a data file: a call with a datum and its name, which says whether it has succeeded.
+pub(super) fn invocation(function: &str, datum: &str) -> String {
+    let call = format!("{}(thisOplModel['{datum}'],'{datum}')", modern_name(function));
+    format!("{OPENING}if(!{call})throw new Error('`{function}` does not return `true` for `{datum}`'){CLOSING}")
 }
 
 /// What a name of the model or of a script is called in the translation.

@@ -10,13 +10,13 @@ use std::sync::Arc;
 use super::solver::Solver;
 use super::sources::{Definition, Elements, Entries, Source};
 use super::tuning::Settings;
-use crate::instance::{Bounds, DataSources, Instance, Sensitivity};
-use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, Model, Type};
+use crate::instance::{Bounds, DataScript, DataSources, Instance, Sensitivity};
+use crate::opl::typed::{Decl, DeclId, DeclKind, Model, Type};
 use crate::script::data::{Aliases, Place};
-use crate::script::fault::error;
+use crate::script::fault::{error, forgive};
 use crate::script::object::{Call, Item, Object, no_property, not_settable};
 use crate::script::rows::Edits;
-use crate::script::session::{Env, Session};
+use crate::script::session::{Block, Env, Session};
 use crate::script::{Result, Size, Solution, text};
 use crate::source::{Deadline, Diagnostic, closest};
 use crate::value::{Name, Shape};
@@ -81,24 +81,38 @@ impl Opl {
         Ok(())
     }
 
-    fn load(&self, env: Env) -> Result<()> {
+    fn load(self: &Rc<Self>, env: Env) -> Result<()> {
         if self.live.borrow().is_none() {
             // Taken first, so that a model that is given its own data elements finds them missing.
             let data = Source::gather(env, &self.definition, self.sources.take())?;
-            let instance = env.budget.timed(false, || Instance::load(&env.cx, self.definition.clone(), &data))?;
+            let run = &mut |loaded: &mut Instance, script: &DataScript| self.run_data_script(env, loaded, script);
+            let instance =
+                env.budget.timed(false, || Instance::load_with(&env.cx, self.definition.clone(), &data, run))?;
             self.live.replace(Some(instance));
         }
         Ok(())
     }
 
-    pub fn read<T>(&self, env: Env, read: impl FnOnce(&Instance) -> Result<T, Diagnostic>) -> Result<T> {
+    /// Runs a script of a data file, which sees the data that are loaded so far as the model's.
+    fn run_data_script(self: &Rc<Self>, env: Env, loaded: &mut Instance, script: &DataScript) -> Result<()> {
+        self.live.replace(Some(loaded.clone()));
+        let result = env.scripts.run(env.session, self, Block::Data(script));
+        *loaded = self.live.take().ok_or_else(not_loaded)?;
+        match script {
+            // It matters only through the functions that it defines, and to invoke one that it has not is an error.
+            DataScript::Prepare(_) => forgive(&env.cx, result, "this `prepare` block is incomplete: "),
+            DataScript::Invoke(..) => result,
+        }
+    }
+
+    pub fn read<T>(self: &Rc<Self>, env: Env, read: impl FnOnce(&Instance) -> Result<T, Diagnostic>) -> Result<T> {
         self.load(env)?;
         Ok(read(self.live.borrow().as_ref().ok_or_else(not_loaded)?)?)
     }
 
     /// Changes one cell of a datum, and each cell that is one with it.
     pub fn change<T>(
-        &self,
+        self: &Rc<Self>,
         env: Env,
         id: DeclId,
         offset: usize,
@@ -125,7 +139,7 @@ impl Opl {
         Ok(apply(id, offset)?)
     }
 
-    pub fn set_bounds(&self, env: Env, id: DeclId, offset: usize, bounds: Bounds) -> Result<()> {
+    pub fn set_bounds(self: &Rc<Self>, env: Env, id: DeclId, offset: usize, bounds: Bounds) -> Result<()> {
         self.load(env)?;
         for instance in [&self.live, &self.fixed] {
             instance.borrow_mut().iter_mut().try_for_each(|it| it.set_bounds(id, offset, bounds, env.here()))?;
@@ -151,7 +165,7 @@ impl Opl {
     }
 
     /// The problem's linear relaxation with each integer variable at its value, for `solveFixed`.
-    pub(super) fn with_integers_fixed(&self, env: Env) -> Result<Instance> {
+    pub(super) fn with_integers_fixed(self: &Rc<Self>, env: Env) -> Result<Instance> {
         let mut problem = self.problem()?;
         let is_integer = |decl: &Decl| matches!((&decl.kind, &decl.element), (DeclKind::Variable(_), Type::Int));
         for (id, _) in self.definition.declarations().filter(|(_, decl)| is_integer(decl)) {
@@ -168,7 +182,7 @@ impl Opl {
     }
 
     /// Makes the data as it stands the problem's.
-    pub(super) fn fix(&self, env: Env) -> Result<()> {
+    pub(super) fn fix(self: &Rc<Self>, env: Env) -> Result<()> {
         self.fixed.replace(Some(self.read(env, |live| Ok(live.clone()))?));
         Ok(())
     }
@@ -216,7 +230,7 @@ impl Opl {
     }
 
     /// The chosen declarations, as a data file has them.
-    fn print(&self, env: Env, heading: String, chosen: impl Fn(&Decl) -> bool) -> Result<Item> {
+    fn print(self: &Rc<Self>, env: Env, heading: String, chosen: impl Fn(&Decl) -> bool) -> Result<Item> {
         let line = |(id, decl): (DeclId, &Decl)| {
             let value = self.read(env, |instance| instance.value(id).cloned())?;
             let text = if value.as_str().is_some() { value.to_string() } else { text::value(&value) };
@@ -233,10 +247,6 @@ impl Opl {
 
 fn not_loaded() -> Diagnostic {
     Diagnostic::internal("a model has lost its data")
-}
-
-pub(super) fn is_external(decl: &Decl) -> bool {
-    matches!(decl.kind, DeclKind::Data(Data { init: Init::External, .. }))
 }
 
 impl Object for Opl {
@@ -273,7 +283,7 @@ impl Object for Opl {
 
     fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
         let is_computed =
-            |decl: &Decl| matches!(decl.kind, DeclKind::Data(_)) && !is_external(decl) && !decl.after_solve;
+            |decl: &Decl| matches!(decl.kind, DeclKind::Data(_)) && !decl.is_external() && !decl.after_solve;
         match call.name {
             "addDataSource" if self.is_generated() => {
                 env.warn("script::generated_already", "`addDataSource` has no effect on a model that is generated");
@@ -292,7 +302,7 @@ impl Object for Opl {
                 self.print(env, self.solver.heading(), |decl| matches!(decl.kind, DeclKind::Variable(_)))
             }
             "printConflict" => self.solver.conflict(env, &self).map(Item::Text),
-            "printExternalData" => self.print(env, String::new(), is_external),
+            "printExternalData" => self.print(env, String::new(), Decl::is_external),
             "printInternalData" | "printCalculatedData" => self.print(env, String::new(), is_computed),
             "convertAllIntVars" | "unconvertAllIntVars" => {
                 self.edits.borrow_mut().relaxed = call.name == "convertAllIntVars";

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::model::is_external;
 use super::{Opl, Solver};
 use crate::instance::{DataSources, Project};
 use crate::opl::typed::{Model, Using};
@@ -102,7 +101,7 @@ impl Elements {
             return Ok(Some(entry.clone()));
         }
         let Some(model) = &self.model else { return Ok(None) };
-        let id = model.find(name).filter(|&id| is_external(model.definition.decl(id)));
+        let id = model.find(name).filter(|&id| model.definition.decl(id).is_external());
         id.map(|id| Place::whole(model.clone(), id).read(env)).transpose()
     }
 }
@@ -146,7 +145,7 @@ impl Source {
                 Source::Given(given) => data = given,
                 Source::File(file) => data.files.push(file),
                 Source::Elements(elements) => {
-                    for decl in model.decls.iter().filter(|decl| is_external(decl)) {
+                    for decl in model.decls.iter().filter(|decl| decl.is_external()) {
                         let value = elements.find(env, &decl.name)?.map(|item| item.value(env)).transpose()?;
                         data.values.extend(value.flatten().map(|value| (decl.name.clone(), value)));
                     }

@@ -5,9 +5,11 @@ use std::rc::Rc;
 use super::Opl;
 use crate::opl::typed::{DeclId, DeclKind, Step};
 use crate::script::Result;
-use crate::script::fault::{error, soften};
-use crate::script::session::Env;
+use crate::script::fault::{error, forgive};
+use crate::script::session::{Block, Env};
 use crate::source::Diagnostics;
+
+const INCOMPLETE: &str = "post-processing is incomplete: ";
 
 impl Opl {
     /// What a model without `main` does.
@@ -28,7 +30,7 @@ impl Opl {
         if model.definition.before.iter().any(|step| !matches!(step, Step::Declare(_))) {
             model.pre_process(env)?;
         }
-        env.scripts.run(env.session, model, main, None)
+        env.scripts.run(env.session, model, Block::Main(main))
     }
 
     /// Fixes the problem, once, and gives the model to its solver.
@@ -71,11 +73,11 @@ impl Opl {
         let mut visible = known.map(|(id, _)| id).collect();
         self.shown.set(0);
         for step in &self.definition.after {
-            forgive(env, self.take_step(env, step, &mut visible))?;
+            forgive(&env.cx, self.take_step(env, step, &mut visible), INCOMPLETE)?;
         }
         if env.files.may_write {
             let written = self.read(env, |instance| Ok(instance.write_sheets()))?;
-            forgive(env, written.map(drop))?;
+            forgive(&env.cx, written.map(drop), INCOMPLETE)?;
         }
         Ok(())
     }
@@ -86,17 +88,10 @@ impl Opl {
             Step::Assert(statement) => self.read(env, |instance| instance.assert(statement))?,
             Step::Execute(script) => {
                 let shown = self.shown.replace(visible.len()).min(visible.len());
-                let result = env.scripts.run(env.session, self, script, Some(&visible[shown..]));
+                let result = env.scripts.run(env.session, self, Block::Execute(script, &visible[shown..]));
                 result.inspect_err(|_| self.shown.set(0))?;
             }
         }
         Ok(())
     }
-}
-
-fn forgive(env: Env, result: Result<()>) -> Result<()> {
-    for fault in result.err().into_iter().flatten() {
-        env.cx.warn(soften(fault)?);
-    }
-    Ok(())
 }

@@ -14,9 +14,10 @@ use rquickjs::{Context, Ctx, Exception, Function, Runtime};
 
 use super::flow::Opl;
 use super::object::Item;
-use super::session::{Env, Scripts, Session};
+use super::session::{Block, Env, Scripts, Session};
 use super::{Result, dialect, fault};
-use crate::opl::typed::{DeclId, Script, Using};
+use crate::instance::DataScript;
+use crate::opl::typed::Using;
 use crate::source::{Diagnostic, Diagnostics, Limit, Span, closest};
 
 /// The most that the engine can watch over.
@@ -56,8 +57,8 @@ impl OnDemand {
 }
 
 impl Scripts for OnDemand {
-    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, script: &Script, visible: Option<&[DeclId]>) -> Result<()> {
-        self.with(session, |running| running.run(session, model, script, visible))
+    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, block: Block) -> Result<()> {
+        self.with(session, |running| running.run(session, model, block))
     }
 
     fn include(&self, session: &Rc<Session>, text: Span) -> Result<()> {
@@ -93,22 +94,36 @@ fn out_of_memory(session: &Session) -> Diagnostic {
 }
 
 impl Scripts for Running<'_, '_> {
-    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, script: &Script, visible: Option<&[DeclId]>) -> Result<()> {
-        let names = visible.unwrap_or_default().iter().map(|&id| &*model.definition.decl(id).name);
+    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, block: Block) -> Result<()> {
+        let (cx, definition) = (&session.cx, &model.definition);
+        let (keyword, text, source) = match block {
+            Block::Main(script) | Block::Execute(script, _) | Block::Data(DataScript::Prepare(script)) => {
+                (script.span, script.body, dialect::translate(cx, script.body, false)?)
+            }
+            Block::Data(&DataScript::Invoke(function, datum)) => {
+                (function, function, dialect::invocation(&cx.text(function), &definition.decl(datum).name))
+            }
+        };
+        let (scope, visible) = match block {
+            Block::Main(_) => (" main", Vec::new()),
+            Block::Execute(_, visible) => ("", visible.to_vec()),
+            Block::Data(_) => (" data", definition.declarations().map(|(id, _)| id).collect()),
+        };
+        let names = visible.iter().map(|&id| &*definition.decl(id).name);
         let names: Vec<_> = names.map(|name| vec![dialect::modern_name(name).into_owned(), name.to_owned()]).collect();
-        let both = visible.is_none() || model.definition.using == Using::Cp;
+        let both = matches!(block, Block::Main(_)) || definition.using == Using::Cp;
         let engines = if both { vec!["cplex", "cp"] } else { vec!["cplex"] };
-        let key = format!("{}{}", model.number, if visible.is_none() { " main" } else { "" });
-        session.in_block(script.span, model, || {
-            self.evaluate(script.body, false, |compiled| {
-                let model = handle::to_js(self.ctx, self.bridge, Item::Object(model.clone()))?;
-                self.prelude("run", (compiled, key, model, engines, names))
+        session.in_block(keyword, model, || {
+            self.evaluate(text, source, |compiled| {
+                let handle = handle::to_js(self.ctx, self.bridge, Item::Object(model.clone()))?;
+                self.prelude("run", (compiled, format!("{}{scope}", model.number), handle, engines, names))
             })
         })
     }
 
     fn include(&self, session: &Rc<Session>, text: Span) -> Result<()> {
-        let include = || self.evaluate(text, true, |compiled| self.prelude("include", (compiled,)));
+        let source = dialect::translate(&session.cx, text, true)?;
+        let include = || self.evaluate(text, source, |compiled| self.prelude("include", (compiled,)));
         session.in_block(session.here(), &session.current_model()?, include)
     }
 
@@ -137,13 +152,13 @@ impl<'js> Running<'_, 'js> {
         prelude_function(self.ctx, name)?.call(arguments)
     }
 
+    /// Compiles `source`, the translation of `text`, for `run`.
     fn evaluate(
         &self,
         text: Span,
-        included: bool,
+        source: String,
         run: impl FnOnce(Function<'js>) -> rquickjs::Result<()>,
     ) -> Result<()> {
-        let source = dialect::translate(&self.bridge.session.cx, text, included)?;
         let (number, _) = self.bridge.texts.borrow_mut().insert_full(text);
         self.bridge.room.limit_to(self.bridge.session.cx.limits.get(Limit::ScriptMemory) as usize);
         let mut options = EvalOptions::default();

@@ -180,6 +180,6 @@
       }
     },
     include: (compiled) => evaluate(compiled, current),
-    forget: (key) => delete scopes[key],
+    forget: (number) => ["", " data"].forEach((kind) => delete scopes[number + kind]),
   });
 })

@@ -5,6 +5,7 @@ use std::collections::btree_map::Entry;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use crate::script::constant::{constant, fixed};
 use super::instances::{self, Labelled};
 use super::linear::{Origin, Row};
 use super::relax::relax;
@@ -121,25 +122,4 @@ fn is_instance(model: &Model, row: &Row, span: Span) -> Expr {
     });
     let always = constant(&Value::Bool(true), &Type::Bool, span);
     fixed(ExprKind::And(equal.chain([always]).collect()), Type::Bool, span)
-}
-
-/// An expression for a value.
-pub(in crate::script) fn constant(value: &Value, ty: &Type, span: Span) -> Expr {
-    let kind = match (value, ty) {
-        (Value::Tuple(tuple), Type::Tuple(ty)) => ExprKind::Tuple(
-            tuple.fields().iter().zip(&ty.fields).map(|(value, field)| constant(value, &field.ty, span)).collect(),
-        ),
-        (Value::Set(set), Type::Set(element)) => {
-            ExprKind::Set(set.iter().map(|it| constant(&it, element, span)).collect())
-        }
-        (Value::Array(array), Type::Array(_, element)) => {
-            ExprKind::List(array.cells().iter().map(|it| constant(it, element, span)).collect())
-        }
-        _ => ExprKind::Literal(value.clone()),
-    };
-    fixed(kind, ty.clone(), span)
-}
-
-fn fixed(kind: ExprKind, ty: Type, span: Span) -> Expr {
-    Expr { kind, ty, span, variable: false }
 }

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::edits::constant;
+use crate::script::constant::constant;
 use crate::instance::{Evaluator, Instance, Sensitivity};
 use crate::opl::typed::{
     Aggregate, BinaryOp, CompareOp, DeclId, DeclKind, Expr, ExprKind, Init, LocalId, Model, Sign, Type,

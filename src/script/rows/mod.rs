@@ -10,7 +10,7 @@ mod relax;
 
 use std::rc::Rc;
 
-pub(super) use edits::{Edits, constant};
+pub(super) use edits::Edits;
 use instances::Labelled;
 use linear::Row;
 

@@ -1,5 +1,6 @@
 //! `convertAllIntVars`: the model with floats for its integer variables, and for all that is computed from them.
 
+use crate::script::constant::constant;
 use crate::opl::typed::{
     Aggregate, BinaryOp, Builtin, DeclKind, Domain, Expr, ExprKind, Init, Model, Statement, StatementKind, Type, Using,
 };
@@ -16,7 +17,7 @@ pub(super) fn relax(model: &mut Model) -> Result<()> {
     for decl in &mut model.decls {
         let relaxed = match &mut decl.kind {
             DeclKind::Variable(domain @ Domain::Boolean { range: None }) => {
-                let end = |end| Box::new(super::constant(&Value::Float(end), &Type::Float, decl.span));
+                let end = |end| Box::new(constant(&Value::Float(end), &Type::Float, decl.span));
                 let range = Expr {
                     kind: ExprKind::Range(end(0.0), end(1.0)),
                     ty: Type::FloatRange,

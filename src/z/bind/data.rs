@@ -5,11 +5,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::carriers::{in_order, stated_domain};
-use super::import::binding;
 use crate::instance::{Node, NodeKind};
 use crate::source::Diagnostic;
 use crate::value::{self, Name};
 use crate::z::eval::{Machine, Set, Value};
+use crate::z::import::binding;
 use crate::z::resolved::GlobalId;
 use crate::z::tree::{Arrow, Toolkit, Type};
 

@@ -3,16 +3,15 @@
 mod alone;
 mod carriers;
 mod data;
-mod import;
 mod model;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use alone::to_data;
-pub(super) use import::Input;
 use indexmap::IndexMap;
 pub(crate) use model::{derived, to_model};
 
+use super::import::Input;
 use super::resolved::{Global, Meaning, Program, Resolver};
 use super::tree::{Expr, Pred, Specification, Type};
 use super::verdict::Judge;

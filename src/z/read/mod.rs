@@ -5,7 +5,6 @@ mod notation;
 mod paragraph;
 mod parser;
 mod phrase;
-pub(super) mod syntax;
 #[cfg(test)]
 mod tests;
 mod token;
@@ -13,9 +12,9 @@ mod token;
 use document::Part;
 use notation::Notation;
 use parser::Parser;
-use syntax::{Form, Item, Phrase};
 use token::Key;
 
+use super::syntax::{Form, Item, Phrase};
 use super::tree::{Expr, Pred, Specification};
 use super::typecheck;
 use crate::source::{Context, Diagnostics, SourceFile};

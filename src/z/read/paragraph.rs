@@ -3,9 +3,9 @@
 use super::document::Shape;
 use super::notation::Fixity;
 use super::parser::{Parsed, Parser};
-use super::syntax::{Entry, Form, Item, ItemKind, Text};
 use super::token::{Bracket, Key, Kind};
 use crate::source::{Diagnostic, Span};
+use crate::z::syntax::{Entry, Form, Item, ItemKind, Text};
 use crate::z::tree::Ident;
 
 impl Parser<'_> {

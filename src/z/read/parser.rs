@@ -1,9 +1,9 @@
 //! A cursor over the tokens of one box, and the wording of syntax errors.
 
 use super::notation::{Fixity, Notation};
-use super::syntax::{Form, Phrase};
 use super::token::{Bracket, Key, Kind, Token, left_out};
 use crate::source::{Context, Diagnostic, Diagnostics, Limit, Span};
+use crate::z::syntax::{Form, Phrase};
 use crate::z::tree::Ident;
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;

@@ -2,9 +2,9 @@
 
 use super::notation::Fixity;
 use super::parser::{Parsed, Parser};
-use super::syntax::{Form, Phrase};
 use super::token::{Bracket, Key, Kind, Token};
 use crate::source::{Diagnostic, Span};
+use crate::z::syntax::{Form, Phrase};
 use crate::z::tree::{Ident, Quantifier};
 
 /// How tightly an operator binds, loosest first.

@@ -1,17 +1,11 @@
-//! Finds the equations and clauses that give the open names their meanings.
+//! Finds what gives the open names their meanings: clauses, the prelude, or else [equations](super::equations).
 
-use super::resolve::{anything, apply};
+use rustc_hash::FxHashSet;
+
+use super::build::{anything, apply};
 use super::{Binder, Clause, GlobalId, Kind, Meaning, Node, Pattern, Program, Role, Slot};
 use crate::z::eval::{Described, Value};
 use crate::z::tree::{Quantifier, Relation, Sign, Toolkit};
-
-/// A conjunct `name = value`, either way round.
-struct Equation {
-    name: GlobalId,
-    value: Node,
-    uses: Vec<GlobalId>,
-    conjunct: usize,
-}
 
 /// A clause as it was found, with the declarations and guards around it.
 struct Found {
@@ -32,7 +26,7 @@ impl Program {
         for (position, conjunct) in self.axioms.iter().enumerate() {
             pure.push(self.find_clauses(&conjunct.node, &Binder::default(), position, &mut found));
         }
-        let by_clauses: Vec<GlobalId> = found.iter().map(|clause| clause.name).collect();
+        let by_clauses: FxHashSet<GlobalId> = found.iter().map(|clause| clause.name).collect();
         self.take_equations(false, true, &by_clauses);
         found.retain(|clause| self.is_open(clause.name) && self.axioms[clause.conjunct].role == Role::Constrains);
         for clause in found {
@@ -42,49 +36,11 @@ impl Program {
             self.add_clause(clause);
         }
         self.take_prelude();
-        self.take_equations(true, recursive, &[]);
+        self.take_equations(true, recursive, &FxHashSet::default());
     }
 
-    fn is_open(&self, id: GlobalId) -> bool {
+    pub(super) fn is_open(&self, id: GlobalId) -> bool {
         matches!(self.globals[id].meaning, Meaning::Open)
-    }
-
-    /// Takes first the equations whose values use only names with meanings, then any that makes no circle.
-    fn take_equations(&mut self, components: bool, recursive: bool, by_clauses: &[GlobalId]) {
-        let mut equations = self.equations(components, by_clauses);
-        let mut uses: Vec<Vec<GlobalId>> = vec![Vec::new(); self.globals.len()];
-        loop {
-            let settled = |equation: &Equation| {
-                equation.uses.iter().all(|id| *id != equation.name && (!self.is_open(*id) || by_clauses.contains(id)))
-            };
-            let sound = |equation: &Equation| {
-                !reaches(&uses, &equation.uses, equation.name)
-                    || (recursive && matches!(equation.value.kind, Kind::Lambda(_)))
-            };
-            let next = equations.iter().position(|equation| settled(equation) && sound(equation));
-            let Some(next) = next.or_else(|| equations.iter().position(sound)) else { return };
-            let Equation { name, value, uses: used, conjunct } = equations.remove(next);
-            equations.retain(|other| other.name != name && other.conjunct != conjunct);
-            uses[name] = used;
-            self.globals[name].meaning = Meaning::Equal(value);
-            let conjuncts = if components { &mut self.problem } else { &mut self.axioms };
-            conjuncts[conjunct].role = Role::Defines(name);
-        }
-    }
-
-    fn equations(&self, components: bool, by_clauses: &[GlobalId]) -> Vec<Equation> {
-        let mut equations = Vec::new();
-        for (position, conjunct) in if components { &self.problem } else { &self.axioms }.iter().enumerate() {
-            let Kind::Relation(Relation::Equal, sides) = &conjunct.node.kind else { continue };
-            for (name, value) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
-                let Kind::Global(name) = name.kind else { continue };
-                let renames = by_clauses.contains(&name) && matches!(value.kind, Kind::Global(id) if self.is_open(id));
-                if self.is_open(name) && self.globals[name].component == components && !renames {
-                    equations.push(Equation { name, value: value.clone(), uses: value.globals(), conjunct: position });
-                }
-            }
-        }
-        equations
     }
 
     /// Adds the clauses in a predicate, and says whether it holds nothing else.
@@ -192,9 +148,9 @@ impl Program {
                 let globals = node.globals();
                 globals.contains(&id) && globals.iter().all(|other| *other == id)
             };
-            let described = self.axioms.iter().any(|axiom| axiom.role == Role::Constrains && describes(&axiom.node));
+            let described = || self.axioms.iter().any(|axiom| axiom.role == Role::Constrains && describes(&axiom.node));
             prelude[id] =
-                Toolkit::named(&global.name).filter(|function| function.in_prelude() && on_whole_types && !described);
+                Toolkit::named(&global.name).filter(|function| function.in_prelude() && on_whole_types && !described());
         }
         self.axioms.retain(|axiom| !matches!(axiom.role, Role::Declares(id) if prelude[id].is_some()));
         for (global, function) in self.globals.iter_mut().zip(&prelude) {
@@ -254,16 +210,6 @@ fn inline(node: &mut Node, prelude: &[Option<Toolkit>]) {
         }
         other => other,
     };
-}
-
-fn reaches(uses: &[Vec<GlobalId>], from: &[GlobalId], target: GlobalId) -> bool {
-    let (mut seen, mut pending) = (vec![false; uses.len()], from.to_vec());
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut seen[id], true) {
-            pending.extend(&uses[id]);
-        }
-    }
-    seen[target]
 }
 
 fn mentions(node: &Node, slots: &[Slot]) -> bool {

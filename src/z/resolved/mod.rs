@@ -4,16 +4,20 @@
 //! whole program.
 
 mod analyse;
+mod build;
 mod definitions;
+mod equations;
+mod paragraphs;
+mod phrases;
 mod plan;
-mod resolve;
+mod resolver;
 mod schemas;
 mod scope;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use resolve::Resolver;
+pub(crate) use resolver::Resolver;
 
 use super::eval::{Labels, Value};
 use super::tree::{Quantifier, Relation, Sign, Toolkit};

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::resolve::{Entry, Resolver, Result, anything, binding};
+use super::build::{anything, binding};
+use super::resolver::{Entry, Resolver, Result, Signature};
 use super::scope::Scope;
 use super::{Abstraction, Binder, Kind, Node};
 use crate::source::{Diagnostic, Span};
@@ -12,9 +13,6 @@ use crate::value::Name;
 use crate::z::tree::{
     Declaration, Expr, Ident, Relation, SchemaExpr, SchemaKind, SchemaRef, SchemaText, Toolkit, Type,
 };
-
-/// The components of a schema in order, each with its type if it comes from a schema that has a name.
-pub(super) type Signature<'s> = Vec<(Ident, Option<&'s Type>)>;
 
 /// What each component of a schema stands for.
 type Targets = Scope;

@@ -3,7 +3,7 @@
 use super::infer::Ty;
 use super::{Signature, Typer, schemas};
 use crate::source::{Diagnostic, Span, closest};
-use crate::z::read::syntax::{Entry, Form, Phrase, Text};
+use crate::z::syntax::{Entry, Form, Phrase, Text};
 use crate::z::tree::{Expr, ExprKind, Ident, SchemaText, Sign};
 
 /// The form of a checked expression, and its type.

@@ -14,7 +14,7 @@ use indexmap::IndexMap;
 use infer::{Ty, Unifier};
 use names::{Global, Sort};
 
-use super::read::syntax::{Form, Item, ItemKind, Phrase, Text};
+use super::syntax::{Form, Item, ItemKind, Phrase, Text};
 use super::tree::{Expr, Ident, Paragraph, ParagraphKind, Pred, Specification};
 use crate::source::{Context, Diagnostic, Diagnostics, Span};
 use crate::value::Name;

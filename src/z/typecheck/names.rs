@@ -4,7 +4,7 @@ use super::Typer;
 use super::infer::Ty;
 use crate::source::{Diagnostic, Span, closest};
 use crate::value::Name;
-use crate::z::read::syntax::{Entry, Item, ItemKind, Phrase, Text};
+use crate::z::syntax::{Entry, Item, ItemKind, Phrase, Text};
 use crate::z::tree::{Declaration, Expr, Ident, Paragraph, ParagraphKind, Toolkit, Type};
 
 /// Stands for the parts of a global's type that nothing determines, as in `E == \emptyset`, or that an error hides.

@@ -4,7 +4,7 @@ use super::expressions::Typed;
 use super::infer::Ty;
 use super::{Typer, signatures};
 use crate::source::{Diagnostic, Span};
-use crate::z::read::syntax::{Form, Phrase};
+use crate::z::syntax::{Form, Phrase};
 use crate::z::tree::{Declaration, Expr, ExprKind, Fixity, Ident, PredKind, Relation, SchemaText, Sign, Toolkit};
 
 impl Typer<'_> {

@@ -3,7 +3,7 @@
 use super::infer::Ty;
 use super::{Typer, signatures};
 use crate::source::{Diagnostic, Span};
-use crate::z::read::syntax::{Form, Phrase, Text};
+use crate::z::syntax::{Form, Phrase, Text};
 use crate::z::tree::{Declaration, Expr, ExprKind, Ident, Pred, PredKind, Relation, SchemaRef};
 
 impl Typer<'_> {

@@ -5,7 +5,7 @@ use super::names::{Sort, written_in};
 use super::{Signature, Typer};
 use crate::source::{Diagnostic, Span};
 use crate::value::Name;
-use crate::z::read::syntax::{Entry, Form, Phrase, Text};
+use crate::z::syntax::{Entry, Form, Phrase, Text};
 use crate::z::tree::{
     Declaration, ExprKind, Ident, Paragraph, ParagraphKind, PredKind, Quantifier, Relation, SchemaExpr, SchemaKind,
     SchemaRef, SchemaText,

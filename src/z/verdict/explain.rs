@@ -1,13 +1,11 @@
 //! Says why a predicate is false, with the values that make it so.
 
-use rustc_hash::FxHashMap;
-
 use super::By;
 use crate::source::Span;
 use crate::value::{self, Name};
 use crate::z::eval::{Machine, Result, Set, Stop, Truth, Value};
 use crate::z::resolved::{Abstraction, Grade, Kind, Meaning, Node, Slot};
-use crate::z::tree::{Quantifier, Relation, Toolkit};
+use crate::z::tree::{Quantifier, Relation};
 
 /// How many operands of a disjunction are explained.
 const MOST_PARTS: usize = 3;
@@ -284,116 +282,6 @@ impl<'a, 'p> Explainer<'a, 'p> {
             }
         }
         Ok(self.plainly(node, true))
-    }
-
-    /// Why the value of `name` is not in a set.
-    pub fn outside(&mut self, subject: &Subject, value: &Value, set: &Value) -> Result<Reason> {
-        let call = set.as_call();
-        if let (Some((function, operands)), Value::Set(_) | Value::Described(_)) = (call, value) {
-            let listed = self.machine.list(value)?;
-            if let Some(reason) = self.not_of_kind(subject, &listed, function, operands)? {
-                return Ok(reason);
-            }
-        }
-        let needs = match call {
-            Some((Toolkit::Integers | Toolkit::Naturals | Toolkit::Positives, _)) if value.as_int().is_none() => {
-                "an integer".into()
-            }
-            Some((Toolkit::Naturals, _)) => "0 or more".into(),
-            Some((Toolkit::Positives, _)) => "1 or more".into(),
-            _ => format!("a value in {}", self.show(set)),
-        };
-        let (name, shown) = (subject.name, self.show(value));
-        let subject = if shown == name { shown } else { format!("{name} = {shown}") };
-        Ok(Reason { message: format!("{subject}, needs {needs}"), miss: self.distance(value, set)? })
-    }
-
-    fn distance(&mut self, value: &Value, set: &Value) -> Result<Option<f64>> {
-        let Some(number) = value.as_real() else { return Ok(None) };
-        Ok(match (self.machine.integer_bounds(set)?, set) {
-            (Some([low, high]), _) => {
-                let (low, high) = (low.map_or(f64::MIN, |low| low as f64), high.map_or(f64::MAX, |high| high as f64));
-                Some((number - number.round().max(low).min(high)).abs())
-            }
-            (None, Value::Set(set)) => {
-                set.iter().filter_map(|other| Some((other.as_real()? - number).abs())).reduce(f64::min)
-            }
-            _ => None,
-        })
-    }
-
-    /// What keeps a set out of a power set, or a set of relations or of sequences.
-    fn not_of_kind(
-        &mut self,
-        subject: &Subject,
-        value: &Set,
-        function: Toolkit,
-        operands: &[Value],
-    ) -> Result<Option<Reason>> {
-        let name = subject.name;
-        let (arrow, source, target) = match (function, operands) {
-            (Toolkit::Power | Toolkit::Power1 | Toolkit::Finite | Toolkit::Finite1, [base]) => {
-                let stray = self.first_outside(value.iter(), base)?;
-                return Ok(stray.map(|stray| {
-                    format!("{name} has {}, which is not in {}", self.show(&stray), self.show(base)).into()
-                }));
-            }
-            (Toolkit::Arrow(arrow), [source, target]) => (Some(arrow), source.clone(), target),
-            (Toolkit::Seq | Toolkit::Seq1 | Toolkit::Iseq, [base]) => {
-                (None, Set::Range(1, value.len() as i64).into(), base)
-            }
-            _ => return Ok(None),
-        };
-        let domain = value.domain();
-        let mut taken = FxHashMap::default();
-        for (argument, cell) in value.pairs() {
-            let cell_name = |this: &mut Self, argument: &Value| this.part_name(subject, &domain, argument);
-            let message = match &*value.images(&argument) {
-                _ if !self.machine.member(&argument, &source)? => {
-                    format!("{name} has a value at {}, which is not in {}", self.show(&argument), self.show(&source))
-                }
-                _ if !self.machine.member(&cell, target)? => {
-                    let name = &cell_name(self, &argument)?;
-                    return self.outside(&Subject { name, node: None }, &cell, target).map(Some);
-                }
-                [a, b, ..] if arrow.is_none_or(|arrow| arrow.functional()) => {
-                    format!("{name} relates {} to both {} and {}", self.show(&argument), self.show(a), self.show(b))
-                }
-                _ if !arrow.map_or(function == Toolkit::Iseq, |arrow| arrow.injective()) => continue,
-                _ => match taken.insert(cell.clone(), argument.clone()) {
-                    Some(other) => format!(
-                        "{} and {} are both {}",
-                        cell_name(self, &other)?,
-                        cell_name(self, &argument)?,
-                        self.show(&cell)
-                    ),
-                    None => continue,
-                },
-            };
-            return Ok(Some(message.into()));
-        }
-        let Some(arrow) = arrow else { return Ok(None) };
-        for (needed, all, present, words) in [
-            (arrow.total(), &source, domain, "has no value at"),
-            (arrow.surjective(), target, value.range().into(), "never takes the value"),
-        ] {
-            if needed
-                && let Value::Set(all) = all
-                && let Some(missing) = all.iter().find(|element| !present.contains(element))
-            {
-                return Ok(Some(format!("{name} {words} {}", self.show(&missing)).into()));
-            }
-        }
-        Ok(None)
-    }
-
-    fn first_outside(&mut self, elements: impl Iterator<Item = Value>, set: &Value) -> Result<Option<Value>> {
-        for element in elements {
-            if !self.machine.member(&element, set)? {
-                return Ok(Some(element));
-            }
-        }
-        Ok(None)
     }
 }
 

@@ -4,8 +4,8 @@ use super::explain::{Explainer, Reason, Subject};
 use super::{By, Checker, Claim, Fault, Options, Violation};
 use crate::source::{Context, Diagnostic, Span};
 use crate::value::{self, Assignment, Name, Place, Sense};
-use crate::z::bind::Input;
 use crate::z::eval::{Described, Machine, Result, Set, Stop, Truth, Value};
+use crate::z::import::Input;
 use crate::z::resolved::{Conjunct, GlobalId, Grade, Kind, Meaning, Node, Program, Role, Slot, Statement};
 use crate::z::tree::{Quantifier, Toolkit};
 

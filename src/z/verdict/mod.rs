@@ -2,14 +2,15 @@
 
 mod explain;
 mod judge;
+mod outside;
 mod quote;
 #[cfg(test)]
 mod tests;
 
 pub(super) use judge::Judge;
 
-use super::bind::Input;
 use super::eval;
+use super::import::Input;
 use super::resolved::Program;
 use crate::source::{Context, Diagnostic};
 use crate::value::{Assignment, Layout, Place, Sense, Value};

@@ -1,6 +1,7 @@
 //! Scripts: what they see and print, what they change, `main` blocks, and what they may not do.
 
 mod blocks;
+mod data_files;
 mod endless;
 mod flow;
 mod safety;

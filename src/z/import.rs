@@ -15,7 +15,7 @@ const LONGEST_RANGE: usize = 1 << 26;
 
 /// How the values of one name are seen.
 #[derive(Clone, Debug)]
-pub(in crate::z) struct Input {
+pub(super) struct Input {
     pub global: GlobalId,
     pub ty: Type,
     /// It gives the names of fields. Without it, they go by position.

@@ -4,12 +4,12 @@ use crate::source::Span;
 use crate::z::tree::{Ident, Quantifier};
 
 /// A paragraph.
-pub(in crate::z) struct Item {
+pub(super) struct Item {
     pub kind: ItemKind,
     pub span: Span,
 }
 
-pub(in crate::z) enum ItemKind {
+pub(super) enum ItemKind {
     Given(Vec<Ident>),
     FreeType(Ident, Vec<Ident>),
     /// `name[generics] == value`; `schema` is set by a box or `\defs`.
@@ -25,20 +25,20 @@ pub(in crate::z) enum ItemKind {
 
 /// `declarations | predicates`.
 #[derive(Default)]
-pub(in crate::z) struct Text {
+pub(super) struct Text {
     pub entries: Vec<Entry>,
     pub predicates: Vec<Phrase>,
 }
 
 /// One declaration.
-pub(in crate::z) enum Entry {
+pub(super) enum Entry {
     Names(Vec<Ident>, Phrase),
     /// ISO's `x == e`.
     Equal(Ident, Phrase),
     Include(Phrase),
 }
 
-pub(in crate::z) struct Phrase {
+pub(super) struct Phrase {
     pub form: Form,
     pub span: Span,
     /// How deep the tree that it becomes is.
@@ -46,7 +46,7 @@ pub(in crate::z) struct Phrase {
     pub bracketed: bool,
 }
 
-pub(in crate::z) enum Form {
+pub(super) enum Form {
     Integer(i64),
     Real(f64),
     String(String),

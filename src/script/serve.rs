@@ -1,0 +1,38 @@
+//! Runs a model's steps on a thread of their own, while the caller's thread prints and solves for them.
+//!
+//! The JavaScript engine's callbacks can borrow nothing, and some of its built-in functions cannot be interrupted:
+//! from outside, a script that overstays in one can still be given up.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::flow::Opl;
+use super::interpreter::OnDemand;
+use super::session::{Env, Session};
+use super::{Host, Result, link};
+use crate::instance::DataSources;
+use crate::opl::typed::Model;
+use crate::source::{Context, Diagnostic, deep_thread};
+
+/// Does `work` on the top model, and serves it until it ends.
+pub(super) fn serve<T: Send + 'static>(
+    cx: &Context,
+    model: &Arc<Model>,
+    data: &DataSources,
+    may_write: bool,
+    host: &mut dyn Host,
+    work: fn(Env, &Rc<Opl>) -> Result<T>,
+) -> Result<T> {
+    let (link, listener) = link::open();
+    let (own, model, data) = (cx.clone(), model.clone(), data.clone());
+    let thread = deep_thread().spawn(move || {
+        let session = Rc::new(Session::new(own, model, link, may_write));
+        let env = Env { session: &session, scripts: &OnDemand::default() };
+        let result = work(env, &Opl::top(&session, data))?;
+        session.files.close_all(&session);
+        Ok(result)
+    });
+    let thread = thread.map_err(|error| Diagnostic::internal(format!("cannot start a thread: {error}")))?;
+    link::listen(cx, listener, host)?;
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
