@@ -32,7 +32,9 @@ use halt::Halt;
 use lowerer::Lowerer;
 use symbol::Symbol;
 
-use crate::ir::{BindingId, Constraint, Objective, Origin, Origins, Problem, Relation, Role, Sort, StatementInfo, TermId, Variable};
+use crate::ir::{
+    BindingId, Constraint, Objective, Origin, Origins, Problem, Relation, Role, Sort, StatementInfo, TermId, Variable,
+};
 use crate::source::{Context, Diagnostic, Diagnostics};
 use crate::value::Sense;
 use crate::z::Checker;
@@ -79,7 +81,11 @@ pub(crate) fn lower_over(cx: &Context, checker: &Checker, model: &mut Problem) -
 ///
 /// A constraint that cannot do without a bound from another predicate is left open beyond it: an unknown of its own
 /// says whether it holds there. Returns those bounds, as declarations.
-pub(crate) fn lower_apart(cx: &Context, checker: &Checker, problem: &mut Problem) -> Result<Vec<Constraint>, Diagnostics> {
+pub(crate) fn lower_apart(
+    cx: &Context,
+    checker: &Checker,
+    problem: &mut Problem,
+) -> Result<Vec<Constraint>, Diagnostics> {
     /// Sets that are so much longer than they need be are still cheap to write out.
     const SLACK: f64 = 64.0;
     let mut attempt = |slack| {

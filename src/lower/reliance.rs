@@ -31,7 +31,9 @@ impl Lowerer<'_> {
 
     fn end(&mut self, number: &Symbol, relation: Relation, side: fn(Bounds) -> f64) -> Result<f64> {
         let stated = side(self.extent(number)?);
-        let Some(slack) = self.slack.filter(|_| number.known().is_none() && stated.is_finite()) else { return Ok(stated) };
+        let Some(slack) = self.slack.filter(|_| number.known().is_none() && stated.is_finite()) else {
+            return Ok(stated);
+        };
         let term = self.term(number)?;
         let declared = side(self.bounds(term, &self.declared));
         if (declared - stated).abs() <= slack {

@@ -115,6 +115,7 @@ impl<'a> Lowerer<'a> {
         origins: &mut Origins,
         absorb: bool,
     ) -> Result<Vec<Constraint>> {
+        self.take_reliance();
         self.start_predicate(Some(&conjunct.node));
         let mut sink = Sink { origins, constraints: Vec::new() };
         let declares = declares_variable(self.program, conjunct);
@@ -122,18 +123,18 @@ impl<'a> Lowerer<'a> {
             Err(halt) if halt.is_endless() && self.declares_rule(conjunct) => {}
             result => result?,
         }
+        for constraint in &mut sink.constraints {
+            let rest = self.learn_bounds(constraint.term, declares);
+            if declares && absorb {
+                constraint.term = self.terms.and(rest);
+            }
+        }
         if let Some(bounds) = self.take_reliance() {
             // Beyond the bounds there may be instances that are not among these.
             let origin = Origin { statement: outline.first(), bindings: BindingId::NONE };
             sink.constraints.extend(sink.constraints.is_empty().then_some(Constraint { term: self.yes, origin }));
             self.reliant.extend(sink.constraints.into_iter().map(|constraint| (constraint, bounds)));
             return Ok(Vec::new());
-        }
-        for constraint in &mut sink.constraints {
-            let rest = self.learn_bounds(constraint.term, declares);
-            if declares && absorb {
-                constraint.term = self.terms.and(rest);
-            }
         }
         sink.constraints.retain(|constraint| constraint.term != self.yes || conjunct.role == Role::Constrains);
         Ok(sink.constraints)

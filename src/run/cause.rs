@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::engines::Posed;
 use super::pin;
 use super::subject::Subject;
-use crate::check::{self, Domains, Explanation, Prover, share};
+use crate::check::{self, Domains, Explanation, Group, Prover, share};
 use crate::instance::Instance;
-use crate::ir::{Problem, Variable};
+use crate::ir::{Constraint, Problem, Variable};
 use crate::solution::Given;
 use crate::source::Context;
 use crate::value::Kind;
@@ -31,7 +31,7 @@ pub(super) fn of_posed(cx: &Context, subject: &Subject, posed: Posed, fixed: Opt
         Subject::Schema(checker) => {
             let cx = for_a_moment(cx);
             match plain(&cx, checker, &posed.problem) {
-                Some(plain) => minimal_conflict(&cx, plain, Domains::Fixed, fixed),
+                Some((plain, _)) => minimal_conflict(&cx, plain, Domains::Fixed, fixed),
                 None => minimal_conflict(&cx, posed.problem, Domains::Fixed, None),
             }
         }
@@ -41,6 +41,15 @@ pub(super) fn of_posed(cx: &Context, subject: &Subject, posed: Posed, fixed: Opt
 pub(super) fn of_model(cx: &Context, instance: &Instance, fixed: Option<&Given>) -> Option<Explanation> {
     let cx = for_a_moment(cx);
     minimal_conflict(&cx, ground::ground_for_analysis(&cx, instance, None).ok()?.problem, Domains::Removable, fixed)
+}
+
+/// Few constraints of an infeasible model whose removal leaves a solution, if a moment is enough to find them.
+pub(super) fn repair(cx: &Context, instance: &Instance) -> Option<Vec<Group>> {
+    let moment = for_a_moment(cx);
+    let prover = Prover::new(ground::ground_for_analysis(&moment, instance, None).ok()?.problem);
+    let conflict = check::conflict(&prover, prover.stated(), Domains::Fixed, &moment.deadline).ok()?;
+    let repair = check::repair(&prover, &conflict, &for_a_moment(cx).deadline).ok()??;
+    Some(Group::all(&prover.problem, &repair.given_up))
 }
 
 fn for_a_moment(cx: &Context) -> Context {
@@ -57,15 +66,16 @@ fn minimal_conflict(cx: &Context, problem: Problem, domains: Domains, to_hold: O
 }
 
 /// Lowering Z for the engines simplifies predicates by the bounds in declarations and in other predicates. This lowers
-/// a schema again without that, with its declarations as constraints, if it can.
-pub(super) fn plain(cx: &Context, checker: &Checker, lowered: &Problem) -> Option<Problem> {
+/// a schema again without that, with its declarations as constraints, if it can. The bounds that it could not
+/// do without come with it.
+pub(super) fn plain(cx: &Context, checker: &Checker, lowered: &Problem) -> Option<(Problem, Vec<Constraint>)> {
     let mut plain = lowered.clone();
-    plain.constraints = lower::lower_over(cx, checker, &mut plain).ok()?.constraints;
+    let relied = lower::lower_apart(cx, checker, &mut plain).ok()?;
     for variable in &mut plain.variables {
         let kind = variable.owner.map(|(output, _)| &plain.outputs[output as usize].variable.kind);
         if matches!(kind, Some(Kind::Boolean | Kind::Int | Kind::Float)) {
             *variable = Variable { lower: f64::NEG_INFINITY, upper: f64::INFINITY, ..*variable };
         }
     }
-    Some(plain)
+    Some((plain, relied))
 }

@@ -8,7 +8,7 @@ use super::subject::Subject;
 use super::watch::Observer;
 use crate::instance::Instance;
 use crate::ir::Role;
-use crate::script::{Answer, Host, Outcome, Request, Size, Solution};
+use crate::script::{Answer, Diagnosis, Host, Outcome, Request, Size, Solution};
 use crate::source::{Context, Deadline, Diagnostic, Diagnostics};
 use crate::value::{Kind, Place};
 use crate::z::Verified;
@@ -62,9 +62,12 @@ impl Host for Helper<'_> {
         })
     }
 
-    fn conflict(&mut self, instance: Instance) -> Option<Vec<Place>> {
-        let conflict = cause::of_model(self.cx, &instance, None)?;
-        Some(conflict.groups.into_iter().flat_map(|group| group.instances).collect())
+    fn diagnose(&mut self, instance: Instance, wanted: Diagnosis) -> Option<Vec<Place>> {
+        let groups = match wanted {
+            Diagnosis::Conflict => cause::of_model(self.cx, &instance, None)?.groups,
+            Diagnosis::Repair => cause::repair(self.cx, &instance)?,
+        };
+        Some(groups.into_iter().flat_map(|group| group.instances).collect())
     }
 }
 

@@ -41,8 +41,17 @@ pub(crate) trait Host {
 
     fn measure(&mut self, instance: Instance) -> Result<Size>;
 
-    /// Constraints of an infeasible problem that cannot all be met, if some are found in a moment.
-    fn conflict(&mut self, instance: Instance) -> Option<Vec<Place>>;
+    /// Constraints of an infeasible problem that are to blame, if some are found in a moment.
+    fn diagnose(&mut self, instance: Instance, wanted: Diagnosis) -> Option<Vec<Place>>;
+}
+
+/// Which constraints to blame.
+#[derive(Clone, Copy)]
+pub(crate) enum Diagnosis {
+    /// Some that cannot all be met.
+    Conflict,
+    /// Some without which the rest can be met.
+    Repair,
 }
 
 /// How large a ground problem is.

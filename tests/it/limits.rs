@@ -174,6 +174,15 @@ fn what_runs_away_in_z_is_refused_before_it_is_built() {
 }
 
 #[test]
+fn a_bound_on_a_float_term_may_pass_maxint() {
+    let model = |kind| {
+        format!("int most[1..1] = [maxint]; dvar {kind} x in 0..7; maximize x; subject to {{ x <= most[1] * 10; }}")
+    };
+    assert_eq!(solve(&[("m.mod", &model("float"))], &[])["objective"], 7.0);
+    assert_eq!(solve(&[("m.mod", &model("int"))], &[])["errors"][0]["code"], "data::overflow");
+}
+
+#[test]
 fn a_small_model_is_solved_in_a_gigabyte_of_address_space() {
     let folder = Folder::with(&[("m.mod", "dvar int x in 3..9; execute { writeln() } minimize x;")]);
     let mut shell = std::process::Command::new("sh");

@@ -1,6 +1,8 @@
 //! Solving a Z specification that has no model.
 
-use crate::support::{Folder, json, project};
+use serde_json::Value;
+
+use crate::support::{Folder, column, json, project};
 
 #[test]
 fn the_examples_have_the_solutions_of_their_models() {
@@ -46,4 +48,29 @@ fn entries_left_out_of_a_total_function_are_zero() {
     let folder = Folder::with(&[("p.tex", spec), ("data.dat", "Item = {a b c}; price = #[c: 7, a: 3]#;")]);
     let report = folder.json(&["solve", "p.tex", "data.dat", "--maximize", "x"]);
     assert_eq!((&report["objective"], &report["warnings"][0]["code"]), (&10.into(), &"data::entry_left_out".into()));
+}
+
+/// The report of `check` on a schema with one predicate a line, from line 4.
+fn checked(declaration: &str, predicates: &[&str], options: &[&str]) -> Value {
+    let predicates = predicates.join(" \\\\\n");
+    let text = format!("\\begin{{schema}}{{P}}\n{declaration}\n\\where\n{predicates}\n\\end{{schema}}\n");
+    Folder::with(&[("s.tex", &text)]).json(&[&["check", "s.tex"], options].concat())
+}
+
+#[test]
+fn a_conflict_names_the_predicate_that_bounds_a_set() {
+    for declaration in [r"x : 0 \upto 9", r"x : 0 \upto 100000", r"x : \nat"] {
+        let report = checked(declaration, &[r"x \leq 3", r"\exists i : 1 \upto x @ i * i = 25"], &["--repair"]);
+        assert_eq!(column(&report["conflict"], "line"), [4, 5], "{declaration}: {report}");
+        assert_eq!(column(&report["repair"], "line").len(), 1, "{declaration}: {report}");
+    }
+}
+
+#[test]
+fn a_predicate_that_follows_from_another_is_not_called_trivial() {
+    for declaration in [r"x : 0 \upto 9", r"x : \nat"] {
+        let report = checked(declaration, &[r"x \leq 3", r"\lnot (\exists i : 1 \upto x @ i * i = 25)"], &[]);
+        let findings = (column(&report["findings"], "kind"), column(&report["findings"], "line"));
+        assert_eq!(findings, (vec!["redundant".into()], vec![5.into()]), "{declaration}: {report}");
+    }
 }

@@ -45,7 +45,7 @@ fn compare_with_model(
     other: &Instance,
     deadline: &Deadline,
 ) -> Result<(Comparison, Option<Violation>), Diagnostics> {
-    let mut ours = inquiry.analytic().0.problem;
+    let mut ours = inquiry.analytic().prover.problem;
     let theirs = ground::ground_for_analysis(&inquiry.cx.until(inquiry.deadline.clone()), other, None)?.problem;
     let other_goal = other_goal(&ours, &theirs);
     let theory = check::import(&mut ours, theirs)?;
@@ -54,7 +54,7 @@ fn compare_with_model(
 
 fn compare_with_schema(inquiry: &Inquiry, other: &Checker, deadline: &Deadline) -> Result<Comparison, Diagnostics> {
     let cx = inquiry.cx.until(inquiry.deadline.clone());
-    let mut ours = inquiry.analytic().0.problem;
+    let mut ours = inquiry.analytic().prover.problem;
     let theory = theory_of(&cx, other, &mut ours)?;
     // A schema's `objective` has no direction of its own, and only its value is compared.
     if let (Subject::Schema(own), None) = (inquiry.subject, &ours.objective) {

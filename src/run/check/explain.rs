@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::checked::Repaired;
-use super::inquiry::{Inquiry, portion};
+use super::inquiry::{Analytic, Inquiry, portion};
 use crate::check::{self, Group, share};
 use crate::run::verdicts;
 use crate::source::Diagnostics;
@@ -15,15 +15,19 @@ const FOR_EXPLAINING: Duration = Duration::from_secs(60);
 
 /// Finds a conflict of an inconsistent problem, and if asked a repair.
 pub(super) fn explain(inquiry: &mut Inquiry, repairing: bool) -> Result<(), Diagnostics> {
-    let (prover, domains) = inquiry.analytic();
+    let Analytic { mut prover, domains, relied } = inquiry.analytic();
     let deadline = inquiry.allowance(FOR_EXPLAINING);
     let narrowing = if repairing { share(&deadline, 3) } else { portion(&deadline, 0.9) };
-    let conflict = check::conflict(&prover, prover.stated(), domains, &narrowing)?;
+    let mut conflict = check::conflict(&prover, prover.stated(), domains, &narrowing)?;
+    // Beyond the bounds that a predicate relies on, there may be a smaller conflict or a smaller repair.
+    let is_exact = relied.is_empty();
+    conflict.minimal &= is_exact;
+    prover.problem.constraints.extend(relied);
     inquiry.checked.conflict = Some(check::explain(&prover.problem, &conflict));
     if repairing && let Some(repair) = check::repair(&prover, &conflict, &deadline)? {
         let repaired = Repaired {
             given_up: Group::all(&prover.problem, &repair.given_up),
-            at_least: repair.at_least,
+            at_least: if is_exact { repair.at_least } else { 1 },
             assignment: prover.problem.decode(&repair.point)?,
         };
         inquiry.checked.violations = confirm(inquiry, &repaired)?;

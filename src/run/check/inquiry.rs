@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::checked::Checked;
 use crate::check::{Answer, Domains, Prover};
-use crate::ir::{Point, Problem};
+use crate::ir::{Constraint, Point, Problem};
 use crate::run::cause::plain;
 use crate::run::status::Status;
 use crate::run::subject::Subject;
@@ -24,7 +24,7 @@ pub(super) struct Inquiry<'a> {
     pub prover: Prover,
     pub checked: Checked,
     /// The [`plain`] form of a schema, which up to three questions need.
-    plain: OnceCell<Option<Problem>>,
+    plain: OnceCell<Option<(Problem, Vec<Constraint>)>>,
 }
 
 impl<'a> Inquiry<'a> {
@@ -65,14 +65,24 @@ impl<'a> Inquiry<'a> {
         verdicts::confirm(&self.cx, &self.checker, &self.prover.problem.decode(point)?, &z::Options::default())
     }
 
-    /// A copy of the problem in the form in which each constraint means what it says by itself, and whether its
-    /// domains can be taken away as its constraints can.
-    pub fn analytic(&self) -> (Prover, Domains) {
+    pub fn analytic(&self) -> Analytic {
         let problem = &self.prover.problem;
-        let Subject::Schema(checker) = self.subject else { return (Prover::new(problem.clone()), Domains::Removable) };
-        let plain = self.plain.get_or_init(|| plain(&self.cx, checker, problem));
-        (Prover::new(plain.as_ref().unwrap_or(problem).clone()), Domains::Fixed)
+        let Subject::Schema(checker) = self.subject else {
+            return Analytic { prover: Prover::new(problem.clone()), domains: Domains::Removable, relied: Vec::new() };
+        };
+        let plain = self.plain.get_or_init(|| plain(&self.cx, checker, problem)).clone();
+        let (problem, relied) = plain.unwrap_or_else(|| (problem.clone(), Vec::new()));
+        Analytic { prover: Prover::new(problem), domains: Domains::Fixed, relied }
     }
+}
+
+/// A copy of the problem in the form in which each constraint means what it says by itself.
+pub(super) struct Analytic {
+    pub prover: Prover,
+    /// Whether its domains can be taken away as its constraints can.
+    pub domains: Domains,
+    /// The bounds beyond which some constraint is left open.
+    pub relied: Vec<Constraint>,
 }
 
 /// A deadline after this fraction of the time that is left.

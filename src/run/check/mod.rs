@@ -98,7 +98,7 @@ fn analyse(cx: &Context, subject: &Subject) -> Result<(Analysis, Vec<Finding>), 
 /// Adds the findings that need the ground problem.
 fn find_dead(inquiry: &mut Inquiry, conditions: &[Constraint], witness: Option<&Point>) -> Result<(), Diagnostics> {
     let deadline = inquiry.allowance(FOR_FINDINGS);
-    let (mut prover, _) = inquiry.analytic();
+    let mut prover = inquiry.analytic().prover;
     let model = match inquiry.subject {
         Subject::Model(instance) => Some(&**instance.model()),
         Subject::Schema(_) => None,

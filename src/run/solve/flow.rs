@@ -11,7 +11,7 @@ use crate::run::solved::Solved;
 use crate::run::status::{Status, or_unknown};
 use crate::run::subject::Subject;
 use crate::run::watch::Revising;
-use crate::script::{self, Answer, Host, Outcome, Request, Size};
+use crate::script::{self, Answer, Diagnosis, Host, Outcome, Request, Size};
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::value::Place;
 
@@ -80,8 +80,8 @@ impl Host for Flow<'_> {
         self.helper.measure(instance)
     }
 
-    fn conflict(&mut self, instance: Instance) -> Option<Vec<Place>> {
-        self.helper.conflict(instance)
+    fn diagnose(&mut self, instance: Instance, wanted: Diagnosis) -> Option<Vec<Place>> {
+        self.helper.diagnose(instance, wanted)
     }
 }
 

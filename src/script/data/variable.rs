@@ -119,8 +119,7 @@ impl Variable {
         if indices.is_empty() {
             return Ok(expr(ExprKind::Global(*id), decl.element.clone()));
         }
-        let indices =
-            indices.iter().zip(&types).map(|(index, ty)| constant(index, ty, decl.name_span));
+        let indices = indices.iter().zip(&types).map(|(index, ty)| constant(index, ty, decl.name_span));
         let (indices, array) = (indices.collect(), Type::Array(types, Box::new(decl.element.clone())));
         Ok(expr(ExprKind::Index(Box::new(expr(ExprKind::Global(*id), array)), indices), decl.element.clone()))
     }

@@ -1,5 +1,6 @@
 //! Flow control: the models, solvers and data sources that `main` blocks make, and the steps that every model takes.
 
+mod diagnosis;
 mod model;
 mod solver;
 mod sources;

@@ -7,6 +7,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::diagnosis;
 use super::solver::Solver;
 use super::sources::{Definition, Elements, Entries, Source};
 use super::tuning::Settings;
@@ -17,7 +18,7 @@ use crate::script::fault::{error, forgive};
 use crate::script::object::{Call, Item, Object, no_property, not_settable};
 use crate::script::rows::Edits;
 use crate::script::session::{Block, Env, Session};
-use crate::script::{Result, Size, Solution, text};
+use crate::script::{Diagnosis, Result, Size, Solution, text};
 use crate::source::{Deadline, Diagnostic, closest};
 use crate::value::{Name, Shape};
 
@@ -301,7 +302,8 @@ impl Object for Opl {
             "printSolution" => {
                 self.print(env, self.solver.heading(), |decl| matches!(decl.kind, DeclKind::Variable(_)))
             }
-            "printConflict" => self.solver.conflict(env, &self).map(Item::Text),
+            "printConflict" => diagnosis::print(env, &self, Diagnosis::Conflict).map(Item::Text),
+            "printRelaxation" => diagnosis::print(env, &self, Diagnosis::Repair).map(Item::Text),
             "printExternalData" => self.print(env, String::new(), Decl::is_external),
             "printInternalData" | "printCalculatedData" => self.print(env, String::new(), is_computed),
             "convertAllIntVars" | "unconvertAllIntVars" => {

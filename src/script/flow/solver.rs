@@ -122,6 +122,10 @@ impl Solver {
         model.is_solved()
     }
 
+    pub(super) fn is_infeasible(&self) -> bool {
+        self.outcome.borrow().ending == Ending::Infeasible
+    }
+
     /// The size of the problem that was last generated. No edit of a bound or a coefficient adds a row or a column.
     fn size(&self, env: Env) -> Result<Size> {
         let model = self.model(env)?;
@@ -131,22 +135,6 @@ impl Solver {
         let instance = model.declared()?;
         let size = env.budget.timed(false, || env.link.ask(|host| host.measure(instance)))?;
         Ok(*model.size.get_or_init(|| size))
-    }
-
-    /// `printConflict`: two lines for each constraint of a conflict.
-    pub(super) fn conflict(&self, env: Env, model: &Opl) -> Result<String> {
-        let instance = model.posed()?;
-        let places = match self.outcome.borrow().ending {
-            Ending::Infeasible => env.budget.timed(false, || env.link.ask(|host| Ok(host.conflict(instance))))?,
-            _ => None,
-        };
-        let lines = |place: &crate::value::Place| {
-            let indices: String = place.bindings.iter().map(|(_, value)| format!("[{value}]")).collect();
-            let (file, line) = (env.cx.file(place.span.file), env.cx.line(place.span));
-            let label = place.label.as_deref().unwrap_or("constraint");
-            format!("{label}{indices} at {line} {}\n  is in conflict.\n", file.name())
-        };
-        Ok(places.map_or_else(|| "  No conflicts available.\n".into(), |places| places.iter().map(lines).collect()))
     }
 
     /// The first line of `printSolution`.

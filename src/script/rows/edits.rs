@@ -5,12 +5,12 @@ use std::collections::btree_map::Entry;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::script::constant::{constant, fixed};
 use super::instances::{self, Labelled};
 use super::linear::{Origin, Row};
 use super::relax::relax;
 use crate::opl::typed::{CompareOp, DeclId, Expr, ExprKind, Model, Statement, StatementKind, Type};
 use crate::script::Result;
+use crate::script::constant::{constant, fixed};
 use crate::script::fault::unsupported;
 use crate::script::flow::Opl;
 use crate::source::Span;

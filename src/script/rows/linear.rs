@@ -4,12 +4,12 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::script::constant::constant;
 use crate::instance::{Evaluator, Instance, Sensitivity};
 use crate::opl::typed::{
     Aggregate, BinaryOp, CompareOp, DeclId, DeclKind, Expr, ExprKind, Init, LocalId, Model, Sign, Type,
 };
 use crate::script::Result;
+use crate::script::constant::constant;
 use crate::script::data::Variable;
 use crate::script::fault::unsupported;
 use crate::script::session::Env;

@@ -1,10 +1,10 @@
 //! `convertAllIntVars`: the model with floats for its integer variables, and for all that is computed from them.
 
-use crate::script::constant::constant;
 use crate::opl::typed::{
     Aggregate, BinaryOp, Builtin, DeclKind, Domain, Expr, ExprKind, Init, Model, Statement, StatementKind, Type, Using,
 };
 use crate::script::Result;
+use crate::script::constant::constant;
 use crate::script::fault::unsupported;
 use crate::source::Diagnostic;
 use crate::value::Value;

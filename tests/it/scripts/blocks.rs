@@ -208,3 +208,35 @@ fn verify_sees_what_scripts_have_changed() {
         assert_eq!(folder.json(&["verify", "model.mod", "--solution", "x.json"])["status"], status);
     }
 }
+
+#[test]
+fn a_gap_ends_the_solve_early_unless_the_command_has_one() {
+    // Every solution is within the gap of the bound, and the best takes a search.
+    let model = "int w[r in 1..2][i in 1..12] = 100 + (r * i * i * 37) mod 501; dvar boolean x[1..12];
+        dvar float+ miss[1..2]; execute { cplex.epgap = 0.5 } minimize 100000 + miss[1] + miss[2];
+        subject to { forall(r in 1..2) sum(i in 1..12) w[r][i] * x[i] + miss[r] == 2000; }";
+    let folder = Folder::with(&[("model.mod", model)]);
+    let (early, exact) =
+        (run_in(&folder, &["--engine", "scip"]).1, run_in(&folder, &["--engine", "scip", "--gap", "0"]).1);
+    let [found, bound] = ["objective", "bound"].map(|member| early[member].as_f64().unwrap());
+    assert!(early["status"] == "feasible" && bound < found && found - bound <= 0.5 * found, "{early}");
+    assert_eq!((&exact["status"], &exact["objective"]), (&"optimal".into(), &100_015.into()), "{exact}");
+}
+
+#[test]
+fn a_sheet_is_written_with_what_post_processing_has_made_of_the_solution() {
+    let model = "dvar int x[i in 1..2] in i..9; minimize x[1] + x[2]; subject to {}
+        int tens[1..2]; execute { for (var i = 1; i <= 2; i++) tens[i] = 10 * x[i] }";
+    let book = "SheetConnection book(\"out.xlsx\");";
+    let folder = Folder::with(&[
+        ("model.mod", model),
+        (
+            "write.dat",
+            &format!("{book} x to SheetWrite(book, \"Plan!A1:A2\"); tens to SheetWrite(book, \"Plan!B1:B2\");"),
+        ),
+        ("read.mod", "int cells[1..2][1..2] = ...; execute { write(cells[1], cells[2]) }"),
+        ("read.dat", &format!("{book} cells from SheetRead(book, \"Plan!A1:B2\");")),
+    ]);
+    assert_eq!(run_in(&folder, &["write.dat"]).1["status"], "optimal");
+    assert_eq!(folder.run(&["check", "read.mod", "read.dat", "--static", "--format", "json"]).stderr, " [1 10] [2 20]");
+}

@@ -149,3 +149,10 @@ fn a_model_that_is_only_a_script_has_a_checked_result() {
     let (_, report) = run("tuple T {int a;} int n = 2; main { write(thisOplModel.n) }");
     assert_eq!((&report["status"], &report["checked"]), (&"feasible".into(), &true.into()));
 }
+
+#[test]
+fn a_relaxation_names_the_constraint_to_give_up() {
+    let model = "dvar int x in 0..9; dvar int y in 0..9; subject to { low: x <= 1; near: y <= 1;
+        high: x >= 5 && y >= 5; } main { thisOplModel.generate(); cplex.solve(); write(thisOplModel.printRelaxation()) }";
+    assert_eq!(run(model).0, "high at 2 model.mod\n  must be relaxed.\n");
+}
