@@ -209,7 +209,7 @@ impl Flat {
 
     /// Gives an integer column a 0/1 column for each of its values.
     pub(super) fn spread(&mut self, column: Col) {
-        if self.one_hot.contains_key(&column) || self.column(column).size() <= 2.0 && self.column(column).is_binary() {
+        if self.one_hot.contains_key(&column) || self.column(column).is_binary() {
             return;
         }
         let chosen: Vec<(f64, Col)> =

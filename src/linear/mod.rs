@@ -100,8 +100,8 @@ pub(crate) fn linearise(
 impl Program {
     /// Whether no row and no criterion has a product, and there are no functions.
     pub fn is_linear(&self) -> bool {
-        let sums = self.rows.iter().map(|row| &row.sum).chain(self.criteria.iter().map(|criterion| &criterion.sum));
-        self.functions.is_empty() && { sums }.all(|sum| sum.quadratic.is_empty())
+        let mut sums = self.rows.iter().map(|row| &row.sum).chain(self.criteria.iter().map(|it| &it.sum));
+        self.functions.is_empty() && sums.all(|sum| sum.quadratic.is_empty())
     }
 
     pub fn has_indicators(&self) -> bool {

@@ -204,7 +204,7 @@ impl Checker<'_> {
         let Some(set) = given.next().filter(|_| counts.contains(&count)) else {
             return self.argument_count(ident, expected, count);
         };
-        let set = self.as_set(set);
+        let set = self.with_elements(set);
         let Some(element) = set.ty.element() else { return invalid(span) };
         let mut builtin = builtin;
         let second = given.next().map(|second| {

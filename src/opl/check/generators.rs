@@ -63,7 +63,18 @@ impl Checker<'_> {
             return self.expect(tree, &Type::Range);
         }
         let set = self.expr(tree);
-        self.as_set(set)
+        self.with_elements(set)
+    }
+
+    /// A set whose elements are read. Those of `{}` have no type, and one that fits everything would let any use of
+    /// them pass, so they are ints.
+    pub(super) fn with_elements(&mut self, set: Expr) -> Expr {
+        match self.as_set(set) {
+            set if matches!(set.ty.element(), Some(Type::Unknown)) && self.errors.is_empty() => {
+                Expr { ty: Type::Set(Box::new(Type::Int)), ..set }
+            }
+            set => set,
+        }
     }
 
     /// Checks the dimensions of a declaration, and leaves the names of their indices in scope.

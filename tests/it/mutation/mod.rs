@@ -279,3 +279,14 @@ fn predicates() {
         check(CheckMode::Prove(argument(folder)), input(folder))
     });
 }
+
+#[test]
+fn the_elements_of_a_bare_empty_set_have_a_type() {
+    let constraints = ["x >= union(z in {}) z", "card(prod(z in {}) z) == x", "x >= card(first({}))"];
+    for constraint in constraints {
+        let report = crate::support::solve(&format!("dvar int x; subject to {{ {constraint}; }}"), &[]);
+        assert!(report["errors"][0]["code"].as_str().unwrap().starts_with("type::"), "{constraint}: {report}");
+    }
+    let report = crate::support::solve("dvar int x; minimize x; subject to { x >= 2 + sum(z in {}) z; }", &[]);
+    assert_eq!(report["objective"], 2);
+}
