@@ -6,10 +6,10 @@ use super::answer::Answer;
 use super::args::Format;
 use super::present::Presenter;
 use super::progress::Meter;
-use super::questions::Asks;
+use super::questions::{Asks, Provisional};
 use super::streams::{to_stderr, to_stdout};
 use super::supervision::{Link, Silence, supervise};
-use crate::run::{self, Loaded, Observer, Progress, Solved, Subject};
+use crate::run::{self, Checked, Loaded, Observer, Progress, Solved, Subject};
 use crate::source::{Context, Deadline, on_deep_stack};
 
 /// `began` is when the process did, which is where the time limit counts from.
@@ -44,7 +44,7 @@ fn work(command: &impl Asks, presenter: &Presenter, began: Instant, link: Option
     let terminal = Terminal { command, presenter, cx: &cx, link, meter: Meter::start(began, command.runs_engines()) };
     let answer = on_deep_stack(|| {
         let result = Loaded::read(&cx, &input).and_then(|loaded| {
-            presenter.background().files.clone_from(&loaded.files);
+            presenter.for_page(|page| (page.files, page.written) = (loaded.files.clone(), loaded.paragraphs()));
             command.run(&cx, &loaded, &terminal)
         });
         Ok(command.present(presenter, &cx, &run::or_unknown(result)?))
@@ -65,6 +65,7 @@ struct Terminal<'a, C> {
 impl<C: Asks> Observer for Terminal<'_, C> {
     fn print(&self, text: &str) {
         self.meter.make_way(text);
+        self.presenter.for_page(|page| page.print(text));
         match (self.presenter.format, self.link) {
             (Format::Text, Some(link)) => link.print(text),
             // If this fails, so will the writing of the answer, which reports it.
@@ -75,9 +76,8 @@ impl<C: Asks> Observer for Terminal<'_, C> {
     }
 
     fn prepared(&self, subject: &Subject) {
-        if self.presenter.page.is_some() {
-            self.presenter.background().predicates = subject.predicates(self.cx);
-        }
+        self.presenter
+            .for_page(|page| (page.derived, page.resources) = (subject.predicates(self.cx), subject.resources()));
     }
 
     fn progress(&self, progress: Progress) {
@@ -93,10 +93,20 @@ impl<C: Asks> Observer for Terminal<'_, C> {
     }
 
     fn provisional(&self, solved: &Solved) {
+        self.fall_back_on(Provisional::Solved(solved));
+    }
+
+    fn provisional_check(&self, checked: &Checked) {
+        self.fall_back_on(Provisional::Checked(checked));
+    }
+}
+
+impl<C: Asks> Terminal<'_, C> {
+    fn fall_back_on(&self, so_far: Provisional) {
         if let Some(link) = self.link
-            && let Some(answer) = self.command.provisional(self.presenter, self.cx, solved)
+            && let Some(result) = C::own(so_far)
         {
-            link.fall_back_on(answer);
+            link.fall_back_on(self.command.present(self.presenter, self.cx, result));
         }
     }
 }

@@ -14,13 +14,15 @@ const INPUTS: [&str; 8] = ["mod", "dat", "json", "tex", "csv", "xlsx", "xls", "s
 pub(super) struct Presenter {
     pub format: Format,
     /// Where the web page goes, if one is wanted.
-    pub page: Option<PathBuf>,
+    page: Option<PathBuf>,
     background: Mutex<Background>,
 }
 
 impl Presenter {
     pub fn new(format: Format, page: Option<PathBuf>) -> Presenter {
-        Presenter { format, page, background: Mutex::default() }
+        let presenter = Presenter { format, page, background: Mutex::default() };
+        presenter.for_page(|page| page.command = command_line());
+        presenter
     }
 
     /// Fails before a long run if its page could not be written after it, or if the page's name looks like a slip,
@@ -34,8 +36,14 @@ impl Presenter {
         check_writable(page)
     }
 
-    /// What the page shows beside the result, which grows as the run goes on.
-    pub fn background(&self) -> MutexGuard<'_, Background> {
+    /// Adds to what the page shows beside the result, if a page is wanted.
+    pub fn for_page(&self, add: impl FnOnce(&mut Background)) {
+        if self.page.is_some() {
+            add(&mut self.background());
+        }
+    }
+
+    fn background(&self) -> MutexGuard<'_, Background> {
         self.background.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -56,4 +64,13 @@ impl Presenter {
         let object = (self.format == Format::Json).then(|| format!("{:#}\n", report::error_json(cx, errors)));
         Answer { stdout: object.unwrap_or_default(), ..Answer::failure(cx, errors) }
     }
+}
+
+/// The command of this process, as one would type it into a shell.
+fn command_line() -> String {
+    let is_plain =
+        |word: &str| !word.is_empty() && word.chars().all(|it| it.is_alphanumeric() || "-_./=+,:".contains(it));
+    let quoted = |word: String| if is_plain(&word) { word } else { format!("'{}'", word.replace('\'', "'\\''")) };
+    let words = std::env::args_os().skip(1).map(|word| quoted(word.to_string_lossy().into_owned()));
+    words.fold("oplz".to_owned(), |line, word| line + " " + &word)
 }

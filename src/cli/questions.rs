@@ -24,10 +24,16 @@ pub(super) trait Asks: Sync {
         presenter.answer(cx, result)
     }
 
-    /// The answer for a solve that is still running, if this command reports solves.
-    fn provisional(&self, _presenter: &Presenter, _cx: &Context, _solved: &Solved) -> Option<Answer> {
+    /// The result, if it is of the kind that this command reports.
+    fn own(_so_far: Provisional<'_>) -> Option<&Self::Result> {
         None
     }
+}
+
+/// The result of a command that is still running.
+pub(super) enum Provisional<'a> {
+    Solved(&'a Solved),
+    Checked(&'a Checked),
 }
 
 impl Asks for Solve {
@@ -61,8 +67,8 @@ impl Asks for Solve {
         answer
     }
 
-    fn provisional(&self, presenter: &Presenter, cx: &Context, solved: &Solved) -> Option<Answer> {
-        Some(self.present(presenter, cx, solved))
+    fn own(so_far: Provisional<'_>) -> Option<&Solved> {
+        if let Provisional::Solved(solved) = so_far { Some(solved) } else { None }
     }
 }
 
@@ -92,6 +98,10 @@ impl Asks for Check {
             answer.exit = 1;
         }
         answer
+    }
+
+    fn own(so_far: Provisional<'_>) -> Option<&Checked> {
+        if let Provisional::Checked(checked) = so_far { Some(checked) } else { None }
     }
 }
 

@@ -28,7 +28,13 @@ impl Report for Checked {
         marks.extend(self.conflict.iter().flat_map(conflict::marks));
         marks.extend(self.findings.iter().map(finding_mark));
         let summary = above_values(cx, self) + &below_values(cx, self);
-        Page { summary, solution: shown(self).map(|assignment| (&self.layout, assignment)), marks, history: &[] }
+        let solution = shown(self).map(|assignment| (&self.layout, assignment));
+        let about_values = match (&self.counterexample, &self.repair) {
+            (Some(_), _) => "These values are the counterexample.",
+            (None, Some(_)) => "These values meet all the constraints but those that are given up.",
+            (None, None) => "These values show that there is a solution. They are not optimised.",
+        };
+        Page { summary, solution, about_values: Some(about_values.to_owned()), marks, history: Vec::new() }
     }
 
     fn members(&self, cx: &Context) -> Object {

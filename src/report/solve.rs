@@ -30,11 +30,13 @@ impl Report for Solved {
     }
 
     fn page(&self, cx: &Context) -> Page<'_> {
+        let solutions = self.solutions();
         Page {
             summary: heading(self) + checked(self).trim_start() + &remarks(cx, self),
-            solution: self.best.as_ref().map(|best| (&self.layout, best.assignment())),
+            solution: solutions.first().map(|first| (&self.layout, first.assignment())),
+            about_values: (solutions.len() > 1).then(|| format!("This is solution 1 of {}.", solutions.len())),
             marks: self.conflict.as_ref().map_or_else(|| violations::marks(&self.violations), conflict::marks),
-            history: &self.history,
+            history: self.history.iter().copied().chain(self.history.last().map(|_| self.progress())).collect(),
         }
     }
 

@@ -33,7 +33,9 @@ impl Report for Verification {
 
     fn page(&self, cx: &Context) -> Page<'_> {
         let solution = self.assignment.as_ref().map(|assignment| (&self.layout, assignment));
-        Page { summary: self.details(cx), solution, marks: violations::marks(&self.violations), history: &[] }
+        let about_values = (self.count > 1).then(|| format!("This is solution {} of {}.", self.number, self.count));
+        let marks = violations::marks(&self.violations);
+        Page { summary: self.details(cx), solution, about_values, marks, history: Vec::new() }
     }
 
     fn members(&self, cx: &Context) -> Object {

@@ -1,5 +1,6 @@
 //! Why a solve has found no solution, if a moment is enough to tell. `check` takes as long as it needs.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::engines::Posed;
@@ -16,23 +17,39 @@ use crate::{ground, lower};
 
 const MOMENT: Duration = Duration::from_millis(600);
 
-/// A minimal conflict of a problem that was just solved. `fixed` are the values that it holds for `--fix`.
-///
-/// The form for the engines lets one constraint lean on another, so the subject has to be read again.
-pub(super) fn of_posed(cx: &Context, subject: &Subject, posed: Posed, fixed: Option<&Given>) -> Option<Explanation> {
-    if posed.grounding > MOMENT {
-        return None;
+/// A problem that has no solution, kept until it is known whether anyone will read why.
+pub(super) struct Infeasible {
+    subject: Kept,
+    /// The values that it holds for `--fix`.
+    fixed: Option<Given>,
+}
+
+enum Kept {
+    Model(Instance),
+    Schema(Arc<Checker>, Box<Problem>),
+}
+
+impl Infeasible {
+    /// `None` if the problem is too large to be read again in a moment.
+    pub fn keep(subject: &Subject, posed: Posed, fixed: Option<Given>) -> Option<Infeasible> {
+        let subject = match subject {
+            _ if posed.grounding > MOMENT / 2 => return None,
+            Subject::Model(instance) => Kept::Model(instance.clone()),
+            Subject::Schema(checker) => Kept::Schema(checker.clone(), Box::new(posed.problem)),
+        };
+        Some(Infeasible { subject, fixed })
     }
-    match subject {
-        Subject::Model(instance) => {
-            drop(posed);
-            of_model(cx, instance, fixed)
-        }
-        Subject::Schema(checker) => {
-            let cx = for_a_moment(cx);
-            match plain(&cx, checker, &posed.problem) {
-                Some((plain, _)) => minimal_conflict(&cx, plain, Domains::Fixed, fixed),
-                None => minimal_conflict(&cx, posed.problem, Domains::Fixed, None),
+
+    /// A minimal conflict. The form for the engines lets one constraint lean on another, so the subject is read again.
+    pub fn cause(self, cx: &Context) -> Option<Explanation> {
+        match self.subject {
+            Kept::Model(instance) => of_model(cx, &instance, self.fixed.as_ref()),
+            Kept::Schema(checker, lowered) => {
+                let cx = for_a_moment(cx);
+                match plain(&cx, &checker, &lowered) {
+                    Some((plain, _)) => minimal_conflict(&cx, plain, Domains::Fixed, self.fixed.as_ref()),
+                    None => minimal_conflict(&cx, *lowered, Domains::Fixed, None),
+                }
             }
         }
     }

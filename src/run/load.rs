@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::input::Input;
 use super::slips::{self, usage};
 use crate::instance::{DataSources, Project};
-use crate::opl::typed::{self, Data, Decl, DeclKind, Init};
-use crate::source::{Context, Diagnostic, Diagnostics, FileId, SourceFile, has_extension, rival_spellings};
+use crate::opl::typed::{self, Decl};
+use crate::source::{Context, Diagnostic, Diagnostics, FileId, SourceFile, Span, has_extension, rival_spellings};
+use crate::z::print::{Labels, Markup, Printer};
 use crate::{opl, z};
 
 /// A model or a specification that has passed its type checker.
@@ -56,10 +57,19 @@ impl Loaded {
         !self.needs_data() || !self.data.files.is_empty() || !self.data.overrides.is_empty()
     }
 
+    /// The paragraphs of the Z specifications among the files, in Unicode, each with the text that it comes from.
+    pub fn paragraphs(&self) -> Vec<(Span, String)> {
+        let paragraphs = [Some(&self.model), self.spec.as_ref()].into_iter().flat_map(|text| match text {
+            Some(Text::Z(specification)) => &specification.paragraphs[..],
+            _ => &[],
+        });
+        let mut printer = Printer::new(Markup::Unicode, Labels::Hidden, []);
+        paragraphs.map(|it| (it.span, printer.paragraph(&it.kind, &mut |_| Vec::new()))).collect()
+    }
+
     fn needs_data(&self) -> bool {
-        let is_external = |decl: &Decl| matches!(decl.kind, DeclKind::Data(Data { init: Init::External, .. }));
         match &self.model {
-            Text::Opl(model) => model.decls.iter().any(is_external),
+            Text::Opl(model) => model.decls.iter().any(Decl::is_external),
             Text::Z(_) => true,
         }
     }

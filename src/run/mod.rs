@@ -6,6 +6,7 @@
 
 mod cause;
 mod check;
+mod checked;
 mod emit;
 mod engines;
 mod goal;
@@ -15,6 +16,7 @@ mod load;
 mod options;
 mod pin;
 mod prepare;
+mod resources;
 mod slips;
 mod solve;
 mod solved;
@@ -26,11 +28,13 @@ mod verdicts;
 mod verify;
 mod watch;
 
-pub(crate) use check::{Checked, Repaired, check};
+pub(crate) use check::check;
+pub(crate) use checked::{Checked, Repaired};
 pub(crate) use emit::emit;
 pub use input::Input;
 pub(crate) use load::Loaded;
 pub use options::{CheckMode, CheckOptions, EmitOptions, Engine, Goal, Listing, SolveOptions, Target, VerifyOptions};
+pub(crate) use resources::Resource;
 pub(crate) use solve::solve;
 pub(crate) use solved::{Progress, Solved};
 pub use status::Status;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::resources::{self, Resource};
 use crate::instance::Instance;
 use crate::ir::Problem;
 use crate::source::{Context, Diagnostics, Span};
@@ -40,6 +41,12 @@ impl Subject {
         let Subject::Model(instance) = self else { return Vec::new() };
         let predicates = z::derive::predicates(cx, instance).unwrap_or_default();
         predicates.into_iter().map(|predicate| (predicate.span, predicate.text)).collect()
+    }
+
+    /// The rows of its Gantt chart. If they cannot be told there are none, and [`Subject::ground`] says why.
+    pub fn resources(&self) -> Vec<Resource> {
+        let Subject::Model(instance) = self else { return Vec::new() };
+        resources::of(instance).unwrap_or_default()
     }
 
     /// Whether the objective's value is a list.

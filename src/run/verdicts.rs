@@ -1,8 +1,8 @@
 //! Asks the Z evaluator about an assignment, and says what its answer means.
 
 use super::solved::criteria;
-use crate::source::{Context, Diagnostic};
-use crate::value::{Assignment, Value};
+use crate::source::{Context, Diagnostic, Span};
+use crate::value::{Assignment, Place, Value};
 use crate::z::{self, By, Checker, Verdict, Verified, Violation};
 
 /// An assignment that an engine takes for a solution of the checker's own problem.
@@ -49,4 +49,16 @@ pub(super) fn against_specification(
     let claim = z::Claim { criteria: criteria(objective), within: if has_floats { options.tolerance.0 } else { 0.0 } };
     let found = violations(cx, specification, assignment, &z::Options { claim: Some(claim), ..options.clone() })?;
     Ok(found.into_iter().map(|violation| Violation { by: By::Specification, ..violation }).collect())
+}
+
+/// Whether the grounder and the evaluator mean one instance of one constraint. Each may name only a part of its text,
+/// and only some of its iterators.
+pub(super) fn is_same_instance(ground: &Place, evaluated: &Place) -> bool {
+    let is_bound = |name| evaluated.bindings.iter().any(|(other, _)| other == name);
+    overlap(ground.span, evaluated.span)
+        && ground.bindings.iter().all(|binding| !is_bound(&binding.0) || evaluated.bindings.contains(binding))
+}
+
+fn overlap(a: Span, b: Span) -> bool {
+    a.file == b.file && a.start < b.end && b.start < a.end
 }

@@ -1,5 +1,6 @@
 //! How a caller follows a command while it runs.
 
+use super::checked::Checked;
 use super::solved::{Progress, Solved};
 use super::subject::Subject;
 
@@ -26,6 +27,9 @@ pub(crate) trait Observer: Sync {
 
     /// The checked result to give if the run is cut off from here on.
     fn provisional(&self, _solved: &Solved) {}
+
+    /// The same for `check`.
+    fn provisional_check(&self, _checked: &Checked) {}
 }
 
 impl Observer for () {}

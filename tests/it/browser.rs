@@ -58,7 +58,7 @@ fn a_spectrum_shows_every_transmitter_and_shades_its_table() {
     let files = ["model.mod", "cells25.dat"].map(|file| project(&format!("specs/frequency/{file}")));
     let Some(seen) = look(&Folder::with(&[]), &["solve", &files[0], &files[1]]) else { return };
     assert_eq!((&seen["ticks"], &seen["shaded"]), (&148.into(), &148.into()));
-    assert!(list(&seen, "headings").contains(&"The predicates, in Z".into()), "{seen}");
+    assert!(list(&seen, "headings").contains(&"The model's predicates, in Z".into()), "{seen}");
 }
 
 #[test]
@@ -78,5 +78,5 @@ fn markup_in_a_model_is_shown_as_text() {
     let folder = Folder::with(&[("m.mod", &model), ("s.dat", "x = [5];")]);
     let Some(seen) = look(&folder, &["verify", "m.mod", "--solution", "s.dat"]) else { return };
     assert_eq!(seen["status"], "invalid");
-    assert!(list(&seen, "labels").contains(&name.into()), "{seen}");
+    assert!(list(&seen, "labels").contains(&format!("\"{name}\"").into()), "{seen}");
 }

@@ -9,10 +9,12 @@ fn page(folder: &Folder, arguments: &[&str]) -> String {
 }
 
 #[test]
-fn a_schedule_has_a_bar_for_each_interval() {
+fn a_schedule_has_a_bar_for_each_interval_by_machine_and_by_job() {
     let html =
         page(&Folder::with(&[]), &["solve", &project("specs/jobshop/model.mod"), &project("specs/jobshop/data.dat")]);
-    assert_eq!(html.matches("<rect ").count(), 12);
+    let (by_machine, by_job) = html.split_once("By resource").unwrap().1.split_once("<h3>By variable").unwrap();
+    assert_eq!([by_machine, by_job].map(|chart| chart.matches("<rect class=\"bar\"").count()), [12, 12]);
+    assert!(by_machine.contains(">oneAtATime, m = 3<") && by_job.contains(">task 4<"), "{html}");
     assert!(html.contains("class=\"status yes\">optimal") && html.contains("class=\"best\"") && html.contains('∀'));
 }
 

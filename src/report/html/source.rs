@@ -1,49 +1,57 @@
 //! A file's text, with its marks and their notes.
 
-use super::{Mark, escape};
-use crate::source::SourceFile;
+use super::markup::{caption, escape};
+use super::page::Mark;
+use crate::source::{SourceFile, Span};
 
-/// Of a longer file, only the lines near marks are shown.
+/// Of a longer file, only the lines at marks are shown, or its start if it has none.
 const MOST_LINES: usize = 1500;
 const LONGEST_LINE: usize = 600;
 const NOTES_ON_A_LINE: usize = 8;
 
+/// The marks of one span.
+type Group<'a> = &'a [&'a Mark];
+
 pub(super) fn listing(file: &SourceFile, marks: &[Mark]) -> String {
     let mut marks: Vec<&Mark> = marks.iter().filter(|mark| mark.span.file == file.id).collect();
     marks.sort_by_key(|mark| mark.span);
-    let groups: Vec<&[&Mark]> = marks.chunk_by(|a, b| a.span == b.span).collect();
-    let lines = file.text.lines().count();
-    let mut html = String::from("<table class=\"source\">\n");
-    for number in 1..=lines {
+    let mut ahead = marks.chunk_by(|a, b| a.span == b.span).peekable();
+    let lines = file.text.trim_end().lines().count();
+    let (mut html, mut open) = (String::from("<table class=\"source\">\n"), Vec::<Group>::new());
+    for number in 1..=if marks.is_empty() { lines.min(MOST_LINES) } else { lines } {
         let line = file.line_span(number);
-        let on_line: Vec<&[&Mark]> =
-            groups.iter().copied().filter(|it| it[0].span.start <= line.end && it[0].span.end > line.start).collect();
-        if lines > MOST_LINES && on_line.is_empty() {
-            continue;
+        open.extend(std::iter::from_fn(|| ahead.next_if(|group| group[0].span.start <= line.end)));
+        if lines <= MOST_LINES || marks.is_empty() || !open.is_empty() {
+            html += &format!("<tr><th>{number}</th><td>{}</td></tr>\n", marked(file.slice(line), line, &open));
         }
-        let text = file.slice(line);
-        let text = text.char_indices().nth(LONGEST_LINE).map_or(text, |(end, _)| &text[..end]);
-        let offset = |at: u32| (at.saturating_sub(line.start) as usize).min(text.len());
-        let start = on_line.iter().map(|it| offset(it[0].span.start)).min().unwrap_or(0);
-        let end = on_line.iter().map(|it| offset(it[0].span.end)).max().unwrap_or(0);
-        let [before, marked, after] =
-            [text.get(..start), text.get(start..end), text.get(end..)].map(|part| escape(part.unwrap_or_default()));
-        let severe = if on_line.iter().copied().flatten().any(|mark| mark.severe) { " class=\"severe\"" } else { "" };
-        let marked = if marked.is_empty() { String::new() } else { format!("<mark{severe}>{marked}</mark>") };
-        html += &format!("<tr><th>{number}</th><td>{before}{marked}{after}</td></tr>\n");
-        for group in on_line.into_iter().filter(|it| it[0].span.end <= line.end + 1) {
-            html += &notes(group);
-        }
+        html.extend(open.extract_if(.., |group| group[0].span.end <= line.end + 1).map(notes));
     }
     html += "</table>\n";
-    if lines > MOST_LINES {
-        html + "<p class=\"more\">The file is long, so only marked lines are shown.</p>\n"
-    } else {
-        html
+    match (lines > MOST_LINES, marks.is_empty()) {
+        (false, _) => html,
+        (true, true) => html + &caption("The file is long, so only its start is shown."),
+        (true, false) => html + &caption("The file is long, so only marked lines are shown."),
     }
 }
 
-fn notes(marks: &[&Mark]) -> String {
+/// A line's text, in which what lies under these marks stands out.
+fn marked(whole: &str, line: Span, groups: &[Group]) -> String {
+    let text = whole.char_indices().nth(LONGEST_LINE).map_or(whole, |(end, _)| &whole[..end]);
+    let offset = |at: u32| (at.saturating_sub(line.start) as usize).min(text.len());
+    let (mut html, mut done) = (String::new(), 0);
+    for group in groups {
+        let indent = text.len() - text.trim_start().len();
+        let (start, end) = (offset(group[0].span.start).max(done).max(indent), offset(group[0].span.end));
+        if text.get(start..end).is_some_and(|part| !part.is_empty()) {
+            let class = if group.iter().any(|mark| mark.severe) { " class=\"severe\"" } else { "" };
+            html += &format!("{}<mark{class}>{}</mark>", escape(&text[done..start]), escape(&text[start..end]));
+            done = end;
+        }
+    }
+    html + &escape(&text[done..]) + if text.len() < whole.len() { " …" } else { "" }
+}
+
+fn notes(marks: Group) -> String {
     let mut lines: Vec<String> = marks.iter().take(NOTES_ON_A_LINE).map(|mark| mark.note.clone()).collect();
     if marks.len() > NOTES_ON_A_LINE {
         lines.push(format!("and {} more", marks.len() - NOTES_ON_A_LINE));

@@ -1,7 +1,7 @@
 //! `check --spec`: a model against a Z specification, or against another model.
 
-use super::inquiry::{Inquiry, portion};
-use crate::check::{self, Comparison, Difference, Theory, Undecided, share};
+use super::inquiry::Inquiry;
+use crate::check::{self, Comparison, Difference, Theory, Undecided, portion, share};
 use crate::instance::Instance;
 use crate::ir::{Objective, Problem};
 use crate::run::status::Status;

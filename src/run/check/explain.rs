@@ -2,19 +2,19 @@
 
 use std::time::Duration;
 
-use super::checked::Repaired;
-use super::inquiry::{Analytic, Inquiry, portion};
-use crate::check::{self, Group, share};
-use crate::run::verdicts;
+use super::inquiry::{Analytic, Inquiry};
+use crate::check::{self, Group, portion, share};
+use crate::run::checked::Repaired;
+use crate::run::verdicts::{self, is_same_instance};
+use crate::run::watch::Observer;
 use crate::source::Diagnostics;
-use crate::value::Place;
 use crate::z::{self, Fault, Violation};
 
 /// Without a time limit, the narrowing of a conflict and the search for a repair get this long together.
 const FOR_EXPLAINING: Duration = Duration::from_secs(60);
 
 /// Finds a conflict of an inconsistent problem, and if asked a repair.
-pub(super) fn explain(inquiry: &mut Inquiry, repairing: bool) -> Result<(), Diagnostics> {
+pub(super) fn explain(inquiry: &mut Inquiry, repairing: bool, observer: &dyn Observer) -> Result<(), Diagnostics> {
     let Analytic { mut prover, domains, relied } = inquiry.analytic();
     let deadline = inquiry.allowance(FOR_EXPLAINING);
     let narrowing = if repairing { share(&deadline, 3) } else { portion(&deadline, 0.9) };
@@ -24,6 +24,7 @@ pub(super) fn explain(inquiry: &mut Inquiry, repairing: bool) -> Result<(), Diag
     conflict.minimal &= is_exact;
     prover.problem.constraints.extend(relied);
     inquiry.checked.conflict = Some(check::explain(&prover.problem, &conflict));
+    observer.provisional_check(&inquiry.checked);
     if repairing && let Some(repair) = check::repair(&prover, &conflict, &deadline)? {
         let repaired = Repaired {
             given_up: Group::all(&prover.problem, &repair.given_up),
@@ -50,13 +51,4 @@ fn confirm(inquiry: &Inquiry, repaired: &Repaired) -> Result<Vec<Violation>, Dia
         Some(stray) => Err(verdicts::engine_at_fault(stray).into()),
         None => Ok(violations),
     }
-}
-
-/// Whether the grounder and the evaluator mean one instance of one constraint. Each may name only a part of its text,
-/// and only some of its iterators.
-fn is_same_instance(ground: &Place, evaluated: &Place) -> bool {
-    let (ours, theirs) = (ground.span, evaluated.span);
-    let overlap = ours.file == theirs.file && ours.start < theirs.end && theirs.start < ours.end;
-    let is_bound = |name| evaluated.bindings.iter().any(|(other, _)| other == name);
-    overlap && ground.bindings.iter().all(|binding| !is_bound(&binding.0) || evaluated.bindings.contains(binding))
 }

@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::checked::Checked;
-use crate::check::{Answer, Domains, Prover};
+use crate::check::{Answer, Domains, Prover, portion};
 use crate::ir::{Constraint, Point, Problem};
 use crate::run::cause::plain;
+use crate::run::checked::Checked;
 use crate::run::status::Status;
 use crate::run::subject::Subject;
 use crate::run::verdicts;
@@ -83,9 +83,4 @@ pub(super) struct Analytic {
     pub domains: Domains,
     /// The bounds beyond which some constraint is left open.
     pub relied: Vec<Constraint>,
-}
-
-/// A deadline after this fraction of the time that is left.
-pub(super) fn portion(deadline: &Deadline, fraction: f64) -> Deadline {
-    deadline.within(deadline.remaining().map(|left| left.mul_f64(fraction)))
 }

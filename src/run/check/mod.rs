@@ -1,15 +1,13 @@
 //! `check`: puts the questions of [`crate::check`], and has the evaluator confirm every point in the answers.
 
 mod agree;
-mod checked;
 mod explain;
 mod inquiry;
 mod prove;
 
 use std::time::Duration;
 
-pub(crate) use checked::{Checked, Repaired};
-
+use super::checked::Checked;
 use super::load::Loaded;
 use super::options::{CheckMode, CheckOptions};
 use super::slips::usage;
@@ -75,8 +73,10 @@ fn fully(cx: &Context, loaded: &Loaded, repairing: bool, observer: &dyn Observer
     if let Some(counterpart) = &counterpart {
         agree::agree(&mut inquiry, counterpart)?;
     }
+    // The status is settled, and an engine that fails in what follows must not take it along.
+    observer.provisional_check(&inquiry.checked);
     if inquiry.checked.status == Status::Inconsistent {
-        explain::explain(&mut inquiry, repairing)?;
+        explain::explain(&mut inquiry, repairing, observer)?;
     }
     if !repairing {
         inquiry.checked.findings = unused;

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::checked::Checked;
 use super::inquiry::Inquiry;
 use crate::check::{self, Answer, Entailment};
 use crate::ir::{Point, Problem, TermId};
 use crate::opl::typed::Statement;
+use crate::run::checked::Checked;
 use crate::run::load::{Loaded, Text};
 use crate::run::prepare::{self, IfFitting};
 use crate::run::status::Status;
@@ -40,6 +40,7 @@ pub(super) fn prove(
     match check::entails(&mut inquiry.prover, &premises, &goals, &domains, &inquiry.deadline)? {
         Entailment::Holds => {
             inquiry.checked.status = Status::Proved;
+            observer.provisional_check(&inquiry.checked);
             warn_if_vacuous(&inquiry)?;
         }
         Entailment::Fails(point) => claim.refute(&mut inquiry, &point)?,

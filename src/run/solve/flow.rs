@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::job::{Job, has_sequel};
+use super::job::{Attempt, Job, has_sequel};
 use crate::instance::{DataSources, Instance};
 use crate::opl::typed::{DeclKind, Model};
 use crate::run::host::{self, Helper};
@@ -23,7 +23,7 @@ pub(super) fn solve(job: &Job, model: &Arc<Model>) -> Result<Solved, Diagnostics
     let mut flow = Flow { job, helper, in_main: main.is_some(), latest: None };
     let Some(main) = main else {
         has_finished(script::solve(job.cx, model, &job.loaded.data, &mut flow))?;
-        return Ok(flow.latest.unwrap_or_default());
+        return Ok(job.explain(flow.latest.unwrap_or_default()));
     };
     let finished = has_finished(script::main(job.cx, model, &job.loaded.data, &mut flow))?;
     let solved = flow.result_of_main(model, main.span, finished)?;
@@ -56,7 +56,7 @@ struct Flow<'a> {
     helper: Helper<'a>,
     in_main: bool,
     /// The latest result of the top model.
-    latest: Option<Solved>,
+    latest: Option<Attempt>,
 }
 
 impl Host for Flow<'_> {
@@ -89,18 +89,18 @@ impl Flow<'_> {
     fn solve_top(&mut self, subject: &Subject, options: &SolveOptions) -> Result<Outcome, Diagnostics> {
         let cautious = Revising { observer: self.job.observer, revise: |solved| Some(tentative(solved)) };
         let job = Job { options, observer: if self.in_main { &cautious } else { self.job.observer }, ..*self.job };
-        let mut solved = job.solve(subject)?;
-        let outcome = host::outcome(&solved);
+        let mut attempt = job.attempt(subject)?;
+        let outcome = host::outcome(&attempt.solved);
         if options.listing != self.job.options.listing {
-            solved.listed = None;
+            attempt.solved.listed = None;
             // A script's listing is solved anew for each batch, and one that finds nothing in time undoes no other.
-            solved = self.latest.take().filter(|_| solved.status == Status::Unknown).unwrap_or(solved);
+            attempt = self.latest.take().filter(|_| attempt.solved.status == Status::Unknown).unwrap_or(attempt);
         }
         // What comes after the solve may be cut off, and must not take the solution with it.
         if has_sequel(subject) && job.observer.wants_provisional() {
-            job.observer.provisional(&solved);
+            job.observer.provisional(&attempt.solved);
         }
-        if self.latest.insert(solved).status == Status::Different {
+        if self.latest.insert(attempt).solved.status == Status::Different {
             return Err(Diagnostic::error("stopped::different", "the model and its specification differ").into());
         }
         Ok(outcome)
@@ -111,7 +111,8 @@ impl Flow<'_> {
         let warning = |message| Diagnostic::warning("script::not_solved", message).at(main);
         let is_frame = !model.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Variable(_)));
         match (self.latest, self.helper.latest) {
-            (Some(solved), _) => Ok(solved),
+            (Some(attempt), _) if finished => Ok(self.job.explain(attempt)),
+            (Some(attempt), _) => Ok(attempt.solved),
             (None, Some(solved)) if is_frame => {
                 self.job.cx.warn(warning("the result is that of the last model that `main` has solved"));
                 Ok(solved)

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crate::run::cause;
+use crate::run::cause::Infeasible;
 use crate::run::engines::Posed;
 use crate::run::load::Loaded;
 use crate::run::options::{Goal, SolveOptions};
@@ -25,15 +25,40 @@ pub(super) struct Job<'a> {
     pub observer: &'a dyn Observer,
 }
 
+/// The result of a solve, before it is explained. A `main` block may solve again and again, and only its last result
+/// is worth that.
+#[derive(Default)]
+pub(super) struct Attempt {
+    pub solved: Solved,
+    infeasible: Option<Infeasible>,
+}
+
+impl From<Solved> for Attempt {
+    fn from(solved: Solved) -> Attempt {
+        Attempt { solved, infeasible: None }
+    }
+}
+
 impl Job<'_> {
     pub fn solve(&self, subject: &Subject) -> Result<Solved, Diagnostics> {
+        Ok(self.explain(self.attempt(subject)?))
+    }
+
+    /// Adds the conflict of an infeasible problem.
+    pub fn explain(&self, attempt: Attempt) -> Solved {
+        let Some(infeasible) = attempt.infeasible else { return attempt.solved };
+        self.observer.provisional(&attempt.solved);
+        Solved { conflict: infeasible.cause(self.cx), ..attempt.solved }
+    }
+
+    pub fn attempt(&self, subject: &Subject) -> Result<Attempt, Diagnostics> {
         let Job { cx, options, .. } = *self;
         self.observer.prepared(subject);
         let mut posed = Posed::new(cx, subject)?;
         posed.with_sensitivity = self.observer.wants_sensitivity() || has_sequel(subject);
         let specification = match subject.specification(cx, self.loaded)? {
             Ok(specification) => specification,
-            Err(violations) => return Ok(Solved { status: Status::Different, violations, ..Solved::default() }),
+            Err(violations) => return Ok(Solved { status: Status::Different, violations, ..Solved::default() }.into()),
         };
         if let Some(path) = &options.start {
             posed.start = pin::known(&mut posed.problem, &pin::read(cx, path, posed.checker.layout())?);
@@ -43,15 +68,12 @@ impl Job<'_> {
             pin::hold(&mut posed.problem, given, 0.0);
         }
 
-        let mut solved = match &specification {
+        let solved = match &specification {
             Some(specification) => self.solve_against(&posed, specification)?,
             None => posed.solve(options, self.observer)?,
         };
-        if solved.status == Status::Infeasible {
-            self.observer.provisional(&solved);
-            solved.conflict = cause::of_posed(cx, subject, posed, fixed.as_ref());
-        }
-        Ok(solved)
+        let infeasible = (solved.status == Status::Infeasible).then(|| Infeasible::keep(subject, posed, fixed));
+        Ok(Attempt { solved, infeasible: infeasible.flatten() })
     }
 
     /// Holds each solution, provisional ones too, against a written specification.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::judge::{Judge, Verification};
 use crate::ir::{Constraint, Problem, VarId};
@@ -11,6 +11,7 @@ use crate::run::options::SolveOptions;
 use crate::run::pin;
 use crate::run::solved::Solved;
 use crate::run::status::Status;
+use crate::run::verdicts::is_same_instance;
 use crate::solution::{Absent, Given};
 use crate::source::{Context, Diagnostic, Diagnostics};
 use crate::value::Place;
@@ -88,14 +89,16 @@ fn reasons(judge: &Judge, mut given: Given) -> Result<Vec<Violation>, Diagnostic
     let mut problem = judge.problem()?.clone();
     let known: FxHashSet<VarId> = pin::known(&mut problem, &given).into_iter().map(|(variable, _)| variable).collect();
     let is_settled = |it: &&Constraint| problem.terms.variables_of(&[it.term]).iter().all(|id| known.contains(id));
-    // The evaluator and the grounder agree on a constraint's line and bindings, but not on its exact span.
-    let key = |place: &Place| (judge.cx.line(place.span), place.bindings.clone());
-    let settled = problem.constraints.iter().filter(is_settled);
-    let settled: FxHashSet<_> = settled.map(|constraint| key(&problem.origins.place(constraint.origin))).collect();
+    let mut settled = FxHashMap::<_, Vec<Place>>::default();
+    for place in problem.constraints.iter().filter(is_settled).map(|it| problem.origins.place(it.origin)) {
+        settled.entry(place.bindings.clone()).or_default().push(place);
+    }
+    let is_broken_anyway =
+        |place: &Place| settled.get(&place.bindings).into_iter().flatten().any(|it| is_same_instance(it, place));
 
     pad(&problem, &mut given, |_, _| true)?;
     let mut violations = judge.whole(&given, given.assignment(judge.checker.layout())?)?.violations;
-    violations.retain(|it| it.by == By::Model && (it.fault == Fault::Domain || settled.contains(&key(&it.place))));
+    violations.retain(|it| it.by == By::Model && (it.fault == Fault::Domain || is_broken_anyway(&it.place)));
     if violations.is_empty() {
         let place = Place { span: given.span, label: None, bindings: Vec::new() };
         let message = "no values for the other variables make these a solution".to_owned();

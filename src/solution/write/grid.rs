@@ -18,10 +18,15 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    /// The indices of a cell, as they stand in its row.
+    pub fn indices(variable: &Variable, offset: usize) -> Vec<String> {
+        variable.shape.indices(offset).iter().flat_map(|index| fields(index, true)).map(|field| show(&field)).collect()
+    }
+
     /// A row for each of these cells.
     pub fn list(variable: &Variable, offsets: impl Iterator<Item = usize>) -> Grid {
         let header = [index_names(variable), vec!["value".to_owned()]].concat();
-        Grid { header, rows: offsets.map(|offset| (indices(variable, offset), vec![Some(offset)])).collect() }
+        Grid { header, rows: offsets.map(|offset| (Grid::indices(variable, offset), vec![Some(offset)])).collect() }
     }
 
     /// The first `cells` cells with the last index along the top, if there is more than one index, and the table is
@@ -32,7 +37,7 @@ impl Grid {
         header.last_mut()?.push_str(&format!("{CORNER}{along}"));
         let (mut columns, mut rows) = (IndexSet::new(), IndexMap::<_, Vec<_>>::new());
         for offset in 0..cells {
-            let mut indices = indices(variable, offset);
+            let mut indices = Grid::indices(variable, offset);
             let column = columns.insert_full(indices.pop()?).0;
             if column >= most_columns {
                 return None;
@@ -46,10 +51,6 @@ impl Grid {
         header.extend(columns);
         full_enough.then(|| Grid { header, rows: rows.into_iter().collect() })
     }
-}
-
-fn indices(variable: &Variable, offset: usize) -> Vec<String> {
-    variable.shape.indices(offset).iter().flat_map(|index| fields(index, true)).map(|field| show(&field)).collect()
 }
 
 /// A heading for each column of indices: the tuple's field, or the index set.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::status::Status;
 use crate::check::{Explanation, Finding, Group, Undecided};
-use crate::run::status::Status;
 use crate::value::{Assignment, Layout};
 use crate::z::{By, Verified, Violation};
 
