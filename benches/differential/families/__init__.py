@@ -15,5 +15,18 @@ from differential.families import (
     unbounded,
 )
 
-MODULES = (data, script, linear, network, big_m, unbounded, finite, structured, combinatorial, schedule, sequences, shop)
+MODULES = (
+    data,
+    script,
+    linear,
+    network,
+    big_m,
+    unbounded,
+    finite,
+    structured,
+    combinatorial,
+    schedule,
+    sequences,
+    shop,
+)
 FAMILIES = {module.__name__.split(".")[-1]: module.write for module in MODULES}

@@ -15,7 +15,11 @@ def write(d: Draft) -> None:
 
 def lot_sizes(d: Draft) -> None:
     d.objective = "minimize sum(t in R) (c[t][1] * y[t][t] + c[t][2] * s[t] + 0.1 * x[t]);"
-    d.constraints += ["s[0] == 0", "forall(t in R) s[t - 1] + x[t] == a[t] + s[t]", "forall(t in R) x[t] <= M * y[t][t]"]
+    d.constraints += [
+        "s[0] == 0",
+        "forall(t in R) s[t - 1] + x[t] == a[t] + s[t]",
+        "forall(t in R) x[t] <= M * y[t][t]",
+    ]
     d.constraints.append(d.pick(["forall(t in R) x[t] <= 60", "forall(t in R) x[t] >= 25 - M * (1 - y[t][t])"]))
 
 
