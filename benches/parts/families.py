@@ -1,4 +1,4 @@
-"""Other families, generated from fixed seeds: queens, colouring, job shop, bin packing, rostering, Golomb rulers.
+"""Other families, generated from fixed seeds: queens, colouring, scheduling, packing, rostering, Golomb rulers.
 
 A family is a function from its sizes to a `Case`. Its CP-SAT model says what its file in `models/` says.
 """
@@ -53,6 +53,52 @@ def jobshop(jobs: int, machines: int) -> Case:
         model.add_no_overlap(queue)
     model.minimize(makespan)
     return Case({"jobs": jobs, "machines": machines, "route": route, "duration": duration}, model)
+
+
+def flexible(jobs: int, machines: int) -> Case:
+    rng, steps = random.Random(jobs * machines), machines
+    model, horizon = cp_model.CpModel(), 20 * jobs * steps
+    makespan = model.new_int_var(0, horizon, "")
+    queues: list[list[cp_model.IntervalVar]] = [[] for _ in range(machines)]
+    modes: set[tuple[int, ...]] = set()
+    for job in range(jobs):
+        starts = [model.new_int_var(0, horizon, "") for _ in range(steps)]
+        for step, (start, later) in enumerate(pairwise([*starts, makespan])):
+            options = [
+                (machine, rng.randint(1, 20), model.new_bool_var("")) for machine in rng.sample(range(machines), 3)
+            ]
+            for machine, size, chosen in options:
+                modes.add((job + 1, step + 1, machine + 1, size))
+                queues[machine].append(model.new_optional_fixed_size_interval_var(start, size, chosen, ""))
+            model.add_exactly_one(chosen for _, _, chosen in options)
+            model.add(start + sum(size * chosen for _, size, chosen in options) <= later)
+    for queue in queues:
+        model.add_no_overlap(queue)
+    model.minimize(makespan)
+    return Case({"jobs": jobs, "steps": steps, "machines": machines, "Modes": modes}, model)
+
+
+def project(tasks: int) -> Case:
+    rng = random.Random(tasks)
+    duration = [rng.randint(1, 10) for _ in range(tasks)]
+    demand = [[rng.randint(1, 10) if rng.random() < 0.5 else 0 for _ in range(4)] for _ in duration]
+    capacity = [rng.randint(16, 24) for _ in range(4)]
+    arcs = {(rng.randrange(max(0, task - 20), task), task) for task in range(3, tasks) for _ in range(2)}
+    model, horizon = cp_model.CpModel(), sum(duration)
+    makespan = model.new_int_var(0, horizon, "")
+    starts = [model.new_int_var(0, horizon, "") for _ in duration]
+    intervals = [
+        model.new_fixed_size_interval_var(start, size, "") for start, size in zip(starts, duration, strict=True)
+    ]
+    for before, after in sorted(arcs):
+        model.add(starts[before] + duration[before] <= starts[after])
+    for start, size in zip(starts, duration, strict=True):
+        model.add(start + size <= makespan)
+    for resource, most in enumerate(capacity):
+        model.add_cumulative(intervals, [needs[resource] for needs in demand], most)
+    model.minimize(makespan)
+    data: dict[str, Datum] = {"tasks": tasks, "duration": duration, "demand": demand, "capacity": capacity}
+    return Case(data | {"Arcs": {(before + 1, after + 1) for before, after in arcs}}, model)
 
 
 def packing(items: int) -> Case:
@@ -115,6 +161,8 @@ FAMILIES: dict[Callable[..., Case], list[tuple[int, ...]]] = {
     queens: [(50,), (200,), (1000,)],
     colouring: [(70, 50), (250, 50), (500, 10)],
     jobshop: [(10, 10), (15, 15), (30, 20)],
+    flexible: [(10, 6), (20, 10)],
+    project: [(30,), (60,), (120,)],
     packing: [(40,), (120,), (250,)],
     rostering: [(12, 14), (30, 28), (60, 28)],
     golomb: [(8,), (10,), (12,)],

@@ -253,6 +253,7 @@ enum EngineName {
     Z3,
     Search,
     Scip,
+    Learning,
 }
 
 impl Files {
@@ -296,6 +297,7 @@ impl Solve {
                 EngineName::Z3 => Engine::Z3,
                 EngineName::Search => Engine::Search,
                 EngineName::Scip => Engine::Scip,
+                EngineName::Learning => Engine::Learning,
             },
             goal,
             listing,

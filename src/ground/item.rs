@@ -91,6 +91,11 @@ impl Contribution {
         self.interval.at(self.step.unwrap_or(Point::Start))
     }
 
+    /// Whether it adds to the level for the length of its interval.
+    pub fn is_pulse(self) -> bool {
+        self.adds && self.step.is_none()
+    }
+
     /// When it moves the level up, or else down.
     pub fn moves(self, up: bool) -> Option<TermId> {
         if self.adds == up { Some(self.from()) } else { self.step.is_none().then_some(self.interval.end) }

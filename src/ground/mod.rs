@@ -153,6 +153,7 @@ impl<'a> Grounder<'a> {
             objective,
             origins: Arc::new(std::mem::take(&mut self.origins)),
             outputs: Arc::new(std::mem::take(&mut self.outputs)),
+            insights: Arc::new(std::mem::take(&mut self.schedule.insights)),
         };
         std::mem::take(&mut self.errors).or(Analysis { problem, claims })
     }

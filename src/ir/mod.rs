@@ -9,6 +9,7 @@ mod big_m;
 mod bounds;
 mod compare;
 mod evaluate;
+mod insight;
 mod linear;
 mod logic;
 mod number;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 pub(crate) use arena::Terms;
 pub(crate) use bounds::Bounds;
 pub(crate) use evaluate::TOLERANCE;
+pub(crate) use insight::{Demand, Insights, Lemma, Resource};
 pub(crate) use linear::Linear;
 pub(crate) use number::{fraction, gcd, is_integer};
 pub(crate) use origin::{BindingId, Origin, Origins, Role, StatementId, StatementInfo};
@@ -62,6 +64,7 @@ pub(crate) struct Problem {
     pub origins: Arc<Origins>,
     /// How to read a solution off a point. Two points are the same solution when their outputs agree.
     pub outputs: Arc<Vec<Output>>,
+    pub insights: Arc<Insights>,
 }
 
 impl Problem {

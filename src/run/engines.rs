@@ -107,6 +107,7 @@ impl<'a> Posed<'a> {
                 Engine::Z3 => solve::Engine::Z3,
                 Engine::Search => solve::Engine::Search,
                 Engine::Scip => solve::Engine::Scip,
+                Engine::Learning => solve::Engine::Learning,
             },
             threads: options.threads.unwrap_or(defaults.threads).max(1),
             seed: options.seed,

@@ -16,6 +16,8 @@ pub enum Engine {
     Search,
     /// SCIP alone.
     Scip,
+    /// Propagation with clause learning alone, for integer and scheduling models.
+    Learning,
 }
 
 /// What to optimise.

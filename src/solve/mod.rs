@@ -3,6 +3,7 @@
 mod board;
 pub(crate) mod bounds;
 mod grid;
+mod learning;
 mod options;
 mod outcome;
 mod plan;

@@ -57,6 +57,7 @@ pub(crate) enum Engine {
     Z3,
     Search,
     Scip,
+    Learning,
 }
 
 impl Engine {
@@ -67,6 +68,7 @@ impl Engine {
             Self::Z3 => "Z3",
             Self::Search => "search",
             Self::Scip => "SCIP",
+            Self::Learning => "clause learning",
         }
     }
 }

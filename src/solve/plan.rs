@@ -2,7 +2,7 @@
 
 use super::task::Task;
 use super::worker::{MILLISECOND, Worker};
-use super::{Engine, bounds, fragment, scip, search, z3};
+use super::{Engine, bounds, fragment, learning, scip, search, z3};
 use crate::ir::{Relation, Term};
 use crate::source::Diagnostic;
 
@@ -13,6 +13,7 @@ pub(super) enum Job {
     Start,
     Bounds,
     Search,
+    Learning,
     Z3,
     Scip,
     /// SCIP, and Z3 if SCIP cannot finish.
@@ -28,6 +29,11 @@ impl Job {
             Job::Start => complete_start(task, worker),
             Job::Bounds => bounds::run(task, worker),
             Job::Search => search::run(task, worker),
+            Job::Learning => match learning::run(task, worker) {
+                // The other engines take what this one does not.
+                Err(reason) if task.options.engine == Engine::Auto && !reason.is_internal() => {}
+                result => return result,
+            },
             Job::Z3 => return z3::run(task, worker),
             Job::Scip => return scip::run(task, worker),
             Job::ScipThenZ3 => {
@@ -106,6 +112,7 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
     let mut jobs = match engine {
         Engine::Z3 => vec![(Job::Z3, 1)],
         Engine::Scip => vec![(Job::ScipThenZ3, 1)],
+        Engine::Learning => vec![(Job::Learning, 1)],
         Engine::Search => Vec::new(),
         Engine::Auto if is_separation(task) => separation(task),
         Engine::Auto => provers(task),
@@ -134,6 +141,9 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
 /// A share that keeps a core to itself, and of a single core leaves the others little.
 const LEAD: u64 = 48;
 
+/// Clause learning keeps about a hundred bytes for each term.
+const LARGEST_FOR_LEARNING: usize = 20_000_000;
+
 fn is_separation(task: &Task) -> bool {
     task.structure.separation.as_ref().is_some_and(|found| found.is_whole)
 }
@@ -156,6 +166,18 @@ fn provers(task: &Task) -> Vec<(Job, u64)> {
     if task.has_floats() {
         return if logic == 0 { vec![(Job::ScipThenZ3, LEAD)] } else { vec![(Job::Scip, 12), (Job::Z3, 3)] };
     }
+    let mut jobs = outside_provers(task, logic, size);
+    // Where a linear relaxation says much, SCIP keeps the lead.
+    let leads = !mostly_linear || task.goal.is_none();
+    if size < LARGEST_FOR_LEARNING {
+        jobs.insert(if leads { 0 } else { jobs.len() }, (Job::Learning, if leads { 16 } else { 6 }));
+    }
+    jobs
+}
+
+/// Z3 and SCIP on an integer problem.
+fn outside_provers(task: &Task, logic: usize, size: usize) -> Vec<(Job, u64)> {
+    let mostly_linear = 20 * logic < size;
     match (logic, size) {
         // Z3 starts in less time than SCIP, and that is all that a small problem takes.
         (0, ..500) => vec![(Job::Z3, 4), (Job::Scip, 12)],

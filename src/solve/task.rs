@@ -4,7 +4,9 @@ use super::board::Board;
 use super::plan::Shape;
 use super::structure::Structure;
 use super::{Options, Outcome, Status};
+use crate::flat::{Affine, Col, Flat, Flattener, Settings, Style};
 use crate::ir::{Bounds, Problem, Sort, TOLERANCE, TermId};
+use crate::source::{Deadline, Diagnostic};
 use crate::value::Sense;
 
 /// One stage of a solve. `staticLex` takes a stage for each criterion, with the earlier ones held by constraints.
@@ -44,6 +46,32 @@ impl Task {
     /// Bounds for each variable that every solution keeps.
     pub fn domains(&self) -> Vec<Bounds> {
         self.structure.domains.iter().map(|&(lower, upper)| Bounds::new(lower, upper)).collect()
+    }
+
+    /// Flattens the task's problem, or a part of it, for an engine that searches over truths. A comparison of floats
+    /// may fail by `slack`.
+    pub fn flatten<'a>(
+        &self,
+        problem: &'a Problem,
+        slack: f64,
+        deadline: &Deadline,
+    ) -> Result<Flattener<'a>, Diagnostic> {
+        let settings = Settings { style: Style::Logic, margin: self.options.margin, slack, deadline: deadline.clone() };
+        Flattener::new(problem, Some(&self.domains()), settings)
+    }
+
+    /// The flat form and its cost, with interchangeable variables put in order. That keeps an optimum, and not every
+    /// solution.
+    pub fn finish_for_proof(&self, mut flattener: Flattener) -> Result<(Flat, Affine), Diagnostic> {
+        let cost =
+            flattener.criteria()?.pop().zip(self.goal).map(|(sum, goal)| sum.times(goal.sign)).unwrap_or_default();
+        let mut flat = flattener.flat;
+        for ordering in self.structure.orderings() {
+            let [low, high] = [ordering.low, ordering.high].map(|variable| Affine::from(Col(variable.0)));
+            let ordered = flat.difference(&high, &low, ordering.gap, f64::INFINITY);
+            flat.assert(ordered);
+        }
+        Ok((flat, cost))
     }
 
     pub fn has_floats(&self) -> bool {

@@ -3,7 +3,7 @@
 use crate::ground::item::{Contribution, Interval, Item};
 use crate::ground::{Grounder, Result, misfit};
 use crate::instance::Host;
-use crate::ir::{Linear, Relation, TermId};
+use crate::ir::{Linear, Relation, TermId, is_integer};
 use crate::opl::typed::{Aggregate, Builtin, Expr, ExprKind, Point, Sign};
 use crate::source::{Diagnostic, Span};
 
@@ -136,11 +136,13 @@ impl<'a> Grounder<'a> {
 
     /// Two pulses that are too high together are simply disjoint, and leave each other's sums.
     fn capacity(&mut self, parts: &[Contribution], bound: TermId, span: Span) -> Result<TermId> {
-        let plain =
-            |part: &Contribution| self.terms.as_constant(part.height).filter(|_| part.adds && part.step.is_none());
-        let heights: Option<Vec<f64>> = parts.iter().map(plain).collect();
-        let Some((heights, most)) = heights.zip(self.terms.as_constant(bound)) else {
-            return self.at_each_move(parts, (Relation::AtMost, bound), None, span);
+        let users = parts.iter().map(|part| (part.interval, part.height));
+        let Some((heights, most)) = self.plain_heights(parts).zip(self.terms.as_constant(bound)) else {
+            let within = self.at_each_move(parts, (Relation::AtMost, bound), None, span)?;
+            if parts.iter().all(|part| part.is_pulse()) {
+                self.record_resource(users, bound, within, &[within]);
+            }
+            return Ok(within);
         };
         let used: Vec<usize> = (0..parts.len()).filter(|&at| heights[at] > 0.0).collect();
         let clash = |i: usize, j: usize| {
@@ -160,7 +162,9 @@ impl<'a> Grounder<'a> {
                 self.make_room(0, span)?;
             }
         }
-        Ok(self.terms.and(checks))
+        let within = self.terms.and(checks.iter().copied());
+        self.record_resource(users, bound, within, &checks[1..]);
+        Ok(within)
     }
 
     pub(super) fn cumul_always_in(
@@ -172,16 +176,46 @@ impl<'a> Grounder<'a> {
     ) -> Result<TermId> {
         let (parts, span) = (self.cumul(function)?, function.span);
         let (window, _) = self.during(during, span)?;
-        let mut checks = Vec::new();
-        for (relation, bound) in [(Relation::AtLeast, self.number(least)?), (Relation::AtMost, self.number(most)?)] {
-            if relation == Relation::AtMost || self.terms.as_constant(bound).is_none_or(|least| least > 0.0) {
-                checks.push(self.level_is(parts.iter().copied(), window.start, relation, bound));
-                checks.push(self.at_each_move(&parts, (relation, bound), Some(window), span)?);
-            }
+        let (least, most) = (self.number(least)?, self.number(most)?);
+        let below = self.throughout(&parts, (Relation::AtMost, most), window, span)?;
+        self.record_window(&parts, most, window, below);
+        let mut checks = vec![below, self.never_negative(&parts, span)?];
+        if self.terms.as_constant(least).is_none_or(|least| least > 0.0) {
+            checks.push(self.throughout(&parts, (Relation::AtLeast, least), window, span)?);
         }
-        let (applies, within) = (self.takes_time(window), self.terms.and(checks));
-        let both = [self.terms.implies(applies, within), self.never_negative(&parts, span)?];
-        Ok(self.terms.and(both))
+        Ok(self.terms.and(checks))
+    }
+
+    /// The level has this relation to a bound for as long as a window lasts.
+    fn throughout(
+        &mut self,
+        parts: &[Contribution],
+        (relation, bound): (Relation, TermId),
+        window: Interval,
+        span: Span,
+    ) -> Result<TermId> {
+        let at_first = self.level_is(parts.iter().copied(), window.start, relation, bound);
+        let later = self.at_each_move(parts, (relation, bound), Some(window), span)?;
+        let (applies, within) = (self.takes_time(window), self.terms.and([at_first, later]));
+        Ok(self.terms.implies(applies, within))
+    }
+
+    /// A bound that holds during a window only is a resource with room for everything, of which the window takes
+    /// what is too much.
+    fn record_window(&mut self, parts: &[Contribution], most: TermId, window: Interval, condition: TermId) {
+        let most = self.terms.as_constant(most).filter(|&most| most >= 0.0 && most.fract() == 0.0);
+        let Some((heights, most)) = self.plain_heights(parts).zip(most) else { return };
+        let total: f64 = heights.iter().sum();
+        if most < total && is_integer(total) {
+            let [capacity, excess] = [total, total - most].map(|height| self.terms.constant(height));
+            let users = parts.iter().map(|part| (part.interval, part.height)).chain([(window, excess)]);
+            self.record_resource(users, capacity, condition, &[condition]);
+        }
+    }
+
+    /// The heights, if all contributions are pulses that add a constant.
+    fn plain_heights(&self, parts: &[Contribution]) -> Option<Vec<f64>> {
+        parts.iter().map(|part| self.terms.as_constant(part.height).filter(|_| part.is_pulse())).collect()
     }
 
     /// What an interval's own pulses and steps add to a function at one of its ends.

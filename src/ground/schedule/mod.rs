@@ -2,6 +2,7 @@
 
 mod calendar;
 mod cumul;
+mod insight;
 mod interval;
 mod relation;
 mod sequence;
@@ -15,13 +16,14 @@ use rustc_hash::FxHashSet;
 use self::sequence::Sequence;
 use self::states::{StateFunction, StateRule};
 use super::{Grounder, Result};
-use crate::ir::TermId;
+use crate::ir::{Insights, TermId};
 use crate::opl::typed::{Builtin, DeclId, Expr, Type};
 use crate::source::Diagnostic;
 
-/// What grounding knows of a model's sequences and state functions.
+/// What grounding knows of a model's resources, sequences and state functions.
 #[derive(Default)]
 pub(super) struct Schedule {
+    pub insights: Insights,
     sequences: Vec<Rc<Sequence>>,
     /// The cells of sequence variables that a `noOverlap` ties to time in every solution.
     timed: FxHashSet<(DeclId, usize)>,

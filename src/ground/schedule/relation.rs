@@ -74,7 +74,8 @@ impl<'a> Grounder<'a> {
             let long_enough = self.no_later(whole.start, shortest, whole.end);
             parts.push(self.terms.implies(whole.present, long_enough));
         }
-        Ok(self.terms.and(parts))
+        let condition = self.terms.and(parts);
+        Ok(self.record_lengths(whole, &members, condition))
     }
 
     pub(super) fn synchronize(&mut self, whole: &'a Expr, members: &'a Expr) -> Result<TermId> {

@@ -195,7 +195,8 @@ impl<'a> Grounder<'a> {
 
     pub(super) fn no_overlap(&mut self, array: &'a Expr) -> Result<TermId> {
         let members = self.distinct_intervals(array)?;
-        self.all_pairs(members.len(), array.span, |this, i, j| this.disjoint(members[i], members[j]))
+        let apart = self.all_pairs(members.len(), array.span, |this, i, j| this.disjoint(members[i], members[j]))?;
+        Ok(self.record_turns(&members, apart))
     }
 
     pub(super) fn disjoint(&mut self, a: Interval, b: Interval) -> TermId {
@@ -212,7 +213,7 @@ impl<'a> Grounder<'a> {
         let implied = neighbours_only.then(|| shortest_gaps(&sequence.members, written));
         let gap =
             |i: usize, j: usize| implied.as_ref().map_or(written(i, j), |gaps| gaps.get(i).map_or(0.0, |row| row[j]));
-        self.all_pairs(sequence.members.len(), expr.span, |this, i, j| {
+        let apart = self.all_pairs(sequence.members.len(), expr.span, |this, i, j| {
             let (mut orders, mut parts) = (Vec::new(), Vec::new());
             for (i, j) in [(i, j), (j, i)] {
                 let (end, start) = (sequence.members[i].end, sequence.members[j].start);
@@ -230,7 +231,8 @@ impl<'a> Grounder<'a> {
             orders.extend([i, j].map(|member| this.terms.not(sequence.members[member].present)));
             parts.push(this.terms.or(orders));
             this.terms.and(parts)
-        })
+        })?;
+        Ok(self.record_turns(&sequence.members, apart))
     }
 
     /// A constant that is a condition, or 0 or 1.

@@ -30,6 +30,7 @@ fn outputs(problem: &Problem, point: &Point) -> Vec<i64> {
 }
 
 fn agrees_with_enumeration(engine: Engine, family: Family, listing: Listing, few: u64) {
+    let mut refusals = 0;
     for seed in seeds(few) {
         let problem = random::problem(seed, family);
         let options = Options {
@@ -39,7 +40,15 @@ fn agrees_with_enumeration(engine: Engine, family: Family, listing: Listing, few
             repeated: seed % 4 > 1,
             ..Options::sequential()
         };
-        let outcome = solve(&problem, &options, &mut |_| {}).unwrap();
+        let result = solve(&problem, &options, &mut |_| {});
+        // Clause learning takes no fractions. If only a later criterion has them, its refusal comes as a warning.
+        let notices = result.as_ref().map_or_else(std::slice::from_ref, |outcome| &outcome.warnings);
+        if engine == Engine::Learning && notices.iter().any(|notice| notice.message.contains("not supported")) {
+            refusals += 1;
+            assert!(refusals < seeds(few).end / 2);
+            continue;
+        }
+        let outcome = result.unwrap();
         let all = random::solutions(&problem);
         let best = all.iter().map(|point| costs(&problem, point)).min();
         let status = match (&best, &problem.objective) {
@@ -77,6 +86,13 @@ fn z3_finds_optima_on_wide_domains() {
 fn scip_finds_the_optima_that_enumeration_finds() {
     agrees_with_enumeration(Engine::Scip, Family::Everything, Listing::One, 30);
     agrees_with_enumeration(Engine::Scip, Family::Wide, Listing::One, 10);
+}
+
+#[test]
+fn clause_learning_finds_the_optima_that_enumeration_finds() {
+    for family in [Family::Differences, Family::Everything, Family::Wide] {
+        agrees_with_enumeration(Engine::Learning, family, Listing::One, 60);
+    }
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub(in crate::solve) fn problem(text: &str) -> Problem {
     crate::ground::ground(&cx, &instance).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"))
 }
 
-pub(super) fn with(engine: Engine) -> Options {
+pub(in crate::solve) fn with(engine: Engine) -> Options {
     // A failure is to end in an assertion, not in a hang.
     Options { engine, deadline: Deadline::default().within(Some(Duration::from_secs(60))), ..Options::sequential() }
 }

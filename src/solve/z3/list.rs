@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::optimise::gave_up;
-use super::reasoner::{Reasoner, Reply, flatten};
+use super::reasoner::{Reasoner, Reply};
 use crate::flat::{Affine, Col, Flat, Lit};
 use crate::ir::{Point, Sort, TOLERANCE, TermId};
 use crate::solve::task::Task;
@@ -21,7 +21,8 @@ pub(in crate::solve) fn list(
     worker: &mut Worker,
     found: &mut dyn FnMut(Point),
 ) -> Result<bool, Diagnostic> {
-    let mut flattener = flatten(task, if task.has_floats() { TOLERANCE / 1e6 } else { 0.0 }, &worker.deadline)?;
+    let mut flattener =
+        task.flatten(&task.problem, if task.has_floats() { TOLERANCE / 1e6 } else { 0.0 }, &worker.deadline)?;
     let terms = task.problem.output_terms();
     let outputs = terms.iter().map(|&term| Ok((term, flattener.column(term)?))).collect::<Result<_, Diagnostic>>()?;
     let mut listing =

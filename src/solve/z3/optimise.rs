@@ -1,6 +1,6 @@
 //! Solves a task with Z3: finds a solution, then tightens a bound on the cost until none is left.
 
-use super::reasoner::{Reasoner, Reply, flatten};
+use super::reasoner::{Reasoner, Reply};
 use crate::flat::{Affine, Col, Flat, Lit};
 use crate::ir::{Point, TOLERANCE};
 use crate::solve::Engine;
@@ -65,15 +65,7 @@ enum Ray {
 
 impl<'a> Descent<'a> {
     fn new(task: &'a Task, slack: f64, worker: &Worker) -> Result<Self, Diagnostic> {
-        let mut flattener = flatten(task, slack, &worker.deadline)?;
-        let cost =
-            flattener.criteria()?.pop().zip(task.goal).map(|(sum, goal)| sum.times(goal.sign)).unwrap_or_default();
-        let mut flat = flattener.flat;
-        for ordering in task.structure.orderings() {
-            let [low, high] = [ordering.low, ordering.high].map(|variable| Affine::from(Col(variable.0)));
-            let ordered = flat.difference(&high, &low, ordering.gap, f64::INFINITY);
-            flat.assert(ordered);
-        }
+        let (flat, cost) = task.finish_for_proof(task.flatten(&task.problem, slack, &worker.deadline)?)?;
         Ok(Self {
             task,
             reasoner: Reasoner::new(&flat, worker.seed),

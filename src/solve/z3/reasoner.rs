@@ -10,11 +10,10 @@ use z3::ast::Bool;
 use super::arithmetic::Arithmetic;
 use super::propositional::{MOST_ATOMS, Propositional};
 use super::solver::{Budget, Procedure, Solver, Verdict};
-use crate::flat::{Affine, Flat, Flattener, Lit, Settings, Style};
+use crate::flat::{Affine, Flat, Lit};
 use crate::ir::Point;
-use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
-use crate::source::{Deadline, Diagnostic};
+use crate::source::Deadline;
 
 /// The most atoms of the first try at an order encoding, which is made before any other encoding.
 const SOME_ATOMS: i64 = 1_000_000;
@@ -68,12 +67,6 @@ struct Lane {
 enum Encoding {
     Order(Propositional),
     Arithmetic(Arithmetic),
-}
-
-/// Flattens a task's problem within the domains that propagation left.
-pub(super) fn flatten<'a>(task: &'a Task, slack: f64, deadline: &Deadline) -> Result<Flattener<'a>, Diagnostic> {
-    let settings = Settings { style: Style::Logic, margin: task.options.margin, slack, deadline: deadline.clone() };
-    Flattener::new(&task.problem, Some(&task.domains()), settings)
 }
 
 impl Reasoner {
@@ -287,6 +280,7 @@ impl Encoding {
 mod tests {
     use super::*;
     use crate::flat::Col;
+    use crate::flat::{Flattener, Settings, Style};
     use crate::solve::tests::random::{self, Family};
     use crate::solve::tests::seeds;
 

@@ -1,0 +1,85 @@
+//! Large neighbourhoods (Shaw, 1998): most of the best solution is kept, and the rest is searched again. A schedule
+//! keeps the order of its intervals and not their times, so that it can close up.
+
+use fastrand::Rng;
+use rustc_hash::FxHashSet;
+
+use super::core::{Literal, Solver, View};
+
+/// By what factor a neighbourhood grows when it held nothing better, and shrinks when it was too large to search.
+const ADAPTATION: f64 = 1.1;
+
+/// Which variables are set free.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// Neighbours in time, or in the order of declaration.
+    Window,
+    Scattered,
+}
+
+pub(super) struct Neighbourhoods {
+    /// Truths that relate two times.
+    links: Vec<(Literal, [View; 2])>,
+    times: Vec<View>,
+    /// The model's variables that are neither times nor links.
+    choices: Vec<View>,
+    /// By kind, the share of the variables that it sets free.
+    shares: [f64; 2],
+    kind: Kind,
+}
+
+impl Neighbourhoods {
+    pub fn new(solver: &Solver) -> Self {
+        let order = solver.branching.order();
+        let times: FxHashSet<View> = order.times.iter().copied().collect();
+        let links: Vec<_> =
+            solver.network.links().filter(|link| link.1.iter().all(|end| times.contains(end))).collect();
+        let linking: FxHashSet<View> = links.iter().map(|link| link.0.view.variable()).collect();
+        let choices = order.choices.iter().copied().filter(|view| !linking.contains(view)).collect();
+        Self { links, times: order.times.clone(), choices, shares: [0.15; 2], kind: Kind::Window }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.links.is_empty() && self.choices.is_empty()
+    }
+
+    /// The size of the lists that a choice of neighbourhood reads.
+    pub fn size(&self) -> usize {
+        self.links.len() + self.times.len() + self.choices.len()
+    }
+
+    /// What the next neighbourhood keeps of a solution.
+    pub fn next(&mut self, value: impl Fn(View) -> i64, rng: &mut Rng) -> Vec<Literal> {
+        self.kind = if rng.u8(..3) == 0 { Kind::Scattered } else { Kind::Window };
+        // Variables at the same time go together, as do the alternatives of one operation.
+        let mut moments: Vec<i64> = self.times.iter().map(|&view| value(view)).collect();
+        moments.sort_unstable();
+        moments.dedup();
+        let is_kept = self.kept(moments.len(), rng);
+        let is_time_kept = |&view: &View| moments.binary_search(&value(view)).is_ok_and(|at| is_kept[at]);
+        let holding = self.links.iter().filter(|(guard, _)| value(guard.view) >= guard.value);
+        let mut kept: Vec<Literal> =
+            holding.filter(|link| link.1.iter().all(is_time_kept)).map(|link| link.0).collect();
+        for (&view, _) in self.choices.iter().zip(self.kept(self.choices.len(), rng)).filter(|pair| pair.1) {
+            kept.extend([view.at_least(value(view)), view.at_most(value(view))]);
+        }
+        kept
+    }
+
+    /// Which of so many things in a row to keep.
+    fn kept(&self, count: usize, rng: &mut Rng) -> Vec<bool> {
+        let free = (self.shares[self.kind as usize] * count as f64).ceil() as usize;
+        let mut kept: Vec<bool> = (0..count).map(|at| at >= free).collect();
+        match self.kind {
+            Kind::Window => kept.rotate_right(rng.usize(..=count)),
+            Kind::Scattered => rng.shuffle(&mut kept),
+        }
+        kept
+    }
+
+    /// Makes the next neighbourhood of the last one's kind larger or smaller.
+    pub fn adapt(&mut self, grow: bool) {
+        let share = &mut self.shares[self.kind as usize];
+        *share = (if grow { *share * ADAPTATION } else { *share / ADAPTATION }).clamp(0.002, 0.95);
+    }
+}

@@ -1,0 +1,11 @@
+//! Constraints with reasoning of their own.
+
+mod cumulative;
+mod disjunctive;
+mod job;
+mod product;
+
+pub(super) use cumulative::Cumulative;
+pub(super) use disjunctive::Disjunctive;
+pub(super) use job::{Job, Quantity};
+pub(super) use product::Product;
