@@ -56,3 +56,21 @@ fn latex_compiles_the_documents() {
         assert!(output.status.success(), "{}: {}", case.name, String::from_utf8_lossy(&output.stdout));
     }
 }
+
+#[test]
+fn the_data_files_of_a_model_fill_its_document_in_the_same_order() {
+    for towns in [
+        "{string} Towns = {\"York\", \"Ely\", \"Hull\"};",
+        "{string} Listed = ...; {string} Towns = {t | t in Listed};",
+        "{string} Listed = ...; reversed {string} Towns = Listed union {\"Ely\"};",
+    ] {
+        let model = format!(
+            "{towns} int need[Towns] = ...; dvar int x in 0..99; minimize x; subject to {{ x >= need[\"York\"]; }}"
+        );
+        let data = if towns.contains("Listed") { "Listed = {York Ely Hull};" } else { "" };
+        let folder = Folder::with(&[("m.mod", &model), ("m.dat", &format!("{data} need = [7, 8, 9];"))]);
+        assert_eq!(folder.run(&["emit", "z", "m.mod", "-o", "spec.tex"]).exit, 0);
+        let report = folder.json(&["solve", "spec.tex", "m.dat", "--minimize", "objective"]);
+        assert_eq!((&report["objective"], report.get("warnings")), (&7.into(), None), "{towns}");
+    }
+}

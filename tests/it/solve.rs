@@ -154,3 +154,11 @@ fn a_variable_half_rounds_upwards() {
 fn an_iterator_may_stand_in_brackets() {
     assert_eq!(solve("{int} S = {1, 2}; dvar int x[S] in 0..5; maximize sum((i) in S) x[i];", &[])["objective"], 10);
 }
+
+#[test]
+fn the_columns_of_a_nested_key_have_the_names_of_their_fields() {
+    let model = r#"tuple Site { key string name; int rent; } tuple Lane { key Site origin; key int town; int cost; }
+        {Lane} Lanes = {<<"P", 3>, 1, 5>}; dvar int x[Lanes] in 2..2; subject to {}"#;
+    let run = Folder::with(&[("m.mod", model)]).run(&["solve", "m.mod"]);
+    assert!(run.stdout.contains("origin.name \\ town  1\n"), "{run:?}");
+}

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::value::show;
 use crate::solution::index::fields;
-use crate::value::Variable;
+use crate::value::{Value, Variable};
 
 /// Parts the name of the index that runs down a matrix from that of the index which runs across it.
 pub(in crate::solution) const CORNER: &str = " \\ ";
@@ -58,13 +58,17 @@ fn index_names(variable: &Variable) -> Vec<String> {
     let mut names = Vec::new();
     for (set, index) in variable.shape.0.iter().zip(&variable.index_types) {
         let Some(first) = set.get(0) else { continue };
-        let (all, keys) = (fields(&first, false).len(), fields(&first, true).len());
-        let flat = first.as_tuple().filter(|tuple| tuple.fields().len() == all);
-        let is_key = |at: &usize| all == keys || flat.is_some_and(|tuple| tuple.keys().contains(*at));
-        let mut own: Vec<String> =
-            (0..all).filter(is_key).filter_map(|at| Some(index.fields.get(at)?.to_string())).collect();
-        own.resize(keys, index.set.as_deref().unwrap_or("index").to_owned());
+        let keys = index.fields.iter().zip(are_keys(&first)).filter(|&(_, is_key)| is_key);
+        let mut own: Vec<String> = keys.map(|(name, _)| name.to_string()).collect();
+        own.resize(fields(&first, true).len(), index.set.as_deref().unwrap_or("index").to_owned());
         names.extend(own);
     }
     names
+}
+
+/// For each field of an index, with those of nested tuples, whether it is a part of the key.
+fn are_keys(index: &Value) -> Vec<bool> {
+    let Some(tuple) = index.as_tuple() else { return vec![true] };
+    let of_field = |(at, field)| are_keys(field).into_iter().map(move |is_key| is_key && tuple.keys().contains(at));
+    tuple.fields().iter().enumerate().flat_map(of_field).collect()
 }

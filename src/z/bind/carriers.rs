@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
+use super::order::{in_order, whole_type};
 use crate::source::{Diagnostic, Limit};
 use crate::value::{self, IndexType, Kind as Cell, MAX_INT, Name, Shape, Variable};
 use crate::z::eval::{Described, Machine, Result, Set, Stop, Value};
-use crate::z::resolved::{GlobalId, Grade, Kind, Meaning, Node, Role};
+use crate::z::resolved::{GlobalId, Grade, Kind, Node, Role};
 use crate::z::tree::{Relation, Toolkit, Type};
 
 /// What is known of a value, each list being sets that hold it or its part.
@@ -38,6 +39,12 @@ impl Carriers {
             (&machine.program.globals[id], machine.program.problem.iter().map(|conjunct| &conjunct.node));
         let found = Carriers::default().among(machine, id, &conjuncts.collect::<Vec<_>>(), ty);
         let Some((dimensions, kind)) = found.map_err(|stop| Diagnostic::from(stop).at(global.span))? else {
+            // A carrier that is finite but vast has been passed over like an infinite one.
+            if let Some(Err(stop)) = global.declared.as_ref().map(|set| machine.listed(set))
+                && stop.is_past_limit()
+            {
+                return Err(Diagnostic::from(stop).at(global.span));
+            }
             let name = &global.name;
             let error = Diagnostic::unsupported(
                 format!("the variable `{name}`, for which no finite carrier is stated,"),
@@ -271,57 +278,6 @@ fn smallest(machine: &mut Machine, sets: &[Value], ty: &Type) -> Result<Option<A
         None => whole_type(machine, ty),
         found => Ok(found),
     }
-}
-
-fn whole_type(machine: &mut Machine, ty: &Type) -> Result<Option<Arc<Set>>> {
-    match ty {
-        Type::Given(name) => {
-            let id = machine.program.globals.iter().position(|global| global.name == *name);
-            id.map(|id| machine.global(id).and_then(|set| machine.list(&set))).transpose()
-        }
-        Type::Product(parts) => {
-            let factors = parts.iter().map(|part| whole_type(machine, part)).collect::<Result<Option<_>>>()?;
-            Ok(factors.and_then(Set::product).map(Arc::new))
-        }
-        _ => Ok(None),
-    }
-}
-
-/// A set in the order in which a list fills it: as the data lists it, or else with integers ascending and the
-/// elements of a given set or a free type as those have them.
-pub(super) fn in_order(machine: &mut Machine, set: &Arc<Set>, ty: &Type) -> Result<Arc<Set>> {
-    let given = |meaning: &Meaning| matches!(meaning, Meaning::Data(Ok(Value::Set(data))) if Arc::ptr_eq(data, set));
-    match (&**set, ty) {
-        (Set::Range(..), _) => Ok(set.clone()),
-        _ if machine.program.globals.iter().any(|global| given(&global.meaning)) => Ok(set.clone()),
-        (Set::Product(factors), Type::Product(parts)) => {
-            let factors = factors.iter().zip(parts).map(|(factor, part)| in_order(machine, factor, part));
-            Ok(Arc::new(Set::Product(factors.collect::<Result<_>>()?)))
-        }
-        _ => {
-            let listed = machine.list(&Value::Set(set.clone()))?;
-            let ranked = listed.iter().map(|element| Ok((rank(machine, &element, ty)?, element)));
-            let mut ranked = ranked.collect::<Result<Vec<_>>>()?;
-            ranked.sort();
-            Ok(Arc::new(ranked.into_iter().map(|(_, element)| element).collect()))
-        }
-    }
-}
-
-fn rank(machine: &mut Machine, element: &Value, ty: &Type) -> Result<Value> {
-    let types: Vec<&Type> = match ty {
-        Type::Given(_) => {
-            let position = whole_type(machine, ty)?.and_then(|all| all.position(element));
-            return Ok(Value::Int(position.map_or(i64::MAX, |position| position as i64)));
-        }
-        Type::Product(parts) => parts.iter().collect(),
-        Type::Schema(components) => components.iter().map(|(_, ty)| ty).collect(),
-        _ => return Ok(element.clone()),
-    };
-    let Value::Tuple(tuple) = element else { return Ok(element.clone()) };
-    Ok(Value::tuple(
-        tuple.written().zip(types).map(|(field, ty)| rank(machine, field, ty)).collect::<Result<Vec<_>>>()?,
-    ))
 }
 
 fn export(machine: &mut Machine, set: &Arc<Set>, ty: &Type) -> Result<Arc<value::Set>> {

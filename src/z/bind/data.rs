@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::carriers::{in_order, stated_domain};
+use super::carriers::stated_domain;
+use super::order::{self, Arguments};
 use crate::instance::{Node, NodeKind};
 use crate::source::Diagnostic;
 use crate::value::{self, Name};
@@ -17,6 +18,7 @@ type Result<T> = std::result::Result<T, Diagnostic>;
 
 pub(super) struct Reader<'a, 'p> {
     machine: &'a mut Machine<'p>,
+    id: GlobalId,
     name: &'p str,
 }
 
@@ -28,6 +30,8 @@ struct Filling<'a> {
     values: Option<&'a Value>,
     /// Whether its domain is a whole product.
     rectangular: bool,
+    /// See [`Arguments::doubts`]. They are cleared once there has been a warning.
+    doubts: Vec<bool>,
     pairs: Vec<(Value, Value)>,
 }
 
@@ -40,7 +44,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         let partial =
             matches!(declared.as_ref().and_then(Value::as_call), Some((Toolkit::Arrow(arrow), _)) if !arrow.total());
         let domain = if partial && matches!(node.kind, NodeKind::List(_)) { stated_domain(machine, id)? } else { None };
-        let mut reader = Reader { machine, name: &global.name };
+        let mut reader = Reader { machine, id, name: &global.name };
         match (domain, ty.sides()) {
             (Some(domain), Some(sides)) => {
                 let values = declared.as_ref().and_then(Value::as_call).map(|(_, sets)| &sets[1]);
@@ -202,9 +206,15 @@ impl<'a, 'p> Reader<'a, 'p> {
         values: Option<&Value>,
         total: bool,
     ) -> Result<Value> {
-        let arguments = in_order(self.machine, domain, source)?;
-        let mut filling =
-            Filling { source, target, values, rectangular: matches!(**domain, Set::Product(_)), pairs: Vec::new() };
+        let Arguments { set: arguments, doubts } = order::arguments(self.machine, self.id, domain, source)?;
+        let mut filling = Filling {
+            source,
+            target,
+            values,
+            rectangular: matches!(**domain, Set::Product(_)),
+            doubts,
+            pairs: Vec::new(),
+        };
         self.fill(node, &arguments.iter().collect::<Vec<_>>(), 0, &mut filling)?;
         let mut cells = vec![None; domain.len()];
         for (argument, value) in filling.pairs {
@@ -253,6 +263,11 @@ impl<'a, 'p> Reader<'a, 'p> {
             let key = if by_component { &argument.fields()[level] } else { argument };
             groups.entry(key.clone()).or_default().push(argument.clone());
         }
+        let placed_here = if by_component && filling.rectangular { level..level + 1 } else { 0..filling.doubts.len() };
+        if matches!(node.kind, NodeKind::List(_)) && filling.doubts[placed_here].contains(&true) {
+            filling.doubts.fill(false);
+            self.warn_of_order(node, groups.keys());
+        }
         for (position, row) in self.placed(node, rows, &groups)? {
             match &groups[position][..] {
                 [argument] if !nests => {
@@ -262,6 +277,14 @@ impl<'a, 'p> Reader<'a, 'p> {
             }
         }
         Ok(())
+    }
+
+    fn warn_of_order<'v>(&self, list: &Node, indices: impl Iterator<Item = &'v Value>) {
+        let indices = indices.map(Value::export).collect::<value::Set>().brief();
+        let message =
+            format!("a set has no order, so this list fills `{}` in the ascending order {indices}", self.name);
+        let warning = Diagnostic::warning("data::order_assumed", message).at(list.span);
+        self.machine.cx.warn(warning.help("write `#[index: value]#`, or take the range of an `iseq` as the domain"));
     }
 
     /// Each row with the position of its index.

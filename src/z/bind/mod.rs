@@ -4,6 +4,7 @@ mod alone;
 mod carriers;
 mod data;
 mod model;
+mod order;
 #[cfg(test)]
 mod tests;
 

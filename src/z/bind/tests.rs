@@ -96,7 +96,8 @@ fn each_variable_is_a_component_and_each_component_has_a_value() {
 
 #[test]
 fn data_alone_fills_functions_in_the_order_of_their_domains() {
-    let start = zed(r"[S] \also Colour ::= red | green \also Item \defs [ weight : ℕ; name : S ]");
+    let start = zed(r"[S] \also Colour ::= red | green \also Item \defs [ weight : ℕ; name : S ]")
+        + &axdef(r"given, stated : iseq ℕ \where stated = ⟨4, 2⟩");
     let rows = [
         r#"f : S → ℕ \where f("b") = 1 // f = [1 2];"#,
         r#"f : S → ℕ \where f("b") = 2 // f = #[a: 1, b: 2]#;"#,
@@ -108,6 +109,8 @@ fn data_alone_fills_functions_in_the_order_of_their_domains() {
         r"f : \{(2, 1), (1, 2), (1, 1)\} → ℕ \where f(1, 2) = 2 // f = [1 2 3];",
         r"f : ℕ ⇸ ℕ; n : ℕ \where dom f = 0 .. n ∧ f(0) = 5 // f = [5 6]; n = 1;",
         r"f : seq (seq ℕ) \where f = ⟨⟨1⟩, ⟨2, 3⟩⟩ // f = [[1] [2 3]];",
+        r"f : ran given → ℕ \where f(3) = 7 // f = [7 8];",
+        r"f : (1 .. 2) × ran stated → ℕ \where f(2, 4) = 7 // f = [[5 6] [7 8]];",
         r"f : iseq ℕ \where f = ⟨3, 1⟩ // f = {3 1};",
         r"f : S ↔ Colour \where ran f = \{red\} // f = {<a red>};",
         r"f : seq Item \where (f(2)).weight = 4 // f = [<3 a> #<name: b, weight: 4>#];",
@@ -115,8 +118,10 @@ fn data_alone_fills_functions_in_the_order_of_their_domains() {
     ];
     check_all(rows.map(|row| (row, "fits")), |row| {
         let (text, data) = row.split_once(" // ").unwrap();
-        let checker =
-            Case::default().alone(&(start.clone() + &axdef(text) + &schema("x : ℕ")), &format!("S = {{b a}}; {data}"));
+        let checker = Case::default().alone(
+            &(start.clone() + &axdef(text) + &schema("x : ℕ")),
+            &format!("S = {{b a}}; given = {{3 1}}; {data}"),
+        );
         checker.map_or_else(|error| error, |_| "fits".into())
     });
 }
@@ -143,6 +148,23 @@ fn bad_data_is_told_from_data_that_does_not_fit() {
             |_| case.cx.warnings().iter().fold("fits".to_owned(), |all, warning| format!("{all}; {}", warning.message));
         case.alone(&specification, data).map_or_else(|error| error, warnings)
     });
+}
+
+#[test]
+fn a_list_for_a_set_that_is_written_out_of_order_gets_one_warning() {
+    let rows = [
+        (r"f : \{3, 1\} → ℕ // f = [1 2];", 1),
+        (r"f : \{1, 3\} → ℕ // f = [1 2];", 0),
+        (r"f : \{3, 1\} → ℕ // f = #[3: 1, 1: 2]#;", 0),
+        (r"f : \{3, 1\} × (1 .. 2) → ℕ // f = #[3: [1 2], 1: [3 4]]#;", 0),
+        (r"f : (1 .. 2) × \{3, 1\} → ℕ // f = [[1 2] [3 4]];", 1),
+    ];
+    for (row, expected) in rows {
+        let ((text, data), case) = (row.split_once(" // ").unwrap(), Case::default());
+        case.alone(&(axdef(text) + &schema("x : ℕ")), data).unwrap();
+        let codes = Vec::from_iter(case.cx.warnings().iter().map(|warning| warning.code));
+        assert_eq!(codes, vec!["data::order_assumed"; expected], "{row}");
+    }
 }
 
 #[test]
@@ -179,6 +201,7 @@ fn variables_get_their_shapes_from_declarations_and_predicates() {
         (r"s : ℙ ℕ \where s ⊆ 1 .. 4", "s some of 1..4"),
         (r"f : \{ g : 1 .. 2 → 1 .. 2 | g(1) < g(2) \}", "f[1..2] Int"),
         ("s : seq ℕ", "unsupported::feature ... "),
+        ("s : ℙ ℙ (1 .. 100)", "limit::exceeded: the size of ℙ (1 .. 100) is past the limit set-size ... "),
     ];
     let layout = |text: &str| {
         let checker = Case::default().alone(&(zed("T ::= p | q") + text), "");

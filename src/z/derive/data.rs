@@ -7,7 +7,7 @@ use super::arrays::{at_cell, for_cells};
 use super::build::{Build, tuple};
 use super::types::element_type;
 use super::{Deriver, Purpose};
-use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Init, SetOrder, Step, Type as OplType};
+use crate::opl::typed::{Data, Decl, DeclId, DeclKind, ExprKind as Opl, Init, SetOrder, Step, Type as OplType};
 use crate::value::{Name, Set, Value};
 use crate::z::bind::Source;
 use crate::z::tree::{Expr, ExprKind, Paragraph, ParagraphKind, Pred, Relation, SchemaText, Toolkit};
@@ -49,6 +49,16 @@ impl Deriver<'_> {
             && data.order != SetOrder::Insertion;
         if sorted_input {
             self.wanted.listed.insert(id);
+        }
+        // So does the order of a set that the model computes.
+        if self.purpose == Purpose::Document && decl.is_external() {
+            let is_computed = |set: &&DeclId| {
+                let set = self.model.decl(**set);
+                !set.is_external() && matches!(set.element, OplType::Set(_))
+            };
+            let sets =
+                decl.dims.iter().filter_map(|dim| if let Opl::Global(set) = &dim.set.kind { Some(set) } else { None });
+            self.wanted.listed.extend(sets.filter(is_computed));
         }
         let listed = self.wanted.listed.contains(&id);
         let ty = whole_type(decl);

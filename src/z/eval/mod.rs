@@ -81,7 +81,11 @@ impl Stop {
 
     /// Whether it says that a set is infinite or too large to list.
     pub fn is_unlistable(&self) -> bool {
-        matches!(self, Stop::Error(error) if error.code == UNBOUNDED || error.code == "limit::exceeded")
+        matches!(self, Stop::Error(error) if error.code == UNBOUNDED) || self.is_past_limit()
+    }
+
+    pub fn is_past_limit(&self) -> bool {
+        matches!(self, Stop::Error(error) if error.code == "limit::exceeded")
     }
 }
 
