@@ -10,9 +10,9 @@ use crate::value::{Piecewise, Stepwise, Value};
 #[derive(Default)]
 pub(super) struct Curve {
     constant: f64,
-    slope: f64,
+    pub slope: f64,
     /// Where, and the change of slope.
-    bends: Vec<(f64, f64)>,
+    pub bends: Vec<(f64, f64)>,
     /// Where, and the height.
     jumps: Vec<(f64, f64)>,
 }

@@ -1,11 +1,12 @@
 //! What grounding knows beyond the letter of the constraints. They imply all of it, but an engine that is told can
 //! reason better.
 
-use super::TermId;
+use super::{Bounds, TermId};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Insights {
     pub resources: Vec<Resource>,
+    pub workloads: Vec<Workload>,
     pub lemmas: Vec<Lemma>,
 }
 
@@ -35,4 +36,18 @@ pub(crate) struct Demand {
     /// Its declaration allows no shorter length.
     pub least_length: f64,
     pub height: TermId,
+}
+
+/// All of `conditions` hold exactly where an interval is absent, or the integral of a rate over it is within `work`.
+#[derive(Clone, Debug)]
+pub(crate) struct Workload {
+    pub present: TermId,
+    pub start: TermId,
+    pub end: TermId,
+    pub work: Bounds,
+    /// The rate is always whole, and never negative.
+    pub first_rate: f64,
+    /// When the rate changes, and by how much, in order of time.
+    pub changes: Vec<(f64, f64)>,
+    pub conditions: Vec<TermId>,
 }

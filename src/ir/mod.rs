@@ -26,7 +26,7 @@ use std::sync::Arc;
 pub(crate) use arena::Terms;
 pub(crate) use bounds::Bounds;
 pub(crate) use evaluate::TOLERANCE;
-pub(crate) use insight::{Demand, Insights, Lemma, Resource};
+pub(crate) use insight::{Demand, Insights, Lemma, Resource, Workload};
 pub(crate) use linear::Linear;
 pub(crate) use number::{fraction, gcd, is_integer};
 pub(crate) use origin::{BindingId, Origin, Origins, Role, StatementId, StatementInfo};

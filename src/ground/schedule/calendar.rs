@@ -18,8 +18,8 @@ impl<'a> Grounder<'a> {
         Ok(function)
     }
 
-    /// Makes the size of an interval the whole part of the work done in it, and gives the condition that this is
-    /// one of `sizes`.
+    /// Makes the size of an interval the whole part of the work done in it, and gives the condition that it is
+    /// absent or this is one of `sizes`.
     pub(super) fn apply_intensity(
         &mut self,
         interval: &mut Interval,
@@ -42,7 +42,11 @@ impl<'a> Grounder<'a> {
             Some(size) => self.terms.constant(size),
             None => self.terms.quotient(work, unit),
         };
-        Ok(self.terms.within(work, sizes.lower * full, (sizes.upper + 1.0) * full - 1.0))
+        let allowed = Bounds::new(sizes.lower * full, (sizes.upper + 1.0) * full - 1.0);
+        let sized = self.terms.within(work, allowed.lower, allowed.upper);
+        let condition = self.terms.implies(interval.present, sized);
+        self.record_work(*interval, curve, allowed, condition);
+        Ok(condition)
     }
 
     /// Keeps one end of an interval, or else all of it, out of the stretches where the function is zero.

@@ -1,11 +1,16 @@
-//! Records the resources that `noOverlap` and cumul functions describe, and the lengths that `alternative` implies.
+//! Records the resources that `noOverlap` and cumul functions describe, the work that an intensity asks for, and the
+//! lengths that `alternative` implies.
 
 use crate::ground::Grounder;
 use crate::ground::item::Interval;
-use crate::ir::{Demand, Lemma, Resource, TermId};
+use crate::ground::piecewise::Curve;
+use crate::ir::{Bounds, Demand, Lemma, Resource, TermId, Workload, is_integer};
 
 /// Of the lengths that alternatives have, only so many of the shortest get a lemma.
 const MOST_LENGTHS: usize = 8;
+
+/// With greater rates, the work of an interval might not fit an engine's integers.
+const GREATEST_RATE: f64 = 1e9;
 
 impl Grounder<'_> {
     /// Records that `condition` keeps intervals, each with its height, within a capacity. `levels` is the part of the
@@ -58,6 +63,26 @@ impl Grounder<'_> {
         let lemma = Lemma { conditions: self.open_parts(&[condition]), consequence: self.terms.and(parts) };
         self.schedule.insights.lemmas.push(lemma);
         condition
+    }
+
+    /// Records that `condition` keeps the rise of a curve over an interval within bounds, if the interval is present.
+    pub(super) fn record_work(&mut self, interval: Interval, curve: Curve, work: Bounds, condition: TermId) {
+        let (Interval { present, start, end, .. }, Curve { slope: first_rate, bends: changes, .. }) = (interval, curve);
+        let fits = first_rate <= GREATEST_RATE
+            && changes.is_sorted_by_key(|change| change.0)
+            && changes.iter().all(|&(at, change)| is_integer(at) && change.abs() <= GREATEST_RATE);
+        if fits && !self.analysing {
+            let conditions = self.open_parts(&[condition]);
+            self.schedule.insights.workloads.push(Workload {
+                present,
+                start,
+                end,
+                work,
+                first_rate,
+                changes,
+                conditions,
+            });
+        }
     }
 
     /// The conjuncts of conditions, except those that are plainly true.

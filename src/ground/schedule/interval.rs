@@ -36,8 +36,7 @@ impl<'a> Grounder<'a> {
                 if domain.intensity.is_some() || sizes.upper >= HORIZON { f64::INFINITY } else { sizes.upper };
             let mut parts = vec![self.terms.within(size, sizes.lower, longest)];
             if let Some(intensity) = &domain.intensity {
-                let sized = self.apply_intensity(&mut interval, sizes, intensity, domain.granularity.as_ref())?;
-                parts.push(self.terms.implies(present, sized));
+                parts.push(self.apply_intensity(&mut interval, sizes, intensity, domain.granularity.as_ref())?);
             }
             let restriction = self.terms.and(parts);
             self.restrict(owner, restriction);

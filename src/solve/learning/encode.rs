@@ -4,8 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::absence;
 use super::core::{Literal, Network, Order, Solver, View, WIDEST};
+use super::insights::{Extracted, Shifted, extract};
 use super::load::{fits, load};
-use super::resources::{self, Flattened};
+use super::resources::Flattened;
+use super::rules::Calendar;
 use crate::flat::{Affine, Flat, common_step};
 use crate::ir::Problem;
 use crate::solve::task::Task;
@@ -54,14 +56,22 @@ pub(super) fn refusal() -> Diagnostic {
 
 /// `None` if the worker must stop.
 pub(super) fn encode(task: &Task, worker: &mut Worker) -> Result<Option<Encoding>, Diagnostic> {
-    let (resources, remainder) = resources::extract(&task.problem);
+    let Extracted { resources, workloads, remainder } = extract(&task.problem);
     let mut flattener = task.flatten(&remainder, 0.0, &worker.deadline)?;
     let resources = resources.iter().map(|resource| Flattened::new(resource, &remainder, &mut flattener));
     let resources = resources.collect::<Result<Vec<_>, _>>()?;
+    let mut timed = Vec::new();
+    for workload in workloads {
+        let mut shifted = |term| Shifted::new(term, &remainder, &mut flattener);
+        timed.push((workload, [shifted(workload.present)?, shifted(workload.start)?, shifted(workload.end)?]));
+    }
     let (flat, cost) = task.finish_for_proof(flattener)?;
     let step = step_of(&cost, &flat).filter(|_| fits(&flat)).ok_or_else(refusal)?;
     let Some((mut network, views)) = load(&flat, worker) else { return Ok(None) };
     resources.iter().for_each(|resource| resource.post(&mut network, &views));
+    for (workload, parts) in timed {
+        network.add_rule(Calendar::new(workload, parts.map(|part| part.quantity(&views))));
+    }
 
     let terms: Vec<(i64, View)> =
         cost.entries.iter().map(|&(column, weight)| ((weight / step).round() as i64, views[column.index()])).collect();

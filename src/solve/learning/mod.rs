@@ -5,6 +5,7 @@ mod absence;
 mod core;
 mod descent;
 mod encode;
+mod insights;
 mod load;
 mod neighbourhood;
 mod resources;

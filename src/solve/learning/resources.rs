@@ -1,42 +1,17 @@
 //! Gives the resources of a problem their own rules, in place of the sums that the IR spells them with.
 
-use std::borrow::Cow;
-
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::core::{Network, View};
-use super::rules::{Cumulative, Disjunctive, Job, Quantity};
-use crate::flat::{Col, Flattener};
-use crate::ir::{Constraint, Insights, Problem, Resource, Sort, Term, TermId};
+use super::insights::Shifted;
+use super::rules::{Cumulative, Disjunctive, Job};
+use crate::flat::Flattener;
+use crate::ir::{Problem, Resource, Sort, Term};
 use crate::source::Diagnostic;
 
 /// Past this, the lengths or the heights of a resource's jobs might not add up within an `i64`.
 const LARGEST_TOTAL: f64 = 1e18;
 
-/// The resources whose conditions a problem states outright; and the problem without the conditions that their rules
-/// take over, and with the lemmas that apply.
-pub(super) fn extract(problem: &Problem) -> (Vec<&Resource>, Cow<'_, Problem>) {
-    let Insights { resources, lemmas } = &*problem.insights;
-    if resources.is_empty() && lemmas.is_empty() {
-        return (Vec::new(), Cow::Borrowed(problem));
-    }
-    let parts = problem.constraints.iter().flat_map(|constraint| {
-        problem.terms.conjuncts(&constraint.term).iter().map(|&term| Constraint { term, ..*constraint })
-    });
-    let facts: FxHashMap<TermId, Constraint> = parts.clone().map(|part| (part.term, part)).collect();
-    let are_facts = |conditions: &[TermId]| conditions.iter().all(|condition| facts.contains_key(condition));
-    let resources: Vec<&Resource> =
-        resources.iter().filter(|resource| are_facts(&resource.conditions) && fits(resource, problem)).collect();
-    let taken: FxHashSet<TermId> = resources.iter().flat_map(|resource| &resource.levels).copied().collect();
-    let consequences = lemmas.iter().filter(|lemma| are_facts(&lemma.conditions)).filter_map(|lemma| {
-        lemma.conditions.first().map(|first| Constraint { term: lemma.consequence, ..facts[first] })
-    });
-    let constraints = parts.filter(|part| !taken.contains(&part.term)).chain(consequences).collect();
-    (resources, Cow::Owned(Problem { constraints, ..problem.clone() }))
-}
-
 /// Whether the rules can compute with a resource's numbers.
-fn fits(resource: &Resource, problem: &Problem) -> bool {
+pub(super) fn fits(resource: &Resource, problem: &Problem) -> bool {
     let greatest = |term| match problem.terms.get(term) {
         Term::Const(value) => value,
         Term::Var(variable) => problem.variables[variable.index()].upper,
@@ -55,21 +30,9 @@ pub(super) struct Flattened {
     has_levels: bool,
 }
 
-/// A column, if any, plus a constant.
-#[derive(Clone, Copy)]
-struct Shifted(Option<Col>, i64);
-
 impl Flattened {
     pub fn new(resource: &Resource, problem: &Problem, flattener: &mut Flattener) -> Result<Self, Diagnostic> {
-        let mut shifted = |term: TermId| {
-            let (term, offset) = match problem.terms.get(term) {
-                Term::Const(value) => return Ok(Shifted(None, value as i64)),
-                Term::Truth(truth) => return Ok(Shifted(None, truth.into())),
-                Term::Sum(&[part], offset) if part.coefficient == 1.0 => (part.term, offset as i64),
-                _ => (term, 0),
-            };
-            flattener.column(term).map(|column| Shifted(Some(column), offset))
-        };
+        let mut shifted = |term| Shifted::new(term, problem, flattener);
         let mut jobs = Vec::new();
         for demand in &resource.demands {
             let parts =
@@ -81,12 +44,11 @@ impl Flattened {
 
     /// The 0/1 variable of each optional job, with the job's least length.
     pub fn presences(&self, views: &[View]) -> impl Iterator<Item = (View, i64)> {
-        self.jobs.iter().filter_map(|&([present, ..], length)| Some((views[present.0?.index()], length)))
+        self.jobs.iter().filter_map(|&([present, ..], length)| Some((views[present.column?.index()], length)))
     }
 
     pub fn post(&self, network: &mut Network, views: &[View]) {
-        let quantity =
-            |Shifted(column, offset)| Quantity { view: column.map_or(View::ZERO, |it| views[it.index()]), offset };
+        let quantity = |shifted: Shifted| shifted.quantity(views);
         let job = |&(parts, least_length): &([Shifted; 4], i64)| {
             let [present, start, end, height] = parts.map(quantity);
             Job { present: present.at_least(1), start, end, least_length, height }

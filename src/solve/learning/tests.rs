@@ -84,6 +84,26 @@ fn alternatives(rng: &mut Rng) -> String {
     )
 }
 
+/// Intervals that work at a changing rate, wanted early, late, short or long.
+fn calendars(rng: &mut Rng) -> String {
+    let mut at = rng.i32(-8..2);
+    let mut step = |_| {
+        at += rng.i32(0..6);
+        format!("{} -> {at}; ", rng.u32(0..=4))
+    };
+    let steps: String = (0..5).map(&mut step).collect();
+    let mut text = format!("using CP; stepFunction rate = stepwise {{ {steps}{} }};\n", rng.u32(0..=4));
+    let mut costs = Vec::new();
+    for job in 0..3 {
+        let (optional, least) = (if rng.u8(..3) == 0 { "optional" } else { "" }, rng.u32(0..4));
+        let (most, opens) = (least + rng.u32(0..2), rng.i32(-9..3));
+        text += &format!("dvar interval a{job} {optional} in {opens}..24 size {least}..{most} intensity rate, 4;\n");
+        let [start, end, size] = [(); 3].map(|()| rng.i32(-3..=3));
+        costs.push(format!("{start} * startOf(a{job}, 5) + {end} * endOf(a{job}, 5) + {size} * sizeOf(a{job})"));
+    }
+    format!("{text}minimize {};\nsubject to {{ endBeforeStart(a0, a1); startBeforeEnd(a2, a0); }}", costs.join(" + "))
+}
+
 /// Integers of either sign whose products are too many for a table.
 fn products(rng: &mut Rng) -> String {
     let [x, y] = [(); 2].map(|()| rng.i32(-260..100));
@@ -100,7 +120,7 @@ fn products(rng: &mut Rng) -> String {
 #[test]
 fn it_agrees_with_z3_on_random_schedules() {
     for seed in seeds(40) {
-        for family in [schedule, machine, alternatives] {
+        for family in [schedule, machine, alternatives, calendars] {
             let text = family(&mut Rng::with_seed(seed));
             assert_eq!(answer(&text, Engine::Learning), answer(&text, Engine::Z3), "{text}");
         }

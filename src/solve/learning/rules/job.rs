@@ -26,7 +26,7 @@ impl Quantity {
         self.view.at_most(value - self.offset)
     }
 
-    fn negated(self) -> Quantity {
+    pub fn negated(self) -> Quantity {
         Quantity { view: -self.view, offset: -self.offset }
     }
 }

@@ -1,10 +1,12 @@
 //! Constraints with reasoning of their own.
 
+mod calendar;
 mod cumulative;
 mod disjunctive;
 mod job;
 mod product;
 
+pub(super) use calendar::Calendar;
 pub(super) use cumulative::Cumulative;
 pub(super) use disjunctive::Disjunctive;
 pub(super) use job::{Job, Quantity};
