@@ -148,17 +148,23 @@ fn is_separation(task: &Task) -> bool {
     task.structure.separation.as_ref().is_some_and(|found| found.is_whole)
 }
 
-/// Here search finds the optima, and Z3 can prove only small ones.
+/// Here search finds the optima. Clause learning proves those of small problems, and Z3 takes what it refuses.
 fn separation(task: &Task) -> Vec<(Job, u64)> {
     let has_solution = task.board.incumbent().is_some();
-    let z3 = match task.problem.constraints.len() {
-        ..100_000 => Some(4),
-        _ if !has_solution || task.options.deadline.remaining().is_none() => Some(1),
-        _ => None,
+    let size = task.problem.constraints.len();
+    let provers: &[(Job, u64)] = match size {
+        ..SMALL_SEPARATION => &[(Job::Learning, 8), (Job::Z3, 1)],
+        SMALL_SEPARATION..100_000 if has_solution => &[(Job::Z3, 4)],
+        SMALL_SEPARATION..100_000 => &[(Job::Learning, 4), (Job::Z3, 2)],
+        _ if !has_solution || task.options.deadline.remaining().is_none() => &[(Job::Z3, 1)],
+        _ => &[],
     };
-    let second = (has_solution && task.options.threads > 1).then_some((Job::Search, 6));
-    [(Job::Search, 8)].into_iter().chain(second).chain(z3.map(|share| (Job::Z3, share))).collect()
+    let second = (has_solution && task.options.threads > 1 && size >= SMALL_SEPARATION).then_some((Job::Search, 6));
+    [(Job::Search, 8)].into_iter().chain(second).chain(provers.iter().copied()).collect()
 }
+
+/// With fewer constraints than this, a proof is worth as much work as the search.
+const SMALL_SEPARATION: usize = 10_000;
 
 fn provers(task: &Task) -> Vec<(Job, u64)> {
     let Shape { size, logic } = Shape::of(task);
