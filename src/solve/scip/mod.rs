@@ -120,6 +120,10 @@ impl Run<'_> {
         ];
         settings
             .extend(worker.deadline.remaining().map(|time| (c"limits/time", Setting::Real(time.as_secs_f64() + 0.05))));
+        if self.program.has_indicators() {
+            // Beside indicators, SCIP 10.0's probing draws on these reductions and can cut off every optimum.
+            settings.push((c"misc/allowstrongdualreds", Setting::Flag(false)));
+        }
         if !self.program.is_linear() && !self.task.board.grid.is_discrete() {
             // Cuts only ever approach a curve.
             settings.extend([c"limits/gap", c"limits/absgap"].map(|name| (name, Setting::Real(ACCURACY / 10.0))));

@@ -45,6 +45,34 @@ const KNAPSACK: &str = "range R = 1..30; dvar boolean x[R];
     subject to { sum(i in R) (30 + i*i*i*11 mod 37) * x[i] <= 500; }";
 
 #[test]
+fn scip_keeps_the_optimum_of_a_program_with_indicators() {
+    let text = "using CP; range J = 1..3; range S = 1..3;
+        int time[J][S] = TIMES; int machine[J][S] = [[1, 1, 1], [1, 1, 2], [2, 2, 2]];
+        tuple Setup { int a; int b; int time; }
+        {Setup} Setups = {<a, b, (a * 3 + b) mod 4> | a, b in J : a != b};
+        dvar interval t[j in J][s in S] optional in 0..60 size time[j][s];
+        dvar sequence line[m in 1..2] in all(j in J, s in S : machine[j][s] == m) t[j][s]
+          types all(j in J, s in S : machine[j][s] == m) j;
+        dvar interval job[J] optional in 0..100000;
+        dvar int crew in 2..6;
+        minimize (max(j in J) endOf(job[j])) + 9 * sum(j in J, s in S) (1 - presenceOf(t[j][s])) + crew;
+        subject to {
+          forall(j in J) span(job[j], all(s in S) t[j][s]);
+          forall(j in J, s in 2..3) endBeforeStart(t[j][s - 1], t[j][s]);
+          forall(m in 1..2) noOverlap(line[m], Setups, true);
+          startOf(t[1][1]) mod 3 == 2;
+        }";
+    for (times, expected) in [
+        ("[[1, 1, 1], [3, 2, 6], [6, 3, 3]]", "Optimal 23"),
+        ("[[2, 3, 1], [6, 4, 4], [2, 1, 1]]", "Optimal 22"),
+        ("[[2, 3, 4], [2, 2, 6], [1, 1, 2]]", "Optimal 19"),
+        ("[[4, 5, 5], [6, 1, 2], [4, 2, 3]]", "Optimal 27"),
+    ] {
+        assert_eq!(summary(&outcome(&text.replace("TIMES", times), &with(Engine::Scip))), expected, "{times}");
+    }
+}
+
+#[test]
 fn a_real_objective_reaches_its_exact_optimum() {
     for engine in [Engine::Z3, Engine::Scip] {
         let outcome = outcome(DIET, &with(engine));
