@@ -61,7 +61,9 @@ impl Search {
     }
 
     fn statements<'a>(&mut self, evaluator: &mut Evaluator<'a>, statements: &'a [Statement]) -> Result<(), Diagnostic> {
-        for statement in statements.iter().filter(|statement| has_resource(statement)) {
+        for statement in
+            statements.iter().filter(|statement| statement.has_constraint(|expr| kept_apart(expr).is_some()))
+        {
             match &statement.kind {
                 StatementKind::Forall(generators, body) => {
                     evaluator.for_each(generators, |inner| self.statements(inner, body))?
@@ -97,13 +99,5 @@ fn kept_apart(expr: &Expr) -> Option<&Expr> {
     match &expr.kind {
         ExprKind::Call(Builtin::NoOverlap, arguments) => arguments.first(),
         _ => None,
-    }
-}
-
-fn has_resource(statement: &Statement) -> bool {
-    match &statement.kind {
-        StatementKind::Constraint(expr) => kept_apart(expr).is_some(),
-        StatementKind::Forall(_, body) => body.iter().any(has_resource),
-        StatementKind::If(_, then, otherwise) => then.iter().chain(otherwise).any(has_resource),
     }
 }

@@ -84,6 +84,10 @@ impl Shape {
         self.size < 10_000
     }
 
+    fn is_mostly_linear(&self) -> bool {
+        20 * self.logic < self.size
+    }
+
     pub fn of(task: &Task) -> Shape {
         let terms = &task.problem.terms;
         let mut roots: Vec<_> = task.goal.iter().map(|goal| goal.term).collect();
@@ -167,30 +171,28 @@ fn separation(task: &Task) -> Vec<(Job, u64)> {
 const SMALL_SEPARATION: usize = 10_000;
 
 fn provers(task: &Task) -> Vec<(Job, u64)> {
-    let Shape { size, logic } = Shape::of(task);
-    let mostly_linear = 20 * logic < size;
+    let shape = Shape::of(task);
     if task.has_floats() {
-        return if logic == 0 { vec![(Job::ScipThenZ3, LEAD)] } else { vec![(Job::Scip, 12), (Job::Z3, 3)] };
+        return if shape.logic == 0 { vec![(Job::ScipThenZ3, LEAD)] } else { vec![(Job::Scip, 12), (Job::Z3, 3)] };
     }
-    let mut jobs = outside_provers(task, logic, size);
+    let mut jobs = outside_provers(task, &shape);
     // Where a linear relaxation says much, SCIP keeps the lead.
-    let leads = !mostly_linear || task.goal.is_none();
-    if size < LARGEST_FOR_LEARNING {
+    let leads = !shape.is_mostly_linear() || task.goal.is_none();
+    if shape.size < LARGEST_FOR_LEARNING {
         jobs.insert(if leads { 0 } else { jobs.len() }, (Job::Learning, if leads { 16 } else { 6 }));
     }
     jobs
 }
 
 /// Z3 and SCIP on an integer problem.
-fn outside_provers(task: &Task, logic: usize, size: usize) -> Vec<(Job, u64)> {
-    let mostly_linear = 20 * logic < size;
-    match (logic, size) {
+fn outside_provers(task: &Task, shape: &Shape) -> Vec<(Job, u64)> {
+    match (shape.logic, shape.size) {
         // Z3 starts in less time than SCIP, and that is all that a small problem takes.
         (0, ..500) => vec![(Job::Z3, 4), (Job::Scip, 12)],
         (0, ..100_000) if task.goal.is_none() => vec![(Job::Scip, 8), (Job::Z3, 8)],
         (0, ..100_000) => vec![(Job::Scip, LEAD), (Job::Z3, 4)],
         (0, _) => vec![(Job::ScipThenZ3, LEAD)],
-        _ if mostly_linear && size >= 500 => vec![(Job::Scip, 12), (Job::Z3, 4)],
+        (_, 500..) if shape.is_mostly_linear() => vec![(Job::Scip, 12), (Job::Z3, 4)],
         (..30_000, _) => vec![(Job::Z3, 4), (Job::Scip, 2)],
         _ => vec![(Job::Z3, 4)],
     }

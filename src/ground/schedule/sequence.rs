@@ -45,7 +45,7 @@ impl<'a> Grounder<'a> {
         let mark_all =
             |this: &mut Self, body: &'a [Statement]| body.iter().try_for_each(|inner| this.mark_timed(inner));
         match &statement.kind {
-            _ if !ties_a_sequence(statement) => Ok(()),
+            _ if !statement.has_constraint(|expr| tied_sequence(expr).is_some()) => Ok(()),
             StatementKind::Forall(generators, body) => self.for_each(generators, |this| mark_all(this, body)),
             StatementKind::If(condition, then, otherwise) => {
                 let chosen = if self.evaluator.truth(condition)? { then } else { otherwise };
@@ -314,14 +314,6 @@ fn others(count: usize, member: usize) -> impl Iterator<Item = usize> {
 
 fn tied_sequence(expr: &Expr) -> Option<&Expr> {
     if let ExprKind::Call(Builtin::NoOverlapSequence, arguments) = &expr.kind { arguments.first() } else { None }
-}
-
-fn ties_a_sequence(statement: &Statement) -> bool {
-    match &statement.kind {
-        StatementKind::Constraint(expr) => tied_sequence(expr).is_some(),
-        StatementKind::Forall(_, body) => body.iter().any(ties_a_sequence),
-        StatementKind::If(_, then, otherwise) => then.iter().chain(otherwise).any(ties_a_sequence),
-    }
 }
 
 /// The gaps that hold between any two members, neighbours or not, when the written ones hold between neighbours

@@ -170,6 +170,19 @@ pub(crate) struct Statement {
     pub label_indices: Vec<Expr>,
 }
 
+impl Statement {
+    /// Whether any constraint in it passes a test, in whichever branch.
+    pub fn has_constraint(&self, test: fn(&Expr) -> bool) -> bool {
+        match &self.kind {
+            StatementKind::Constraint(expr) => test(expr),
+            StatementKind::Forall(_, body) => body.iter().any(|inner| inner.has_constraint(test)),
+            StatementKind::If(_, then, otherwise) => {
+                then.iter().chain(otherwise).any(|inner| inner.has_constraint(test))
+            }
+        }
+    }
+}
+
 /// The forms of a [`Statement`].
 #[derive(Clone, Debug)]
 pub(crate) enum StatementKind {

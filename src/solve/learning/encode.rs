@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::absence;
 use super::core::{Literal, Network, Order, Solver, View, WIDEST};
 use super::insights::{Extracted, Shifted, extract};
-use super::load::{fits, load};
+use super::load::{fits, load, needed};
 use super::resources::Flattened;
 use super::rules::Calendar;
 use crate::flat::{Affine, Flat, common_step};
@@ -66,8 +66,9 @@ pub(super) fn encode(task: &Task, worker: &mut Worker) -> Result<Option<Encoding
         timed.push((workload, [shifted(workload.present)?, shifted(workload.start)?, shifted(workload.end)?]));
     }
     let (flat, cost) = task.finish_for_proof(flattener)?;
-    let step = step_of(&cost, &flat).filter(|_| fits(&flat)).ok_or_else(refusal)?;
-    let Some((mut network, views)) = load(&flat, worker) else { return Ok(None) };
+    let needed = needed(&flat);
+    let step = step_of(&cost, &flat).filter(|_| fits(&flat, &needed)).ok_or_else(refusal)?;
+    let Some((mut network, views)) = load(&flat, needed, worker) else { return Ok(None) };
     resources.iter().for_each(|resource| resource.post(&mut network, &views));
     for (workload, parts) in timed {
         network.add_rule(Calendar::new(workload, parts.map(|part| part.quantity(&views))));

@@ -14,7 +14,7 @@ const FEW_VALUES: i64 = 40;
 const MOST_VALUE_CLAUSES: i64 = 1_500_000;
 
 /// Whether a flat form is all in integers that the engine can compute with exactly.
-pub(super) fn fits(flat: &Flat) -> bool {
+pub(super) fn fits(flat: &Flat, needed: &FxHashSet<Lit>) -> bool {
     let is_exact = |end: f64| end.is_infinite() || end.abs() <= MAX_INT as f64;
     let row_fits = |row: &Row| {
         let weight: f64 = row.entries.iter().map(|entry| entry.1.abs()).sum();
@@ -25,11 +25,11 @@ pub(super) fn fits(flat: &Flat) -> bool {
     };
     flat.columns.iter().all(|column| column.integer && is_exact(column.bounds.lower) && is_exact(column.bounds.upper))
         && flat.definitions.iter().all(product_fits)
-        && needed(flat).iter().all(|&lit| if let Node::Row(row) = flat.node(lit) { row_fits(row) } else { true })
+        && needed.iter().all(|&lit| if let Node::Row(row) = flat.node(lit) { row_fits(row) } else { true })
 }
 
 /// The formulas that may have to be made true.
-fn needed(flat: &Flat) -> FxHashSet<Lit> {
+pub(super) fn needed(flat: &Flat) -> FxHashSet<Lit> {
     let (mut needed, mut stack) = (FxHashSet::default(), Vec::from_iter(flat.assertions.iter().map(|it| it.lit)));
     while let Some(lit) = stack.pop() {
         if let (true, Node::And(parts)) = (needed.insert(lit), flat.node(lit)) {
@@ -40,10 +40,9 @@ fn needed(flat: &Flat) -> FxHashSet<Lit> {
 }
 
 /// The network of a flat form that [`fits`], and the variable of each column. `None` if the worker must stop.
-pub(super) fn load(flat: &Flat, worker: &mut Worker) -> Option<(Network, Vec<View>)> {
+pub(super) fn load(flat: &Flat, needed: FxHashSet<Lit>, worker: &mut Worker) -> Option<(Network, Vec<View>)> {
     let mut enforcer = Enforcer::new(Loader::new(flat));
     // A formula that is needed both ways gets one truth for both.
-    let needed = needed(flat);
     let mut two_way: Vec<Lit> =
         needed.iter().copied().filter(|&lit| !lit.is_negated() && needed.contains(&!lit)).collect();
     two_way.sort_unstable();
