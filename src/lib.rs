@@ -34,19 +34,16 @@
 //! runs the engines in the caller's process, so its time limits are soft and a crash in Z3 or SCIP is the caller's too.
 
 mod api;
-mod check;
 mod cli;
-mod delimited;
+mod commands;
+mod data;
+mod diagnose;
 mod emit;
-mod flat;
 mod ground;
-mod instance;
 mod ir;
-mod linear;
-mod lower;
+mod judge;
 mod opl;
 mod report;
-mod run;
 mod script;
 mod solution;
 mod solve;
@@ -57,9 +54,9 @@ mod z;
 pub use api::{Error, Model, Outcome, load};
 #[doc(hidden)]
 pub use cli::main;
-pub use emit::Code;
-pub use report::Message;
-pub use run::{
+pub use commands::{
     CheckMode, CheckOptions, EmitOptions, Engine, Goal, Input, Listing, SolveOptions, Status, Target, VerifyOptions,
 };
+pub use emit::Code;
+pub use report::Message;
 pub use source::{Limit, Limits};

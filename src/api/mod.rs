@@ -8,9 +8,9 @@ use std::time::Duration;
 
 pub use outcome::{Error, Outcome};
 
+use crate::commands::{self, CheckOptions, EmitOptions, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions};
 use crate::emit::Code;
 use crate::report::Report;
-use crate::run::{self, CheckOptions, EmitOptions, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions};
 use crate::source::{Context, Deadline, Diagnostics, on_deep_stack};
 
 /// Reads the files of a problem, and parses and type-checks its model and its specification.
@@ -63,7 +63,7 @@ impl Model {
     /// If the data or a script has a fault, or the model needs something that oplz does not support.
     pub fn solve(&self, options: &SolveOptions) -> Result<Outcome, Error> {
         self.run(options.time_limit, |cx, printed| {
-            let solved = run::solve(cx, &self.loaded, options, printed)?;
+            let solved = commands::solve(cx, &self.loaded, options, printed)?;
             let objective = solved.objective();
             Ok((solved, objective))
         })
@@ -84,7 +84,7 @@ impl Model {
     pub fn verify(&self, solution: impl AsRef<Path>, options: &VerifyOptions) -> Result<Outcome, Error> {
         let solution = solution.as_ref();
         self.run(options.time_limit, |cx, printed| {
-            let verification = run::verify(cx, &self.loaded, solution, options, printed)?;
+            let verification = commands::verify(cx, &self.loaded, solution, options, printed)?;
             let objective = verification.objective.clone();
             Ok((verification, objective))
         })
@@ -103,7 +103,9 @@ impl Model {
     ///
     /// As for [`Model::solve`].
     pub fn check(&self, options: &CheckOptions) -> Result<Outcome, Error> {
-        self.run(options.time_limit, |cx, printed| Ok((run::check(cx, &self.loaded, options, printed)?, Vec::new())))
+        self.run(options.time_limit, |cx, printed| {
+            Ok((commands::check(cx, &self.loaded, options, printed)?, Vec::new()))
+        })
     }
 
     /// Translates an OPL model. Nothing is written: the code, and the data that go with it, are returned.
@@ -119,7 +121,8 @@ impl Model {
     /// As for [`Model::solve`], and if the target cannot express the model.
     pub fn emit(&self, target: Target, options: &EmitOptions) -> Result<Code, Error> {
         let cx = self.cx.fork(Deadline::default());
-        on_deep_stack(|| run::emit(&cx, &self.loaded, target, options, &())).map_err(|errors| Error::new(&cx, &errors))
+        on_deep_stack(|| commands::emit(&cx, &self.loaded, target, options, &()))
+            .map_err(|errors| Error::new(&cx, &errors))
     }
 
     fn run<R: Report>(

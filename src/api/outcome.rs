@@ -2,8 +2,8 @@
 
 use std::fmt::{Display, Formatter};
 
+use crate::commands::Status;
 use crate::report::{Message, Report};
-use crate::run::Status;
 use crate::source::{Context, Diagnostic};
 
 /// The answer to a question about a model. It displays as the text that the command line prints.

@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use super::catalogue::EXAMPLES;
 use super::values;
-use crate::run::{CheckMode, CheckOptions, Engine, Goal, Input, Listing, SolveOptions, Target, VerifyOptions};
+use crate::commands::{CheckMode, CheckOptions, Engine, Goal, Input, Listing, SolveOptions, Target, VerifyOptions};
 use crate::source::{Limit, Limits};
 
 const AFTER_HELP: &str = "\

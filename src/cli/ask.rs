@@ -9,7 +9,7 @@ use super::progress::Meter;
 use super::questions::{Asks, Provisional};
 use super::streams::{to_stderr, to_stdout};
 use super::supervision::{Link, Silence, supervise};
-use crate::run::{self, Checked, Loaded, Observer, Progress, Solved, Subject};
+use crate::commands::{self, Checked, Loaded, Observer, Progress, Solved, Subject};
 use crate::source::{Context, Deadline, on_deep_stack};
 
 /// `began` is when the process did, which is where the time limit counts from.
@@ -47,7 +47,7 @@ fn work(command: &impl Asks, presenter: &Presenter, began: Instant, link: Option
             presenter.for_page(|page| (page.files, page.written) = (loaded.files.clone(), loaded.paragraphs()));
             command.run(&cx, &loaded, &terminal)
         });
-        Ok(command.present(presenter, &cx, &run::or_unknown(result)?))
+        Ok(command.present(presenter, &cx, &commands::or_unknown(result)?))
     });
     terminal.meter.finish();
     answer.unwrap_or_else(|errors| presenter.failure(&cx, &errors))

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::answer::Answer;
 use super::args::Emit;
 use super::streams::to_stderr;
+use crate::commands::{self, EmitOptions, Loaded, Observer, Target};
 use crate::emit::Code;
-use crate::run::{self, EmitOptions, Loaded, Observer, Target};
 use crate::source::{Context, Diagnostic, has_extension, on_deep_stack};
 
 pub(super) fn run(command: &Emit) -> Answer {
@@ -22,7 +22,7 @@ pub(super) fn run(command: &Emit) -> Answer {
         dat: output.is_some_and(|path| has_extension(path, "dat")),
     };
     let answer = on_deep_stack(|| {
-        let code = run::emit(&cx, &Loaded::read(&cx, &input)?, target, &options, &Aside)?;
+        let code = commands::emit(&cx, &Loaded::read(&cx, &input)?, target, &options, &Aside)?;
         Ok(match output {
             Some(path) => to_files(&cx, code, path)?,
             None => Answer { stdout: code.text, ..Answer::with_warnings(&cx) },

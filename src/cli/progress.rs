@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::streams::{is_interactive, to_stderr};
-use crate::run::Progress;
+use crate::commands::Progress;
 use crate::solution::display_number;
 
 /// Shorter runs show nothing.

@@ -3,8 +3,8 @@
 use super::answer::Answer;
 use super::args::{Check, Format, Question, Solve, Verify};
 use super::present::Presenter;
+use crate::commands::{self, CheckMode, Checked, Loaded, Observer, Solved, Verification};
 use crate::report::{self, Report};
-use crate::run::{self, CheckMode, Checked, Loaded, Observer, Solved, Verification};
 use crate::source::{Context, Diagnostics};
 
 /// A command that gives a verdict.
@@ -52,7 +52,7 @@ impl Asks for Solve {
     }
 
     fn run(&self, cx: &Context, loaded: &Loaded, observer: &dyn Observer) -> Result<Solved, Diagnostics> {
-        run::solve(cx, loaded, &self.options(), observer)
+        commands::solve(cx, loaded, &self.options(), observer)
     }
 
     fn present(&self, presenter: &Presenter, cx: &Context, solved: &Solved) -> Answer {
@@ -88,7 +88,7 @@ impl Asks for Check {
     }
 
     fn run(&self, cx: &Context, loaded: &Loaded, observer: &dyn Observer) -> Result<Checked, Diagnostics> {
-        run::check(cx, loaded, &self.options(), observer)
+        commands::check(cx, loaded, &self.options(), observer)
     }
 
     fn present(&self, presenter: &Presenter, cx: &Context, checked: &Checked) -> Answer {
@@ -121,6 +121,6 @@ impl Asks for Verify {
     }
 
     fn run(&self, cx: &Context, loaded: &Loaded, observer: &dyn Observer) -> Result<Verification, Diagnostics> {
-        run::verify(cx, loaded, &self.solution, &self.options(), observer)
+        commands::verify(cx, loaded, &self.solution, &self.options(), observer)
     }
 }

@@ -10,7 +10,7 @@ mod rust;
 pub(crate) mod smt2;
 pub(crate) mod z;
 
-use crate::instance::Instance;
+use crate::data::Instance;
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostic, Diagnostics, Span};
 

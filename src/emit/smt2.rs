@@ -2,7 +2,7 @@
 
 use super::legend::Legend;
 use super::refusal;
-use crate::flat::{Affine, Col, Flat, Flattener, Lit, Node, Operation, Row, Settings, Style, is_whole, rational};
+use crate::ir::flat::{Affine, Col, Flat, Flattener, Lit, Node, Operation, Row, Settings, Style, is_whole, rational};
 use crate::ir::{Cell, MARGIN, Problem, VarId, fraction};
 use crate::opl::typed::Model;
 use crate::solution::PART_MARK;

@@ -9,13 +9,15 @@ mod big_m;
 mod bounds;
 mod compare;
 mod evaluate;
+pub(crate) mod flat;
 mod insight;
-mod linear;
+pub(crate) mod linear;
 mod logic;
 mod number;
 mod origin;
 mod output;
 mod print;
+mod sum;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -27,10 +29,10 @@ pub(crate) use arena::Terms;
 pub(crate) use bounds::Bounds;
 pub(crate) use evaluate::TOLERANCE;
 pub(crate) use insight::{Demand, Insights, Lemma, Resource, Workload};
-pub(crate) use linear::Linear;
 pub(crate) use number::{fraction, gcd, is_integer};
 pub(crate) use origin::{BindingId, Origin, Origins, Role, StatementId, StatementInfo};
 pub(crate) use output::{Cell, Output};
+pub(crate) use sum::Linear;
 pub(crate) use term::{Function, Relation, Sort, Summand, Term, TermId};
 
 use crate::source::Span;

@@ -4,12 +4,12 @@ use serde_json::Value as Json;
 
 use super::words::count;
 use super::{Mark, Object, Page, Report, conflict, place, violations};
-use crate::check::{Finding, Undecided};
-use crate::run::{Checked, Repaired, Status};
+use crate::commands::{Checked, Repaired, Status};
+use crate::diagnose::{Finding, Undecided};
+use crate::judge::By;
 use crate::solution::{self, CHECKED};
 use crate::source::Context;
 use crate::value::Assignment;
-use crate::z::By;
 
 impl Report for Checked {
     fn status(&self) -> Status {

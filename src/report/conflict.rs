@@ -4,7 +4,7 @@ use serde_json::Value as Json;
 
 use super::words::count;
 use super::{Mark, place};
-use crate::check::{DomainGroup, Explanation, Group};
+use crate::diagnose::{DomainGroup, Explanation, Group};
 use crate::source::Context;
 use crate::value::Place;
 

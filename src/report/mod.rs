@@ -21,7 +21,7 @@ use object::Object;
 use serde_json::Value as Json;
 pub(crate) use solve::{solved_csv, solved_dat, solved_summary};
 
-use crate::run::Status;
+use crate::commands::Status;
 use crate::source::Context;
 
 /// The result of a command.

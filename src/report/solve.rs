@@ -4,12 +4,12 @@ use serde_json::{Map, Value as Json};
 
 use super::words::{count, criteria_line};
 use super::{Object, Page, Report, conflict, violations};
-use crate::instance::Row;
-use crate::run::{Solved, Status};
+use crate::commands::{Solved, Status};
+use crate::data::Row;
+use crate::judge::Verified;
 use crate::solution::{self, CHECKED, json_number};
 use crate::source::Context;
 use crate::value::Value;
-use crate::z::Verified;
 
 impl Report for Solved {
     fn status(&self) -> Status {

@@ -2,7 +2,7 @@
 
 use super::words::{count, criteria_line};
 use super::{Object, Page, Report, violations};
-use crate::run::{Status, Verification};
+use crate::commands::{Status, Verification};
 use crate::solution::{self, CHECKED};
 use crate::source::Context;
 

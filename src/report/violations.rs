@@ -5,9 +5,9 @@ use serde_json::Value as Json;
 
 use super::words::count;
 use super::{Mark, place};
+use crate::judge::{By, Fault, Violation};
 use crate::solution::{display_number, json_number};
 use crate::source::Context;
-use crate::z::{By, Fault, Violation};
 
 /// How many instances of one statement the text shows.
 const SHOWN: usize = 5;

@@ -8,7 +8,7 @@ use super::data::{Datum, Variable, to_key};
 use super::fault::{FAILED, error, unsupported};
 use super::object::{Call, Item, Object, SCRIPT_MAX_INT, no_property};
 use super::session::Env;
-use crate::instance::Evaluator;
+use crate::data::Evaluator;
 use crate::opl::typed::{Attribute, Builtin, Expr, ExprKind, Point, SetOp, Type};
 use crate::source::{Diagnostics, Limit};
 use crate::value::{Set, Value};

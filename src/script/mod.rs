@@ -26,7 +26,7 @@ use std::time::Duration;
 use flow::Opl;
 use serve::serve;
 
-use crate::instance::{DataSources, Instance, Sensitivity};
+use crate::data::{DataSources, Instance, Sensitivity};
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostics};
 use crate::value::{Assignment, Ending, Place};

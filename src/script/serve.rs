@@ -10,7 +10,7 @@ use super::flow::Opl;
 use super::interpreter::OnDemand;
 use super::session::{Env, Session};
 use super::{Host, Result, link};
-use crate::instance::DataSources;
+use crate::data::DataSources;
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostic, deep_thread};
 

@@ -11,7 +11,7 @@ use super::files::Files;
 use super::flow::Opl;
 use super::link::Link;
 use super::{Result, text};
-use crate::instance::DataScript;
+use crate::data::DataScript;
 use crate::opl::typed::{DeclId, Model, Script};
 use crate::source::{Context, Diagnostic, Limit, Span};
 use crate::value::{Set, Value};

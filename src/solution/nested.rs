@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::collect::{Collector, states};
 use super::lines::{Line, keeping, lines, no_solution};
-use crate::instance::{Document, Item, Node, NodeKind};
+use crate::data::{Document, Item, Node, NodeKind};
 use crate::source::{Diagnostic, SourceFile};
 use crate::value::{Interval, Kind, Value};
 

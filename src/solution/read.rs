@@ -4,7 +4,7 @@ use super::collect::Collector;
 use super::lines::{Line, keeping, lines};
 use super::nesting::{Reach, check_brackets};
 use super::{Absent, Given, columns, minizinc, nested, smt, table};
-use crate::delimited;
+use crate::data::delimited;
 use crate::source::{Context, Diagnostic, Diagnostics, SourceFile, foreign_format};
 use crate::value::Layout;
 

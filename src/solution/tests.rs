@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::instance::{DataSources, Instance};
+use crate::data::{DataSources, Instance};
 use crate::source::Context;
 
 const MODEL: &str = r#"

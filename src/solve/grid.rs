@@ -1,7 +1,7 @@
 //! The values that a cost can take, which decide what "better" and "the bounds have met" mean.
 
 use super::task::Goal;
-use crate::flat::{common_step, is_whole};
+use crate::ir::flat::{common_step, is_whole};
 use crate::ir::{Sort, Term, Terms};
 
 /// Costs are `offset` plus a whole multiple of `step`; any number if the step is 0.

@@ -1,15 +1,12 @@
 //! Structure analysis, the engines and their portfolio. Knows no syntax.
 
 mod board;
-pub(crate) mod bounds;
+pub(crate) mod engines;
 mod grid;
-mod learning;
 mod options;
 mod outcome;
 mod plan;
 mod portfolio;
-mod scip;
-mod search;
 mod stages;
 mod structure;
 mod task;
@@ -17,7 +14,6 @@ mod task;
 mod tests;
 mod threads;
 mod worker;
-mod z3;
 
 pub(crate) use options::{Engine, Listing, Options};
 pub(crate) use outcome::{Duals, Event, Outcome, Status};
@@ -25,9 +21,10 @@ pub(crate) use structure::Structure;
 use task::Task;
 use worker::Worker;
 
-pub(crate) use self::z3::{Answer, Session};
 use crate::ir::Problem;
 use crate::source::Diagnostic;
+pub(crate) use engines::z3::{Answer, Session};
+use engines::{scip, z3};
 
 /// Solves a problem, and reports progress to `events` on the caller's thread.
 ///

@@ -1,8 +1,9 @@
 //! Which engines run on a task, in which order they start, and what share of the cores each gets.
 
+use super::engines::{bounds, learning, scip, search, z3};
 use super::task::Task;
 use super::worker::{MILLISECOND, Worker};
-use super::{Engine, bounds, fragment, learning, scip, search, z3};
+use super::{Engine, fragment};
 use crate::ir::{Relation, Term};
 use crate::source::Diagnostic;
 

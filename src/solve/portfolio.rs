@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use super::Engine;
+use super::engines::{bounds, scip, search, z3};
 use super::plan::{Job, Shape, jobs};
 use super::task::Task;
 use super::threads::detach;
 use super::worker::{MILLISECOND, Worker};
-use super::{Engine, bounds, scip, search, z3};
 use crate::ir::Point;
 use crate::source::Diagnostic;
 

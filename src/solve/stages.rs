@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 
+use super::engines::z3;
 use super::task::Task;
 use super::threads::detach;
 use super::worker::Worker;
-use super::{Event, Listing, Options, Outcome, Status, portfolio, z3};
+use super::{Event, Listing, Options, Outcome, Status, portfolio};
 use crate::ir::{BindingId, Constraint, Origin, Point, Problem, Relation, Sort, StatementId, TermId, VarId};
 use crate::source::Diagnostic;
 use crate::value::Sense;

@@ -4,7 +4,7 @@ use super::board::Board;
 use super::plan::Shape;
 use super::structure::Structure;
 use super::{Options, Outcome, Status};
-use crate::flat::{Affine, Col, Flat, Flattener, Settings, Style};
+use crate::ir::flat::{Affine, Col, Flat, Flattener, Settings, Style};
 use crate::ir::{Bounds, Problem, Sort, TOLERANCE, TermId};
 use crate::source::{Deadline, Diagnostic};
 use crate::value::Sense;

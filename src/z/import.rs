@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use crate::judge::eval::{Described, Labels, Set, Value};
+use crate::judge::resolved::GlobalId;
 use crate::opl::typed::Type as OplType;
 use crate::value::{self, Name, Shape};
-use crate::z::eval::{Described, Labels, Set, Value};
-use crate::z::resolved::GlobalId;
 use crate::z::tree::Type;
 
 /// A range with more elements than this is not listed as a sequence.
@@ -15,7 +15,7 @@ const LONGEST_RANGE: usize = 1 << 26;
 
 /// How the values of one name are seen.
 #[derive(Clone, Debug)]
-pub(super) struct Input {
+pub(crate) struct Input {
     pub global: GlobalId,
     pub ty: Type,
     /// It gives the names of fields. Without it, they go by position.
@@ -241,7 +241,7 @@ fn leaves(value: &value::Value) -> Vec<value::Value> {
 }
 
 /// The binding with a value for each component, in order of declaration.
-pub(super) fn binding(components: &[(Name, Type)], values: Vec<Value>) -> Value {
+pub(crate) fn binding(components: &[(Name, Type)], values: Vec<Value>) -> Value {
     let labels = Labels::new(&components.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
     let fields = labels.arrange(values);
     Value::labelled(Some(labels), fields)

@@ -31,7 +31,7 @@ pub(super) use records::{Record, Records};
 pub(super) use term::{Level, Term, operator};
 
 use super::comments::Comments;
-use crate::instance::{DataFormat, Instance, Selection, write_data};
+use crate::data::{DataFormat, Instance, Selection, write_data};
 use crate::opl::typed::{
     DeclId, Expr, ExprKind, Field, Generator, Local, LocalId, Model, Pattern, Statement, StatementKind, Step, Type,
 };

@@ -7,7 +7,7 @@ use super::build::{
     add, all_of, call, cell_type, compare, constant, element_type, field, int, list_of, mirrored, node, number_type,
 };
 use super::names::snake_case;
-use crate::instance::Instance;
+use crate::data::Instance;
 use crate::opl::typed::{
     Aggregate, BinaryOp, Builtin, CompareOp, DeclId, DeclKind, Expr, ExprKind, Field, Generator, Init, Local, LocalId,
     Model, Pattern, Pieces, SetOrder, Sign, Statement, StatementKind, TupleType, Type,

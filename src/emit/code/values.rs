@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::build::{call, cell_type, element_type, int, node};
 use super::{Item, Rows};
-use crate::instance::Instance;
+use crate::data::Instance;
 use crate::opl::typed::{Builtin, Expr, ExprKind, Type};
 use crate::source::Span;
 use crate::value::{Set, Value};

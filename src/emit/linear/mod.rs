@@ -5,9 +5,9 @@ mod mps;
 
 use super::legend::Legend;
 use super::refusal;
-use crate::flat::{Col, Column};
+use crate::ir::flat::{Col, Column};
+use crate::ir::linear::{Choices, Program, linearise};
 use crate::ir::{Bounds, Cell, MARGIN, Problem, Relation};
-use crate::linear::{Choices, Program, linearise};
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostic};
 use crate::value::{MAX_INT, Sense, Value};

@@ -2,8 +2,8 @@
 
 use super::{Table, number};
 use crate::emit::legend::Legend;
-use crate::flat::Column;
 use crate::ir::Relation;
+use crate::ir::flat::Column;
 use crate::value::Sense;
 
 const OBJECTIVE: &str = "objective";

@@ -7,7 +7,7 @@ mod tests;
 
 use self::prelude::PRELUDE;
 use super::comments::Comments;
-use crate::instance::Instance;
+use crate::data::Instance;
 use crate::opl::typed::{DeclKind, Init, Model};
 use crate::source::{Context, Diagnostic, Diagnostics};
 use crate::value::{Name, Sense};

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::emit;
 use super::prelude::PRELUDE;
-use crate::instance::{DataSources, Instance};
+use crate::data::{DataSources, Instance};
+use crate::judge::bind::{self, Binding};
 use crate::source::Context;
 use crate::value::Value;
 use crate::z;
-use crate::z::bind::{self, Binding};
 
 fn load(cx: &Context, text: &str) -> Instance {
     let model = crate::opl::load(cx, &cx.add("plan.mod", text)).unwrap();

@@ -2,7 +2,7 @@
 
 use super::canvas::{LEFT, RIGHT, Scale, frame, row_label};
 use super::markup::caption;
-use crate::run::Progress;
+use crate::commands::Progress;
 use crate::solution::display_number;
 
 const HEIGHT: f64 = 150.0;

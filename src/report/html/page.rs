@@ -1,6 +1,6 @@
 //! What goes on a page.
 
-use crate::run::{Progress, Resource};
+use crate::commands::{Progress, Resource};
 use crate::source::{FileId, Span};
 use crate::value::{Assignment, Layout};
 

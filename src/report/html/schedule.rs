@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::canvas::{LETTER, RIGHT, Scale, frame, row_label};
 use super::markup::{caption, escape, pane};
+use crate::commands::Resource;
 use crate::report::words::count;
-use crate::run::Resource;
 use crate::solution::Grid;
 use crate::value::{Assignment, Kind, Layout, Value, Variable};
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Datum, Place, function};
-use crate::instance::{Bounds, Evaluator, Host};
+use crate::data::{Bounds, Evaluator, Host};
 use crate::opl::typed::{DeclKind, Domain, Expr, ExprKind, Type};
 use crate::script::constant::constant;
 use crate::script::fault::error;

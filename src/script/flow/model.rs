@@ -11,7 +11,7 @@ use super::diagnosis;
 use super::solver::Solver;
 use super::sources::{Definition, Elements, Entries, Source};
 use super::tuning::Settings;
-use crate::instance::{Bounds, DataScript, DataSources, Instance, Sensitivity};
+use crate::data::{Bounds, DataScript, DataSources, Instance, Sensitivity};
 use crate::opl::typed::{Decl, DeclId, DeclKind, Model, Type};
 use crate::script::data::{Aliases, Place};
 use crate::script::fault::{error, forgive};

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Opl;
 use super::tuning::{GAP, Hint, Settings, TIME_LIMIT};
-use crate::instance::{Instance, Sensitivity};
+use crate::data::{Instance, Sensitivity};
 use crate::opl::typed::{DeclId, DeclKind, Type, Using};
 use crate::script::data::{Place, Variable};
 use crate::script::fault::error;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::{Opl, Solver};
-use crate::instance::{DataSources, Project};
+use crate::data::{DataSources, Project};
 use crate::opl::typed::{Model, Using};
 use crate::script::Result;
 use crate::script::data::Place;

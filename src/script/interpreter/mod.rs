@@ -16,7 +16,7 @@ use super::flow::Opl;
 use super::object::Item;
 use super::session::{Block, Env, Scripts, Session};
 use super::{Result, dialect, fault};
-use crate::instance::DataScript;
+use crate::data::DataScript;
 use crate::opl::typed::Using;
 use crate::source::{Diagnostic, Diagnostics, Limit, Span, closest};
 

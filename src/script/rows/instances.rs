@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::instance::{Evaluator, Host, Instance};
+use crate::data::{Evaluator, Host, Instance};
 use crate::opl::typed::{DeclId, Expr, Generator, LocalId, Model, Pattern, Statement, StatementKind, Type};
 use crate::source::{Diagnostic, Span};
 use crate::value::{Keys, Set, Tuple, Value};

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::instance::{Evaluator, Instance, Sensitivity};
+use crate::data::{Evaluator, Instance, Sensitivity};
 use crate::opl::typed::{
     Aggregate, BinaryOp, CompareOp, DeclId, DeclKind, Expr, ExprKind, Init, LocalId, Model, Sign, Type,
 };

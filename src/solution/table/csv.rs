@@ -1,7 +1,7 @@
 //! A CSV file, with whatever separator and notation of numbers a spreadsheet has given it.
 
 use super::reader::TableReader;
-use crate::delimited::{self, Notation, Row};
+use crate::data::delimited::{self, Notation, Row};
 use crate::solution::Absent;
 use crate::solution::collect::Collector;
 use crate::solution::lines::lines;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::layout::{Layout, Long, Matrix, Wide};
-use crate::delimited::{Row, is_total};
+use crate::data::delimited::{Row, is_total};
 use crate::solution::collect::Collector;
 use crate::solution::index::{self, fold, number};
 use crate::solution::write::CORNER;

@@ -1,6 +1,6 @@
 //! The ways in which a table lays values out, and the cells that one of its rows gives values to.
 
-use crate::delimited::{Notation, Row};
+use crate::data::delimited::{Notation, Row};
 use crate::solution::collect::Collector;
 use crate::solution::index;
 use crate::source::Diagnostic;

@@ -2,7 +2,7 @@
 
 use super::header::{self, Surroundings};
 use super::layout::{Entry, Layout, Long};
-use crate::delimited::{Notation, Row, is_total};
+use crate::data::delimited::{Notation, Row, is_total};
 use crate::solution::collect::Collector;
 use crate::solution::index::fold;
 use crate::source::Diagnostic;

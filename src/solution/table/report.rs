@@ -1,7 +1,7 @@
 //! What `oplz solve` prints for a person: a status and other headings, then scalars and tables under their titles.
 
 use super::reader::TableReader;
-use crate::delimited::{Notation, Row};
+use crate::data::delimited::{Notation, Row};
 use crate::solution::collect::Collector;
 use crate::solution::index::outside_strings;
 use crate::solution::lines::{Line, lines, no_solution};

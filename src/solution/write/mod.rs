@@ -14,7 +14,7 @@ pub(crate) use value::{display_number, show};
 
 use self::value::cell_text;
 use super::index::{fields, label};
-use crate::delimited::guarded;
+use crate::data::delimited::guarded;
 use crate::value::{Assignment, Layout, MAX_INT, Set, Value};
 
 /// An object with a member for each variable.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::instance::{DataSources, Instance};
+use crate::data::{DataSources, Instance};
 use crate::ir::{Problem, VarId};
 use crate::solve::{Engine, Event, Listing, Options, Outcome, Status, solve};
 use crate::source::{Context, Deadline};
@@ -12,7 +12,7 @@ pub(in crate::solve) fn problem(text: &str) -> Problem {
     let cx = Context::default();
     let model = crate::opl::load(&cx, &cx.add("model.mod", text)).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"));
     let instance = Instance::load(&cx, Arc::new(model), &DataSources::default()).unwrap();
-    crate::ground::ground(&cx, &instance).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"))
+    crate::ground::opl::ground(&cx, &instance).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"))
 }
 
 pub(in crate::solve) fn with(engine: Engine) -> Options {

@@ -4,9 +4,9 @@ use super::build::{Build, tuple};
 use super::sets::ascends;
 use super::types::element_type;
 use super::{Deriver, Purpose};
+use crate::judge::bind::Source;
 use crate::opl::typed::{self as opl, Aggregate, Builtin, DeclId, ExprKind as Opl, Pattern, Type as OplType};
 use crate::value::Value;
-use crate::z::bind::Source;
 use crate::z::tree::{Expr, SchemaText, Toolkit};
 
 impl<'a> Deriver<'a> {

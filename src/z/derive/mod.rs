@@ -31,14 +31,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::build::Build;
 use self::sequences::Companion;
-use super::Checker;
-use super::bind::{self, Derived, Source};
 use super::print::{Labels, Markup, Printer};
 use super::tree::{
     Declaration, Expr, ExprKind, Paragraph, ParagraphKind, Pred, SchemaExpr, SchemaKind, SchemaText, Specification,
     Type,
 };
-use crate::instance::Instance;
+use crate::data::Instance;
+use crate::judge::Checker;
+use crate::judge::bind::{self, Derived, Source};
 use crate::opl::typed::{self as opl, DeclId, DeclKind, LocalId, Model};
 use crate::source::{Context, Diagnostic, Diagnostics, Span};
 use crate::value::Name;

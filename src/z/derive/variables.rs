@@ -6,10 +6,10 @@ use super::build::{Build, product, tuple};
 use super::data::whole_type;
 use super::sequences::Cell;
 use super::types::element_type;
-use crate::instance::Bounds;
+use crate::data::Bounds;
+use crate::judge::bind::Source;
 use crate::opl::typed::{self as opl, DeclId, DeclKind, Domain, ExprKind as Opl, Init, Sign, Type as OplType, Using};
 use crate::value::{MAX_INT, Name, Value};
-use crate::z::bind::Source;
 use crate::z::tree::{Arrow, Expr, ExprKind, Pred, Relation, SchemaText, Toolkit};
 
 /// Which of a variable's bounds.

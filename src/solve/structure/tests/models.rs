@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::ground::ground;
-use crate::instance::{DataSources, Instance};
+use crate::data::{DataSources, Instance};
+use crate::ground::opl::ground;
 use crate::ir::{Point, Problem};
 use crate::source::Context;
 use crate::value::Sense;

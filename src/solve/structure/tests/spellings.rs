@@ -3,8 +3,8 @@
 use super::analyse;
 use super::models::{APART, problem};
 use crate::solve::Options;
-use crate::solve::bounds;
-use crate::solve::search;
+use crate::solve::engines::bounds;
+use crate::solve::engines::search;
 use crate::solve::structure::graph::Edge;
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};

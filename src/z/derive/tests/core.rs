@@ -1,10 +1,11 @@
 //! Domains, iteration, sets, tuples, arithmetic, guards and named expressions.
 
 use super::{Case, VALID, load};
-use crate::instance::{Bounds, Instance};
+use crate::data::{Bounds, Instance};
+use crate::judge::{Options, Verdict};
 use crate::source::Context;
 use crate::value::Value;
-use crate::z::{self, Options, Verdict};
+use crate::z;
 
 /// The value of a constant expression, after some declarations.
 #[track_caller]

@@ -9,11 +9,12 @@ mod scheduling;
 
 use std::sync::Arc;
 
-use crate::instance::{DataSources, Instance};
+use crate::data::{DataSources, Instance};
+use crate::judge::bind::{self, Binding};
+use crate::judge::{Checker, Options, Verdict};
 use crate::source::Context;
 use crate::value::{Assignment, Interval, Kind, Segment, Value};
-use crate::z::bind::{self, Binding};
-use crate::z::{self, Checker, Options, Verdict};
+use crate::z;
 
 /// A model with its checkers; the derived one comes first.
 struct Case {
@@ -74,7 +75,7 @@ impl Case {
         let mut found = Vec::new();
         if let Verdict::Rejected(rejection) = &verdicts[0] {
             assert!(
-                rejection.violations.iter().any(|it| it.fault != crate::z::Fault::Undefined),
+                rejection.violations.iter().any(|it| it.fault != crate::judge::Fault::Undefined),
                 "{values}: {rejection:?}"
             );
             found.extend(rejection.violations.iter().map(|violation| self.cx.line(violation.place.span)));

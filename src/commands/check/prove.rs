@@ -1,0 +1,125 @@
+//! `check --prove`: whether every solution satisfies a predicate.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::inquiry::Inquiry;
+use crate::commands::checked::Checked;
+use crate::commands::load::{Loaded, Text};
+use crate::commands::prepare::{self, IfFitting};
+use crate::commands::status::Status;
+use crate::commands::subject::Subject;
+use crate::commands::verdicts;
+use crate::commands::watch::Observer;
+use crate::diagnose::{self, Answer, Entailment};
+use crate::ir::{Point, Problem, TermId};
+use crate::judge::bind::Query;
+use crate::judge::{self, By};
+use crate::opl::typed::Statement;
+use crate::source::{Context, Diagnostic, Diagnostics};
+use crate::z;
+use crate::{ground, opl};
+
+/// The time to spend on asking whether a proof holds only because there is no solution.
+const FOR_VACUITY: Duration = Duration::from_secs(2);
+
+pub(super) fn prove(
+    cx: &Context,
+    loaded: &Loaded,
+    predicate: &str,
+    observer: &dyn Observer,
+) -> Result<Checked, Diagnostics> {
+    let claim = match Claim::read(cx, loaded, predicate, observer)? {
+        Ok(claim) => claim,
+        Err(violations) => return Ok(Checked::misfit(Status::Inconsistent, violations)),
+    };
+    observer.prepared(&claim.subject);
+    let (problem, goals) = claim.ground(cx)?;
+    let mut inquiry = Inquiry::new(cx, &claim.subject, problem)?;
+    let premises: Vec<TermId> = inquiry.prover.stated().iter().map(|constraint| constraint.term).collect();
+    let domains = inquiry.prover.problem.variables.clone();
+    match diagnose::entails(&mut inquiry.prover, &premises, &goals, &domains, &inquiry.deadline)? {
+        Entailment::Holds => {
+            inquiry.checked.status = Status::Proved;
+            observer.provisional_check(&inquiry.checked);
+            warn_if_vacuous(&inquiry)?;
+        }
+        Entailment::Fails(point) => claim.refute(&mut inquiry, &point)?,
+        Entailment::Unknown => {}
+    }
+    Ok(inquiry.checked)
+}
+
+fn warn_if_vacuous(inquiry: &Inquiry) -> Result<(), Diagnostic> {
+    if let Answer::Unsat = inquiry.prover.consistent(&inquiry.deadline.within(Some(FOR_VACUITY)))? {
+        let message = "the model has no solution, so every predicate holds of all its solutions";
+        let help = "`oplz check` without `--prove` says why";
+        inquiry.cx.warn(Diagnostic::warning("diagnose::vacuous_proof", message).help(help));
+    }
+    Ok(())
+}
+
+/// A problem, and a predicate on its solutions.
+struct Claim {
+    subject: Subject,
+    /// The predicate, for an OPL model. The checker of a schema holds its own.
+    statement: Option<Statement>,
+}
+
+impl Claim {
+    fn read(
+        cx: &Context,
+        loaded: &Loaded,
+        predicate: &str,
+        observer: &dyn Observer,
+    ) -> Result<IfFitting<Claim>, Diagnostics> {
+        let file = cx.add("--prove", predicate);
+        match &loaded.model {
+            Text::Opl(model) => {
+                let mut model = (**model).clone();
+                let statement = Some(opl::statement(cx, &mut model, &file)?);
+                let instance = prepare::instance(cx, &Arc::new(model), &loaded.data, observer)?;
+                Ok(Ok(Claim { subject: Subject::Model(instance), statement }))
+            }
+            Text::Z(specification) => {
+                let claim = Some(z::read_predicate(cx, specification, loaded.schema.as_deref(), &file)?);
+                let query = Query { schema: loaded.schema.clone(), objective: None, claim };
+                let subject = prepare::schema(cx, specification, &query, &loaded.data)?;
+                Ok(subject.map(|subject| Claim { subject, statement: None }))
+            }
+        }
+    }
+
+    /// The problem, and the instances of the predicate in its arena.
+    fn ground(&self, cx: &Context) -> Result<(Problem, Vec<TermId>), Diagnostics> {
+        match &self.subject {
+            Subject::Model(instance) => {
+                let analysis = ground::opl::ground_for_analysis(cx, instance, self.statement.as_ref())?;
+                Ok((analysis.problem, analysis.claims.iter().map(|claim| claim.term).collect()))
+            }
+            Subject::Schema(checker) => {
+                let mut problem = self.subject.ground(cx)?;
+                let claim = ground::z::claim(cx, checker, &mut problem)?;
+                Ok((problem, vec![claim]))
+            }
+        }
+    }
+
+    /// Records a counterexample, if the evaluator finds the predicate false at this solution.
+    fn refute(&self, inquiry: &mut Inquiry, point: &Point) -> Result<(), Diagnostics> {
+        let (cx, options) = (&inquiry.cx, judge::Options::default());
+        let assignment = inquiry.solution(point)?.assignment().clone();
+        let violations = match (&self.subject, &self.statement) {
+            (Subject::Model(instance), Some(statement)) => {
+                verdicts::violations(cx, &z::derive_statement(cx, instance, statement)?, &assignment, &options)?
+            }
+            _ => inquiry.checker.refute(cx, &assignment, &options)?,
+        };
+        // Where the predicate needs helper variables, an engine's point may only have chosen those badly.
+        if !violations.is_empty() {
+            (inquiry.checked.status, inquiry.checked.violations) = (Status::Refuted, violations);
+            inquiry.checked.counterexample = Some((assignment, By::Model));
+        }
+        Ok(())
+    }
+}

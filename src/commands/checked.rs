@@ -1,0 +1,56 @@
+//! The result of `check`.
+
+use std::sync::Arc;
+
+use super::status::Status;
+use crate::diagnose::{Explanation, Finding, Group, Undecided};
+use crate::judge::{By, Verified, Violation};
+use crate::value::{Assignment, Layout};
+
+/// What the questions that were put have shown; the other fields are empty.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Checked {
+    pub status: Status,
+    /// How many variables and constraints there are, if there was data to ground with.
+    pub size: Option<(usize, usize)>,
+    pub layout: Layout,
+    /// A solution, which shows that the constraints can be met.
+    pub witness: Option<Arc<Verified>>,
+    pub conflict: Option<Explanation>,
+    pub repair: Option<Repaired>,
+    pub findings: Vec<Finding>,
+    pub undecided: Vec<Undecided>,
+    /// Whether the model and its specification are proved to have the same solutions and objective.
+    pub agrees: bool,
+    /// An assignment, and the side that accepts it.
+    pub counterexample: Option<(Assignment, By)>,
+    /// What rejects the counterexample or the repaired solution, or the axioms that are false of the data.
+    pub violations: Vec<Violation>,
+}
+
+/// What to give up, and the values that then meet everything else.
+#[derive(Clone, Debug)]
+pub(crate) struct Repaired {
+    pub given_up: Vec<Group>,
+    /// No repair gives up fewer instances.
+    pub at_least: usize,
+    pub assignment: Assignment,
+}
+
+impl Checked {
+    /// The result where the axioms of a specification are false of the data. Any one of them is a minimal conflict.
+    pub(super) fn misfit(status: Status, violations: Vec<Violation>) -> Checked {
+        let conflict = (status == Status::Inconsistent).then(|| {
+            let places = violations.iter().take(1).map(|violation| &violation.place);
+            let groups = places.map(|it| Group { instances: vec![it.clone()], common: it.bindings.clone(), out_of: 1 });
+            Explanation { groups: groups.collect(), domains: Vec::new(), minimal: true }
+        });
+        Checked { status, conflict, violations, ..Checked::default() }
+    }
+
+    /// The values that show the constraints can be met: as they are, or once they are repaired.
+    pub fn solution(&self) -> Option<&Assignment> {
+        let repaired = self.repair.as_ref().map(|repair| &repair.assignment);
+        repaired.or(self.witness.as_ref().map(|witness| witness.assignment()))
+    }
+}

@@ -1,0 +1,129 @@
+//! `emit`: hands a model, with as much of its data as the target needs, to a printer.
+
+use std::time::Duration;
+
+use super::load::{Loaded, Text};
+use super::options::{EmitOptions, Target};
+use super::prepare;
+use super::slips::usage;
+use super::watch::Observer;
+use crate::data::{DataFormat, Instance, Selection, write_data};
+use crate::emit::linear::Form;
+use crate::emit::{self, Code, Language, REFUSAL};
+use crate::ground::opl::ground;
+use crate::ir::Bounds;
+use crate::opl::typed::Model;
+use crate::solve::Structure;
+use crate::source::{Context, Diagnostics};
+
+/// The targets that a refusal may point to, by their names on the command line. MPS can what LP can.
+const ALTERNATIVES: [(Target, &str); 6] = [
+    (Target::Z, "z"),
+    (Target::MiniZinc, "minizinc"),
+    (Target::CpSat, "cpsat"),
+    (Target::Rust, "rust"),
+    (Target::Smt2, "smt2"),
+    (Target::Lp, "lp, mps"),
+];
+/// How long to try each of those.
+const TRIAL: Duration = Duration::from_secs(1);
+
+pub(crate) fn emit(
+    cx: &Context,
+    loaded: &Loaded,
+    target: Target,
+    options: &EmitOptions,
+    observer: &dyn Observer,
+) -> Result<Code, Diagnostics> {
+    let Text::Opl(model) = &loaded.model else { return Err(usage("`emit` takes an OPL model").into()) };
+    let has_instance = loaded.can_ground() || needs_data(target);
+    let instance = has_instance.then(|| prepare::instance(cx, model, &loaded.data, observer)).transpose()?;
+    if let (Target::MiniZinc | Target::CpSat | Target::Rust, Some(instance)) = (target, &instance) {
+        check_data(cx, instance)?;
+    }
+    let source = Source { cx, model, instance: instance.as_ref(), options };
+    source.print(target).map_err(|errors| source.with_alternatives(errors, target))
+}
+
+fn needs_data(target: Target) -> bool {
+    matches!(target, Target::Smt2 | Target::Lp | Target::Mps | Target::Data)
+}
+
+/// Grounding finds the faults of the data, such as an index out of range, which MiniZinc would take for a false
+/// constraint. What it refuses through a limit of its own is no fault.
+fn check_data(cx: &Context, instance: &Instance) -> Result<(), Diagnostics> {
+    let mut faults = Diagnostics::default();
+    let errors = ground(cx, instance).err().into_iter().flatten();
+    errors.filter(|error| !error.is_stop() && !error.code.contains("unsupported")).for_each(|error| faults.push(error));
+    faults.or(())
+}
+
+/// What there is to translate.
+#[derive(Clone, Copy)]
+struct Source<'a> {
+    cx: &'a Context,
+    model: &'a Model,
+    instance: Option<&'a Instance>,
+    options: &'a EmitOptions,
+}
+
+impl Source<'_> {
+    fn print(&self, target: Target) -> Result<Code, Diagnostics> {
+        let Source { cx, model, instance, options } = *self;
+        let program = |language| emit::program(cx, model, instance, language, options.stem.as_deref());
+        let text = match (target, instance) {
+            (Target::MiniZinc, _) => return program(Language::MiniZinc),
+            (Target::CpSat, _) => return program(Language::CpSat),
+            (Target::Rust, _) => return program(Language::Rust),
+            (Target::Z, _) => emit::z::emit(cx, model, instance, options.unicode)?,
+            (_, None) => return Err(usage("this target needs the model's data").into()),
+            (Target::Smt2, Some(instance)) => self.smt2(instance)?,
+            (Target::Lp, Some(instance)) => self.linear(instance, Form::Lp)?,
+            (Target::Mps, Some(instance)) => self.linear(instance, Form::Mps)?,
+            (Target::Data, Some(instance)) => {
+                let format = if options.dat { DataFormat::Dat } else { DataFormat::Json };
+                write_data(instance, format, Selection::External)?
+            }
+        };
+        Ok(text.into())
+    }
+
+    fn smt2(&self, instance: &Instance) -> Result<String, Diagnostics> {
+        let problem = ground(self.cx, instance)?;
+        let orderings = Structure::analyse(&problem, &self.cx.deadline).orderings();
+        let orderings: Vec<_> = orderings.iter().map(|ordering| (ordering.low, ordering.high, ordering.gap)).collect();
+        Ok(emit::smt2::emit(self.cx, self.model, &problem, &orderings)?)
+    }
+
+    fn linear(&self, instance: &Instance, form: Form) -> Result<String, Diagnostics> {
+        let problem = ground(self.cx, instance)?;
+        let implied = || {
+            let domains = Structure::analyse(&problem, &self.cx.deadline).domains;
+            domains.into_iter().map(|(lower, upper)| Bounds { lower, upper }).collect()
+        };
+        Ok(emit::linear::emit(self.cx, self.model, &problem, implied, form)?)
+    }
+
+    /// Adds to each refusal the targets that take this model. They are found by trying, so the advice is never wrong.
+    fn with_alternatives(&self, errors: Diagnostics, refusing: Target) -> Diagnostics {
+        if errors.iter().all(|error| error.code != REFUSAL) {
+            return errors;
+        }
+        let able = ALTERNATIVES.iter().filter(|&&(target, _)| target != refusing && self.can_print(target));
+        let help = match able.map(|&(_, name)| name).collect::<Vec<_>>().join(", ") {
+            names if names.is_empty() => "no other target has taken this model either".to_owned(),
+            names => format!("these targets can: {names}"),
+        };
+        let mut advised = Diagnostics::default();
+        errors
+            .into_iter()
+            .for_each(|error| advised.push(if error.code == REFUSAL { error.help(&help) } else { error }));
+        advised
+    }
+
+    fn can_print(&self, target: Target) -> bool {
+        let cx = self.cx.fork(self.cx.deadline.within(Some(TRIAL)));
+        let instance = self.instance.map(|instance| instance.clone().until(cx.deadline.clone()));
+        Source { cx: &cx, instance: instance.as_ref(), ..*self }.print(target).is_ok()
+    }
+}

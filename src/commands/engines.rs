@@ -1,0 +1,254 @@
+//! One solve of one subject: the engines search, and the Z evaluator has the last word on what they find.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use super::options::{Engine, Listing, SolveOptions};
+use super::solved::{Progress, Solved, criteria};
+use super::status::Status;
+use super::subject::Subject;
+use super::verdicts;
+use super::watch::Observer;
+use crate::data::Sensitivity;
+use crate::ground;
+use crate::ir::{Point, Problem, Sort, VarId};
+use crate::judge::{self, Checker, Verified};
+use crate::solve::{self, Event, Outcome};
+use crate::source::{Context, Deadline, Diagnostic, Diagnostics, deep_thread};
+
+/// How long the checking of the best solution, and then that of a listing, may go on after the time limit.
+const OVERTIME_FOR_BEST: Duration = Duration::from_millis(300);
+const OVERTIME_FOR_LISTING: Duration = Duration::from_millis(200);
+/// Most solves end within this time, and need no provisional result.
+const FIRST_REVIEW: Duration = Duration::from_millis(100);
+/// How far an engine's value of an objective with floats may be from the evaluator's, as a fraction of it.
+const OBJECTIVE_TOLERANCE: f64 = 1e-6;
+
+/// A subject, ground and ready for the engines.
+pub(super) struct Posed<'a> {
+    cx: &'a Context,
+    subject: &'a Subject,
+    pub problem: Problem,
+    pub checker: Arc<Checker>,
+    /// Values to begin from.
+    pub start: Vec<(VarId, f64)>,
+    /// Whether to work out slacks and duals.
+    pub with_sensitivity: bool,
+    /// How long grounding took.
+    pub grounding: Duration,
+}
+
+/// The engines' best point at some moment, not yet checked.
+struct Incumbent {
+    point: Point,
+    objective: Vec<f64>,
+    bound: Option<f64>,
+}
+
+impl<'a> Posed<'a> {
+    pub fn new(cx: &'a Context, subject: &'a Subject) -> Result<Self, Diagnostics> {
+        let began = Instant::now();
+        let problem = subject.ground(cx)?;
+        let grounding = began.elapsed();
+        Ok(Posed { grounding, with_sensitivity: true, ..Posed::of_ground(cx, subject, problem, subject.checker(cx)?) })
+    }
+
+    /// For a subject whose problem and checker are at hand.
+    pub fn of_ground(cx: &'a Context, subject: &'a Subject, problem: Problem, checker: Arc<Checker>) -> Self {
+        Posed { cx, subject, problem, checker, start: Vec::new(), with_sensitivity: false, grounding: Duration::ZERO }
+    }
+
+    /// Solves until the context's deadline or `options.time_limit` from now, whichever is first.
+    pub fn solve(&self, options: &SolveOptions, observer: &dyn Observer) -> Result<Solved, Diagnostics> {
+        let (outcome, history) = self.search(options, observer)?;
+        Ok(Solved { history, ..self.conclude(outcome, options)? })
+    }
+
+    /// Runs the engines, with a thread beside them that checks their incumbents.
+    fn search(&self, options: &SolveOptions, observer: &dyn Observer) -> Result<(Outcome, Vec<Progress>), Diagnostic> {
+        let mut history = History { began: Instant::now(), states: Vec::new() };
+        let (sender, incumbents) = channel();
+        let reviewing = self.cx.until(Deadline::default());
+        let outcome = std::thread::scope(|scope| {
+            if observer.wants_provisional() {
+                let review = || self.review(&reviewing, incumbents, options, observer);
+                // Without the thread there are no provisional results, and the final one is the same.
+                let _ = deep_thread().spawn_scoped(scope, review);
+            } else {
+                // Or the channel would keep every point that is sent.
+                drop(incumbents);
+            }
+            let outcome = solve::solve(&self.problem, &self.engine_options(options), &mut |event| {
+                let Some(now) = history.record(event) else { return };
+                if let Event::Incumbent { point, objective } = event {
+                    let _ = sender.send(Incumbent {
+                        point: point.clone(),
+                        objective: objective.to_vec(),
+                        bound: now.bound,
+                    });
+                }
+                observer.progress(now);
+            });
+            reviewing.deadline.cancel();
+            drop(sender);
+            outcome
+        })?;
+        Ok((outcome, history.finish()))
+    }
+
+    fn engine_options(&self, options: &SolveOptions) -> solve::Options {
+        let time = self.time_for_engines(options.listing).into_iter().chain(options.time_limit).min();
+        let defaults = solve::Options::default();
+        solve::Options {
+            deadline: self.cx.deadline.within(time),
+            engine: match options.engine {
+                Engine::Auto => solve::Engine::Auto,
+                Engine::Z3 => solve::Engine::Z3,
+                Engine::Search => solve::Engine::Search,
+                Engine::Scip => solve::Engine::Scip,
+                Engine::Learning => solve::Engine::Learning,
+            },
+            threads: options.threads.unwrap_or(defaults.threads).max(1),
+            seed: options.seed,
+            gap: options.gap.unwrap_or(0.0),
+            listing: match options.listing {
+                Listing::One => solve::Listing::One,
+                Listing::UpTo(most) => solve::Listing::UpTo(most),
+                Listing::All => solve::Listing::All,
+            },
+            start: self.start.clone(),
+            duals: self.with_sensitivity,
+            ..defaults
+        }
+    }
+
+    /// The time that is left, less what it will take to check the engines' solutions.
+    fn time_for_engines(&self, listing: Listing) -> Option<Duration> {
+        let left = self.cx.deadline.remaining()?;
+        // Checking one solution takes about as long as grounding did. A listing gets a tenth of the time on top.
+        let for_best = self.grounding.mul_f64(1.5).saturating_sub(OVERTIME_FOR_BEST).min(left / 2);
+        let for_listing = if listing == Listing::One { Duration::ZERO } else { left / 10 };
+        Some(left.saturating_sub(for_best + for_listing))
+    }
+
+    /// Checks the newest incumbent from time to time, so that there is a result if the run is cut off.
+    fn review(&self, cx: &Context, incumbents: Receiver<Incumbent>, options: &SolveOptions, observer: &dyn Observer) {
+        let mut pause = FIRST_REVIEW;
+        while let Some(incumbent) = newest(&incumbents, Instant::now() + pause) {
+            let began = Instant::now();
+            let Ok(best) = self.verify(cx, &incumbent.point, &incumbent.objective) else { return };
+            observer.provisional(&Solved {
+                status: Status::Feasible,
+                listed: (options.listing != Listing::One).then(|| (vec![best.clone()], false)),
+                best: Some(Arc::new(best)),
+                bound: incumbent.bound.into_iter().collect(),
+                ..self.unsolved()
+            });
+            // This keeps the thread to a tenth of a core.
+            pause = pause.max(began.elapsed() * 9);
+        }
+    }
+
+    /// What is known of the problem before it is solved.
+    fn unsolved(&self) -> Solved {
+        let ((variables, constraints), layout) = (self.problem.size(), self.checker.layout().clone());
+        Solved { layout, lexicographic: self.subject.is_lexicographic(), variables, constraints, ..Solved::default() }
+    }
+
+    fn conclude(&self, outcome: Outcome, options: &SolveOptions) -> Result<Solved, Diagnostics> {
+        outcome.warnings.iter().for_each(|warning| self.cx.warn(warning.clone()));
+        // What the engines found in time is checked even if that takes the run past its deadline.
+        let cx = self.cx.until(Deadline::default());
+        let best = outcome.point.as_ref().map(|point| self.verify(&cx, point, &outcome.objective)).transpose()?;
+        let listed = (options.listing != Listing::One).then(|| self.verify_listing(&cx, &outcome)).transpose()?;
+        let sensitivity = self.sensitivity(&cx, &outcome)?;
+        let status = Status::of(outcome.status);
+        let bound = match &best {
+            Some(best) if status == Status::Optimal => criteria(best.objective()),
+            _ => outcome.bound,
+        };
+        Ok(Solved {
+            status,
+            best: best.map(Arc::new),
+            listed,
+            bound,
+            found_by: outcome.found_by.map(solve::Engine::name),
+            proof: outcome.proof,
+            sensitivity,
+            ..self.unsolved()
+        })
+    }
+
+    /// As many of the listed solutions as there is time for, and whether they are all that there are.
+    fn verify_listing(&self, cx: &Context, outcome: &Outcome) -> Result<(Vec<Verified>, bool), Diagnostic> {
+        let (mut listed, mut late_since) = (Vec::new(), None);
+        for point in &outcome.solutions {
+            if self.cx.deadline.passed() && late_since.get_or_insert_with(Instant::now).elapsed() > OVERTIME_FOR_LISTING
+            {
+                return Ok((listed, false));
+            }
+            listed.push(self.verify(cx, point, &outcome.objective)?);
+        }
+        Ok((listed, outcome.complete))
+    }
+
+    fn sensitivity(&self, cx: &Context, outcome: &Outcome) -> Result<Sensitivity, Diagnostics> {
+        let (Subject::Model(instance), Some(point), true) = (self.subject, &outcome.point, self.with_sensitivity)
+        else {
+            return Ok(Sensitivity::default());
+        };
+        let duals = outcome.duals.as_ref().map(|duals| (duals.constraints.as_slice(), duals.reduced_costs.as_slice()));
+        ground::opl::sensitivity(cx, &instance.clone().until(cx.deadline.clone()), &self.problem, point, duals)
+    }
+
+    /// Has the evaluator confirm a point, and the engine's value of the objective there.
+    fn verify(&self, cx: &Context, point: &Point, objective: &[f64]) -> Result<Verified, Diagnostic> {
+        let has_floats = self.problem.variables.iter().any(|variable| variable.sort == Sort::Float);
+        let size = objective.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
+        let within = if has_floats { OBJECTIVE_TOLERANCE * size } else { 0.0 };
+        let claim = Some(judge::Claim { criteria: objective.to_vec(), within });
+        let options = judge::Options { claim, first_only: true, ..judge::Options::default() };
+        verdicts::confirm(cx, &self.checker, &self.problem.decode(point)?, &options)
+    }
+}
+
+/// Waits for an incumbent, and then until `due` for newer ones. `None` means that the engines have finished.
+fn newest(incumbents: &Receiver<Incumbent>, due: Instant) -> Option<Incumbent> {
+    let mut newest = incumbents.recv().ok()?;
+    loop {
+        match incumbents.recv_timeout(due.saturating_duration_since(Instant::now())) {
+            Ok(newer) => newest = newer,
+            Err(RecvTimeoutError::Timeout) => return Some(newest),
+            Err(RecvTimeoutError::Disconnected) => return None,
+        }
+    }
+}
+
+/// The course of the first criterion and its bound.
+struct History {
+    began: Instant,
+    states: Vec<Progress>,
+}
+
+impl History {
+    fn now(&self) -> Progress {
+        Progress { seconds: self.began.elapsed().as_secs_f64(), ..self.states.last().copied().unwrap_or_default() }
+    }
+
+    /// The state after an event, unless that is only about a later criterion.
+    fn record(&mut self, event: Event) -> Option<Progress> {
+        let state = match event {
+            Event::Incumbent { objective, .. } => Progress { best: objective.first().copied(), ..self.now() },
+            Event::Bound { criterion: 0, value } => Progress { bound: Some(value), ..self.now() },
+            Event::Bound { .. } => return None,
+        };
+        self.states.push(state);
+        Some(state)
+    }
+
+    fn finish(mut self) -> Vec<Progress> {
+        self.states.push(self.now());
+        self.states
+    }
+}

@@ -1,0 +1,138 @@
+//! Takes an OPL model through its steps or its `main` block, and works out which of its solves is the result.
+
+use std::sync::Arc;
+
+use super::job::{Attempt, Job, has_sequel};
+use crate::commands::host::{self, Helper};
+use crate::commands::options::SolveOptions;
+use crate::commands::solved::Solved;
+use crate::commands::status::{Status, or_unknown};
+use crate::commands::subject::Subject;
+use crate::commands::watch::Revising;
+use crate::data::{DataSources, Instance};
+use crate::opl::typed::{DeclKind, Model};
+use crate::script::{self, Answer, Diagnosis, Host, Outcome, Request, Size};
+use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::value::Place;
+
+/// The result of the last solve of the top model.
+pub(super) fn solve(job: &Job, model: &Arc<Model>) -> Result<Solved, Diagnostics> {
+    let main = model.main.as_ref().filter(|_| !job.options.skip_main);
+    let mut helper = Helper::new(job.cx, job.observer);
+    helper.options = job.options.clone();
+    let mut flow = Flow { job, helper, in_main: main.is_some(), latest: None };
+    let Some(main) = main else {
+        has_finished(script::solve(job.cx, model, &job.loaded.data, &mut flow))?;
+        return Ok(job.explain(flow.latest.unwrap_or_default()));
+    };
+    let finished = has_finished(script::main(job.cx, model, &job.loaded.data, &mut flow))?;
+    let solved = flow.result_of_main(model, main.span, finished)?;
+    if finished || solved.status == Status::Different {
+        return Ok(solved);
+    }
+    job.cx.warn(Diagnostic::warning("script::stopped", "`main` was stopped before its end").at(main.span));
+    Ok(tentative(solved))
+}
+
+/// Whether scripts ran to their end. Being stopped is no error.
+fn has_finished(ended: Result<(), Diagnostics>) -> Result<bool, Diagnostics> {
+    or_unknown(ended.map(|()| true))
+}
+
+/// What one solve says of a `main` block that might have solved again, with other data: nothing is proved.
+fn tentative(solved: Solved) -> Solved {
+    let status = match solved.status {
+        Status::Different => return solved,
+        _ if solved.best.is_some() => Status::Feasible,
+        _ => Status::Unknown,
+    };
+    Solved { status, bound: Vec::new(), proof: None, ..solved }
+}
+
+/// The host of the top model's scripts.
+struct Flow<'a> {
+    job: &'a Job<'a>,
+    /// Solves all models but the top one.
+    helper: Helper<'a>,
+    in_main: bool,
+    /// The latest result of the top model.
+    latest: Option<Attempt>,
+}
+
+impl Host for Flow<'_> {
+    fn print(&mut self, text: &str) {
+        self.helper.print(text);
+    }
+
+    fn solve(&mut self, request: Request) -> Result<Answer, Diagnostics> {
+        if !request.top {
+            return self.helper.solve(request);
+        }
+        let mut options = host::options(self.job.options, &request);
+        // Without `main` there is one solve, so both limits are for the same thing, and the command line wins.
+        if !self.in_main {
+            options.time_limit = self.job.options.time_limit.or(request.time_limit);
+        }
+        host::answer(request, |subject| self.solve_top(subject, &options))
+    }
+
+    fn measure(&mut self, instance: Instance) -> Result<Size, Diagnostics> {
+        self.helper.measure(instance)
+    }
+
+    fn diagnose(&mut self, instance: Instance, wanted: Diagnosis) -> Option<Vec<Place>> {
+        self.helper.diagnose(instance, wanted)
+    }
+}
+
+impl Flow<'_> {
+    fn solve_top(&mut self, subject: &Subject, options: &SolveOptions) -> Result<Outcome, Diagnostics> {
+        let cautious = Revising { observer: self.job.observer, revise: |solved| Some(tentative(solved)) };
+        let job = Job { options, observer: if self.in_main { &cautious } else { self.job.observer }, ..*self.job };
+        let mut attempt = job.attempt(subject)?;
+        let outcome = host::outcome(&attempt.solved);
+        if options.listing != self.job.options.listing {
+            attempt.solved.listed = None;
+            // A script's listing is solved anew for each batch, and one that finds nothing in time undoes no other.
+            attempt = self.latest.take().filter(|_| attempt.solved.status == Status::Unknown).unwrap_or(attempt);
+        }
+        // What comes after the solve may be cut off, and must not take the solution with it.
+        if has_sequel(subject) && job.observer.wants_provisional() {
+            job.observer.provisional(&attempt.solved);
+        }
+        if self.latest.insert(attempt).solved.status == Status::Different {
+            return Err(Diagnostic::error("stopped::different", "the model and its specification differ").into());
+        }
+        Ok(outcome)
+    }
+
+    /// A top model without variables is only a frame for its script, and stands for what that has solved.
+    fn result_of_main(self, model: &Model, main: Span, finished: bool) -> Result<Solved, Diagnostics> {
+        let warning = |message| Diagnostic::warning("script::not_solved", message).at(main);
+        let is_frame = !model.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Variable(_)));
+        match (self.latest, self.helper.latest) {
+            (Some(attempt), _) if finished => Ok(self.job.explain(attempt)),
+            (Some(attempt), _) => Ok(attempt.solved),
+            (None, Some(solved)) if is_frame => {
+                self.job.cx.warn(warning("the result is that of the last model that `main` has solved"));
+                Ok(solved)
+            }
+            _ if !finished => Ok(Solved::default()),
+            (None, None) if is_frame && model.constraints.is_empty() && model.objective.is_none() => {
+                solve_nothing(self.job, model)
+            }
+            (None, _) => {
+                let help = "`--skip-main` solves it as it is declared";
+                self.job.cx.warn(warning("`main` never solves this model").help(help));
+                Ok(Solved::default())
+            }
+        }
+    }
+}
+
+/// A script that solves nothing and has nothing to solve has done its work: it gets the result of an empty model.
+fn solve_nothing(job: &Job, model: &Model) -> Result<Solved, Diagnostics> {
+    let (decls, enums, before, after) = Default::default();
+    let empty = Arc::new(Model { decls, enums, before, after, ..model.clone() });
+    job.solve(&Subject::Model(Instance::load(job.cx, empty, &DataSources::default())?))
+}

@@ -1,0 +1,102 @@
+//! The verdict on an assignment that has every value.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use super::claim;
+use crate::commands::options::VerifyOptions;
+use crate::commands::solved::criteria;
+use crate::commands::status::Status;
+use crate::commands::subject::Subject;
+use crate::commands::verdicts::against_specification;
+use crate::ir::Problem;
+use crate::judge::{Checker, Tolerance, Verdict, Violation};
+use crate::solution::Given;
+use crate::source::{Context, Diagnostic, Diagnostics};
+use crate::value::{Assignment, Layout};
+
+/// The result of `verify`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Verification {
+    pub status: Status,
+    pub layout: Layout,
+    /// The values that were judged: those of the file's first invalid solution, or of its last.
+    pub assignment: Option<Assignment>,
+    /// The recomputed criteria.
+    pub objective: Vec<f64>,
+    /// Whether the objective's value is a list.
+    pub lexicographic: bool,
+    pub violations: Vec<Violation>,
+    /// How many instances of the model's constraints were checked.
+    pub constraints: u64,
+    /// Whether a written specification was asked too.
+    pub specified: bool,
+    /// How many values an engine supplied.
+    pub completed: usize,
+    /// Which solution of the file this is about, from 1, and how many the file has.
+    pub number: usize,
+    pub count: usize,
+}
+
+pub(super) struct Judge<'a> {
+    pub cx: &'a Context,
+    pub subject: Subject,
+    pub checker: Arc<Checker>,
+    pub options: &'a VerifyOptions,
+    specification: Option<Arc<Checker>>,
+    /// Ground only when values are missing, so that memory otherwise follows the data.
+    problem: OnceCell<Result<Problem, Diagnostics>>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        cx: &'a Context,
+        subject: Subject,
+        specification: Option<Arc<Checker>>,
+        options: &'a VerifyOptions,
+    ) -> Result<Self, Diagnostics> {
+        Ok(Judge { cx, checker: subject.checker(cx)?, subject, options, specification, problem: OnceCell::new() })
+    }
+
+    pub fn problem(&self) -> Result<&Problem, Diagnostics> {
+        self.problem.get_or_init(|| self.subject.ground(self.cx)).as_ref().map_err(Clone::clone)
+    }
+
+    pub fn tolerance(&self) -> Tolerance {
+        self.options.tolerance.map(Tolerance).unwrap_or_default()
+    }
+
+    /// `given` says how the file has written the values of `assignment`, and what it claims of them.
+    pub fn whole(&self, given: &Given, assignment: Assignment) -> Result<Verification, Diagnostics> {
+        let mut result = self.to_digits(&assignment, None)?;
+        let rounded_to = given.digits.filter(|_| given.inexact && self.options.tolerance.is_none());
+        if let Some(digits) = rounded_to.filter(|_| !result.violations.is_empty()) {
+            result = self.to_digits(&assignment, Some(digits))?;
+            if result.violations.is_empty() {
+                self.cx.warn(rounding_warning(digits).at(given.span));
+            }
+        }
+        result.violations.extend(claim::check(self.cx, given, &result.objective, self.tolerance()));
+        let status = if result.violations.is_empty() { Status::Valid } else { Status::Invalid };
+        Ok(Verification { status, assignment: Some(assignment), ..result })
+    }
+
+    /// The verdict on values that are exact, or were rounded to so many digits.
+    fn to_digits(&self, assignment: &Assignment, digits: Option<u32>) -> Result<Verification, Diagnostics> {
+        let options = crate::judge::Options { tolerance: self.tolerance(), digits, ..crate::judge::Options::default() };
+        let (objective, constraints, mut violations) = match self.checker.verify(self.cx, assignment, &options)? {
+            Verdict::Valid(verified) => (verified.objective().to_vec(), verified.checked(), Vec::new()),
+            Verdict::Rejected(rejection) => (rejection.objective, rejection.checked, rejection.violations),
+        };
+        if let Some(specification) = &self.specification {
+            violations.extend(against_specification(self.cx, specification, assignment, &objective, &options)?);
+        }
+        let (objective, specified) = (criteria(&objective), self.specification.is_some());
+        Ok(Verification { objective, constraints, violations, specified, ..Verification::default() })
+    }
+}
+
+fn rounding_warning(digits: u32) -> Diagnostic {
+    let message = format!("this format keeps {digits} digits, and the constraints hold only to that precision");
+    Diagnostic::warning("solution::rounded", message).help("`--tolerance` sets an exact limit")
+}

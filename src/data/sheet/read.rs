@@ -1,0 +1,173 @@
+//! `SheetRead`: the value of a datum from an area of a sheet.
+//!
+//! A datum is a table. A tuple takes a row, with a column for each field; an array of several dimensions has its
+//! last one across. An empty cell in an array is zero or the empty string, and a set passes over empty rows.
+
+use std::sync::Arc;
+
+use super::area::{Address, Area};
+use super::grid::Grid;
+use super::review;
+use crate::data::eval::{Elements, insert};
+use crate::data::{Evaluator, Instance, Result, plural, whole};
+use crate::opl::typed::{Data, DeclId, Type};
+use crate::source::{Diagnostic, Span};
+use crate::value::{Set, Shape, Tuple, Value};
+
+/// An area that is being read.
+pub(super) struct Table<'a> {
+    pub evaluator: Evaluator<'a>,
+    pub grid: Grid<'a>,
+    pub area: Area,
+    pub span: Span,
+}
+
+impl<'a> Table<'a> {
+    pub fn datum(mut self, instance: &'a Instance, id: DeclId, data: &'a Data) -> Result<Value> {
+        let (decl, shape) = (instance.model().decl(id), instance.shape(id)?);
+        let row_type = if let Type::Set(element) = &decl.element { element } else { &decl.element };
+        if let Some(warning) = review::swapped_columns(&self.grid, self.area, row_type) {
+            instance.context().warn(warning.at(self.span));
+        }
+        let values = match &decl.element {
+            Type::Set(element) if shape.0.is_empty() => vec![self.lone_set(element, data)?],
+            Type::Set(element) => self.sets(&decl.name, shape.cells(), element)?,
+            element => self.array(&decl.name, shape, element)?,
+        };
+        let stored = values.into_iter().map(|value| self.evaluator.store(value, &decl.element, data, self.span));
+        Ok(whole(shape, stored.collect::<Result<_>>()?))
+    }
+
+    /// The same from a CSV file, of whose records a set or a list takes the leading fields, and a scalar the first.
+    pub fn records(mut self, instance: &'a Instance, id: DeclId, data: &'a Data) -> Result<Value> {
+        let decl = instance.model().decl(id);
+        let element = match (&decl.element, decl.dims.len()) {
+            (Type::Set(element), 0) => match &data.abbreviated {
+                Some(short) if self.area.columns() < self.width(element)? => short,
+                _ => element,
+            },
+            (Type::Set(_), _) | (_, 2..) => return self.datum(instance, id, data),
+            (element, 0) => {
+                self.area.last.row = self.area.first.row;
+                element
+            }
+            (element, 1) => element,
+        };
+        let width = self.width(element)?;
+        if self.area.columns() > width {
+            let message = format!("`{}` takes only {width} of the {} columns", decl.name, self.area.columns());
+            instance.context().warn(Diagnostic::warning("sheet::unused_columns", message).at(self.span));
+        }
+        self.area.last.column = width.saturating_sub(1) as u32;
+        self.datum(instance, id, data)
+    }
+
+    fn array(&mut self, name: &str, shape: &Shape, element: &'a Type) -> Result<Vec<Value>> {
+        let (count, width) = (shape.cells(), self.width(element)?);
+        let across = if shape.0.len() > 1 { shape.0.last().map_or(1, |set| set.len().max(1)) } else { 1 };
+        let (rows, columns) = (count / across, across * width);
+        // Where a row of tuples is not what the area holds, each tuple may have a row.
+        let place = self.area.places(rows, columns).or_else(|| self.area.places(count, width).filter(|_| width > 1));
+        let place = place.ok_or_else(|| self.misfit(name, rows, columns))?;
+        let used = (0..count * width).filter(|&offset| self.grid.cells.contains_key(&place(offset))).count();
+        if self.grid.filled(self.area).count() > used {
+            return Err(self.misfit(name, rows, columns));
+        }
+        let mut addresses = (0..).map(place);
+        (0..count).map(|_| self.value(element, &mut addresses)).collect()
+    }
+
+    /// An array of sets, one on each row.
+    fn sets(&mut self, name: &str, count: usize, element: &'a Type) -> Result<Vec<Value>> {
+        let Area { first, last } = self.area;
+        if self.area.rows() != count {
+            return Err(self.misfit(name, count, self.area.columns()));
+        }
+        let row = |row| Area { first: Address { row, ..first }, last: Address { row, ..last } };
+        (first.row..=last.row).map(|number| self.set(row(number), element)).collect()
+    }
+
+    /// A set that has the area to itself. The number of columns says whether its tuples refer to others by key.
+    fn lone_set(&mut self, element: &'a Type, data: &'a Data) -> Result<Value> {
+        match &data.abbreviated {
+            Some(short) if self.width(short)? == self.area.columns() => {
+                let keys = self.set(self.area, short)?;
+                let keys = keys.as_set().into_iter().flat_map(|set| set.iter());
+                keys.map(|it| self.evaluator.follow_keys(it, data, self.span)).collect::<Result<Set>>().map(Value::from)
+            }
+            _ => self.set(self.area, element),
+        }
+    }
+
+    fn set(&mut self, area: Area, element: &'a Type) -> Result<Value> {
+        let width = self.width(element)?;
+        let turned = width > 1 && area.columns() != width;
+        if turned && area.rows() != width {
+            let message = format!("each `{element}` takes {width} columns, but the range has {}", area.columns());
+            return Err(Diagnostic::error("sheet::wrong_size", message));
+        }
+        let start = |cell: Address| match (width, turned) {
+            (1, _) => cell,
+            (_, false) => Address { column: area.first.column, ..cell },
+            (_, true) => Address { row: area.first.row, ..cell },
+        };
+        let mut starts: Vec<Address> = self.grid.filled(area).map(start).collect();
+        starts.sort();
+        starts.dedup();
+        let mut elements = Elements::default();
+        for Address { row, column } in starts {
+            let step = |n| if turned { Address { row: row + n, column } } else { Address { row, column: column + n } };
+            let value = self.value(element, &mut (0..).map(step))?;
+            let (grid, cell) = (self.grid, step(0));
+            let place = |error: Diagnostic| error.append(format!(", at {}", grid.name(cell))).at(grid.span(cell));
+            insert(&mut elements, value).map_err(place)?;
+        }
+        Ok(Set::Listed(elements).into())
+    }
+
+    /// The number of cells that one value takes.
+    fn width(&mut self, ty: &'a Type) -> Result<usize> {
+        match ty {
+            Type::Bool | Type::Int | Type::Float | Type::String => Ok(1),
+            Type::Array(_, element) => self.width(element),
+            Type::Tuple(tuple) => tuple.fields.iter().try_fold(0, |width, field| {
+                let cells = self.evaluator.field_shape(field)?.map_or(1, |shape| shape.cells());
+                Ok(width + cells * self.width(&field.ty)?)
+            }),
+            _ => Err(Diagnostic::unsupported(format!("reading a `{ty}` from a cell"), self.span)),
+        }
+    }
+
+    fn value(&mut self, ty: &'a Type, addresses: &mut dyn Iterator<Item = Address>) -> Result<Value> {
+        self.evaluator.tick()?;
+        match ty {
+            Type::Array(_, element) => self.value(element, addresses),
+            Type::Tuple(tuple) => {
+                let mut fields = Vec::new();
+                for field in &tuple.fields {
+                    let shape = self.evaluator.field_shape(field)?.unwrap_or_default();
+                    let cells = (0..shape.cells()).map(|_| self.value(&field.ty, addresses)).collect::<Result<_>>()?;
+                    fields.push(whole(&shape, cells));
+                }
+                Ok(Value::Tuple(Arc::new(Tuple::new(fields, tuple.keys))))
+            }
+            _ => {
+                let address = addresses.next().unwrap_or(self.area.last);
+                let value = self.grid.scalar(self.evaluator.instance().context(), ty, address)?;
+                value.map_or_else(|| self.evaluator.default(ty), Ok)
+            }
+        }
+    }
+
+    fn misfit(&self, name: &str, rows: usize, columns: usize) -> Diagnostic {
+        misfit(name, rows, columns, self.area)
+    }
+}
+
+/// The error for a table that an area cannot hold.
+pub(super) fn misfit(name: &str, rows: usize, columns: usize, area: Area) -> Diagnostic {
+    let size = |rows, columns| format!("{} by {}", plural(rows, "row"), plural(columns, "column"));
+    let message =
+        format!("`{name}` takes {}, but the range is {}", size(rows, columns), size(area.rows(), area.columns()));
+    Diagnostic::error("sheet::wrong_size", message)
+}

@@ -1,0 +1,117 @@
+//! Slacks and duals of labelled linear constraints, as they are written.
+//!
+//! As in IBM's OPL, a row is the left side minus the right, unless the left is constant. Its slack is its constant
+//! less its activity, which is negative for a loose `>=`; that of a range is the distance from its lower end.
+
+use super::statement::Leaf;
+use super::{Grounder, Result};
+use crate::data::{Instance, Row, Sensitivity};
+use crate::ir::{Problem, Role, TOLERANCE, Term, TermId};
+use crate::opl::typed::{CompareOp, Expr, ExprKind, Statement, StatementKind, Type};
+use crate::source::{Context, Diagnostics};
+use crate::value::{Assignment, Value};
+
+/// What is known of each labelled row at a point. `problem` was grounded from `instance`; `duals` has a rate for
+/// each of its constraints, in their normal form, and a reduced cost for each of its variables.
+pub(crate) fn sensitivity(
+    cx: &Context,
+    instance: &Instance,
+    problem: &Problem,
+    point: &[f64],
+    duals: Option<(&[f64], &[f64])>,
+) -> Result<Sensitivity, Diagnostics> {
+    let reduced_costs = duals.map(|(_, costs)| by_cell(problem, costs)).unwrap_or_default();
+    if problem.origins.statements.iter().all(|statement| statement.role != Role::Written || statement.label.is_none()) {
+        return Ok(Sensitivity { rows: Vec::new(), reduced_costs });
+    }
+    let written =
+        |at: &usize| problem.origins.statement(problem.constraints[*at].origin.statement).role == Role::Written;
+    let mut positions = (0..problem.constraints.len()).filter(written);
+    let mut rows = Vec::new();
+    // The normal form has forgotten which side was which, so the labelled constraints are read again.
+    let mut grounder = Grounder::new(cx, instance, false);
+    grounder.declare_variables()?;
+    // Duals go by position, so with them no statement can be passed over.
+    for statement in instance.model().constraints.iter().filter(|it| duals.is_some() || may_have_rows(it, false)) {
+        grounder.for_each_instance(statement, &mut |grounder, leaf| {
+            let dual = positions.next().zip(duals).and_then(|(at, (duals, _))| duals.get(at).copied());
+            grounder.row(leaf, point, dual).map(|row| rows.extend(row))
+        });
+    }
+    grounder.errors.or(Sensitivity { rows, reduced_costs })
+}
+
+/// Whether the statement has a labelled comparison with no logic and no function of variables in it.
+fn may_have_rows(statement: &Statement, labelled: bool) -> bool {
+    let labelled = labelled || statement.label.is_some();
+    let is_curved =
+        |part: &Expr| part.variable && (matches!(part.kind, ExprKind::Call(..)) || matches!(part.ty, Type::Bool));
+    match &statement.kind {
+        StatementKind::Constraint(expr) => {
+            labelled
+                && sides(expr)
+                    .is_some_and(|(left, right, _)| [left, right].iter().all(|side| side.find(&is_curved).is_none()))
+        }
+        StatementKind::Forall(_, body) => body.iter().any(|inner| may_have_rows(inner, labelled)),
+        StatementKind::If(_, then, otherwise) => {
+            then.iter().chain(otherwise).any(|inner| may_have_rows(inner, labelled))
+        }
+    }
+}
+
+fn by_cell(problem: &Problem, by_variable: &[f64]) -> Assignment {
+    let of = |terms: &[TermId]| by_variable.get(problem.terms.as_variable(*terms.first()?)?.index()).copied();
+    let outputs = problem.outputs.iter().map(|output| {
+        let cells = output.cells.iter().map(|cell| Value::Float(of(cell.terms()).unwrap_or(0.0) + 0.0));
+        (output.variable.name.clone(), output.variable.value(cells.collect()))
+    });
+    outputs.collect()
+}
+
+impl<'a> Grounder<'a> {
+    fn row(&mut self, leaf: &Leaf<'a>, point: &[f64], dual: Option<f64>) -> Result<Option<Row>> {
+        let Some((statement, label)) = leaf.labelled.and_then(|statement| Some((statement, statement.label?))) else {
+            return Ok(None);
+        };
+        let Some((activity, bound, direction)) = sides(leaf.expr) else { return Ok(None) };
+        let mut excess = self.linear(activity)?;
+        self.accumulate(bound, -1.0, &mut excess)?;
+        self.guards.clear();
+        let infinite = Some(excess.constant()).filter(|constant| constant.is_infinite());
+        let excess = if infinite.is_some() { self.terms.constant(0.0) } else { self.terms.sum(excess) };
+        let Some(orientation) = self.orientation(excess) else { return Ok(None) };
+        let excess = infinite.unwrap_or_else(|| self.terms.values_of(&[excess], point, TOLERANCE)[0]);
+        let indices = match &statement.label_indices[..] {
+            [] => leaf.locals.iter().map(|&local| self.evaluator.local(local).clone()).collect(),
+            written => written.iter().map(|index| self.evaluator.eval(index)).collect::<Result<_>>()?,
+        };
+        let (dual, slack) = (dual.map(|dual| orientation * dual + 0.0), Some(direction * excess + 0.0));
+        Ok(Some(Row { label: self.model.decl(label).name.clone(), indices, dual, slack }))
+    }
+
+    /// For a linear term, the sign that gives it a positive first coefficient, as comparisons have.
+    fn orientation(&self, term: TermId) -> Option<f64> {
+        let declared = |term| self.terms.as_variable(term).is_some_and(|id| self.variables[id.index()].owner.is_some());
+        match self.terms.get(term) {
+            Term::Const(_) => Some(1.0),
+            Term::Sum(summands, _) if summands.iter().all(|summand| declared(summand.term)) => {
+                summands.first().map(|first| first.coefficient.signum())
+            }
+            _ => declared(term).then_some(1.0),
+        }
+    }
+}
+
+/// The activity of a row, the bound that its slack is measured from, and the sign of the slack when the activity
+/// is the greater.
+fn sides(constraint: &Expr) -> Option<(&Expr, &Expr, f64)> {
+    let sides = match &constraint.kind {
+        ExprKind::Compare(CompareOp::NotEqual, ..) => return None,
+        ExprKind::Compare(_, left, right) if right.variable && !left.variable => (&**right, &**left, -1.0),
+        ExprKind::Compare(_, left, right) => (&**left, &**right, -1.0),
+        ExprKind::Between(parts, [CompareOp::AtMost | CompareOp::Less, _]) => (&parts[1], &parts[0], 1.0),
+        ExprKind::Between(parts, _) => (&parts[1], &parts[2], 1.0),
+        _ => return None,
+    };
+    (sides.0.ty.is_number() && sides.1.ty.is_number()).then_some(sides)
+}

@@ -1,0 +1,119 @@
+//! Gives the names of a specification their values, from a model's instance or from data files.
+
+mod alone;
+mod carriers;
+mod data;
+mod model;
+mod order;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use alone::to_data;
+use indexmap::IndexMap;
+pub(crate) use model::{derived, to_model};
+
+use super::resolved::{Global, Meaning, Program, Resolver};
+use super::verdict::Judge;
+use super::{By, Checker, Options, Violation};
+use crate::opl::typed::DeclId;
+use crate::source::{Context, Diagnostic, Diagnostics, Span};
+use crate::value::{Name, Sense, Value};
+use crate::z::import::Input;
+use crate::z::tree::{Expr, Pred, Specification, Type};
+
+/// The component that states the objective.
+const OBJECTIVE: &str = "objective";
+
+/// What becomes of a written specification on one instance.
+#[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for a run")]
+pub(crate) enum Binding {
+    Fits(Checker),
+    /// The global declarations and predicates that do not hold: the data is wrong, or they contradict each other.
+    Misfit(Vec<Violation>),
+}
+
+/// What is asked of a specification that has no model.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Query {
+    /// The problem schema, if it is not the last one.
+    pub schema: Option<String>,
+    /// What to optimise, in the scope of that schema.
+    pub objective: Option<(Sense, Expr)>,
+    /// A predicate in that scope, for [`Checker::refute`].
+    pub claim: Option<Pred>,
+}
+
+/// A specification derived from a model. Its last schema is the problem.
+///
+/// Its axioms are not checked, and a name that an equation or clauses define is evaluated only where it is used.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Derived {
+    pub specification: Specification,
+    /// Where each given set, each constant without a definition and each decision variable gets its value, and the
+    /// Z type in which to see it.
+    pub sources: IndexMap<Name, (Source, Type)>,
+    /// The component that an equation fixes to the objective: a number, or a sequence of criteria.
+    pub objective: Option<Name>,
+}
+
+/// Where a name of a derived specification gets its value.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    /// A datum, which is computed only if the specification mentions it, or a decision variable.
+    Declared(DeclId),
+    /// A value that has no name in the model, such as the bounds that a script set.
+    Value(Value),
+}
+
+/// A written specification, resolved, before any name has a meaning.
+struct Unbound {
+    program: Program,
+    /// One for each global.
+    types: Vec<Type>,
+    /// The name of the problem schema.
+    schema: (Name, Span),
+}
+
+impl Unbound {
+    fn new(cx: &Context, specification: &Specification, query: &Query) -> Result<Unbound, Diagnostic> {
+        let mut resolver = Resolver::new(cx, specification)?;
+        let schema = resolver.problem(query.schema.as_deref())?;
+        query.objective.iter().try_for_each(|(_, objective)| resolver.objective(objective))?;
+        query.claim.iter().try_for_each(|claim| resolver.claim(claim))?;
+        let mut program = resolver.finish();
+        let stated = program.globals.iter().position(|global| global.component && *global.name == *OBJECTIVE);
+        program.objective = program.objective.or(stated);
+        let components = match specification.types.get(&schema.name).and_then(Type::element) {
+            Some(Type::Schema(components)) => &components[..],
+            _ => &[],
+        };
+        let type_of = |global: &Global| {
+            let component = components.iter().find(|(name, _)| *name == global.name).map(|(_, ty)| ty);
+            if global.component { component } else { specification.types.get(&global.name) }
+                .cloned()
+                .unwrap_or(Type::Real)
+        };
+        let types: Vec<Type> = program.globals.iter().map(type_of).collect();
+        if let Some(id) = program.objective {
+            let ty = &types[id];
+            if !matches!(ty.sides().map_or(ty, |(_, criterion)| criterion), Type::Integer | Type::Real) {
+                let message = format!("`{OBJECTIVE}` must be a number or a sequence of numbers, but its type is {ty}");
+                return Err(Diagnostic::error("z::objective_type", message).at(program.globals[id].span));
+            }
+        }
+        Ok(Unbound { program, types, schema: (schema.name.clone(), schema.span) })
+    }
+}
+
+/// The globals that nothing has given a meaning.
+fn open(program: &Program) -> impl Iterator<Item = &Global> {
+    program.globals.iter().filter(|global| matches!(global.meaning, Meaning::Open))
+}
+
+/// The axioms that do not hold.
+fn misfits(cx: &Context, program: &Program) -> Result<Vec<Violation>, Diagnostics> {
+    let mut judge = Judge::new(cx, program, By::Specification, &Options::default());
+    judge.conjuncts(&program.axioms)?;
+    Ok(judge.violations)
+}

@@ -1,0 +1,12 @@
+//! The judge: binds a specification to its data, and evaluates it on a candidate. Never imports the solving path.
+
+pub(crate) mod bind;
+pub(crate) mod eval;
+pub(crate) mod resolved;
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+pub(crate) use verdict::{By, Checker, Claim, Fault, Options, Tolerance, Verdict, Verified, Violation};

@@ -1,0 +1,191 @@
+//! Holds an assignment against a specification. Only this module constructs a [`Verified`] solution.
+
+mod explain;
+mod judge;
+mod outside;
+mod quote;
+#[cfg(test)]
+mod tests;
+
+pub(super) use judge::Judge;
+
+use super::eval;
+use super::resolved::Program;
+use crate::source::{Context, Diagnostic};
+use crate::value::{Assignment, Layout, Place, Sense, Value};
+use crate::z::import::Input;
+
+/// A specification bound to its constants, ready to judge assignments on any thread.
+#[derive(Debug)]
+pub(crate) struct Checker {
+    pub(super) program: Program,
+    pub(super) by: By,
+    pub(super) layout: Layout,
+    /// One for each variable of the layout.
+    pub(super) inputs: Vec<Input>,
+    pub(super) sense: Option<Sense>,
+}
+
+/// How far apart two sides that depend on a float variable may be, and still count as equal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Tolerance(pub f64);
+
+impl Default for Tolerance {
+    fn default() -> Tolerance {
+        Tolerance(1e-6)
+    }
+}
+
+/// What someone says the objective is.
+#[derive(Clone, Debug)]
+pub(crate) struct Claim {
+    /// Most important first. Criteria past the end are not compared.
+    pub criteria: Vec<f64>,
+    /// How far each may be from the recomputed one, beyond rounding.
+    pub within: f64,
+}
+
+/// How to verify.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub claim: Option<Claim>,
+    pub tolerance: Tolerance,
+    /// The values of float variables were printed to this many significant digits. Each that is not whole may be off
+    /// by that much, and comparisons allow for it.
+    pub digits: Option<u32>,
+    /// Stop at the first violation.
+    pub first_only: bool,
+}
+
+/// The answer to [`Checker::verify`].
+#[derive(Clone, Debug)]
+pub(crate) enum Verdict {
+    Valid(Verified),
+    Rejected(Rejection),
+}
+
+/// An assignment that met every predicate.
+#[derive(Clone, Debug)]
+pub(crate) struct Verified {
+    assignment: Assignment,
+    objective: Vec<Value>,
+    checked: u64,
+}
+
+impl Verified {
+    pub fn assignment(&self) -> &Assignment {
+        &self.assignment
+    }
+
+    /// The recomputed criteria, most important first; none without an objective.
+    pub fn objective(&self) -> &[Value] {
+        &self.objective
+    }
+
+    /// How many instances of predicates were checked, declarations and domains aside.
+    pub fn checked(&self) -> u64 {
+        self.checked
+    }
+}
+
+/// Why an assignment is no solution.
+#[derive(Clone, Debug)]
+pub(crate) struct Rejection {
+    /// In the order of the text; never empty.
+    pub violations: Vec<Violation>,
+    /// The recomputed criteria, if they have values.
+    pub objective: Vec<Value>,
+    pub checked: u64,
+}
+
+/// One instance of a predicate that does not hold.
+#[derive(Clone, Debug)]
+pub(crate) struct Violation {
+    pub place: Place,
+    pub by: By,
+    pub fault: Fault,
+    /// How far a number is from where it should be, if that is what is wrong.
+    pub miss: Option<f64>,
+    /// Such as `abs(x[1] - x[2]) = abs(40 - 47) = 7, needs 16 or more`.
+    pub message: String,
+}
+
+/// Whose predicate it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum By {
+    /// It was derived from an OPL model.
+    Model,
+    /// It was written in Z.
+    Specification,
+}
+
+/// What kind of thing is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// A variable has no value, or one that its declaration does not allow.
+    Domain,
+    Constraint,
+    /// The predicate is neither true nor false.
+    Undefined,
+    /// The claimed objective is not the recomputed one.
+    Objective,
+}
+
+impl Checker {
+    /// The decision variables.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The direction of the objective, if a model gives one.
+    pub fn sense(&self) -> Option<Sense> {
+        self.sense
+    }
+
+    /// Checks the domains, every constraint and the claimed objective. Fails on overflow, on a set that cannot be
+    /// listed, at a limit and at the deadline.
+    pub fn verify(&self, cx: &Context, assignment: &Assignment, options: &Options) -> Result<Verdict, Diagnostic> {
+        let mut judge = Judge::new(cx, &self.program, self.by, options);
+        let mut objective = Vec::new();
+        if judge.assign(self, assignment) {
+            judge.conjuncts(&self.program.problem)?;
+            objective = judge.objective(self.sense, options.claim.as_ref())?;
+        }
+        let Judge { violations, checked, .. } = judge;
+        Ok(if violations.is_empty() {
+            Verdict::Valid(Verified { assignment: assignment.clone(), objective, checked })
+        } else {
+            Verdict::Rejected(Rejection { violations, objective, checked })
+        })
+    }
+
+    /// The instances of the [claim](super::bind::Query::claim) that do not hold for an assignment.
+    pub fn refute(
+        &self,
+        cx: &Context,
+        assignment: &Assignment,
+        options: &Options,
+    ) -> Result<Vec<Violation>, Diagnostic> {
+        let mut judge = Judge::new(cx, &self.program, self.by, options);
+        if let Some(claim) = &self.program.claim
+            && judge.assign(self, assignment)
+        {
+            judge.predicate(claim)?;
+        }
+        Ok(judge.violations)
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The Z value of the variable at this position of the layout, from the Z values of its cells.
+    pub fn arrange(&self, variable: usize, cells: &[eval::Value]) -> Option<eval::Value> {
+        self.inputs[variable].arrange(&self.layout[variable].shape, cells)
+    }
+
+    /// One cell of the variable at this position of the layout, as Z sees it.
+    pub fn cell(&self, variable: usize, value: &Value) -> Option<eval::Value> {
+        self.inputs[variable].cell(value)
+    }
+}

@@ -1,0 +1,25 @@
+//! Heuristic search: good solutions fast. It proves nothing itself, but may meet a bound.
+
+mod general;
+mod separation;
+
+pub(in crate::solve) use general::is_scheduling;
+
+use crate::solve::task::Task;
+use crate::solve::worker::Worker;
+
+/// Offers what can be built in a few milliseconds.
+pub(crate) fn construct(task: &Task, worker: &mut Worker) {
+    separation::construct(task, worker);
+}
+
+/// Whether [`run`] has anything to try.
+pub(crate) fn applies(task: &Task) -> bool {
+    separation::applies(task) || general::applies(task)
+}
+
+/// Offers better and better solutions, until the worker is told to stop or nothing is left to try.
+pub(crate) fn run(task: &Task, worker: &mut Worker) {
+    separation::run(task, worker);
+    general::run(task, worker);
+}
