@@ -25,6 +25,18 @@ impl Element<'_> {
         attribute.normalized_value(XmlVersion::Explicit1_0).ok().map(Into::into)
     }
 
+    /// Whether the attribute with this name says yes.
+    pub fn is_set(&self, name: &str) -> bool {
+        matches!(self.get(name).as_deref(), Some("1" | "true"))
+    }
+
+    /// What it holds, if that is text alone. `xml` is the text that it was found in.
+    pub fn text(&self, xml: &str) -> String {
+        let inside = xml.get(self.whole.start + self.tag.len() + 2..self.whole.end).unwrap_or_default();
+        let inside = inside.rsplit_once("</").unwrap_or_default().0;
+        quick_xml::escape::unescape(inside).map_or_else(|_| inside.to_owned(), Into::into)
+    }
+
     /// Its name and attributes as written, but for these attributes.
     pub fn without(&self, dropped: &[&str]) -> String {
         let kept = self.tag.attributes().flatten().filter(|attribute| !dropped.contains(&attribute.key.0));

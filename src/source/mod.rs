@@ -25,6 +25,6 @@ pub(crate) use forecast::Forecast;
 pub use limits::{Limit, Limits};
 pub(crate) use output::{check_writable, write_together, write_whole};
 pub(crate) use pace::Pace;
-pub(crate) use paths::{has_extension, resolve};
+pub(crate) use paths::{has_extension, real_path, resolve};
 pub(crate) use stack::{deep_thread, on_deep_stack, stack_size};
 pub(crate) use suggest::closest;

@@ -27,6 +27,13 @@ pub(crate) fn resolve(folder: &Path, written: &str) -> PathBuf {
     path
 }
 
+/// A path without links and `..`, as far as it exists.
+pub(crate) fn real_path(path: &Path) -> PathBuf {
+    let path = Path::new(".").join(path);
+    let real = path.ancestors().find_map(|part| Some(part.canonicalize().ok()?.join(path.strip_prefix(part).ok()?)));
+    real.map_or(path.clone(), |real| real.components().collect())
+}
+
 fn in_any_case(folder: &Path, name: &str) -> Option<PathBuf> {
     let entries = std::fs::read_dir(Path::new(".").join(folder)).ok()?.flatten().map(|entry| entry.file_name());
     let found = entries.filter(|entry| entry.to_string_lossy().to_lowercase() == name.to_lowercase()).min()?;

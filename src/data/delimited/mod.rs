@@ -111,3 +111,15 @@ pub(crate) fn is_total(cell: &str) -> bool {
     ];
     LABELS.contains(&cell.trim().trim_end_matches(':').to_lowercase().as_str())
 }
+
+/// Whether a text has such a word in it, as `Total demand` and `Gesamtbedarf` do.
+pub(crate) fn mentions_total(cell: &str) -> bool {
+    const WORDS: [&str; 12] =
+        ["all", "overall", "altogether", "combined", "tot", "ttl", "alle", "razem", "celkem", "toplam", "всего", "σ"];
+    const PARTS: [&str; 8] = ["total", "gesamt", "totaal", "合计", "总计", "合計", "小计", "합계"];
+    let text = cell.to_lowercase();
+    PARTS.iter().any(|part| text.contains(part))
+        || text
+            .split(|c: char| !c.is_alphabetic())
+            .any(|word| !word.is_empty() && (WORDS.contains(&word) || is_total(word)))
+}

@@ -22,8 +22,6 @@ struct Uses {
 pub(crate) struct Ambiguity {
     text: String,
     mark: char,
-    /// Its value with a decimal point, if only the table's semicolons speak against that reading.
-    pub likely: Option<f64>,
 }
 
 impl Notation {
@@ -54,7 +52,7 @@ impl Notation {
             (true, false) => Ok(Some(numeral.value)),
             (false, true) => Ok(Some(if_grouped)),
             _ if is_usual && !self.semicolons => Ok(Some(numeral.value)),
-            _ => Err(Ambiguity { text: cell.trim().to_owned(), mark, likely: is_usual.then_some(numeral.value) }),
+            _ => Err(Ambiguity { text: cell.trim().to_owned(), mark }),
         }
     }
 }

@@ -45,6 +45,9 @@ fn coordinates(text: &str) -> Option<(Option<u32>, Option<u32>)> {
 }
 
 impl Area {
+    pub const SHEET: Area =
+        Area { first: Address { row: 0, column: 0 }, last: Address { row: ROWS - 1, column: COLUMNS - 1 } };
+
     pub fn parse(text: &str) -> Option<Area> {
         let Some((from, to)) = text.split_once(':') else {
             return Address::parse(text).map(|cell| Area { first: cell, last: cell });

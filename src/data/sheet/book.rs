@@ -5,10 +5,12 @@ use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
-use calamine::{Data, Reader, Sheets, Xls, XlsError, XlsOptions};
+use calamine::{Reader, Sheets, Xls, XlsError, XlsOptions};
 
-use super::area::{Address, Area, split_sheet};
-use super::grid::Cells;
+use super::area::{Area, split_sheet};
+use super::grid::{Cells, Marks};
+use super::load::Load;
+use super::package::{self, Name, Outline};
 use super::size::{CELL_BYTES, Room};
 use crate::data::Result;
 use crate::source::{Context, Diagnostic, closest, composed};
@@ -19,7 +21,8 @@ pub(super) struct Book {
     name: String,
     pub bytes: Arc<[u8]>,
     reader: Sheets<Bytes>,
-    sheets: BTreeMap<String, Cells>,
+    pub outline: Outline,
+    sheets: BTreeMap<String, (Cells, Marks)>,
     /// What the cells of those sheets count for against the limit.
     size: u64,
 }
@@ -32,7 +35,15 @@ impl Book {
     pub fn from_bytes(cx: &Context, path: &Path, bytes: Vec<u8>) -> Result<Book> {
         let (name, bytes) = (path.display().to_string(), Arc::<[u8]>::from(bytes));
         let reader = reader(Room { cx, name: &name }, &bytes)?;
-        Ok(Book { name, bytes, reader, sheets: BTreeMap::new(), size: 0 })
+        let outline = if let Sheets::Xlsx(_) = reader {
+            package::outline(&bytes).map_err(|_| unreadable(Room { cx, name: &name }, &bytes))?
+        } else {
+            // The other formats' readers do not tell which sheet a name belongs to.
+            let names =
+                reader.defined_names().iter().cloned().map(|(name, formula)| Name { name, scope: None, formula });
+            Outline { sheets: reader.sheet_names(), names: names.collect(), ..Outline::default() }
+        };
+        Ok(Book { name, bytes, reader, outline, sheets: BTreeMap::new(), size: 0 })
     }
 
     pub fn is_xlsx(&self) -> bool {
@@ -46,31 +57,43 @@ impl Book {
     /// The sheet and the area that a range or a name stands for. A range without a sheet is on the first.
     pub fn locate(&self, reference: &str) -> Result<(String, Area)> {
         let (sheet, rest) = split_sheet(reference);
-        if let Some(area) = Area::parse(rest) {
-            return Ok((self.sheet(sheet)?, area));
-        }
-        let named = self.reader.defined_names().iter().filter(|(name, _)| same(name, rest));
-        let mut meanings: Vec<_> = named.map(|(_, formula)| split_sheet(formula)).collect();
-        if let Some(sheet) = sheet.filter(|_| meanings.len() > 1) {
-            meanings.retain(|(on, _)| on.as_ref().is_some_and(|on| same(on, &sheet)));
-        }
+        let named: Vec<&Name> = self.outline.names.iter().filter(|it| same(&it.name, rest)).collect();
         let wrong = |message: String| Diagnostic::error("sheet::bad_range", message);
-        match &meanings[..] {
-            [(sheet, area)] => {
-                let area =
-                    Area::parse(area).ok_or_else(|| wrong(format!("`{rest}` does not name one block of cells")))?;
-                Ok((self.sheet(sheet.clone())?, area))
-            }
-            [] => {
-                let meant = closest(rest, self.reader.defined_names().iter().map(|(name, _)| name.as_str()));
+        if named.is_empty() {
+            let area = Area::parse(rest).ok_or_else(|| {
+                let meant = closest(rest, self.outline.names.iter().map(|it| it.name.as_str()));
                 let help =
                     meant.map_or("a range is written `Sheet1!B2:D9`".into(), |it| format!("did you mean `{it}`?"));
-                Err(wrong(format!("`{reference}` is neither a range nor a name in `{}`", self.name)).help(help))
+                wrong(format!("`{reference}` is neither a range nor a name in `{}`", self.name)).help(help)
+            })?;
+            return Ok((self.sheet(sheet)?, area));
+        }
+        let sheet = sheet.map(|sheet| self.sheet(Some(sheet))).transpose()?;
+        match (&self.in_scope(&named, sheet.as_deref())[..], sheet) {
+            ([name], _) => {
+                let (sheet, area) = split_sheet(&name.formula);
+                let area = Area::parse(area).filter(|_| sheet.as_ref().is_none_or(|sheet| !sheet.contains('!')));
+                let area = area.ok_or_else(|| wrong(format!("`{rest}` does not name one block of cells")))?;
+                Ok((self.sheet(sheet.or_else(|| self.outline.sheets.get(name.scope?).cloned()))?, area))
             }
+            ([], Some(sheet)) => Err(wrong(format!("the sheet `{sheet}` has no range named `{rest}`"))
+                .help(format!("elsewhere in the workbook, that name stands for `{}`", named[0].formula))),
             _ => {
                 Err(wrong(format!("several sheets have a range named `{rest}`")).help(format!("write `Sheet!{rest}`")))
             }
         }
+    }
+
+    /// What a name may mean. After a sheet, that is the sheet's own name, or else the workbook's if its cells are on that
+    /// sheet. Alone, it is the workbook's name, or else that of any sheet.
+    fn in_scope<'n>(&self, named: &[&'n Name], sheet: Option<&str>) -> Vec<&'n Name> {
+        let rank = |name: &Name| match (name.scope, sheet) {
+            (Some(scope), Some(sheet)) => (self.outline.sheets.get(scope)? == sheet).then_some(0),
+            (None, Some(sheet)) => same(&split_sheet(&name.formula).0?, sheet).then_some(1),
+            (scope, None) => Some(u8::from(scope.is_some())),
+        };
+        let best = named.iter().filter_map(|name| rank(name)).min();
+        named.iter().copied().filter(|name| best.is_some() && rank(name) == best).collect()
     }
 
     fn sheet(&self, written: Option<String>) -> Result<String> {
@@ -82,46 +105,24 @@ impl Book {
         })
     }
 
-    pub fn cells(&mut self, cx: &Context, sheet: &str) -> Result<&Cells> {
+    pub fn cells(&mut self, cx: &Context, sheet: &str) -> Result<&(Cells, Marks)> {
         if !self.sheets.contains_key(sheet) {
-            let cells = self.read(cx, sheet).map_err(|error| {
+            let (room, placeholders) = (Room { cx, name: &self.name }, self.outline.placeholders);
+            let load = Load {
+                cells: Vec::new(),
+                size: &mut self.size,
+                room: room.bytes(),
+                deadline: &cx.deadline,
+                placeholders,
+            };
+            let cells = load.sheet(&mut self.reader, sheet).map_err(|error| {
                 Diagnostic::error("sheet::unreadable", format!("cannot read `{sheet}` in `{}`: {error}", self.name))
             })?;
             cx.deadline.check()?;
-            Room { cx, name: &self.name }.check(self.size)?;
-            self.sheets.insert(sheet.to_owned(), cells.into_iter().collect());
+            room.check(self.size)?;
+            self.sheets.insert(sheet.to_owned(), cells);
         }
         Ok(&self.sheets[sheet])
-    }
-
-    /// The cells of a sheet, up to where time or room runs out.
-    fn read(&mut self, cx: &Context, sheet: &str) -> Result<Vec<(Address, Data)>, calamine::Error> {
-        let (room, mut cells) = (Room { cx, name: &self.name }.bytes(), Vec::new());
-        let mut add = |(row, column), data: Data| {
-            let text = if let Data::String(text) = &data { Some(text.len() as u64) } else { None };
-            if data != Data::Empty && text != Some(0) {
-                self.size += CELL_BYTES + text.unwrap_or(0);
-                cells.push((Address { row, column }, data));
-            }
-            self.size <= room && (!cells.len().is_multiple_of(4096) || !cx.deadline.passed())
-        };
-        // Read cell by cell, a stray value in a far corner costs nothing.
-        match &mut self.reader {
-            Sheets::Xlsx(book) => {
-                let mut reader = book.worksheet_cells_reader(sheet)?;
-                while reader.next_cell()?.is_some_and(|it| add(it.get_position(), it.get_value().clone().into())) {}
-            }
-            Sheets::Xlsb(book) => {
-                let mut reader = book.worksheet_cells_reader(sheet)?;
-                while reader.next_cell()?.is_some_and(|it| add(it.get_position(), it.get_value().clone().into())) {}
-            }
-            whole => {
-                let range = whole.worksheet_range(sheet)?;
-                let (top, left) = range.start().unwrap_or_default();
-                range.used_cells().all(|(row, column, it)| add((top + row as u32, left + column as u32), it.clone()));
-            }
-        }
-        Ok(cells)
     }
 }
 

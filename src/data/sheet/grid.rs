@@ -1,8 +1,8 @@
 //! The cells of a sheet or a CSV file, and what one cell means as a number or a string.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use calamine::Data as Cell;
+use calamine::{CellErrorType, Data as Cell};
 
 use super::area::{Address, Area};
 use crate::data::Result;
@@ -13,6 +13,42 @@ use crate::value::{MAX_INT, Value};
 
 /// The cells that are not empty.
 pub(super) type Cells = BTreeMap<Address, Cell>;
+
+/// The error value that stands for a formula which has no saved result.
+pub(super) const NO_RESULT: &str = "#NO RESULT";
+
+/// What is known of some cells beside their values.
+#[derive(Default)]
+pub(super) struct Marks {
+    /// Each block of merged cells that has a value, under each of its columns and its first row.
+    merged: BTreeMap<(u32, u32), Area>,
+    /// The cells whose formula is a sum.
+    pub sums: BTreeSet<Address>,
+    /// For a row of a CSV file, the word of a total in any column, taken or not.
+    pub labels: BTreeMap<u32, String>,
+}
+
+impl Marks {
+    pub fn merge(&mut self, area: Area) {
+        self.merged.extend((area.first.column..=area.last.column).map(|column| ((column, area.first.row), area)));
+    }
+
+    /// The first cell of the merged block in which this is another.
+    pub fn covering(&self, cell: Address) -> Option<Address> {
+        let (_, area) = self.merged.range((cell.column, 0)..=(cell.column, cell.row)).next_back()?;
+        (area.contains(cell) && area.first != cell).then_some(area.first)
+    }
+
+    /// The first cell in an area of each merged block that begins outside it.
+    pub fn entering(&self, area: Area) -> impl Iterator<Item = Address> {
+        let blocks = self.merged.range((area.first.column, 0)..=(area.last.column, u32::MAX)).map(|(_, block)| block);
+        blocks.filter_map(move |block| {
+            let cell =
+                Address { row: block.first.row.max(area.first.row), column: block.first.column.max(area.first.column) };
+            (cell != block.first && block.contains(cell) && area.contains(cell)).then_some(cell)
+        })
+    }
+}
 
 /// Where cells come from, for messages.
 #[derive(Clone, Copy)]
@@ -26,6 +62,7 @@ pub(super) enum Origin<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Grid<'a> {
     pub cells: &'a Cells,
+    pub marks: &'a Marks,
     pub origin: Origin<'a>,
     /// That of the numbers which are held as text.
     pub notation: Notation,
@@ -45,9 +82,21 @@ impl<'a> Grid<'a> {
         self.cells.get(&address).and_then(as_text)
     }
 
+    /// The number in a cell, unless it is a date or in doubt.
+    pub fn amount(&self, address: Address) -> Option<f64> {
+        match self.cells.get(&address)? {
+            Cell::Int(value) => Some(*value as f64),
+            Cell::Float(value) => Some(*value),
+            cell => self.notation.read(as_text(cell)?).ok()?,
+        }
+    }
+
     /// The value of a cell as a number, a truth value or a string; `None` if it is empty.
     pub fn scalar(&self, cx: &Context, ty: &Type, address: Address) -> Result<Option<Value>> {
         let Some(cell) = self.cells.get(&address) else {
+            if let Some(first) = self.marks.covering(address) {
+                return self.merged(cx, ty, address, first);
+            }
             if !matches!(ty, Type::String) {
                 let warning = Diagnostic::warning("sheet::empty_cell", format!("{} is empty", self.name(address)));
                 cx.warn(warning.at(self.span(address)).help("an empty cell is read as 0"));
@@ -56,9 +105,19 @@ impl<'a> Grid<'a> {
         };
         let value = match ty {
             Type::String => self.string(cx, cell, address),
-            _ => self.number(cx, cell, address)?.and_then(|number| of_type(number, ty)),
+            _ => self.number(cell, address)?.and_then(|number| of_type(number, ty)),
         };
         value.map(Some).ok_or_else(|| self.wrong_type(ty, cell, address))
+    }
+
+    /// A label that is merged down a column holds for each row. A number might as well be for all of them together.
+    fn merged(&self, cx: &Context, ty: &Type, address: Address, first: Address) -> Result<Option<Value>> {
+        if matches!(ty, Type::String) && first.column == address.column {
+            return self.scalar(cx, ty, first);
+        }
+        let message = format!("{} is merged with `{first}`, and has no value of its own", self.name(address));
+        let help = "unmerge the cells, and give each its value";
+        Err(Diagnostic::error("sheet::merged_cell", message).at(self.span(address)).help(help))
     }
 
     fn string(&self, cx: &Context, cell: &Cell, address: Address) -> Option<Value> {
@@ -68,7 +127,7 @@ impl<'a> Grid<'a> {
         (!matches!(cell, Cell::Error(_))).then(|| Value::string(cell.to_string()))
     }
 
-    fn number(&self, cx: &Context, cell: &Cell, address: Address) -> Result<Option<f64>> {
+    fn number(&self, cell: &Cell, address: Address) -> Result<Option<f64>> {
         let ambiguity = match cell {
             Cell::Int(value) => return Ok(Some(*value as f64)),
             Cell::Float(value) => return Ok(Some(*value).filter(|value| !value.is_nan())),
@@ -80,18 +139,17 @@ impl<'a> Grid<'a> {
                 Err(ambiguity) => ambiguity,
             },
         };
-        let place = |diagnostic: Diagnostic| diagnostic.append(format!(", in {}", self.name(address)));
-        // IBM reads every point as a decimal one, so where that is the likely meaning it is kept.
-        let Some(number) = ambiguity.likely else {
-            let error = ambiguity.diagnostic(|message| Diagnostic::error("data::wrong_type", message));
-            return Err(place(error).at(self.span(address)));
-        };
-        let warning = ambiguity.diagnostic(|message| Diagnostic::warning("sheet::ambiguous_number", message));
-        cx.warn(place(warning).append("; it is read with a decimal point").at(self.span(address)));
-        Ok(Some(number))
+        let error = ambiguity.diagnostic(|message| Diagnostic::error("data::wrong_type", message));
+        Err(error.append(format!(", in {}", self.name(address))).at(self.span(address)))
     }
 
     fn wrong_type(&self, ty: &Type, cell: &Cell, address: Address) -> Diagnostic {
+        if matches!(cell, Cell::Error(CellErrorType::Other(text)) if text == NO_RESULT) {
+            let message = format!("{} holds a formula with no saved result", self.name(address));
+            let help = "a program has written the formula, or a cell that it reads: open the workbook in a spreadsheet \
+                and save it";
+            return Diagnostic::error("sheet::no_result", message).at(self.span(address)).help(help);
+        }
         let shown: String = cell.to_string().chars().take(60).collect();
         let message = format!("expected a value of type `{ty}`, but {} holds `{shown}`", self.name(address));
         let error = Diagnostic::error("data::wrong_type", message).at(self.span(address));

@@ -4,13 +4,17 @@ mod area;
 mod book;
 mod csv;
 mod edit;
+mod formula;
 mod grid;
+mod load;
 mod package;
 mod read;
 mod review;
 mod size;
+mod stale;
 #[cfg(test)]
 mod tests;
+mod totals;
 mod write;
 
 use std::collections::BTreeMap;
@@ -130,11 +134,9 @@ fn read_sheet(
     range: &str,
 ) -> Result<Value> {
     let (sheet, area) = book.locate(range)?;
-    let cells = book.cells(&instance.cx, &sheet)?;
-    let grid = Grid { cells, origin: Origin::Sheet(&sheet, span), notation: Grid::notation_of(cells, area, false) };
-    if let Some(warning) = review::ends_in_total(&grid, area) {
-        instance.cx.warn(warning);
-    }
+    let (cells, marks) = book.cells(&instance.cx, &sheet)?;
+    let notation = Grid::notation_of(cells, area, false);
+    let grid = Grid { cells, marks, origin: Origin::Sheet(&sheet, span), notation };
     Table { evaluator: Evaluator::new(instance), grid, area, span }.datum(instance, id, data)
 }
 

@@ -1,4 +1,4 @@
-//! The zip archive of an `.xlsx` file: finds a sheet's part, and copies the archive with some parts replaced.
+//! The zip archive of an `.xlsx` file: says what it holds, and copies the archive with some parts replaced.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -21,34 +21,108 @@ struct Relationship {
     part: String,
 }
 
-/// The workbook with these changes to its sheets, by name.
-pub(super) fn rewrite(bytes: &[u8], sheets: &BTreeMap<String, Changes>) -> Result<Vec<u8>> {
+/// What a workbook has beside its cells. A sheet is given by its position.
+#[derive(Default)]
+pub(super) struct Outline {
+    pub sheets: Vec<String>,
+    pub names: Vec<Name>,
+    pub tables: Vec<Table>,
+    /// Whether it comes from a program that calculates nothing, and saves 0 as the result of a formula.
+    pub placeholders: bool,
+    /// The part of the workbook itself, and that of each sheet.
+    pub top: String,
+    pub parts: Vec<Option<String>>,
+}
+
+pub(super) struct Name {
+    pub name: String,
+    /// The sheet that it is local to.
+    pub scope: Option<usize>,
+    pub formula: String,
+}
+
+pub(super) struct Table {
+    pub name: String,
+    pub sheet: usize,
+    pub area: Area,
+    pub columns: Vec<String>,
+    has_headings: bool,
+}
+
+pub(super) fn outline(bytes: &[u8]) -> Result<Outline> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     let top = relationships(&mut archive, "")?.into_iter().find(|link| link.kind.ends_with("/officeDocument"));
-    let top = top.ok_or("it has no list of sheets")?.part;
+    let top = top.map_or_else(|| "xl/workbook.xml".to_owned(), |link| link.part);
     let (workbook, links) = (read(&mut archive, &top)?, relationships(&mut archive, &top)?);
+    let mut outline = Outline { top, ..Outline::default() };
+    for element in elements(&workbook)? {
+        let name = element.get("name").unwrap_or_default();
+        if element.is("sheet") {
+            let part = links.iter().find(|link| Some(&link.id) == element.get("id").as_ref()).map(|link| &link.part);
+            if let Some(part) = part {
+                outline.tables.extend(tables(&mut archive, part, outline.sheets.len())?);
+            }
+            outline.sheets.push(name);
+            outline.parts.push(part.cloned());
+        } else if element.is("definedName") {
+            let scope = element.get("localSheetId").and_then(|position| position.parse().ok());
+            outline.names.push(Name { name, scope, formula: element.text(&workbook) });
+        } else if element.is("calcPr") {
+            // The libraries that write workbooks all give this as their version.
+            outline.placeholders =
+                element.is_set("fullCalcOnLoad") && element.get("calcId").as_deref() == Some("124519");
+        }
+    }
+    Ok(outline)
+}
+
+fn tables(archive: &mut Archive, part: &str, sheet: usize) -> Result<Vec<Table>> {
+    let mut tables = Vec::new();
+    for link in relationships(archive, part)?.iter().filter(|link| link.kind.ends_with("/table")) {
+        let text = read(archive, &link.part)?;
+        let all = elements(&text)?;
+        tables.extend(all.first().and_then(|table| {
+            Some(Table {
+                name: table.get("displayName").unwrap_or_default(),
+                sheet,
+                area: Area::parse(&table.get("ref")?)?,
+                columns: all.iter().filter(|it| it.is("tableColumn")).filter_map(|it| it.get("name")).collect(),
+                has_headings: table.get("headerRowCount").is_none_or(|count| count != "0"),
+            })
+        }));
+    }
+    Ok(tables)
+}
+
+/// The workbook with these changes to its sheets, by name.
+pub(super) fn rewrite(bytes: &[u8], outline: &Outline, sheets: &BTreeMap<String, Changes>) -> Result<Vec<u8>> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes))?;
+    let workbook = read(&mut archive, &outline.top)?;
     let listed = elements(&workbook)?;
     let mut replaced = BTreeMap::new();
     for (name, changes) in sheets {
-        let sheet = listed.iter().find(|element| element.is("sheet") && element.get("name").as_ref() == Some(name));
-        let id = sheet.and_then(|sheet| sheet.get("id"));
-        let part = &links.iter().find(|link| Some(&link.id) == id.as_ref()).ok_or("a sheet is missing")?.part;
-        check_tables(&mut archive, part, changes)?;
+        let sheet = outline.sheets.iter().position(|it| it == name).ok_or("a sheet is missing")?;
+        let part = outline.parts[sheet].as_ref().ok_or("a sheet is missing")?;
+        outline
+            .tables
+            .iter()
+            .filter(|table| table.sheet == sheet)
+            .try_for_each(|table| check_headings(table, changes))?;
         let edited = edit(&read(&mut archive, part)?, changes).map_err(|reason| format!("on `{name}`, {reason}"))?;
-        replaced.insert(part.clone(), edited);
+        replaced.insert(part.to_lowercase(), edited);
     }
-    // Formulas keep the results of the old values unless the workbook asks to be recalculated.
+    // A spreadsheet then works out the results that were dropped.
     if let Some(settings) = listed.iter().find(|element| element.is("calcPr")) {
         let (mut text, tag) = (workbook.clone(), settings.without(&["fullCalcOnLoad"]));
         text.replace_range(settings.whole.clone(), &format!("<{tag} fullCalcOnLoad=\"1\"/>"));
-        replaced.insert(top, text);
+        replaced.insert(outline.top.to_lowercase(), text);
     }
 
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
     for index in 0..archive.len() {
         let part = archive.by_index_raw(index)?;
         let name = part.name()?.into_owned();
-        match replaced.get(&name) {
+        match replaced.get(&name.to_lowercase()) {
             Some(text) => add(&mut writer, &name, text)?,
             None => writer.raw_copy_file(part)?,
         }
@@ -57,24 +131,19 @@ pub(super) fn rewrite(bytes: &[u8], sheets: &BTreeMap<String, Changes>) -> Resul
 }
 
 /// A table keeps a copy of its headings, and Excel calls the file damaged if the two differ.
-fn check_tables(archive: &mut Archive, sheet: &str, changes: &Changes) -> Result<()> {
-    for link in relationships(archive, sheet)?.iter().filter(|link| link.kind.ends_with("/table")) {
-        let text = read(archive, &link.part)?;
-        let all = elements(&text)?;
-        let table = all.first().filter(|table| table.get("headerRowCount").is_none_or(|count| count != "0"));
-        let Some(Area { first, last }) = table.and_then(|table| Area::parse(&table.get("ref")?)) else { continue };
-        let mut headings = (first.column..=last.column).map(|column| Address { column, ..first });
-        if let Some(heading) = headings.find(|&cell| changes.covers(cell)) {
-            return Err(format!("the heading of a table, in {heading}, would be overwritten").into());
-        }
+fn check_headings(table: &Table, changes: &Changes) -> Result<()> {
+    let Area { first, last } = table.area;
+    let mut headings = (first.column..=last.column).map(|column| Address { column, ..first });
+    match headings.find(|&cell| table.has_headings && changes.covers(cell)) {
+        Some(heading) => Err(format!("the heading of a table, in {heading}, would be overwritten").into()),
+        None => Ok(()),
     }
-    Ok(())
 }
 
 fn relationships(archive: &mut Archive, part: &str) -> Result<Vec<Relationship>> {
     let (folder, name) = part.rsplit_once('/').unwrap_or(("", part));
     let list = join(folder, &format!("_rels/{name}.rels"));
-    if archive.index_for_name(&list).is_none() {
+    if find(archive, &list).is_none() {
         return Ok(Vec::new());
     }
     let text = read(archive, &list)?;
@@ -96,9 +165,15 @@ fn join(folder: &str, target: &str) -> String {
     parts.join("/")
 }
 
+/// The names of parts are the same in any letter case.
+fn find(archive: &Archive, part: &str) -> Option<usize> {
+    archive.file_names().position(|name| name.is_ok_and(|name| name.replace('\\', "/").eq_ignore_ascii_case(part)))
+}
+
 fn read(archive: &mut Archive, part: &str) -> Result<String> {
     let mut text = String::new();
-    archive.by_name(part)?.read_to_string(&mut text)?;
+    let index = find(archive, part).ok_or_else(|| format!("its part `{part}` is missing"))?;
+    archive.by_index(index)?.read_to_string(&mut text)?;
     Ok(text.trim_start_matches('\u{feff}').to_owned())
 }
 

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::area::{Address, Area};
 use super::grid::Grid;
 use super::review;
+use super::totals::{self, Lines};
 use crate::data::eval::{Elements, insert};
 use crate::data::{Evaluator, Instance, Result, plural, whole};
 use crate::opl::typed::{Data, DeclId, Type};
@@ -26,14 +27,21 @@ impl<'a> Table<'a> {
     pub fn datum(mut self, instance: &'a Instance, id: DeclId, data: &'a Data) -> Result<Value> {
         let (decl, shape) = (instance.model().decl(id), instance.shape(id)?);
         let row_type = if let Type::Set(element) = &decl.element { element } else { &decl.element };
-        if let Some(warning) = review::swapped_columns(&self.grid, self.area, row_type) {
-            instance.context().warn(warning.at(self.span));
-        }
+        review::check_headings(instance.context(), &self.grid, self.area, row_type, self.span)?;
         let values = match &decl.element {
             Type::Set(element) if shape.0.is_empty() => vec![self.lone_set(element, data)?],
             Type::Set(element) => self.sets(&decl.name, shape.cells(), element)?,
             element => self.array(&decl.name, shape, element)?,
         };
+        // One field of a tuple may well be the sum of the others.
+        let width = self.width(row_type)?;
+        let lines: &[Lines] = match width {
+            1 => &[Lines::Rows, Lines::Columns],
+            _ if shape.0.is_empty() && !matches!(decl.element, Type::Set(_)) => &[],
+            _ if self.area.columns() != width && self.area.rows() == width => &[Lines::Columns],
+            _ => &[Lines::Rows],
+        };
+        lines.iter().try_for_each(|&lines| totals::check(instance.context(), &self.grid, self.area, lines))?;
         let stored = values.into_iter().map(|value| self.evaluator.store(value, &decl.element, data, self.span));
         Ok(whole(shape, stored.collect::<Result<_>>()?))
     }
@@ -111,16 +119,27 @@ impl<'a> Table<'a> {
             (_, false) => Address { column: area.first.column, ..cell },
             (_, true) => Address { row: area.first.row, ..cell },
         };
-        let mut starts: Vec<Address> = self.grid.filled(area).map(start).collect();
+        let mut starts: Vec<Address> =
+            self.grid.filled(area).chain(self.grid.marks.entering(area)).map(start).collect();
         starts.sort();
         starts.dedup();
-        let mut elements = Elements::default();
+        let (mut elements, mut repeats) = (Elements::default(), Vec::new());
         for Address { row, column } in starts {
             let step = |n| if turned { Address { row: row + n, column } } else { Address { row, column: column + n } };
             let value = self.value(element, &mut (0..).map(step))?;
             let (grid, cell) = (self.grid, step(0));
             let place = |error: Diagnostic| error.append(format!(", at {}", grid.name(cell))).at(grid.span(cell));
+            let before = elements.len();
             insert(&mut elements, value).map_err(place)?;
+            repeats.extend((elements.len() == before).then_some(cell));
+        }
+        if let [first, more @ ..] = &repeats[..] {
+            let others = if more.is_empty() { String::new() } else { format!(", as are {} more", more.len()) };
+            let message =
+                format!("the element at {} repeats an earlier one, and is dropped{others}", self.grid.name(*first));
+            let help = "a set has each element once; if each row counts, give the rows a field that tells them apart";
+            let warning = Diagnostic::warning("sheet::repeated_row", message).at(self.grid.span(*first)).help(help);
+            self.evaluator.instance().context().warn(warning);
         }
         Ok(Set::Listed(elements).into())
     }

@@ -7,22 +7,24 @@ use super::area::{Area, split_sheet};
 use super::book::{Book, same};
 use super::edit::Changes;
 use super::read::misfit;
-use super::{Transfer, csv, package};
+use super::{Transfer, csv, package, stale};
 use crate::data::{Instance, Result};
 use crate::opl::typed::{DeclId, Type};
-use crate::source::{Diagnostic, Diagnostics, has_extension, write_together};
+use crate::source::{Diagnostic, Diagnostics, has_extension, real_path, write_together};
 use crate::value::Value;
 
 impl Instance {
     /// Runs every `SheetWrite` and `CSVPublish`, and returns the files written. No file is touched unless the new
     /// contents of all are ready.
     pub fn write_sheets(&self) -> Result<Vec<PathBuf>, Diagnostics> {
-        let mut books = BTreeMap::<PathBuf, Vec<_>>::new();
+        // One file may be spelt in several ways.
+        let mut books = BTreeMap::<PathBuf, (PathBuf, Vec<_>)>::new();
         for write in self.writes.iter() {
-            books.entry(write.1.path(self)?).or_default().push(write);
+            let path = write.1.path(self)?;
+            books.entry(real_path(&path)).or_insert((path, Vec::new())).1.push(write);
         }
         let mut errors = Diagnostics::default();
-        let prepared = books.iter().filter_map(|(path, writes)| {
+        let prepared = books.values().filter_map(|(path, writes)| {
             errors.take(self.prepare(path, writes).map_err(|error| error.at(writes[0].1.span)))
         });
         let prepared: Vec<_> = prepared.collect();
@@ -56,7 +58,9 @@ impl Instance {
             let book = self.open_or_create(&beside, book.sheet_names())?;
             (beside, book)
         };
-        let bytes = package::rewrite(&book.bytes, &sheets).map_err(|reason| unwritable(&path, &*reason))?;
+        stale::mark(&book.bytes, &book.outline, &mut sheets).map_err(|reason| unwritable(&path, reason))?;
+        let bytes =
+            package::rewrite(&book.bytes, &book.outline, &sheets).map_err(|reason| unwritable(&path, &*reason))?;
         Ok((path, bytes))
     }
 

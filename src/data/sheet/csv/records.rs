@@ -9,8 +9,7 @@ use super::header::{self, Candidate};
 use crate::data::Result;
 use crate::data::delimited::{self, Notation, Row};
 use crate::data::sheet::area::{Address, Area};
-use crate::data::sheet::grid::{Cells, Grid, Origin};
-use crate::data::sheet::review;
+use crate::data::sheet::grid::{Cells, Grid, Marks, Origin};
 use crate::source::{Context, Diagnostic, SourceFile, Span};
 
 /// The rows under the header of a file, and the columns to take from them.
@@ -27,6 +26,7 @@ pub(in crate::data::sheet) struct Records {
 /// Records as a sheet has them: from its second row on, under their headings.
 pub(in crate::data::sheet) struct Sheet {
     cells: Cells,
+    marks: Marks,
     /// Where each row stands in the file.
     lines: Vec<Span>,
     pub area: Area,
@@ -65,25 +65,28 @@ impl Records {
     pub fn sheet(&self, cx: &Context, keep_empty_rows: bool) -> Result<Sheet> {
         let first = Address { row: 1, column: 0 };
         let (area, lines) = (Area { first, last: first }, vec![self.file.line_span(1)]);
-        let mut sheet =
-            Sheet { cells: Cells::new(), lines, area, has_empty_rows: false, notation: Notation::default() };
+        let (cells, marks) = (Cells::new(), Marks::default());
+        let mut sheet = Sheet { cells, marks, lines, area, has_empty_rows: false, notation: Notation::default() };
         sheet.fill(0, self.taken(&self.headings));
-        let mut last = None;
+        let (mut last, mut fitted, mut split) = (None, false, None);
         for row in delimited::rows(&self.file, self.start, self.separator) {
             cx.deadline.check()?;
             sheet.has_empty_rows |= row.width() == 0;
             if row.width() > 0 || keep_empty_rows {
                 self.check_width(cx, &row)?;
+                fitted |= row.width() == self.headings.len();
+                split = split.or_else(|| self.splits_a_number(&row).then(|| self.too_long(&row, Diagnostic::error)));
+                let label = row.filled().find(|cell| delimited::mentions_total(cell));
+                sheet.marks.labels.extend(label.map(|label| (sheet.lines.len() as u32, label.to_owned())));
                 sheet.push(row.span, self.taken(&row.cells));
                 last = Some(row);
             }
         }
         if let Some(last) = last {
             last.check_quotes(&self.file, "sheet::unreadable")?;
-            // The label may stand in a column that is not taken.
-            if sheet.area.rows() > 1 && last.filled().any(delimited::is_total) {
-                cx.warn(review::total_row("this row").at(last.span));
-            }
+        }
+        if let Some(error) = split.filter(|_| fitted) {
+            return Err(error);
         }
         sheet.notation = Grid::notation_of(&sheet.cells, sheet.area, self.separator == b';');
         Ok(sheet)
@@ -102,19 +105,29 @@ impl Records {
         if headings == 0 || width <= headings {
             return Ok(());
         }
-        let message = format!("this row has {width} cells, but the header has {headings}");
-        let help = "a value with the separator in it, such as a number with a decimal comma, needs quotes";
         if self.columns.is_some() && Notation::is_number(row.cell(width - 1)) {
-            return Err(Diagnostic::error("sheet::row_too_long", message).at(row.span).help(help));
+            return Err(self.too_long(row, Diagnostic::error));
         }
-        cx.warn(Diagnostic::warning("sheet::row_too_long", message).at(row.span).help(help));
+        cx.warn(self.too_long(row, Diagnostic::warning));
         Ok(())
+    }
+
+    /// Whether a row is too long, and has what an unquoted `2,5` would leave.
+    fn splits_a_number(&self, row: &Row) -> bool {
+        let is_split = |at| Notation::is_number(row.cell(at - 1)) && row.cell(at).parse::<u64>().is_ok();
+        self.separator == b',' && (2..row.width()).contains(&self.headings.len()) && (1..row.width()).any(is_split)
+    }
+
+    fn too_long(&self, row: &Row, make: fn(&'static str, String) -> Diagnostic) -> Diagnostic {
+        let message = format!("this row has {} cells, but the header has {}", row.width(), self.headings.len());
+        let help = "a value with the separator in it, such as a number with a decimal comma, needs quotes";
+        make("sheet::row_too_long", message).at(row.span).help(help)
     }
 }
 
 impl Sheet {
     pub fn grid(&self) -> Grid<'_> {
-        Grid { cells: &self.cells, origin: Origin::Csv(&self.lines), notation: self.notation }
+        Grid { cells: &self.cells, marks: &self.marks, origin: Origin::Csv(&self.lines), notation: self.notation }
     }
 
     fn push(&mut self, line: Span, texts: Vec<&str>) {

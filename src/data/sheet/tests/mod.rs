@@ -1,5 +1,7 @@
 //! Workbooks written and read back.
 
+mod hazards;
+
 use std::io::{Cursor, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -115,7 +117,8 @@ fn results_for_an_old_workbook_go_beside_it() {
 fn editing_keeps_styles_prefixes_and_cells_without_addresses() {
     let xml = r#"<x:w><x:dimension ref="A1"/><x:sheetData><x:row ht="9" spans="1:2"><x:c><x:v>1</x:v></x:c><x:c s="3" t="s"><x:v>0</x:v></x:c></x:row><x:row r="3"/></x:sheetData><x:after/></x:w>"#;
     let values = ["B1", "A2"].map(|cell| (Address::parse(cell).unwrap(), Value::Int(5))).into();
-    let changes = Changes { areas: ["B1", "A2"].map(|area| Area::parse(area).unwrap()).into(), values };
+    let changes =
+        Changes { areas: ["B1", "A2"].map(|area| Area::parse(area).unwrap()).into(), values, ..Changes::default() };
     let expected = r#"<x:w><x:sheetData><x:row ht="9" r="1"><x:c><x:v>1</x:v></x:c><x:c r="B1" s="3"><x:v>5</x:v></x:c></x:row><x:row r="2"><x:c r="A2"><x:v>5</x:v></x:c></x:row><x:row r="3"></x:row></x:sheetData><x:after/></x:w>"#;
     assert_eq!(edit(xml, &changes).unwrap(), expected);
 }
@@ -210,9 +213,17 @@ fn an_empty_row_counts_only_where_an_array_needs_it() {
 fn what_may_be_misread_in_csv_is_named_at_its_line() {
     let read = |text, columns| from_csv(text, "{T} v = ...;", columns);
     let cases = [
-        (read("id,size\na,2\nTotal,2\n", ""), r#"{<"a",2>, <"Total",2>}; 3 sheet::total_row"#),
-        (read("size,id\n1,2\n", ""), r#"{<"1",2>}; 2 sheet::swapped_columns"#),
-        (read("id;size\na;1.500\n", ""), r#"{<"a",1.5>}; 2 sheet::ambiguous_number"#),
+        (read("id,size\na,2\nTotal,7\n", ""), r#"{<"a",2>, <"Total",7>}; 3 sheet::total_row"#),
+        (read("id,size\na,2\nb,3\na,2\n", ""), r#"{<"a",2>, <"b",3>}; 4 sheet::repeated_row"#),
+        (read("size,id\n1,2\n", ""), "d.dat:2: the column `size` is in the place of the field `id`"),
+        (
+            read("id;size\na;1.500\n", ""),
+            "t.csv:2: `1.500` may have a decimal point, or a point that groups thousands, in the cell under `size`",
+        ),
+        (
+            read("id,size\na,1\nb,2,5\n", ""),
+            "t.csv:3: this row has 3 cells, but the header has 2; 3 sheet::row_too_long",
+        ),
         (read("", ""), "{}; 1 sheet::empty_file"),
         (
             read("id;size\na;2,5\nb;1.500\n", ""),
@@ -227,14 +238,14 @@ fn what_may_be_misread_in_csv_is_named_at_its_line() {
 #[test]
 fn a_total_beside_a_range_of_a_workbook_is_named() {
     let (folder, cx) = (tempfile::tempdir().unwrap(), Context::default());
-    let model = r#"{T} S = {<"a", 1>, <"b", 2>, <"Total:", 3>};"#;
+    let model = r#"{T} S = {<"a", 1>, <"b", 2>, <"Total:", 4>};"#;
     write(folder.path(), "b.xlsx", model, r#"S to SheetWrite(s, "A1:B3");"#).unwrap();
     let read = |range: &str| {
         let data = format!("v from SheetRead(s, \"{range}\");");
         with_warnings(&cx, get(&open(&cx, folder.path(), "b.xlsx", "{int} v = ...;", &data).unwrap(), "v"))
     };
     assert_eq!(read("B1:B2"), "{1, 2}");
-    assert_eq!(read("B:B"), "{1, 2, 3}; 2 sheet::total_row");
+    assert_eq!(read("B:B"), "{1, 2, 4}; 2 sheet::total_row");
 }
 
 #[test]
