@@ -62,7 +62,7 @@ fn main() {
 
 fn link_z3() -> Result<()> {
     let folder = match env::var_os("OPLZ_Z3_DIR") {
-        Some(folder) => fs::canonicalize(folder)?,
+        Some(folder) => fs::canonicalize(absolute(folder)?)?,
         None => install(&Z3)?.join("z3/lib"),
     };
     // Cargo puts a search path on the loader's path only when it lies inside the build folder. The links
@@ -90,7 +90,8 @@ fn link_z3() -> Result<()> {
 
 fn find_scip() -> Result<PathBuf> {
     if let Some(library) = env::var_os("OPLZ_SCIP_LIB") {
-        return Ok(library.into());
+        // A bare name is for the loader to find.
+        return if Path::new(&library).components().count() > 1 { absolute(library) } else { Ok(library.into()) };
     }
     let root = install(&SCIP)?;
     ["pyscipopt.libs", "pyscipopt/.dylibs"]
@@ -132,10 +133,13 @@ fn download(wheel: &Wheel, staging: &Path) -> Result<PathBuf> {
     // Only the C library is used, so one Python version's wheel serves whichever Python runs pip.
     let output = Command::new("python3")
         .args(["-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--require-hashes"])
-        .args(["--only-binary", ":all:", "--python-version", "3.11", "--target"])
+        .args(["--no-user", "--only-binary", ":all:", "--python-version", "3.11", "--target"])
         .arg(&unpacked)
         .arg("--requirement")
         .arg(&requirements)
+        // The user's settings say where packages come from, but not where these go. A variable outranks pip's files.
+        .envs([("PIP_REQUIRE_VIRTUALENV", "0"), ("PIP_REQUIRE_VENV", "0"), ("PIP_DRY_RUN", "0"), ("PIP_ROOT", "/")])
+        .env_remove("PIP_PREFIX")
         .output()
         .map_err(|error| format!("cannot run python3: {error}"))?;
     if !output.status.success() {
@@ -146,8 +150,15 @@ fn download(wheel: &Wheel, staging: &Path) -> Result<PathBuf> {
 
 fn data_folder() -> Result<PathBuf> {
     let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    variable("OPLZ_HOME")
-        .or_else(|| Some(variable("XDG_DATA_HOME")?.join("oplz")))
+    let home = variable("OPLZ_HOME")
+        .or_else(|| Some(variable("XDG_DATA_HOME").filter(|path| path.is_absolute())?.join("oplz")))
         .or_else(|| Some(variable("HOME")?.join(".local/share/oplz")))
-        .ok_or_else(|| "neither OPLZ_HOME nor HOME is set".into())
+        .ok_or("neither OPLZ_HOME nor HOME is set")?;
+    absolute(home)
+}
+
+/// The program must find its libraries from any folder. Cargo runs this script in the crate's folder, which for
+/// `cargo install --git` is a cache, so a relative path starts where the shell says that cargo was called.
+fn absolute(path: impl AsRef<Path>) -> Result<PathBuf> {
+    Ok(std::path::absolute(Path::new(&env::var_os("PWD").unwrap_or_default()).join(path))?)
 }
