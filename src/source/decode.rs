@@ -1,18 +1,18 @@
 //! Turns the bytes of a text file, however it was saved, into text with `\n` line ends.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::Encoding;
 
-/// Decodes by byte-order mark, else as UTF-16 if every other byte is zero, else as UTF-8, else by a guess.
+/// Decodes by byte-order mark, else as UTF-8, else as the detector says.
 pub(super) fn decode(bytes: Vec<u8>) -> String {
-    let text = if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
-        encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned()
-    } else if let Some(encoding) = unmarked_utf16(&bytes) {
-        encoding.decode_without_bom_handling(&bytes).0.into_owned()
-    } else {
-        String::from_utf8(bytes).unwrap_or_else(|error| legacy(error.as_bytes()))
-    };
-    normalise(text)
+    normalise(match Encoding::for_bom(&bytes) {
+        Some((encoding, _)) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(error.as_bytes(), true);
+            detector.guess(None, Utf8Detection::Deny).decode(error.as_bytes()).0.into_owned()
+        }),
+    })
 }
 
 /// Gives every line a `\n` end, and drops the end-of-file mark of DOS editors.
@@ -38,51 +38,12 @@ pub(crate) fn foreign_format(text: &str) -> Option<&'static str> {
     let head = || text.trim_end_matches('\0').chars().take(4096);
     let is_control = |character: &char| *character < ' ' && !character.is_whitespace() && *character != '\u{1b}';
     let controls = head().filter(is_control).count();
-    (controls > 3 && controls * 32 > head().count()).then_some("a binary file")
-}
-
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = &bytes[..bytes.len().min(4096)];
-    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
-    let encoding = if odd > even { UTF_16LE } else { UTF_16BE };
-    (even.max(odd) * 4 > head.len() && even.min(odd) * 8 < even.max(odd)).then_some(encoding)
-}
-
-/// Decodes a file that is not UTF-8 as a whole. Its lines that are UTF-8 stay so: files that several
-/// editors have saved mix encodings, and a string must equal the same string in another file.
-fn legacy(bytes: &[u8]) -> String {
-    let lines = || bytes.split_inclusive(|&byte| byte == b'\n');
-    let foreign: Vec<&[u8]> = lines().filter(|line| std::str::from_utf8(line).is_err()).collect();
-    let guess = guess(&foreign);
-    // Some two-byte characters of GBK and its kin are valid UTF-8 by chance.
-    let decode_line = |line| match std::str::from_utf8(line) {
-        Ok(_) if guess.is_single_byte() => UTF_8.decode_without_bom_handling(line).0,
-        _ => guess.decode_without_bom_handling(line).0,
-    };
-    lines().map(decode_line).collect()
-}
-
-fn guess(lines: &[&[u8]]) -> &'static Encoding {
-    // A few accented letters among ASCII ones are too little for the detector, which may then pick another
-    // Latin code page for the data than for the model. Other scripts write runs of high bytes.
-    let bytes = || lines.iter().flat_map(|line| line.iter());
-    let high = bytes().filter(|byte| !byte.is_ascii()).count();
-    let in_runs = lines.iter().flat_map(|line| line.windows(2)).filter(|pair| pair.iter().all(|b| !b.is_ascii()));
-    if high < 20 && in_runs.count() * 3 < high {
-        return encoding_rs::WINDOWS_1252;
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    for line in lines {
-        detector.feed(line, false);
-    }
-    detector.feed(&[], true);
-    detector.guess(None, Utf8Detection::Deny)
+    (controls > 3 && controls * 32 > head().count()).then_some("a binary file, or UTF-16 without a byte-order mark")
 }
 
 #[cfg(test)]
 mod tests {
-    use super::decode;
+    use super::{decode, foreign_format};
 
     const TEXT: &str = "{string} Villes = {\"Orléans\"};\nint n = 3;\n";
 
@@ -90,17 +51,15 @@ mod tests {
     fn every_way_of_saving_gives_the_same_text() {
         let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
         let marked = format!("\u{feff}{TEXT}");
-        let savings = [
+        let encodings = [
             marked.clone().into_bytes(),
             TEXT.replace('\n', "\r\n").into_bytes(),
             TEXT.replace('\n', "\r").into_bytes(),
             utf16(u16::to_le_bytes, &marked),
             utf16(u16::to_be_bytes, &marked),
-            utf16(u16::to_le_bytes, TEXT),
-            utf16(u16::to_be_bytes, TEXT),
             encoding_rs::WINDOWS_1252.encode(TEXT).0.into_owned(),
         ];
-        for bytes in savings {
+        for bytes in encodings {
             assert_eq!(decode(bytes), TEXT);
         }
     }
@@ -112,8 +71,8 @@ mod tests {
     }
 
     #[test]
-    fn a_latin_1_comment_leaves_utf_8_strings_alone() {
-        let bytes = [b"// co\xfbt\n".as_slice(), TEXT.as_bytes()].concat();
-        assert_eq!(decode(bytes), format!("// coût\n{TEXT}"));
+    fn utf_16_without_its_mark_is_no_text() {
+        let text = decode("int n = 3;".encode_utf16().flat_map(u16::to_le_bytes).collect());
+        assert_eq!(foreign_format(&text), Some("a binary file, or UTF-16 without a byte-order mark"));
     }
 }

@@ -10,12 +10,12 @@ mod documents;
 mod emit_code;
 mod emit_ground;
 mod emit_z;
+mod encodings;
 mod frequency;
 mod ibm;
 mod limits;
 mod mutation;
 mod report;
-mod savings;
 mod scripts;
 mod solve;
 #[cfg(target_os = "linux")]

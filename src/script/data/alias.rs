@@ -15,10 +15,6 @@ pub(in crate::script) struct Aliases {
 }
 
 impl Aliases {
-    pub fn is_empty(&self) -> bool {
-        self.group_of.is_empty()
-    }
-
     pub(super) fn separate(&mut self, region: Region) {
         if let Some(group) = self.group_of.remove(&region) {
             self.groups[group].retain(|other| *other != region);

@@ -26,9 +26,6 @@ const LEVELS: [&[&str]; 10] = [
     &["*", "/", "%"],
 ];
 
-/// The levels of `==` and `<`.
-const COMPARISONS: [usize; 2] = [5, 6];
-
 const UPDATES: [&str; 11] = ["+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", ">>>="];
 
 impl Parser<'_> {
@@ -41,17 +38,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn condition(&mut self) -> Result<()> {
-        self.deciding(Self::expression).map(|operand| self.take_value(operand))
-    }
-
-    /// Expressions between commas, whose values are not used.
-    pub(super) fn actions(&mut self) -> Result<()> {
-        loop {
-            self.phrase(Self::assignment)?;
-            if !self.eat(",") {
-                return Ok(());
-            }
-        }
+        self.expression().map(|operand| self.take_value(operand))
     }
 
     /// Makes a decision variable stand for its value where JavaScript would not ask for it.
@@ -76,38 +63,21 @@ impl Parser<'_> {
                     this.assignment()?;
                     return Ok(Operand { plain: false, ..left });
                 }
-                "=" => {
-                    this.at += 1;
-                    this.stored_value(left.first)?;
-                }
                 // The target is written twice, which is safe only if reading it changes nothing.
                 "+=" if this.effects == effects => {
-                    this.replace(format!("=$add({},", this.render(target.clone(), false)));
+                    this.replace(format!("=$add({},", this.render(target, false)));
                     this.assignment()?;
                     this.pieces[this.at - 1].after.push(')');
                 }
-                operator if UPDATES.contains(&operator) => {
+                operator if operator == "=" || UPDATES.contains(&operator) => {
                     this.at += 1;
                     this.assignment()?;
                 }
                 _ => return Ok(left),
             }
-            this.note_write(target);
+            this.effects += 1;
             Ok(Operand { plain: false, ..left })
         })
-    }
-
-    /// What follows the `=` of an assignment to the name at `target`, or to a part of its object.
-    pub(super) fn stored_value(&mut self, target: usize) -> Result<()> {
-        let value = self.assignment()?;
-        let is_scalar = match self.texts(value.first..self.at)[..] {
-            [_, ".", "size" | "length"] => true,
-            ref texts => value.plain && !texts.iter().any(|text| matches!(*text, "&&" | "||")),
-        };
-        if !is_scalar && self.outline.share(value.first) {
-            self.outline.shared.insert(self.pieces[target].token.text);
-        }
-        Ok(())
     }
 
     fn binary(&mut self, loosest: usize) -> Result<Operand> {
@@ -126,12 +96,8 @@ impl Parser<'_> {
             if by_value {
                 self.take_value(left);
             }
-            let compared = COMPARISONS.contains(&level).then(|| self.side(left.first));
             self.replace(helper.map_or(operator, |_| ","));
             let right = self.binary(level + 1)?;
-            if let Some(sides) = compared.map(|left| [left, self.side(right.first)]) {
-                self.outline.note(|phrase| phrase.comparisons.push(sides));
-            }
             if by_value {
                 self.take_value(right);
             } else if let Some(helper) = helper {
@@ -152,14 +118,14 @@ impl Parser<'_> {
                 self.pieces[first].text = "".into();
                 self.wrap(first, "$type(");
             } else if matches!(operator, "++" | "--" | "delete") {
-                self.note_write(operand.first..self.at);
+                self.effects += 1;
             }
             return Ok(Operand { first, plain: true });
         }
         self.postfix(true)?;
         let stepped = self.token().breaks == 0 && (self.eat("++") || self.eat("--"));
         if stepped {
-            self.note_write(first..self.at - 1);
+            self.effects += 1;
         }
         Ok(Operand { first, plain: stepped })
     }
@@ -183,7 +149,7 @@ impl Parser<'_> {
                 }
                 "(" if calls => {
                     self.at += 1;
-                    self.arguments(first)?;
+                    self.arguments()?;
                 }
                 _ => return Ok(()),
             }
@@ -205,15 +171,13 @@ impl Parser<'_> {
         self.replace(format!("'{}'", name.text));
         self.replace(",");
         self.pieces[first].before.push("$call(");
-        self.arguments(first)
+        self.arguments()
     }
 
-    /// What follows the `(` of a call that starts at `first`.
-    fn arguments(&mut self, first: usize) -> Result<()> {
-        let callee = first..self.at - 1;
-        self.list(")", |this| this.assignment().map(drop))?;
-        self.note_call(callee);
-        Ok(())
+    /// What follows the `(` of a call.
+    fn arguments(&mut self) -> Result<()> {
+        self.effects += 1;
+        self.list(")", |this| this.assignment().map(drop))
     }
 
     fn primary(&mut self) -> Result<()> {
@@ -232,17 +196,14 @@ impl Parser<'_> {
         } else if self.eat("function") {
             self.function()?;
         } else if self.eat("new") {
-            let first = self.at;
             self.nested(|this| this.postfix(false))?;
             if self.eat("(") {
-                self.arguments(first)?;
+                self.arguments()?;
             } else {
-                self.note_call(first..self.at);
+                self.effects += 1;
             }
         } else {
-            let named = (self.at, self.name("an expression")?);
-            self.outline.note(|phrase| phrase.names.push(named));
-            self.outline.incomplete |= matches!(token.text, "eval" | "arguments" | "this" | "globalThis");
+            self.name("an expression")?;
         }
         Ok(())
     }
@@ -251,7 +212,6 @@ impl Parser<'_> {
         if matches!(self.token().kind, Kind::Symbol | Kind::End) {
             return Err(self.unexpected("a name"));
         }
-        self.outline.note_definition(self.token().text);
         self.at += 1;
         self.expect(":")?;
         self.assignment().map(drop)

@@ -6,16 +6,12 @@
 
 mod expression;
 mod lexer;
-mod outline;
 mod statement;
-mod steering;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use lexer::{Kind, Token};
-use outline::Outline;
-use steering::Steering;
 
 use crate::source::{Context, Diagnostic, Limit, Span};
 
@@ -29,7 +25,7 @@ const KEYWORDS: &str =
 const NEWLY_RESERVED: &str = "async await catch class const debugger enum export extends finally import instanceof let super throw try with yield";
 
 const OPENING: &str =
-    "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$watch,$past,$within){";
+    "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$within){";
 const CLOSING: &str = "}})";
 
 /// A function from the object that holds the model's names to a function of the helpers, which runs the script.
@@ -37,15 +33,10 @@ const CLOSING: &str = "}})";
 pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Result<String> {
     let file = cx.file(body.file);
     let pieces = lexer::tokens(&file, body)?.into_iter().map(Piece::new).collect();
-    let mut parser =
-        Parser { cx, pieces, at: 0, depth: 0, effects: 0, declared: Vec::new(), outline: Outline::default() };
+    let mut parser = Parser { cx, pieces, at: 0, depth: 0, effects: 0, declared: Vec::new(), functions: 0 };
     while parser.token().kind != Kind::End {
         parser.statement()?;
     }
-    if share_variables {
-        parser.outline.variables.clear();
-    }
-    parser.watch_loops();
     let mut text = OPENING.to_owned();
     for (name, is_function) in &parser.declared {
         let name = modern_name(name);
@@ -94,7 +85,8 @@ struct Parser<'t> {
     effects: usize,
     /// The names declared outside any function, and whether each is a function.
     declared: Vec<(&'t str, bool)>,
-    outline: Outline<'t>,
+    /// How many functions are open around the current token.
+    functions: usize,
 }
 
 impl<'t> Parser<'t> {
@@ -126,11 +118,6 @@ impl<'t> Parser<'t> {
     fn wrap(&mut self, first: usize, opener: &'static str) {
         self.pieces[first].before.push(opener);
         self.pieces[self.at - 1].after.push(')');
-    }
-
-    /// The tokens as they are written.
-    fn texts(&self, tokens: Range<usize>) -> Vec<&'t str> {
-        self.pieces[tokens].iter().map(|piece| piece.token.text).collect()
     }
 
     /// Passes the name of a variable, and gives it.
@@ -172,23 +159,6 @@ impl<'t> Parser<'t> {
             "“" | "”" | "‘" | "’" => error.help("this is a curly quote; type `\"` in its place"),
             "−" | "–" | "—" => error.help("this is a Unicode minus or dash; type `-` in its place"),
             _ => error,
-        }
-    }
-
-    /// Makes each loop that can be shown to be endless hand what steers it to `$watch`, every so many passes.
-    fn watch_loops(&mut self) {
-        let steering = Steering::new(self);
-        let watches: Vec<_> = self.outline.loops.iter().map(|it| steering.watch(it)).collect();
-        for (watched, watch) in self.outline.loops.iter().zip(watches) {
-            let Some(steering::Watch { values, stride }) = watch else { continue };
-            let is_unconditional = self.pieces[watched.opener + 1].token.text == ";";
-            self.pieces[watched.tokens.start].before.push("{let $passes=0,$seen;");
-            self.pieces[watched.opener].after += &format!(
-                "++$passes<{stride}||($passes=0,$seen=$watch($seen,[{}])),{}",
-                values.join(","),
-                if is_unconditional { "true" } else { "" }
-            );
-            self.pieces[watched.tokens.end - 1].after.push('}');
         }
     }
 

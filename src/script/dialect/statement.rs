@@ -1,7 +1,6 @@
 //! The statements of a script.
 
 use super::lexer::Kind;
-use super::outline::{Effect, Loop, RegionKind};
 use super::{Parser, Result};
 use crate::source::Diagnostic;
 
@@ -10,9 +9,11 @@ impl Parser<'_> {
         self.nested(|this| match this.token().text {
             "{" => this.block(),
             ";" => this.expect(";"),
-            "if" => this.region(RegionKind::If, |this, _| this.choice()),
-            "for" | "while" | "do" => this.region(RegionKind::Loop, Self::any_loop),
-            "switch" => this.region(RegionKind::Switch, |this, _| this.switch()),
+            "if" => this.choice(),
+            "for" => this.for_loop(),
+            "while" => this.test("while").and_then(|()| this.statement()),
+            "do" => this.do_loop(),
+            "switch" => this.switch(),
             "with" if this.ahead(1).text == "(" => this.with(),
             "function" => this.function_declaration(),
             "static" if this.ahead(1).text == "function" => {
@@ -37,11 +38,11 @@ impl Parser<'_> {
     fn simple(&mut self) -> Result<()> {
         let modern = matches!(self.token().text, "let" | "const") && self.ahead(1).kind == Kind::Word;
         if self.token().text != "var" && !modern {
-            return self.actions();
+            return self.expression().map(drop);
         }
         self.at += 1;
         loop {
-            self.phrase(|this| this.variable(modern))?;
+            self.variable(modern)?;
             if !self.eat(",") {
                 return Ok(());
             }
@@ -50,20 +51,14 @@ impl Parser<'_> {
 
     /// One variable of a declaration. A `modern` one ends with its braces.
     fn variable(&mut self, modern: bool) -> Result<()> {
-        let (at, name) = (self.at, self.name("the name of a variable")?);
-        if !modern {
-            self.outline.declare(name);
-            self.declared.extend((!self.in_function()).then_some((name, false)));
+        let name = self.name("the name of a variable")?;
+        if !modern && self.functions == 0 {
+            self.declared.push((name, false));
         }
         if self.eat("=") {
-            self.stored_value(at)?;
-            self.note_write(at..at + 1);
+            self.assignment()?;
         }
         Ok(())
-    }
-
-    fn in_function(&self) -> bool {
-        self.outline.enclosing(&[RegionKind::Function]).is_some()
     }
 
     fn at_end(&self) -> bool {
@@ -83,27 +78,20 @@ impl Parser<'_> {
     fn jump(&mut self) -> Result<()> {
         let keyword = self.token();
         self.at += 1;
-        if keyword.text == "return" && !self.in_function() {
+        if keyword.text == "return" && self.functions == 0 {
             return Err(Diagnostic::error("script::syntax", "this `return` is not in a function").at(keyword.span));
         } else if keyword.text == "return" && !self.at_end() {
-            self.phrase(|this| this.expression().map(|value| this.outline.share(value.first)))?;
+            self.expression()?;
         }
-        let effect = match keyword.text {
-            "return" => Effect::Leaves(self.outline.enclosing(&[RegionKind::Function])),
-            "break" => Effect::Leaves(self.outline.enclosing(&[RegionKind::Loop, RegionKind::Switch])),
-            _ => Effect::Skips(self.outline.enclosing(&[RegionKind::Loop])),
-        };
-        self.phrase(|this| this.outline.effect(effect));
         self.end()
     }
 
-    /// A keyword, and its condition in brackets. Returns the position of the `(`.
-    fn test(&mut self, keyword: &str) -> Result<usize> {
+    /// A keyword, and its condition in brackets.
+    fn test(&mut self, keyword: &str) -> Result<()> {
         self.expect(keyword)?;
-        let opener = self.at;
         self.expect("(")?;
         self.condition()?;
-        self.expect(")").map(|()| opener)
+        self.expect(")")
     }
 
     fn choice(&mut self) -> Result<()> {
@@ -119,7 +107,6 @@ impl Parser<'_> {
     }
 
     fn with(&mut self) -> Result<()> {
-        self.outline.incomplete = true;
         self.expect("with")?;
         self.expect("(")?;
         let object = self.expression()?;
@@ -128,65 +115,35 @@ impl Parser<'_> {
         self.statement()
     }
 
-    fn any_loop(&mut self, region: usize) -> Result<()> {
-        let (first, keyword) = (self.at, self.token().text);
-        if keyword == "for" {
-            self.at += 1;
-            self.expect("(")?;
-            if self.token().text != ";" {
-                self.simple()?;
-            }
-            if self.token().text == "in" {
-                return self.loop_over_set(first + 2);
-            }
-        }
-        let repeated = self.outline.phrases.len();
-        let opener = match keyword {
-            "for" => self.rest_of_for()?,
-            "do" => self.do_loop()?,
-            _ => self.test("while").and_then(|opener| self.statement().map(|()| opener))?,
-        };
-        let phrases = repeated..self.outline.phrases.len();
-        self.outline.loops.push(Loop { region, tokens: first..self.at, opener, phrases });
-        Ok(())
-    }
-
-    /// What follows the variable of a `for`-`in`, whose declaration starts at `first`.
-    fn loop_over_set(&mut self, first: usize) -> Result<()> {
-        let declares = matches!(self.pieces[first].token.text, "var" | "let" | "const") && self.at > first + 1;
-        let target = first + usize::from(declares)..self.at;
-        self.replace("of");
-        self.deciding(|this| -> Result<()> {
-            let set = this.expression()?;
-            this.wrap(set.first, "$each(");
-            this.outline.share(set.first);
-            this.outline.shared.insert(this.pieces[target.start].token.text);
-            this.note_write(target);
-            Ok(())
-        })?;
-        self.expect(")").and_then(|()| self.statement())
-    }
-
-    /// What follows the first part of a `for`. Returns the position of the `;` before its condition.
-    fn rest_of_for(&mut self) -> Result<usize> {
-        let opener = self.at;
-        self.expect(";")?;
+    fn for_loop(&mut self) -> Result<()> {
+        self.expect("for")?;
+        self.expect("(")?;
         if self.token().text != ";" {
-            self.condition()?;
+            self.simple()?;
         }
-        self.expect(";")?;
-        if self.token().text != ")" {
-            self.actions()?;
+        if self.token().text == "in" {
+            self.replace("of");
+            let set = self.expression()?;
+            self.wrap(set.first, "$each(");
+        } else {
+            self.expect(";")?;
+            if self.token().text != ";" {
+                self.condition()?;
+            }
+            self.expect(";")?;
+            if self.token().text != ")" {
+                self.expression()?;
+            }
         }
         self.expect(")")?;
-        self.statement().map(|()| opener)
+        self.statement()
     }
 
-    fn do_loop(&mut self) -> Result<usize> {
+    fn do_loop(&mut self) -> Result<()> {
         self.expect("do")?;
         self.statement()?;
-        let opener = self.test("while")?;
-        self.end().map(|()| opener)
+        self.test("while")?;
+        self.end()
     }
 
     fn switch(&mut self) -> Result<()> {
@@ -209,17 +166,16 @@ impl Parser<'_> {
         self.expect("function")?;
         let name = self.name("the name of a function")?;
         self.declared.extend((self.depth == 1).then_some((name, true)));
-        self.outline.functions.insert(name);
-        self.outline.note_definition(name);
         self.function()
     }
 
     /// Parameters and a body.
     pub(super) fn function(&mut self) -> Result<()> {
-        self.region(RegionKind::Function, |this, _| {
-            this.expect("(")?;
-            this.list(")", |this| this.name("the name of a parameter").map(|name| this.outline.declare(name)))?;
-            this.block()
-        })
+        self.expect("(")?;
+        self.list(")", |this| this.name("the name of a parameter").map(drop))?;
+        self.functions += 1;
+        self.block()?;
+        self.functions -= 1;
+        Ok(())
     }
 }

@@ -13,12 +13,11 @@ use crate::script::library::{self, Library};
 use crate::script::object::{Call, Item, Object};
 use crate::script::session::Env;
 use crate::script::{Result, text};
-use crate::source::Limit;
 use crate::value::Value;
 
 type Native = fn(Env, Call) -> Result<Item>;
 
-const NATIVES: [(&str, Native); 14] = [
+const NATIVES: [(&str, Native); 13] = [
     ("invoke", invoke),
     ("construct", |env, call| {
         flow::construct(env, Call { name: &call.text(env, 0)?, arguments: &call.arguments[1..] })
@@ -33,7 +32,6 @@ const NATIVES: [(&str, Native); 14] = [
     ("settings", |_, call| Ok(Item::Object(call.object::<Opl>(0, "a model")?.settings.clone()))),
     ("library", |_, _| Ok(Item::object(Library))),
     ("engine", |_, call| Ok(Item::Object(call.object::<Opl>(0, "a model")?.solver.clone()))),
-    ("endless", endless),
     ("warnOctal", warn_octal),
 ];
 
@@ -108,16 +106,6 @@ fn same(env: Env, call: Call) -> Result<Item> {
         (.., Item::Object(a), Item::Object(b)) => Rc::ptr_eq(a, b),
         _ => false,
     }))
-}
-
-/// Refuses a loop that has come back to an earlier state. What a loop changes is told from what steers it by their
-/// names, which proves nothing once `=` has given a datum two.
-fn endless(env: Env, _: Call) -> Result<Item> {
-    if !env.current_model()?.aliases.borrow().is_empty() {
-        return Ok(Item::Undefined);
-    }
-    let error = env.cx.limits.exceeded(Limit::ScriptSeconds, "this loop, which never ends,");
-    Err(error.help("its passes come no nearer to an end; check that they change what its condition tests").into())
 }
 
 fn warn_octal(env: Env, call: Call) -> Result<Item> {

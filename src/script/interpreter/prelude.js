@@ -3,11 +3,7 @@
 (function (native, handlePrototype, classes, functions) {
   "use strict";
   const { invoke, text, value, same, elements, size, element } = native;
-  const { create, defineProperty, is, keys } = Object;
-  const { now } = globalThis.Date;
-  // The milliseconds in which an endless loop may still run into a fault, which says more than that it is endless.
-  const BENEFIT_OF_DOUBT = 200;
-  const PAST = Symbol();
+  const { create, defineProperty, keys } = Object;
   const global = globalThis;
   function Handle() {}
   Handle.prototype = handlePrototype;
@@ -80,22 +76,6 @@
     }
   }
 
-  // A loop that comes back to the values that steer it never ends. Brent's search (1980) finds a cycle of any length
-  // with one copy of them. An object may have changed inside, so it shows nothing.
-  function watch(seen, values) {
-    if (seen === undefined) return { values, age: 0, span: 1, began: now() };
-    const repeats = values.every((it, at) => Object(it) !== it && is(it, seen.values[at]));
-    if (repeats && now() - seen.began > BENEFIT_OF_DOUBT) native.endless();
-    if (!repeats && ++seen.age === seen.span) Object.assign(seen, { values, age: 0, span: 2 * seen.span });
-    return seen;
-  }
-
-  // All the values of a counter that has left its bounds behind steer alike.
-  function past(counter, direction, ...bounds) {
-    const isBehind = (bound) => typeof bound === "number" && direction * counter > direction * bound;
-    return typeof counter === "number" && bounds.every(isBehind) ? PAST : counter;
-  }
-
   // What `with` looks names up in. A handle cannot say which names it has, except those of a tuple's fields.
   function within(it) {
     if (!(it instanceof Handle)) return it;
@@ -154,7 +134,7 @@
   function evaluate(compiled, scope) {
     const keep = (name, it) => [scope, everyFunction].forEach((target) => define(target, name, it));
     const share = (name, get, set) => defineProperty(scope, name, { get, set, configurable: true });
-    compiled(scope)(add, equal, plain, call, each, keep, share, type, watch, past, within);
+    compiled(scope)(add, equal, plain, call, each, keep, share, type, within);
   }
 
   // A name that is assigned without `var` becomes a property of the global object, and belongs to one block.

@@ -2,7 +2,6 @@
 
 mod blocks;
 mod data_files;
-mod endless;
 mod flow;
 mod safety;
 

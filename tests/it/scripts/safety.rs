@@ -61,8 +61,9 @@ fn no_program_is_started() {
 #[test]
 fn a_script_past_a_limit_is_refused_at_its_line() {
     let cases = [
-        ("while (true) { n++ }", "script-seconds=60"),
-        ("while (n >= 0) { n = Opl.rand(9) }", "script-seconds=1"),
+        ("while (true) { n++ }", "script-seconds=1"),
+        ("for (;;) ;", "script-seconds=1"),
+        ("do n = Opl.rand(9); while (n >= 0)", "script-seconds=1"),
         ("var s = 'x'; while (n >= 0) s += s", "script-memory=2000000"),
         ("while (n >= 0) S.add(n++)", "script-memory=2000000"),
         ("var a = new Array(); while (a) a[a.length] = new Object()", "script-memory=2000000"),
@@ -90,4 +91,16 @@ fn endless_recursion_is_an_error() {
         1,
         "too deeply",
     );
+}
+
+#[test]
+fn a_fault_in_an_endless_loop_is_what_is_reported() {
+    let (_, report) = run("int a[0..4999]; execute { var k = 0; while (true) a[k++] = 1 }");
+    assert_first(&report["errors"], "script::index", 1, "index `5000` is out of range");
+}
+
+#[test]
+fn a_warning_is_at_its_line() {
+    let (_, report) = run("execute { function f(text) {\nreturn parseInt(text) }\nf('010') }");
+    assert_first(&report["warnings"], "script::octal", 2, "octal");
 }

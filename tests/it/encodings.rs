@@ -12,7 +12,7 @@ const SPECIFICATION: &str = "Coût % é\n\\begin{zed}\n  [Towns]\n\\end{zed}\n\\
 \\end{axdef}\n\\begin{schema}{P}\n  objective : 0 \\upto 2000\n\\where\n  objective = sum(need) + 8\n\\end{schema}\n";
 const OBJECTIVE: i64 = 1511;
 
-fn savings(text: &str) -> [(&'static str, Vec<u8>); 8] {
+fn encodings(text: &str) -> [(&'static str, Vec<u8>); 8] {
     let marked = format!("\u{feff}{text}");
     [
         ("BOM", marked.clone().into()),
@@ -31,12 +31,12 @@ fn folder() -> Folder {
 }
 
 #[track_caller]
-fn each_saving(name: &str, text: &str, arguments: &[&str]) {
+fn each_encoding(name: &str, text: &str, arguments: &[&str]) {
     let folder = folder();
-    for (saving, bytes) in savings(text) {
+    for (encoding, bytes) in encodings(text) {
         folder.write(name, bytes);
         let report = folder.json(arguments);
-        assert!(report["objective"] == OBJECTIVE && report["status"] != "invalid", "{name}, {saving}: {report}");
+        assert!(report["objective"] == OBJECTIVE && report["status"] != "invalid", "{name}, {encoding}: {report}");
     }
 }
 
@@ -48,19 +48,19 @@ fn verify(table: &str) -> Value {
 
 #[test]
 fn models() {
-    each_saving("m.mod", MODEL, &["solve", "m.mod", "d.dat"]);
+    each_encoding("m.mod", MODEL, &["solve", "m.mod", "d.dat"]);
 }
 
 #[test]
 fn data() {
-    each_saving("d.dat", DATA, &["solve", "m.mod", "d.dat"]);
+    each_encoding("d.dat", DATA, &["solve", "m.mod", "d.dat"]);
     let json = "{\n  \"Towns\": [\"Orléans\", \"Metz\"],\n  \"need\": [3, 1500]\n}\n";
-    each_saving("d.json", json, &["solve", "m.mod", "d.json"]);
+    each_encoding("d.json", json, &["solve", "m.mod", "d.json"]);
 }
 
 #[test]
 fn specifications() {
-    each_saving("s.tex", SPECIFICATION, &["solve", "s.tex", "d.dat", "--minimize", "objective"]);
+    each_encoding("s.tex", SPECIFICATION, &["solve", "s.tex", "d.dat", "--minimize", "objective"]);
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn solutions() {
         ("opl.txt", "// solution (optimal) with objective 1511\nship = [[3 4]\n [1500 0]];\n"),
         ("cbc.sol", "Optimal - objective value 1511\n 0 ship#0#0 3 0\n 1 ship#0#1 4 0\n 2 ship#1#0 1500 0\n"),
     ] {
-        each_saving(name, text, &["verify", "m.mod", "d.dat", "--solution", name]);
+        each_encoding(name, text, &["verify", "m.mod", "d.dat", "--solution", name]);
     }
 }
 
