@@ -4,6 +4,8 @@ use std::fmt::Display;
 
 use crate::source::{Context, Diagnostic, Diagnostics, Span};
 
+pub(super) type Result<T, E = Diagnostics> = std::result::Result<T, E>;
+
 /// The code of `fail()` and `stop()`.
 pub(super) const FAILED: &str = "script::failed";
 

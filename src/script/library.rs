@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::Result;
 use super::data::{Datum, Variable, to_key};
 use super::fault::{FAILED, error, unsupported};
+use super::model::Opl;
 use super::object::{Call, Item, Object, SCRIPT_MAX_INT, no_property};
 use super::session::Env;
 use crate::data::Evaluator;
@@ -132,7 +133,7 @@ fn combine(env: Env, operator: SetOp, call: Call) -> Result<Item> {
         Ok::<_, Diagnostics>(Box::new(expr(env, ExprKind::Literal(set), ty.clone())))
     };
     let whole = expr(env, ExprKind::SetOp(operator, operand(0)?, operand(1)?), ty.clone());
-    let value = env.current_model()?.read(env, |instance| Evaluator::new(instance).eval(&whole))?;
+    let value = Opl::current(&env)?.read(env, |instance| Evaluator::new(instance).eval(&whole))?;
     Ok(Datum::item(value, &ty))
 }
 
@@ -209,7 +210,7 @@ fn whole_builtin(name: &str) -> Option<Builtin> {
 
 fn evaluate(env: Env, builtin: Builtin, ty: Type, call: Call) -> Result<Item> {
     let variable = call.arguments.iter().find_map(Item::downcast::<Variable>);
-    let model = variable.map_or_else(|| env.current_model(), |variable| Ok(variable.0.model.clone()))?;
+    let model = variable.map_or_else(|| Opl::current(&env), |variable| Ok(variable.0.model.clone()))?;
     let arguments: Vec<Expr> = call.arguments.iter().map(|item| argument(env, item)).collect::<Result<_>>()?;
     let window = builtin == Builtin::OverlapLength && arguments.get(1).is_some_and(|second| second.ty.is_number());
     let whole = expr(env, ExprKind::Call(if window { Builtin::OverlapWindow } else { builtin }, arguments), ty.clone());

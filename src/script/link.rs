@@ -3,7 +3,9 @@
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, channel, sync_channel};
 use std::time::{Duration, Instant};
 
-use super::{Host, Result, budget};
+use super::budget;
+use super::fault::Result;
+use super::host::Host;
 use crate::source::{Context, Diagnostic, Limit, Span};
 
 /// How long past its limit a script has to notice that it must stop.

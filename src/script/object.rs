@@ -2,13 +2,14 @@
 
 use std::any::Any;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use super::data::Datum;
 use super::fault::{error, unsupported};
 use super::session::Env;
 use super::{Result, text};
+use crate::opl::typed::Type;
 use crate::source::Diagnostics;
-use crate::value::{MAX_INT, Value};
+use crate::value::{MAX_INT, Set, Value};
 
 /// What scripts see of `maxint`.
 pub(super) const SCRIPT_MAX_INT: f64 = i32::MAX as f64;
@@ -47,8 +48,8 @@ pub(super) trait Object: Any {
         call.fall_back(&self.describe())
     }
 
-    /// The set that `for`-`in` runs over.
-    fn elements(&self, _env: Env) -> Result<Datum> {
+    /// The set that `for`-`in` runs over, and the type of its elements.
+    fn elements(&self, _env: Env) -> Result<(Arc<Set>, Type)> {
         Err(error("script::wrong_type", format!("`for` cannot run over {}", self.describe())))
     }
 

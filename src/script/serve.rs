@@ -6,10 +6,11 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::flow::Opl;
+use super::host::Host;
 use super::interpreter::OnDemand;
+use super::model::Opl;
 use super::session::{Env, Session};
-use super::{Host, Result, link};
+use super::{Result, link};
 use crate::data::DataSources;
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostic, deep_thread};

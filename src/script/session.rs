@@ -1,5 +1,6 @@
 //! What the scripts of one command share.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -7,9 +8,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::budget::Budget;
-use super::files::Files;
-use super::flow::Opl;
 use super::link::Link;
+use super::sandbox::Sandbox;
 use super::{Result, text};
 use crate::data::DataScript;
 use crate::opl::typed::{DeclId, Model, Script};
@@ -22,17 +22,25 @@ pub(super) struct Session {
     pub top: Arc<Model>,
     pub link: Link,
     pub budget: Budget,
-    pub files: Files,
+    pub files: Sandbox,
     pub random: RefCell<fastrand::Rng>,
     /// The model that each solver has last been given, by the solver's number.
-    pub extracted: RefCell<FxHashMap<usize, Rc<Opl>>>,
+    pub extracted: RefCell<FxHashMap<usize, Rc<dyn Owner>>>,
     /// The blocks that are running, outermost first, each by its keyword with its model.
-    blocks: RefCell<Vec<(Span, Rc<Opl>)>>,
+    blocks: RefCell<Vec<(Span, Rc<dyn Owner>)>>,
     /// JavaScript makes a string of every index. These are the tuples that the strings stand for.
     tuples: RefCell<FxHashMap<String, Value>>,
     numbers: Cell<usize>,
     /// The warnings that each block has given, by their codes.
     warned: RefCell<FxHashSet<(Span, &'static str)>>,
+}
+
+/// A model, as the owner of blocks.
+pub(super) trait Owner: Any {
+    /// What tells it from every other model.
+    fn number(&self) -> usize;
+
+    fn definition(&self) -> &Arc<Model>;
 }
 
 /// A script, with what it sees.
@@ -48,13 +56,13 @@ pub(super) enum Block<'a> {
 /// What runs scripts.
 pub(super) trait Scripts {
     /// Runs a block of a model.
-    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, block: Block) -> Result<()>;
+    fn run(&self, session: &Rc<Session>, model: Rc<dyn Owner>, block: Block) -> Result<()>;
 
     /// Runs a file as part of the current block.
     fn include(&self, session: &Rc<Session>, text: Span) -> Result<()>;
 
-    /// Drops what the blocks of a model have left.
-    fn forget(&self, model: &Opl);
+    /// Drops what the blocks of the model of this number have left.
+    fn forget(&self, model: usize);
 
     /// The line that is running, if one is.
     fn line(&self) -> Option<Span>;
@@ -86,7 +94,7 @@ impl Env<'_> {
 
 impl Session {
     pub fn new(cx: Context, top: Arc<Model>, link: Link, may_write: bool) -> Session {
-        let files = Files::new(cx.file(top.file).folder(), may_write);
+        let files = Sandbox::new(cx.file(top.file).folder(), may_write);
         let (budget, extracted, blocks, tuples, numbers, warned) = Default::default();
         let random = RefCell::new(fastrand::Rng::with_seed(0));
         Session { cx, top, link, budget, files, random, extracted, blocks, tuples, numbers, warned }
@@ -98,10 +106,10 @@ impl Session {
     }
 
     /// Does `work` as the block with this keyword.
-    pub fn in_block(&self, block: Span, model: &Rc<Opl>, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    pub fn in_block(&self, block: Span, model: Rc<dyn Owner>, work: impl FnOnce() -> Result<()>) -> Result<()> {
         let depth = self.blocks.borrow().len() as u64;
         self.cx.limits.check(Limit::IncludeDepth, depth, || "the depth of scripts that run scripts".into())?;
-        self.blocks.borrow_mut().push((block, model.clone()));
+        self.blocks.borrow_mut().push((block, model));
         self.link.running(Some(block));
         let result = self.budget.timed(true, work);
         self.blocks.borrow_mut().pop();
@@ -115,7 +123,7 @@ impl Session {
     }
 
     /// The model of the running block.
-    pub fn current_model(&self) -> Result<Rc<Opl>> {
+    pub fn current_model(&self) -> Result<Rc<dyn Owner>> {
         let model = self.blocks.borrow().last().map(|(_, model)| model.clone());
         Ok(model.ok_or_else(|| Diagnostic::internal("no script is running"))?)
     }

@@ -73,8 +73,8 @@ impl Object for Rows {
         self.row(indices.len(), position).assign(env, &value)
     }
 
-    fn elements(&self, env: Env) -> Result<Datum> {
-        Ok(Datum::set_of(self.indices(env)?, self.index_types().next().unwrap_or(Type::Unknown)))
+    fn elements(&self, env: Env) -> Result<(Arc<Set>, Type)> {
+        Ok((self.indices(env)?, self.index_types().next().unwrap_or(Type::Unknown)))
     }
 
     fn value(&self, env: Env) -> Result<Option<Value>> {

@@ -203,16 +203,15 @@ impl Object for Datum {
         }
     }
 
-    fn elements(&self, env: Env) -> Result<Datum> {
+    fn elements(&self, env: Env) -> Result<(Arc<Set>, Type)> {
         match (&self.current(env)?, &self.ty) {
-            (Value::Set(set), ty) => Ok(Datum::set_of(set.clone(), ty.element().unwrap_or(Type::Unknown))),
+            (Value::Set(set), ty) => Ok((set.clone(), ty.element().unwrap_or(Type::Unknown))),
             (Value::Array(array), Type::Array(indices, _)) => {
-                Ok(Datum::set_of(array.shape().0[0].clone(), indices.first().cloned().unwrap_or(Type::Unknown)))
+                Ok((array.shape().0[0].clone(), indices.first().cloned().unwrap_or(Type::Unknown)))
             }
-            (_, Type::Tuple(tuple)) => Ok(Datum::set_of(
-                Arc::new(tuple.fields.iter().map(|it| Value::string(&*it.name)).collect()),
-                Type::String,
-            )),
+            (_, Type::Tuple(tuple)) => {
+                Ok((Arc::new(tuple.fields.iter().map(|it| Value::string(&*it.name)).collect()), Type::String))
+            }
             _ => Err(error("script::wrong_type", format!("`for` cannot run over {}", self.describe()))),
         }
     }

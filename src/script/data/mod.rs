@@ -3,8 +3,8 @@
 //! Numbers and strings are copied. Anything else is a reference into the model, so a change through one name is seen
 //! through every other; only the tuple of a `for` loop, and what a function returns, stand alone and cannot be changed.
 
-mod alias;
 mod array;
+mod constraints;
 mod convert;
 mod datum;
 mod function;
@@ -13,18 +13,16 @@ mod variable;
 
 use std::rc::Rc;
 
-pub(super) use alias::Aliases;
-use alias::Region;
 use array::Rows;
+pub(super) use constraints::{Constraints, Objective};
 pub(super) use convert::to_key;
 pub(super) use datum::Datum;
 pub(super) use variable::Variable;
 
 use super::Result;
 use super::fault::error;
-use super::flow::Opl;
+use super::model::{Opl, Region};
 use super::object::Item;
-use super::rows::Constraints;
 use super::session::Env;
 use crate::opl::typed::{Decl, DeclId, DeclKind, Type};
 use crate::source::Diagnostics;

@@ -152,7 +152,7 @@ impl Object for Variable {
             ("LB" | "UB", _) => Ok(self.bounds(env, key)?[usize::from(key == "UB")].into()),
             ("reducedCost", _) => {
                 let cost = model.read(env, |instance| Ok(instance.reduced_cost(*id, *offset)))?;
-                Ok(cost.map_or_else(|| crate::script::rows::no_duals(env, key), Item::Number))
+                Ok(cost.map_or_else(|| super::constraints::no_duals(env, key), Item::Number))
             }
             ("size", Type::Sequence) => Ok(self.members(env)?.len().into()),
             (_, Type::Interval) => match self.0.solution(env)? {

@@ -10,9 +10,7 @@ impl Parser<'_> {
             "{" => this.block(),
             ";" => this.expect(";"),
             "if" => this.choice(),
-            "for" => this.for_loop(),
-            "while" => this.test("while").and_then(|()| this.statement()),
-            "do" => this.do_loop(),
+            "for" | "while" | "do" => this.any_loop(),
             "switch" => this.switch(),
             "with" if this.ahead(1).text == "(" => this.with(),
             "function" => this.function_declaration(),
@@ -113,6 +111,18 @@ impl Parser<'_> {
         self.wrap(object.first, "$within(");
         self.expect(")")?;
         self.statement()
+    }
+
+    /// The engine places an interrupt at the last call before the top of a loop, so one is made on the loop's line.
+    fn any_loop(&mut self) -> Result<()> {
+        self.pieces[self.at].before.push("{$v(0);");
+        match self.token().text {
+            "for" => self.for_loop(),
+            "do" => self.do_loop(),
+            _ => self.test("while").and_then(|()| self.statement()),
+        }?;
+        self.pieces[self.at - 1].after.push('}');
+        Ok(())
     }
 
     fn for_loop(&mut self) -> Result<()> {

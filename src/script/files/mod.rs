@@ -1,10 +1,7 @@
-//! The files that scripts may reach: those under the model's folder or the working folder, once links and `..` are
-//! resolved. What a script writes is kept in memory and stored whole, when the file is closed or the run ends well.
+//! Finds, reads and writes files for scripts, within their [`Sandbox`].
 
 mod objects;
 
-use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -12,34 +9,15 @@ use std::sync::Arc;
 pub(super) use objects::{Entry, Input, Output, OutputString};
 
 use super::Result;
-use super::fault::{as_warning, error};
+use super::fault::as_warning;
+use super::sandbox::{Draft, Sandbox};
 use super::session::{Env, Session};
 use crate::source::{Diagnostic, SourceFile, resolve, write_whole};
 
-pub(super) struct Files {
-    roots: Vec<PathBuf>,
-    pub may_write: bool,
-    /// The files that are open for writing, by number.
-    drafts: RefCell<BTreeMap<usize, Draft>>,
-    /// The last reading of each file, which a loop that reads it again can share.
-    read: RefCell<BTreeMap<PathBuf, Arc<SourceFile>>>,
-}
-
-struct Draft {
-    path: PathBuf,
-    append: bool,
-    text: String,
-}
-
-impl Files {
-    pub fn new(model_folder: &Path, may_write: bool) -> Files {
-        let roots = [model_folder, Path::new(".")].into_iter().flat_map(Path::canonicalize).collect();
-        Files { roots, may_write, drafts: RefCell::default(), read: RefCell::default() }
-    }
-
+impl Sandbox {
     /// Where a name leads from the folder of the running model.
     pub fn locate(&self, env: Env, name: &str) -> Result<PathBuf> {
-        self.permitted(resolve(env.cx.file(env.current_model()?.definition.file).folder(), name))
+        self.permitted(resolve(env.cx.file(env.current_model()?.definition().file).folder(), name))
     }
 
     /// The same, or else from the working folder if the file is only there.
@@ -49,19 +27,6 @@ impl Files {
             return beside;
         }
         self.permitted(resolve(Path::new("."), name)).ok().filter(|path| path.exists()).map_or(beside, Ok)
-    }
-
-    pub fn permitted(&self, path: PathBuf) -> Result<PathBuf> {
-        // A path that is not there yet is judged by the last part of it that is. Nothing creates folders.
-        let real = Path::new(".").join(&path).ancestors().find_map(|part| part.canonicalize().ok()).unwrap_or_default();
-        if !self.roots.iter().any(|root| real.starts_with(root)) {
-            let message = format!("`{}` is outside the model's folder and the working folder", path.display());
-            let help = "scripts reach no other files; move it, or run oplz from a folder that holds it";
-            return Err(Diagnostic::error("script::outside", message).help(help).into());
-        } else if !real.is_file() && !real.is_dir() {
-            return Err(error("script::outside", format!("`{}` is not an ordinary file", path.display())));
-        }
-        Ok(path)
     }
 
     pub fn read(&self, env: Env, name: &str) -> Result<Arc<SourceFile>> {
@@ -108,11 +73,6 @@ impl Files {
         let before = if append && path.exists() { session.cx.read_bytes(&path)? } else { Vec::new() };
         self.changed();
         write_whole(&path, &[before, text.into_bytes()].concat())
-    }
-
-    /// Some file has been written, so every one must be read again.
-    pub fn changed(&self) {
-        self.read.take();
     }
 
     /// Stores the files that scripts have left open.

@@ -1,8 +1,9 @@
 //! `printConflict` and `printRelaxation`.
 
-use super::Opl;
+use crate::script::Result;
+use crate::script::host::Diagnosis;
+use crate::script::model::Opl;
 use crate::script::session::Env;
-use crate::script::{Diagnosis, Result};
 use crate::value::Place;
 
 /// Two lines for each constraint that is to blame for a model's lack of solutions.

@@ -5,20 +5,18 @@ mod model;
 mod solver;
 mod sources;
 mod steps;
-mod tuning;
 
 use std::rc::Rc;
 
-pub(super) use model::Opl;
-use solver::Solver;
 use sources::{Configuration, DataFile, Definition, Elements, ModelFile, ProjectFolder};
-use tuning::Hint;
 
 use super::Result;
 use super::fault::unsupported;
 use super::files::{Entry, Input, Output, OutputString};
+use super::model::{Opl, Solver};
 use super::object::{Call, Item};
 use super::session::Env;
+use super::tuning::Hint;
 
 /// What `new` can make.
 pub(super) const CLASSES: [&str; 16] = [
@@ -51,7 +49,7 @@ pub(super) fn construct(env: Env, call: Call) -> Result<Item> {
         "IloOplModel" => {
             let definition = call.object::<Definition>(0, "an `IloOplModelDefinition`")?;
             let solver = match call.arguments {
-                [_] => env.current_model()?.solver.clone(),
+                [_] => Opl::current(&env)?.solver.clone(),
                 _ => call.object(1, "an `IloCplex` or an `IloCP`")?,
             };
             Item::object(Opl::new(&env, definition.0.clone(), solver))

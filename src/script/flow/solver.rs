@@ -1,25 +1,21 @@
 //! `cplex` and `cp`, which are one thing here: it asks the host to solve the model that was last generated for it.
 
-use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
-use rustc_hash::FxHashSet;
-
-use super::Opl;
-use super::tuning::{GAP, Hint, Settings, TIME_LIMIT};
 use crate::data::{Instance, Sensitivity};
-use crate::opl::typed::{DeclId, DeclKind, Type, Using};
-use crate::script::data::{Place, Variable};
+use crate::opl::typed::{DeclKind, Type, Using};
+use crate::script::data::{Constraints, Objective, Place, Variable};
 use crate::script::fault::error;
+use crate::script::host::{Answer, Outcome, Request, Size, Solution};
+use crate::script::model::{Opl, Solver};
 use crate::script::object::{Call, Item, Object, no_property};
-use crate::script::rows::{Constraints, Objective};
-use crate::script::session::{Env, Session};
-use crate::script::{Answer, Ending, Outcome, Request, Result, Size, Solution, text};
+use crate::script::session::Env;
+use crate::script::tuning::{GAP, Hint, TIME_LIMIT};
+use crate::script::{Result, text};
 use crate::source::Diagnostic;
-use crate::value::Value;
+use crate::value::Ending;
 
 /// Methods that only steer IBM's search or its log.
 const ADVICE: &str = "setSearchPhases setStartingPoint clearStartingPoint addMIPStart readMIPStarts readBasis setPriority \
@@ -32,41 +28,13 @@ const STATISTICS: &str = "getNiterations getNnodes getNnodesLeft getNphaseOneIte
 /// Methods that write IBM's own files.
 const EXPORTS: &str = "exportModel dumpModel writeMIPStarts writeBasis writeSolution writeParam writeBendersAnnotation";
 
-pub(in crate::script) struct Solver {
-    pub(super) number: usize,
-    settings: Rc<Settings>,
-    /// Of the latest solve.
-    outcome: RefCell<Outcome>,
-    /// The criteria of the solution that scripts see.
-    objective: RefCell<Option<Vec<f64>>>,
-    seconds: Cell<f64>,
-    /// Whether it was the run's time limit, and not a script's, that the latest solve had to meet.
-    hurried: Cell<bool>,
-    indicators: RefCell<BTreeMap<String, (DeclId, usize)>>,
-    search: RefCell<Option<Search>>,
-}
-
-/// A listing of solutions under way. They are asked for in growing batches, each of which repeats the earlier ones.
-#[derive(Default)]
-struct Search {
-    given: FxHashSet<Vec<Value>>,
-    waiting: Vec<Solution>,
-    exhausted: bool,
-    cut_short: bool,
-}
-
 impl Solver {
-    pub fn new(session: &Session) -> Solver {
-        let (settings, outcome, objective, seconds, hurried, indicators, search) = Default::default();
-        Solver { number: session.next_number(), settings, outcome, objective, seconds, hurried, indicators, search }
-    }
-
     fn model(&self, env: Env) -> Result<Rc<Opl>> {
         let model = env.extracted.borrow().get(&self.number).cloned();
         let none = || {
             Diagnostic::error("script::order", "the solver has no model").help("call the model's `generate()` first")
         };
-        Ok(model.ok_or_else(none)?)
+        Opl::of(model.ok_or_else(none)?)
     }
 
     /// Whether there is a solution.

@@ -5,14 +5,12 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
-use super::{Opl, Solver};
-use crate::data::{DataSources, Project};
+use crate::data::Project;
 use crate::opl::typed::{Model, Using};
 use crate::script::Result;
 use crate::script::data::Place;
 use crate::script::fault::error;
+use crate::script::model::{Entries, Opl, Solver, Source};
 use crate::script::object::{Call, Item, Object, no_property, not_settable};
 use crate::script::session::Env;
 use crate::source::SourceFile;
@@ -80,9 +78,6 @@ impl Object for Definition {
     }
 }
 
-/// What a script has put into data elements. Arrays, sets and tuples are references, read when a model needs them.
-pub(super) type Entries = Rc<RefCell<IndexMap<String, Item>>>;
-
 /// `IloOplDataElements`.
 #[derive(Default)]
 pub(super) struct Elements {
@@ -122,38 +117,13 @@ impl Object for Elements {
     }
 }
 
-/// One source of a model's data.
-pub(super) enum Source {
-    Given(DataSources),
-    File(Arc<SourceFile>),
-    Elements(Rc<Elements>),
-}
-
-impl Source {
-    /// The argument of `addDataSource`.
-    pub fn of(call: Call) -> Result<Source> {
-        match call.argument(0)?.downcast::<DataFile>() {
-            Some(file) => Ok(Source::File(file.0.clone())),
-            None => call.object(0, "an `IloOplDataSource` or an `IloOplDataElements`").map(Source::Elements),
-        }
+/// The argument of `addDataSource`.
+pub(super) fn data_source(call: Call) -> Result<Source> {
+    if let Some(file) = call.argument(0)?.downcast::<DataFile>() {
+        return Ok(Source::File(file.0.clone()));
     }
-
-    pub fn gather(env: Env, model: &Model, sources: Vec<Source>) -> Result<DataSources> {
-        let mut data = DataSources::default();
-        for source in sources {
-            match source {
-                Source::Given(given) => data = given,
-                Source::File(file) => data.files.push(file),
-                Source::Elements(elements) => {
-                    for decl in model.decls.iter().filter(|decl| decl.is_external()) {
-                        let value = elements.find(env, &decl.name)?.map(|item| item.value(env)).transpose()?;
-                        data.values.extend(value.flatten().map(|value| (decl.name.clone(), value)));
-                    }
-                }
-            }
-        }
-        Ok(data)
-    }
+    let elements = call.object::<Elements>(0, "an `IloOplDataSource` or an `IloOplDataElements`")?;
+    Ok(Source::Elements(Box::new(move |env, name| elements.find(env, name))))
 }
 
 /// `IloOplRunConfiguration`: a model with its data files and a solver.

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::Opl;
 use crate::opl::typed::{DeclId, DeclKind, Step};
 use crate::script::Result;
 use crate::script::fault::{error, forgive};
+use crate::script::model::Opl;
 use crate::script::session::{Block, Env};
 use crate::source::Diagnostics;
 
@@ -30,7 +30,7 @@ impl Opl {
         if model.definition.before.iter().any(|step| !matches!(step, Step::Declare(_))) {
             model.pre_process(env)?;
         }
-        env.scripts.run(env.session, model, Block::Main(main))
+        env.scripts.run(env.session, model.clone(), Block::Main(main))
     }
 
     /// Fixes the problem, once, and gives the model to its solver.
@@ -88,7 +88,7 @@ impl Opl {
             Step::Assert(statement) => self.read(env, |instance| instance.assert(statement))?,
             Step::Execute(script) => {
                 let shown = self.shown.replace(visible.len()).min(visible.len());
-                let result = env.scripts.run(env.session, self, Block::Execute(script, &visible[shown..]));
+                let result = env.scripts.run(env.session, self.clone(), Block::Execute(script, &visible[shown..]));
                 result.inspect_err(|_| self.shown.set(0))?;
             }
         }

@@ -12,9 +12,9 @@ use rquickjs::context::{EvalOptions, intrinsic};
 use rquickjs::function::IntoArgs;
 use rquickjs::{Context, Ctx, Exception, Function, Runtime};
 
-use super::flow::Opl;
+use super::model::Opl;
 use super::object::Item;
-use super::session::{Block, Env, Scripts, Session};
+use super::session::{Block, Env, Owner, Scripts, Session};
 use super::{Result, dialect, fault};
 use crate::data::DataScript;
 use crate::opl::typed::Using;
@@ -57,7 +57,7 @@ impl OnDemand {
 }
 
 impl Scripts for OnDemand {
-    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, block: Block) -> Result<()> {
+    fn run(&self, session: &Rc<Session>, model: Rc<dyn Owner>, block: Block) -> Result<()> {
         self.with(session, |running| running.run(session, model, block))
     }
 
@@ -65,7 +65,7 @@ impl Scripts for OnDemand {
         self.with(session, |running| running.include(session, text))
     }
 
-    fn forget(&self, model: &Opl) {
+    fn forget(&self, model: usize) {
         self.0.get().inspect(|(context, bridge)| context.with(|ctx| Running { ctx: &ctx, bridge }.forget(model)));
     }
 
@@ -94,7 +94,8 @@ fn out_of_memory(session: &Session) -> Diagnostic {
 }
 
 impl Scripts for Running<'_, '_> {
-    fn run(&self, session: &Rc<Session>, model: &Rc<Opl>, block: Block) -> Result<()> {
+    fn run(&self, session: &Rc<Session>, model: Rc<dyn Owner>, block: Block) -> Result<()> {
+        let model = Opl::of(model)?;
         let (cx, definition) = (&session.cx, &model.definition);
         let (keyword, text, source) = match block {
             Block::Main(script) | Block::Execute(script, _) | Block::Data(DataScript::Prepare(script)) => {
@@ -113,7 +114,7 @@ impl Scripts for Running<'_, '_> {
         let names: Vec<_> = names.map(|name| vec![dialect::modern_name(name).into_owned(), name.to_owned()]).collect();
         let both = matches!(block, Block::Main(_)) || definition.using == Using::Cp;
         let engines = if both { vec!["cplex", "cp"] } else { vec!["cplex"] };
-        session.in_block(keyword, model, || {
+        session.in_block(keyword, model.clone(), || {
             self.evaluate(text, source, |compiled| {
                 let handle = handle::to_js(self.ctx, self.bridge, Item::Object(model.clone()))?;
                 self.prelude("run", (compiled, format!("{}{scope}", model.number), handle, engines, names))
@@ -124,12 +125,12 @@ impl Scripts for Running<'_, '_> {
     fn include(&self, session: &Rc<Session>, text: Span) -> Result<()> {
         let source = dialect::translate(&session.cx, text, true)?;
         let include = || self.evaluate(text, source, |compiled| self.prelude("include", (compiled,)));
-        session.in_block(session.here(), &session.current_model()?, include)
+        session.in_block(session.here(), session.current_model()?, include)
     }
 
-    fn forget(&self, model: &Opl) {
+    fn forget(&self, model: usize) {
         // Failing to free memory changes no result.
-        if self.prelude("forget", (model.number,)).is_err() {
+        if self.prelude("forget", (model,)).is_err() {
             self.ctx.catch();
         }
     }
@@ -212,7 +213,7 @@ impl<'js> Running<'_, 'js> {
             return Diagnostic::error("unsupported::script", format!("`{name}` is not supported"));
         }
         let error = Diagnostic::error("script::unknown_name", format!("`{name}` is not declared here"));
-        let model = session.current_model().map_or_else(|_| session.top.clone(), |model| model.definition.clone());
+        let model = session.current_model().map_or_else(|_| session.top.clone(), |model| model.definition().clone());
         let in_main = model.main.as_ref().is_some_and(|main| main.span == session.here());
         match (model.find(name), closest(name, model.decls.iter().map(|decl| &*decl.name))) {
             (Some(_), _) if in_main => error.help(format!("in `main`, write `thisOplModel.{name}`")),

@@ -8,8 +8,9 @@ use rquickjs::{Class, Ctx, Function, Value as Js};
 use super::handle::{Handle, from_js, to_js};
 use super::{Bridge, Running};
 use crate::script::data::Datum;
-use crate::script::flow::{self, Opl};
+use crate::script::flow;
 use crate::script::library::{self, Library};
+use crate::script::model::Opl;
 use crate::script::object::{Call, Item, Object};
 use crate::script::session::Env;
 use crate::script::{Result, text};
@@ -25,7 +26,7 @@ const NATIVES: [(&str, Native); 13] = [
     ("text", |env, call| Ok(call.text(env, 0)?.into())),
     ("value", |env, call| Ok(scalar(env, call.argument(0)?)?.unwrap_or(call.argument(0)?.clone()))),
     ("same", same),
-    ("elements", |env, call| Ok(Item::object(target(env, call)?.elements(env)?))),
+    ("elements", |env, call| target(env, call)?.elements(env).map(|(set, ty)| Item::object(Datum::set_of(set, ty)))),
     ("size", |env, call| Ok(call.object::<Datum>(0, "a set")?.members(env)?.len().into())),
     ("element", |env, call| call.object::<Datum>(0, "a set")?.element(env, call.number(env, 1)? as usize)),
     ("className", |env, call| Ok(target(env, call)?.class().to_owned().into())),

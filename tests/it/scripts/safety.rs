@@ -62,6 +62,7 @@ fn no_program_is_started() {
 fn a_script_past_a_limit_is_refused_at_its_line() {
     let cases = [
         ("while (true) { n++ }", "script-seconds=1"),
+        ("for (var i = 0; i < 9; i--) ;", "script-seconds=1"),
         ("for (;;) ;", "script-seconds=1"),
         ("do n = Opl.rand(9); while (n >= 0)", "script-seconds=1"),
         ("var s = 'x'; while (n >= 0) s += s", "script-memory=2000000"),

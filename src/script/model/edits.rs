@@ -6,15 +6,18 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::instances::{self, Labelled};
-use super::linear::{Origin, Row};
+use super::linear::{LinearForm, Origin};
 use super::relax::relax;
+use crate::data::Instance;
 use crate::opl::typed::{CompareOp, DeclId, Expr, ExprKind, Model, Statement, StatementKind, Type};
 use crate::script::Result;
 use crate::script::constant::{constant, fixed};
 use crate::script::fault::unsupported;
-use crate::script::flow::Opl;
 use crate::source::Span;
 use crate::value::Value;
+
+/// Gives the problem as it is declared, when that is first needed.
+type Declared<'a> = &'a dyn Fn() -> Result<Instance>;
 
 #[derive(Default)]
 pub(in crate::script) struct Edits {
@@ -22,41 +25,42 @@ pub(in crate::script) struct Edits {
     pub relaxed: bool,
     labels: BTreeMap<DeclId, Rc<Labelled>>,
     /// By statement, label, and position among the label's constraints.
-    rows: BTreeMap<Span, BTreeMap<(DeclId, usize), Row>>,
-    objective: Option<Row>,
+    rows: BTreeMap<Span, BTreeMap<(DeclId, usize), LinearForm>>,
+    objective: Option<LinearForm>,
     origin: Option<Rc<Origin>>,
 }
 
 impl Edits {
-    pub(super) fn labelled(&mut self, model: &Opl, label: DeclId) -> Result<Rc<Labelled>> {
+    pub fn labelled(&mut self, declared: Declared, label: DeclId) -> Result<Rc<Labelled>> {
         Ok(match self.labels.entry(label) {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(slot) => {
-                slot.insert(Rc::new(instances::list(&model.declared()?, &model.definition, label)?)).clone()
+                let instance = declared()?;
+                slot.insert(Rc::new(instances::list(&instance, instance.model(), label)?)).clone()
             }
         })
     }
 
-    fn origin(&mut self, model: &Opl) -> Result<Rc<Origin>> {
+    fn origin(&mut self, declared: Declared) -> Result<Rc<Origin>> {
         match &self.origin {
             Some(origin) => Ok(origin.clone()),
-            None => Ok(self.origin.insert(Rc::new(Origin::new(&model.declared()?)?)).clone()),
+            None => Ok(self.origin.insert(Rc::new(Origin::new(&declared()?)?)).clone()),
         }
     }
 
-    pub(super) fn row(&mut self, model: &Opl, label: DeclId, position: usize) -> Result<&mut Row> {
-        let (origin, labelled) = (self.origin(model)?, self.labelled(model, label)?);
+    pub fn row(&mut self, declared: Declared, label: DeclId, position: usize) -> Result<&mut LinearForm> {
+        let (origin, labelled) = (self.origin(declared)?, self.labelled(declared, label)?);
         let leaf = &labelled.instances[position];
         Ok(match self.rows.entry(leaf.span).or_default().entry((label, position)) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(slot) => slot.insert(Row::of_constraint(origin, &leaf.expr, leaf.bindings.clone())?),
+            Entry::Vacant(slot) => slot.insert(LinearForm::of_constraint(origin, &leaf.expr, leaf.bindings.clone())?),
         })
     }
 
-    pub(super) fn objective(&mut self, model: &Opl) -> Result<&mut Row> {
-        let row = match (self.objective.take(), model.definition.objective.as_ref().map(|it| &it.criteria[..])) {
+    pub fn objective(&mut self, model: &Model, declared: Declared) -> Result<&mut LinearForm> {
+        let row = match (self.objective.take(), model.objective.as_ref().map(|it| &it.criteria[..])) {
             (Some(row), _) => row,
-            (None, Some([criterion])) => Row::free(self.origin(model)?, criterion.clone(), Vec::new())?,
+            (None, Some([criterion])) => LinearForm::free(self.origin(declared)?, criterion.clone(), Vec::new())?,
             (None, _) => return Err(unsupported("a coefficient in a model that has not exactly one objective")),
         };
         Ok(self.objective.insert(row))
@@ -114,7 +118,7 @@ impl Edits {
 }
 
 /// The condition that the iterators have the values of this row.
-fn is_instance(model: &Model, row: &Row, span: Span) -> Expr {
+fn is_instance(model: &Model, row: &LinearForm, span: Span) -> Expr {
     let equal = row.bindings.iter().map(|(local, value)| {
         let ty = &model.local(*local).ty;
         let (name, value) = (fixed(ExprKind::Local(*local), ty.clone(), span), constant(value, ty, span));

@@ -3,28 +3,20 @@
 //! A linear constraint is a row `LB <= terms <= UB`, with its constants moved into the bounds. A change to one is
 //! made in a copy of the typed model, so the engines and the Z evaluator each read it in their own way.
 
-mod edits;
-mod instances;
-mod linear;
-mod relax;
-
 use std::rc::Rc;
+use std::sync::Arc;
 
-pub(super) use edits::Edits;
-use instances::Labelled;
-use linear::Row;
-
-use super::Result;
-use super::data::{Datum, Variable, out_of_range};
-use super::fault::error;
-use super::flow::Opl;
-use super::object::{Call, Item, Object, no_property, not_settable};
-use super::session::Env;
-use crate::opl::typed::DeclId;
+use super::{Variable, out_of_range};
+use crate::opl::typed::{DeclId, Type};
+use crate::script::Result;
+use crate::script::fault::error;
+use crate::script::model::{Labelled, LinearForm, Opl};
+use crate::script::object::{Call, Item, Object, no_property, not_settable};
+use crate::script::session::Env;
 use crate::value::{Set, Value};
 
 /// A label with its first indices chosen; with all of them, one constraint.
-pub(super) struct Constraints {
+pub(in crate::script) struct Constraints {
     model: Rc<Opl>,
     label: DeclId,
     indices: Vec<Value>,
@@ -41,7 +33,7 @@ impl Constraints {
     }
 
     fn all(&self) -> Result<Rc<Labelled>> {
-        self.model.edits.borrow_mut().labelled(&self.model, self.label)
+        self.model.edits.borrow_mut().labelled(&|| self.model.declared(), self.label)
     }
 
     /// The position of the one constraint that this is, among those of its label.
@@ -51,9 +43,9 @@ impl Constraints {
             .ok_or_else(|| error("script::index", format!("{} is not one constraint of the model", self.describe())))
     }
 
-    fn with_row<T>(&self, work: impl FnOnce(&mut Row) -> Result<T>) -> Result<T> {
+    fn with_row<T>(&self, work: impl FnOnce(&mut LinearForm) -> Result<T>) -> Result<T> {
         let all = self.all()?;
-        work(self.model.edits.borrow_mut().row(&self.model, self.label, self.position(&all)?)?)
+        work(self.model.edits.borrow_mut().row(&|| self.model.declared(), self.label, self.position(&all)?)?)
     }
 
     fn sensitivity(&self, env: Env, key: &str) -> Result<Item> {
@@ -130,16 +122,14 @@ impl Object for Constraints {
                 self.clone().set(env, "LB", call.argument(0)?.clone())?;
                 self.set(env, "UB", call.argument(1)?.clone()).map(Item::from)
             }
-            None if call.name == "end" => Err(super::fault::unsupported("removing a constraint with `end`")),
+            None if call.name == "end" => Err(crate::script::fault::unsupported("removing a constraint with `end`")),
             None => call.fall_back(&self.describe()),
         }
     }
 
-    fn elements(&self, _env: Env) -> Result<Datum> {
+    fn elements(&self, _env: Env) -> Result<(Arc<Set>, Type)> {
         let level = self.all()?.levels.get(self.indices.len()).cloned();
-        let (set, ty) =
-            level.ok_or_else(|| error("script::wrong_type", format!("{} has no indices", self.describe())))?;
-        Ok(Datum::set_of(set, ty))
+        level.ok_or_else(|| error("script::wrong_type", format!("{} has no indices", self.describe())))
     }
 
     fn text(&self, _env: Env) -> Result<String> {
@@ -148,7 +138,7 @@ impl Object for Constraints {
 }
 
 /// What `getObjective` gives.
-pub(super) struct Objective(pub Rc<Opl>);
+pub(in crate::script) struct Objective(pub Rc<Opl>);
 
 impl Object for Objective {
     fn describe(&self) -> String {
@@ -157,7 +147,9 @@ impl Object for Objective {
 
     fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
         match Coefficient::of(env, &self.0, call)? {
-            Some(coefficient) => coefficient.apply(env, self.0.edits.borrow_mut().objective(&self.0)?),
+            Some(coefficient) => {
+                coefficient.apply(env, self.0.edits.borrow_mut().objective(&self.0.definition, &|| self.0.declared())?)
+            }
             None => call.fall_back(&self.describe()),
         }
     }
@@ -188,10 +180,11 @@ impl Coefficient {
         Ok(Some(Coefficient { variable, new }))
     }
 
-    fn apply(self, env: Env, row: &mut Row) -> Result<Item> {
+    fn apply(self, env: Env, row: &mut LinearForm) -> Result<Item> {
+        let cell = (self.variable.0.id, self.variable.0.offset);
         match self.new {
-            Some(new) => row.set_coefficient(env, &self.variable, new).map(Item::from),
-            None => row.coefficient(&self.variable).map(Item::Number),
+            Some(new) => row.set_coefficient(cell, self.variable.reference(env)?, new).map(Item::from),
+            None => row.coefficient(cell).map(Item::Number),
         }
     }
 }

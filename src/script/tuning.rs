@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::script::Result;
-use crate::script::object::{Call, Item, Object, SCRIPT_MAX_INT};
-use crate::script::session::Env;
+use super::Result;
+use super::object::{Call, Item, Object, SCRIPT_MAX_INT};
+use super::session::Env;
 
 /// The names of the time limit in seconds, for CPLEX and for CP Optimizer.
 pub(super) const TIME_LIMIT: [&str; 2] = ["tilim", "timelimit"];
@@ -18,7 +18,7 @@ const CUTOFFS: [&str; 2] = ["cutlo", "cutup"];
 
 /// Parameters by their names in lower case. Any may be set, and read again.
 #[derive(Default)]
-pub(in crate::script) struct Settings(RefCell<BTreeMap<String, Item>>);
+pub(super) struct Settings(RefCell<BTreeMap<String, Item>>);
 
 impl Settings {
     /// The number that a script has set under one of these names.

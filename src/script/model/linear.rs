@@ -10,10 +10,11 @@ use crate::opl::typed::{
 };
 use crate::script::Result;
 use crate::script::constant::constant;
-use crate::script::data::Variable;
 use crate::script::fault::unsupported;
-use crate::script::session::Env;
 use crate::value::{Assignment, Value};
+
+/// A variable's declaration, and the offset of one of its cells.
+type Cell = (DeclId, usize);
 
 /// An instance in which every variable is 0.
 pub(super) struct Origin {
@@ -30,10 +31,10 @@ impl Origin {
     }
 
     /// The same with one variable at 1.
-    fn step(&self, variable: &Variable) -> Instance {
+    fn step(&self, variable: Cell) -> Instance {
         let mut values = self.zeros.clone();
-        match values.get_mut(&variable.0.decl().name) {
-            Some(Value::Array(array)) => std::sync::Arc::make_mut(array).cells_mut().get_mut(variable.0.offset),
+        match values.get_mut(&self.instance.model().decl(variable.0).name) {
+            Some(Value::Array(array)) => std::sync::Arc::make_mut(array).cells_mut().get_mut(variable.1),
             scalar => scalar,
         }
         .into_iter()
@@ -42,7 +43,7 @@ impl Origin {
     }
 }
 
-pub(super) struct Row {
+pub(in crate::script) struct LinearForm {
     origin: Rc<Origin>,
     /// The terms as they are written, with `constant` among them.
     written: Expr,
@@ -50,23 +51,27 @@ pub(super) struct Row {
     pub bindings: Vec<(LocalId, Value)>,
     pub bounds: [f64; 2],
     /// For each cell of a variable that a script has given a coefficient: the cell, the written one and the new one.
-    coefficients: BTreeMap<(DeclId, usize), (Expr, f64, f64)>,
+    coefficients: BTreeMap<Cell, (Expr, f64, f64)>,
     pub changed: bool,
 }
 
-impl Row {
+impl LinearForm {
     /// A row without bounds.
-    pub fn free(origin: Rc<Origin>, written: Expr, bindings: Vec<(LocalId, Value)>) -> Result<Row> {
+    pub(super) fn free(origin: Rc<Origin>, written: Expr, bindings: Vec<(LocalId, Value)>) -> Result<LinearForm> {
         if !is_linear(origin.instance.model(), &written) {
             return Err(unsupported("a bound or a coefficient of something that is not linear"));
         }
         let constant = evaluate(&origin.instance, &written, &bindings)?;
         let bounds = [f64::NEG_INFINITY, f64::INFINITY];
-        Ok(Row { origin, written, constant, bindings, bounds, coefficients: BTreeMap::new(), changed: false })
+        Ok(LinearForm { origin, written, constant, bindings, bounds, coefficients: BTreeMap::new(), changed: false })
     }
 
     /// The row of a constraint: its left side less its right, unless only the right has variables.
-    pub fn of_constraint(origin: Rc<Origin>, constraint: &Expr, bindings: Vec<(LocalId, Value)>) -> Result<Row> {
+    pub(super) fn of_constraint(
+        origin: Rc<Origin>,
+        constraint: &Expr,
+        bindings: Vec<(LocalId, Value)>,
+    ) -> Result<LinearForm> {
         use CompareOp::{AtLeast, AtMost, Equal};
         let zero = constant(&Value::Int(0), &Type::Int, constraint.span);
         let (terms, ends) = match &constraint.kind {
@@ -90,7 +95,7 @@ impl Row {
             }
             _ => return Err(unsupported("a bound or a coefficient of a constraint other than `<=`, `>=` or `==`")),
         };
-        let mut row = Row::free(origin, terms, bindings)?;
+        let mut row = LinearForm::free(origin, terms, bindings)?;
         for (side, end) in ends.into_iter().enumerate() {
             if let Some(end) = end {
                 row.bounds[side] = evaluate(&row.origin.instance, end, &row.bindings)? - row.constant;
@@ -103,18 +108,19 @@ impl Row {
         (self.bounds[side], self.changed) = (bound, true);
     }
 
-    pub fn coefficient(&self, variable: &Variable) -> Result<f64> {
-        let set = self.coefficients.get(&(variable.0.id, variable.0.offset));
+    pub fn coefficient(&self, variable: Cell) -> Result<f64> {
+        let set = self.coefficients.get(&variable);
         set.map_or_else(|| self.written_coefficient(variable), |(_, _, new)| Ok(*new))
     }
 
-    fn written_coefficient(&self, variable: &Variable) -> Result<f64> {
+    fn written_coefficient(&self, variable: Cell) -> Result<f64> {
         Ok(evaluate(&self.origin.step(variable), &self.written, &self.bindings)? - self.constant)
     }
 
-    pub fn set_coefficient(&mut self, env: Env, variable: &Variable, new: f64) -> Result<()> {
-        let entry = (variable.reference(env)?, self.written_coefficient(variable)?, new);
-        self.coefficients.insert((variable.0.id, variable.0.offset), entry);
+    /// `reference` is the variable as an expression.
+    pub fn set_coefficient(&mut self, variable: Cell, reference: Expr, new: f64) -> Result<()> {
+        let entry = (reference, self.written_coefficient(variable)?, new);
+        self.coefficients.insert(variable, entry);
         self.changed = true;
         Ok(())
     }

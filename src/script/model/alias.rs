@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use crate::opl::typed::DeclId;
 
 /// A whole declaration, or one cell of it.
-pub(super) type Region = (DeclId, Option<usize>);
+pub(in crate::script) type Region = (DeclId, Option<usize>);
 
 #[derive(Default)]
 pub(in crate::script) struct Aliases {
@@ -15,14 +15,14 @@ pub(in crate::script) struct Aliases {
 }
 
 impl Aliases {
-    pub(super) fn separate(&mut self, region: Region) {
+    pub fn separate(&mut self, region: Region) {
         if let Some(group) = self.group_of.remove(&region) {
             self.groups[group].retain(|other| *other != region);
         }
     }
 
     /// `target` is in no group.
-    pub(super) fn join(&mut self, target: Region, source: Region) {
+    pub fn join(&mut self, target: Region, source: Region) {
         let group = *self.group_of.entry(source).or_insert_with(|| {
             self.groups.push(vec![source]);
             self.groups.len() - 1

@@ -13,7 +13,7 @@ type Result<T> = std::result::Result<T, Diagnostic>;
 
 /// The constraints of one label.
 #[derive(Default)]
-pub(super) struct Labelled {
+pub(in crate::script) struct Labelled {
     /// By the indices written after the label, or else by the element of each iterator around it.
     pub instances: IndexMap<Vec<Value>, Leaf>,
     /// The values that each index takes, and their type.
@@ -22,7 +22,7 @@ pub(super) struct Labelled {
 
 /// One constraint.
 #[derive(Clone)]
-pub(super) struct Leaf {
+pub(in crate::script) struct Leaf {
     /// Tells it from the other statements of the model.
     pub span: Span,
     pub expr: Arc<Expr>,

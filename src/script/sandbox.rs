@@ -1,0 +1,50 @@
+//! The files that scripts may reach: those under the model's folder or the working folder, once links and `..` are
+//! resolved. What a script writes is kept in memory and stored whole, when the file is closed or the run ends well.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::fault::{Result, error};
+use crate::source::{Diagnostic, SourceFile};
+
+pub(super) struct Sandbox {
+    roots: Vec<PathBuf>,
+    pub may_write: bool,
+    /// The files that are open for writing, by number.
+    pub drafts: RefCell<BTreeMap<usize, Draft>>,
+    /// The last reading of each file, which a loop that reads it again can share.
+    pub read: RefCell<BTreeMap<PathBuf, Arc<SourceFile>>>,
+}
+
+pub(super) struct Draft {
+    pub path: PathBuf,
+    pub append: bool,
+    pub text: String,
+}
+
+impl Sandbox {
+    pub fn new(model_folder: &Path, may_write: bool) -> Sandbox {
+        let roots = [model_folder, Path::new(".")].into_iter().flat_map(Path::canonicalize).collect();
+        Sandbox { roots, may_write, drafts: RefCell::default(), read: RefCell::default() }
+    }
+
+    pub fn permitted(&self, path: PathBuf) -> Result<PathBuf> {
+        // A path that is not there yet is judged by the last part of it that is. Nothing creates folders.
+        let real = Path::new(".").join(&path).ancestors().find_map(|part| part.canonicalize().ok()).unwrap_or_default();
+        if !self.roots.iter().any(|root| real.starts_with(root)) {
+            let message = format!("`{}` is outside the model's folder and the working folder", path.display());
+            let help = "scripts reach no other files; move it, or run oplz from a folder that holds it";
+            return Err(Diagnostic::error("script::outside", message).help(help).into());
+        } else if !real.is_file() && !real.is_dir() {
+            return Err(error("script::outside", format!("`{}` is not an ordinary file", path.display())));
+        }
+        Ok(path)
+    }
+
+    /// Some file has been written, so every one must be read again.
+    pub fn changed(&self) {
+        self.read.take();
+    }
+}
