@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::expression::Operands;
 use super::{Machine, Result, Set, Stop, Truth, UNBOUNDED, Value};
@@ -25,7 +25,13 @@ enum Indexed {
     NotYet,
     /// A key is undefined or real.
     Never,
-    Groups(FxHashMap<Value, Arc<Set>>),
+    Groups(FxHashMap<Value, Group>),
+}
+
+/// The candidates with one key. Most keys have one, and a set for each would take most of the memory.
+enum Group {
+    One(Value),
+    Several(Arc<Set>),
 }
 
 /// One run through a binder.
@@ -203,7 +209,7 @@ impl<'p> Machine<'p> {
             _ if searchable => return Ok(None),
             described => self.list(&described)?,
         };
-        let state = match self.indexes.remove(&lookup.memo).filter(|index| same(&index.set, &set)) {
+        let state = match self.indexes.remove(&lookup.memo).filter(|index| index.set.is_same(&set)) {
             None if searchable && lookup.path.is_empty() => Indexed::NotYet,
             None | Some(Index { state: Indexed::NotYet, .. }) => self.index(slot, lookup, &set)?,
             Some(index) => index.state,
@@ -211,40 +217,43 @@ impl<'p> Machine<'p> {
         self.indexes.insert(lookup.memo, Index { set, state });
         let key = self.key(lookup.keys.iter().map(|(_, wanted)| wanted))?;
         Ok(match self.indexes.get(&lookup.memo).map(|index| &index.state) {
-            Some(Indexed::Groups(groups)) if !(searchable && inexact(&key)) => {
-                Some(groups.get(&key).cloned().unwrap_or_else(|| Arc::new(Set::empty())))
-            }
+            Some(Indexed::Groups(groups)) if !(searchable && inexact(&key)) => Some(match groups.get(&key) {
+                None => Arc::new(Set::empty()),
+                Some(&Group::One(Value::Int(whole))) => Arc::new(Set::Range(whole, whole)),
+                Some(Group::One(element)) => Arc::new(Set::from_iter([element.clone()])),
+                Some(Group::Several(set)) => set.clone(),
+            }),
             _ => None,
         })
     }
 
     fn index(&mut self, slot: Slot, lookup: &Lookup, set: &Set) -> Result<Indexed> {
         self.afford(set.len())?;
-        let mut groups: FxHashMap<Value, IndexSet<Value, FxBuildHasher>> = FxHashMap::default();
+        let mut groups: FxHashMap<Value, SmallVec<[Value; 1]>> = FxHashMap::default();
         for element in set.iter() {
             self.spend(1)?;
             let candidate = lookup.path.iter().try_fold(&element, |value, at| value.fields().get(*at)).cloned();
             self.bind(slot, element);
             match (self.key(lookup.keys.iter().map(|(key, _)| key)), candidate) {
                 (Ok(key), Some(candidate)) if !(lookup.path.is_empty() && inexact(&key)) => {
-                    groups.entry(key).or_default().insert(candidate);
+                    groups.entry(key).or_default().push(candidate);
                 }
                 (Err(Stop::Error(error)), _) if error.is_stop() => return Err(error.into()),
                 // Other guards may keep the search itself away from this element.
                 _ => return Ok(Indexed::Never),
             }
         }
-        Ok(Indexed::Groups(groups.into_iter().map(|(key, group)| (key, Arc::new(group.into()))).collect()))
+        let group = |elements: SmallVec<[Value; 1]>| match elements.into_inner() {
+            Ok([element]) => Group::One(element),
+            Err(elements) => Group::Several(Arc::new(elements.into_iter().collect())),
+        };
+        Ok(Indexed::Groups(groups.into_iter().map(|(key, elements)| (key, group(elements))).collect()))
     }
 
     fn key<'a>(&mut self, parts: impl Iterator<Item = &'a Node>) -> Result<Value> {
         let mut values = parts.map(|part| self.element(part)).collect::<Result<Operands>>()?;
         Ok(if values.len() == 1 { values.remove(0) } else { Value::tuple(values.into_vec()) })
     }
-}
-
-fn same(a: &Arc<Set>, b: &Arc<Set>) -> bool {
-    Arc::ptr_eq(a, b) || matches!((&**a, &**b), (Set::Range(a, b), Set::Range(c, d)) if (a, b) == (c, d))
 }
 
 fn inexact(value: &Value) -> bool {

@@ -119,11 +119,23 @@ impl Machine<'_> {
                 let (steps, starts) = (self.listed(&steps[0])?, self.listed(starts)?);
                 Ok(Set::from(self.reach(&steps, starts.iter())?).into())
             }
-            _ => {
-                let operands = self.operands(operands)?;
-                self.at_grade(self.ambient.max(node.grade), |machine| machine.call(function, &operands))
-            }
+            _ => self.call_in_general(node, function, operands),
         }
+    }
+
+    fn call_in_general(&mut self, node: &Node, function: Toolkit, operands: &[Node]) -> Result<Value> {
+        let indexed = match (function, operands.first().map(|operand| &operand.kind)) {
+            (Toolkit::Size, Some(Kind::Comprehension(inner))) => self.count_below(inner),
+            (Toolkit::Min | Toolkit::Max, Some(Kind::Call(Toolkit::Image, image))) => {
+                self.extreme_between(function, image).map(|(_, value)| Value::Int(value))
+            }
+            _ => None,
+        };
+        if let Some(value) = indexed {
+            return Ok(value);
+        }
+        let operands = self.operands(operands)?;
+        self.at_grade(self.ambient.max(node.grade), |machine| machine.call(function, &operands))
     }
 
     fn total(&mut self, function: Toolkit, inner: &Abstraction) -> Result<Value> {

@@ -11,6 +11,7 @@ mod expression;
 mod foresee;
 mod list;
 mod number;
+mod ordered;
 mod predicate;
 mod relations;
 mod set;

@@ -8,6 +8,7 @@ use indexmap::{Equivalent, IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::ordered::Ordered;
 use super::{Tuple, Value};
 use crate::value;
 
@@ -44,11 +45,17 @@ pub(crate) struct Table {
     /// Shared with the sequences that this one is a part of.
     cells: Arc<Vec<Value>>,
     start: usize,
+    ordered: OnceLock<Option<Box<Ordered>>>,
 }
 
 impl Table {
     pub fn values(&self) -> &[Value] {
         &self.cells[self.start..self.start + self.domain.len()]
+    }
+
+    /// The index of its values, if they are whole. It is built when it is first asked for.
+    pub(super) fn ordered(&self) -> Option<&Ordered> {
+        self.ordered.get_or_init(|| Ordered::of(&self.domain, self.values())).as_deref()
     }
 }
 
@@ -72,7 +79,7 @@ impl Set {
     /// `values` has one value for each position of `domain`.
     pub fn table(domain: Arc<Set>, values: Vec<Value>) -> Set {
         debug_assert_eq!(domain.len(), values.len());
-        Set::Table(Table { domain, cells: Arc::new(values), start: 0 })
+        Set::Table(Table { domain, cells: Arc::new(values), start: 0, ordered: OnceLock::new() })
     }
 
     pub fn sequence(values: Vec<Value>) -> Set {
@@ -161,6 +168,11 @@ impl Set {
         self.position(element).is_some()
     }
 
+    /// Whether the two are one set, as far as can be told at once.
+    pub(super) fn is_same(&self, other: &Set) -> bool {
+        std::ptr::eq(self, other) || matches!((self, other), (Set::Range(a, b), Set::Range(c, d)) if (a, b) == (c, d))
+    }
+
     pub fn is_subset(&self, other: &Set) -> bool {
         match (self, other) {
             _ if std::ptr::eq(self, other) || self.is_empty() => true,
@@ -228,7 +240,12 @@ impl Set {
             return Some(Set::sequence(self.as_sequence()?.get(part)?.to_vec()));
         };
         let domain = Arc::new(Set::Range(1, table.values().get(part.clone())?.len() as i64));
-        Some(Set::Table(Table { domain, cells: table.cells.clone(), start: table.start + part.start }))
+        Some(Set::Table(Table {
+            domain,
+            cells: table.cells.clone(),
+            start: table.start + part.start,
+            ordered: OnceLock::new(),
+        }))
     }
 
     fn dense_sequence(&self) -> Option<&Table> {

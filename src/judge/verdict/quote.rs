@@ -2,7 +2,7 @@
 
 use super::explain::{Explainer, Subject};
 use crate::judge::eval::{Result, Set, Value};
-use crate::judge::resolved::{Abstraction, Grade, Kind, Node, Slot};
+use crate::judge::resolved::{Abstraction, Grade, Kind, Meaning, Node, Slot};
 use crate::source::Span;
 use crate::z::tree::{Relation, Sign, Toolkit};
 
@@ -119,6 +119,18 @@ impl Explainer<'_, '_> {
         self.lets.iter().rfind(|(other, _)| *other == slot && self.opl).map(|(_, value)| value.clone())
     }
 
+    /// Whether a node gives the levels of a cumul function, itself or as a cell of an array of them.
+    fn is_running(&self, node: &Node) -> bool {
+        match &node.kind {
+            Kind::Apply(parts) => self.is_running(&parts[0]),
+            Kind::Lambda(inner) => self.is_running(&inner.body),
+            Kind::Global(id) => {
+                matches!(&self.machine.program.globals[*id].meaning, Meaning::Equal(value) if self.is_running(value))
+            }
+            kind => matches!(kind, Kind::Call(Toolkit::Running, _)),
+        }
+    }
+
     /// The body of a `λ` at an argument.
     fn body_at(&mut self, function: &Node, argument: &Value) -> Result<Option<Quote>> {
         match (&function.kind, self.definition(function)) {
@@ -146,7 +158,7 @@ impl Explainer<'_, '_> {
             Kind::Let(values, body) => self.enter(values).and_then(|()| self.quote(body)),
             Kind::Apply(parts) => {
                 let argument = self.machine.value(&parts[1])?;
-                if matches!(self.definition(&parts[0]), Some(Node { kind: Kind::Call(Toolkit::Running, _), .. })) {
+                if self.definition(&parts[0]).is_some_and(|function| self.is_running(&function)) {
                     return Ok(Quote { named: format!("the level at time {argument}"), ..self.leaf(node)? });
                 }
                 self.body_at(&parts[0], &argument)?.map_or_else(|| self.leaf(node), Ok)
@@ -156,6 +168,15 @@ impl Explainer<'_, '_> {
                 (Toolkit::Min | Toolkit::Max, [Node { kind: Kind::Set(all), .. }]) if all.len() <= MOST_TERMS => {
                     let name = format!("{}{}", function.unicode(), if self.opl { "l" } else { " " });
                     self.call(&name, if self.opl { ["(", ")"] } else { ["{", "}"] }, all)
+                }
+                (Toolkit::Min | Toolkit::Max, [Node { kind: Kind::Call(Toolkit::Image, image), .. }])
+                    if self.definition(&image[0]).is_some_and(|function| self.is_running(&function)) =>
+                {
+                    let (time, level) = (self.machine.extreme_between(*function, image), self.leaf(node)?);
+                    Ok(Quote {
+                        named: time.map_or(level.named, |(time, _)| format!("the level at time {time}")),
+                        ..level
+                    })
                 }
                 (Toolkit::Times | Toolkit::Divide | Toolkit::Div | Toolkit::Mod, [a, b]) => {
                     self.product(function.unicode(), a, b)

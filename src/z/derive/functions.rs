@@ -3,8 +3,8 @@
 //! The first is `(slopes, breakpoints, x0, y0)` and the second `(values, breakpoints)`. At a jump both have the value
 //! on the right, except that a variable of a model for CPLEX may take either.
 
-use super::Deriver;
 use super::build::{Build, tuple};
+use super::{Deriver, Purpose};
 use crate::opl::typed::{self as opl, Data, DeclKind, ExprKind as Opl, Init, Pieces, Type as OplType, Using};
 use crate::z::tree::{Expr, ExprKind, Relation, SchemaText, Toolkit};
 
@@ -57,9 +57,19 @@ impl Deriver<'_> {
     pub(super) fn value_at(&mut self, function: Expr, ty: &OplType, x: Expr) -> Expr {
         let evaluate = match ty {
             OplType::Piecewise => self.piecewise(),
+            _ if self.searches_calendars() => {
+                return self.share("f", function, |this, f| {
+                    f.part(0).apply(this.count_below(f.part(1), Relation::AtMost, &x).plus(1))
+                });
+            }
             _ => self.step_function("stepwise", Relation::AtMost),
         };
         evaluate.apply(function.pair(x))
+    }
+
+    /// Whether step functions are searched in place. A call would go through the whole of its argument.
+    pub(super) fn searches_calendars(&self) -> bool {
+        self.purpose == Purpose::Check && self.model.using == Using::Cp
     }
 
     /// False only if the text shows that there is no jump.
@@ -140,19 +150,35 @@ impl Deriver<'_> {
 
     /// The integral of a step function between two times.
     pub(super) fn area(&mut self, function: &Expr, from: &Expr, to: &Expr) -> Expr {
+        if self.searches_calendars() {
+            return self.area_in_place(function, from, to, |value| value);
+        }
         let area = self.abbreviation("area", |this| {
             let functions = this.carrier(&OplType::Stepwise, false);
             this.over("f", functions, |this, mut text, f| {
                 let from = &this.declare(&mut text, "a", this.word(Toolkit::Integers));
                 let to = &this.declare(&mut text, "b", this.word(Toolkit::Integers));
-                let (values, points) = (&f.part(0), &f.part(1));
-                text.lambda(this.over("k", values.dom(), |_, text, k| {
-                    let start = k.equals(1).choose(from, from.extreme(Toolkit::Max, points.apply(k.minus(1))));
-                    let end = k.equals(values.size()).choose(to, to.extreme(Toolkit::Min, points.apply(k)));
-                    text.sum(values.apply(k).times(end.minus(start).extreme(Toolkit::Max, 0)))
-                }))
+                text.lambda(this.area_of_steps(f, f.part(0).dom(), [from, to], |value| value))
             })
         });
         area.apply(tuple(vec![function.clone(), from.clone(), to.clone()], self.span))
+    }
+
+    /// The integral of what `height` makes of the values of a step function, over the steps between two times alone.
+    pub(super) fn area_in_place(&mut self, function: &Expr, from: &Expr, to: &Expr, height: fn(Expr) -> Expr) -> Expr {
+        self.share("f", function.clone(), |this, f| {
+            let first = this.count_below(f.part(1), Relation::AtMost, from).plus(1);
+            let last = this.count_below(f.part(1), Relation::Less, to).plus(1);
+            this.area_of_steps(f, first.up_to(last), [from, to], height)
+        })
+    }
+
+    fn area_of_steps(&mut self, f: &Expr, steps: Expr, [from, to]: [&Expr; 2], height: fn(Expr) -> Expr) -> Expr {
+        let (values, points) = (&f.part(0), &f.part(1));
+        self.over("k", steps, |_, text, k| {
+            let start = k.equals(1).choose(from, from.extreme(Toolkit::Max, points.apply(k.minus(1))));
+            let end = k.equals(values.size()).choose(to, to.extreme(Toolkit::Min, points.apply(k)));
+            text.sum(height(values.apply(k)).times(end.minus(start).extreme(Toolkit::Max, 0)))
+        })
     }
 }

@@ -249,10 +249,15 @@ impl Deriver<'_> {
                     Some(Point::End) => return allowed(to.minus(1)),
                     None => allowed(from.clone()).or(allowed(to.minus(1))),
                 };
-                let values = &function.part(0);
-                let zeros = this.map("k", values.dom(), |_, k| values.apply(k).equals(0).choose(1, 0));
+                let (values, is_zero) = (&function.part(0), |value: Expr| value.equals(0).choose(1, 0));
+                let forbidden = if this.searches_calendars() {
+                    this.area_in_place(function, from, to, is_zero)
+                } else {
+                    let zeros = this.map("k", values.dom(), |_, k| is_zero(values.apply(k)));
+                    this.area(&zeros.pair(function.part(1)), from, to)
+                };
                 // An interval of length zero meets no stretch, yet may not lie strictly inside a forbidden one.
-                this.area(&zeros.pair(function.part(1)), from, to).equals(0).and(at_an_edge)
+                forbidden.equals(0).and(at_an_edge)
             }))
         })
     }

@@ -23,6 +23,7 @@ mod terms;
 mod tests;
 mod types;
 mod variables;
+mod windows;
 
 use std::collections::BTreeSet;
 
@@ -211,6 +212,7 @@ struct Deriver<'a> {
     /// For a named expression with guards, the component that is 1 where they hold.
     definedness: FxHashMap<DeclId, Name>,
     companions: FxHashMap<(DeclId, Companion), Name>,
+    views: FxHashMap<(DeclId, windows::View), Name>,
     /// The constants that hold index sets as the instance has them.
     shapes: FxHashMap<(DeclId, usize), Name>,
 }
@@ -242,6 +244,7 @@ impl<'a> Deriver<'a> {
             expressions: FxHashMap::default(),
             definedness: FxHashMap::default(),
             companions: FxHashMap::default(),
+            views: FxHashMap::default(),
             shapes: FxHashMap::default(),
         }
     }

@@ -4,11 +4,12 @@
 //! for the height of one interval, each change also has the identity of its owner. A state function is a sequence
 //! of segments `(start, end, state)`.
 
-use super::Deriver;
 use super::build::{Build, product, tuple};
 use super::intervals::{attribute, end, present, start};
+use super::windows::{View, all_between};
+use super::{Deriver, Purpose};
 use crate::opl::typed::{self as opl, Aggregate, Builtin, ExprKind as Opl, Point, Sign, Type as OplType};
-use crate::z::tree::{Expr, Pred, Toolkit};
+use crate::z::tree::{Expr, Pred, SchemaText, Toolkit};
 
 impl Deriver<'_> {
     pub(super) fn change_carrier(&self) -> Expr {
@@ -77,8 +78,7 @@ impl Deriver<'_> {
     }
 
     /// From each time at which a cumul function may change, and the earliest of all, to its level from then on.
-    fn levels(&mut self, function: &opl::Expr) -> Expr {
-        let mut changes = self.changes(function);
+    pub(super) fn running(&mut self, mut changes: Expr) -> Expr {
         if self.plan.owners {
             changes = self.share("s", changes, |this, changes| {
                 this.map("k", changes.dom(), |_, k| changes.apply(k).part(0).pair(changes.apply(k).part(1)))
@@ -95,7 +95,8 @@ impl Deriver<'_> {
         limit: Expr,
         condition: impl FnOnce(&Expr, &Expr) -> Pred,
     ) -> Pred {
-        let levels = self.levels(function);
+        let changes = self.changes(function);
+        let levels = self.running(changes);
         self.named("level", levels, |this, levels| {
             this.each("time", levels.dom(), |_, time| {
                 let level = &levels.apply(time);
@@ -110,13 +111,18 @@ impl Deriver<'_> {
         let owner = self.identified(|this| this.term(&arguments[0]));
         let (changes, if_absent) = (self.changes(&arguments[1]), self.optional(arguments.get(2), 0));
         self.interval(&arguments[0], |this, interval| {
+            let own = (this.purpose == Purpose::Check).then(|| this.view(&arguments[1], &changes, View::Changes));
             let height = this.share("s", changes, |this, changes| {
-                let owners = this.map("k", changes.dom(), |_, k| changes.apply(k).part(2));
-                this.places_of(owner, &owners, |text, k| {
+                let total = |text: SchemaText, k: &Expr| {
                     let change = &changes.apply(k);
                     let amount = change.part(0).at_most(attribute(interval, point.into())).choose(change.part(1), 0);
                     text.sum(amount)
-                })
+                };
+                if let Some(own) = own {
+                    return this.over("k", own.op(Toolkit::Image, owner.singleton()), |_, text, k| total(text, k));
+                }
+                let owners = this.map("k", changes.dom(), |_, k| changes.apply(k).part(2));
+                this.places_of(owner, &owners, total)
             });
             present(interval).choose(height, if_absent)
         })
@@ -132,10 +138,13 @@ impl Deriver<'_> {
         let (from, to) = (&from, &to);
         let applies = self.all(there.into_iter().chain([from.less(to)]));
         if matches!(arguments[0].ty, OplType::States) {
-            let segments = self.term(&arguments[0]);
-            return applies.implies(self.states_during(constraint, segments, from, to, rest));
+            return applies.implies(self.states_during(constraint, &arguments[0], from, to, rest));
         }
-        let levels = self.levels(&arguments[0]);
+        if self.purpose == Purpose::Check {
+            return self.levels_between(&arguments[0], applies, [from, to], rest);
+        }
+        let changes = self.changes(&arguments[0]);
+        let levels = self.running(changes);
         self.named("level", levels, |this, levels| {
             let since =
                 this.over("time", levels.dom(), |this, text, time| text.such_that(time.at_most(from)).set(this.span));
@@ -149,8 +158,29 @@ impl Deriver<'_> {
         })
     }
 
-    fn states_during(&mut self, constraint: Builtin, segments: Expr, from: &Expr, to: &Expr, rest: &[Expr]) -> Pred {
-        self.over("segment", segments.ran(), |this, text, segment| {
+    fn states_during(
+        &mut self,
+        constraint: Builtin,
+        function: &opl::Expr,
+        from: &Expr,
+        to: &Expr,
+        rest: &[Expr],
+    ) -> Pred {
+        let segments = &self.term(function);
+        if self.purpose == Purpose::Document {
+            return self.states_among(constraint, segments.ran(), from, to, rest);
+        }
+        let [first, last] = self.segments_between(function, segments, [from, to]);
+        if constraint != Builtin::AlwaysIn {
+            // The first segment that ends after the start settles the others.
+            return self.states_among(constraint, segments.op(Toolkit::Image, first.singleton()), from, to, rest);
+        }
+        let states = self.view(function, segments, View::Column(2));
+        (&first).at_most(&last).implies(all_between(&states.op(Toolkit::Image, first.up_to(&last)), rest))
+    }
+
+    fn states_among(&mut self, constraint: Builtin, segments: Expr, from: &Expr, to: &Expr, rest: &[Expr]) -> Pred {
+        self.over("segment", segments, |this, text, segment| {
             let (first, last, state) = (&segment.part(0), &segment.part(1), &segment.part(2));
             let meets = first.less(to).and(from.less(last));
             let (equal, alignments) = match constraint {

@@ -1,10 +1,10 @@
 //! Sequence variables. The value of one lists its present members in order, each by its number in the array of
 //! intervals, from 1.
 
-use super::Deriver;
 use super::arrays::at_cell;
 use super::build::{Build, tuple};
 use super::intervals::{attribute, end, present, start};
+use super::{Deriver, Purpose};
 use crate::opl::typed::{self as opl, Attribute, DeclId, DeclKind, Domain, ExprKind as Opl, Type as OplType};
 use crate::z::tree::{Arrow, Expr, Pred, Toolkit};
 
@@ -130,7 +130,14 @@ impl Deriver<'_> {
         let types = &self.companion(&cell, Companion::Types);
         let neighbours_only = arguments.get(2).map(|flag| self.predicate(flag));
         ordered.and(self.each("j", self.all_but_last(order), |this, j| {
-            let last = neighbours_only.map_or_else(|| order.size(), |only| only.choose(j.plus(1), order.size()));
+            let mut last = order.size();
+            if this.purpose == Purpose::Check {
+                let (starts, gaps) = (this.map("k", order.dom(), |_, k| start(&member(k))), this.set(transitions));
+                last = this.last_in_reach(order.op(Toolkit::Compose, types), starts, gaps, j, end(&member(j)));
+            }
+            if let Some(only) = neighbours_only {
+                last = only.choose(j.plus(1), last);
+            }
             this.each("k", j.plus(1).up_to(last), |this, k| {
                 let kinds = [j, k].map(|place| types.apply(order.apply(place)));
                 this.keeps_gap(transitions, kinds, end(&member(j)), start(&member(k)))

@@ -6,6 +6,7 @@
 mod core;
 mod globals;
 mod scheduling;
+mod windows;
 
 use std::sync::Arc;
 
