@@ -27,7 +27,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use change::Bounds;
 pub(crate) use dat::{Document, Item, Node, NodeKind};
-pub(crate) use eval::{Evaluator, Gathering, Host, Loops, Task};
+pub(crate) use eval::{Evaluator, Gathering, Host, Loops, Order, Task};
 pub(crate) use load::{DataScript, DataSources};
 pub(crate) use project::Project;
 pub(crate) use reads::Reads;

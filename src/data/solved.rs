@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::Instance;
+use super::eval::Lookups;
 use crate::opl::typed::{DeclId, DeclKind};
 use crate::value::{Array, Assignment, Name, Value};
 
@@ -31,13 +32,15 @@ pub(crate) struct Row {
 pub(super) struct Report {
     sensitivity: Sensitivity,
     rows: OnceLock<FxHashMap<(Name, Vec<Value>), usize>>,
+    /// None before a solve.
+    lookups: Option<Lookups>,
 }
 
 impl Instance {
     /// This instance after a solve: variables, and all that depends on them, are data.
     pub fn with_solution(&self, solution: &Assignment, sensitivity: Sensitivity) -> Instance {
         let mut solved = self.clone();
-        solved.report = Arc::new(Report { sensitivity, rows: OnceLock::new() });
+        solved.report = Arc::new(Report { sensitivity, rows: OnceLock::new(), lookups: Some(Lookups::default()) });
         for (decl, slot) in self.model.decls.iter().zip(&mut solved.slots) {
             match &decl.kind {
                 DeclKind::Variable(_) => {
@@ -52,6 +55,10 @@ impl Instance {
             }
         }
         solved
+    }
+
+    pub(super) fn lookups(&self) -> Option<&Lookups> {
+        self.report.lookups.as_ref()
     }
 
     /// The constraint with this label and these indices, in the solve.

@@ -19,3 +19,19 @@ pub(crate) struct Stepwise {
     pub values: Vec<f64>,
     pub breakpoints: Vec<f64>,
 }
+
+impl Stepwise {
+    /// A state function, with -1 where it has no state. Segments that touch stay apart.
+    pub fn of_states(segments: &[super::Segment]) -> Stepwise {
+        const NO_STATE: f64 = -1.0;
+        let (mut values, mut breakpoints) = (vec![NO_STATE], Vec::new());
+        for segment in segments {
+            if breakpoints.pop_if(|gap| *gap == segment.start as f64).is_some() {
+                values.pop();
+            }
+            breakpoints.extend([segment.start as f64, segment.end as f64]);
+            values.extend([segment.state as f64, NO_STATE]);
+        }
+        Stepwise { values, breakpoints }
+    }
+}

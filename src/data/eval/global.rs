@@ -1,12 +1,16 @@
 //! Global constraints and functions of arrays, on known values.
 
-use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builtin::Call;
 use super::{Evaluator, mistyped};
 use crate::data::Result;
 use crate::opl::typed::Builtin;
-use crate::value::{Array, Shape, Value};
+use crate::value::{Array, Keys, Shape, Tuple, Value};
+
+pub(super) type Tally = (Arc<Array>, Option<FxHashMap<Value, usize>>);
 
 impl<'a> Evaluator<'a> {
     /// The cells of an array, indexed by another set.
@@ -21,7 +25,16 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn count(&mut self, call: Call<'a>) -> Result<Value> {
         let (array, value) = (self.array(call.argument(0)?)?, self.eval(call.argument(1)?)?);
-        Ok(Value::Int(array.cells().iter().filter(|&cell| *cell == value).count() as i64))
+        let count = match self.tallies.get_mut(&std::ptr::from_ref(call.expr)) {
+            Some((last, tally)) if Arc::ptr_eq(last, &array) => {
+                tally.get_or_insert_with(|| tally_of(&array)).get(&value).copied().unwrap_or(0)
+            }
+            _ => {
+                self.tallies.insert(call.expr, (array.clone(), None));
+                array.cells().iter().filter(|&cell| *cell == value).count()
+            }
+        };
+        Ok(Value::Int(count as i64))
     }
 
     pub(super) fn standard_deviation(&mut self, call: Call<'a>) -> Result<Value> {
@@ -73,7 +86,10 @@ impl<'a> Evaluator<'a> {
     pub(super) fn table(&mut self, call: Call<'a>) -> Result<bool> {
         let tuples = self.set(call.argument(0)?)?;
         let row: Vec<Value> = self.eval_all(&call.arguments[1..])?.iter().flat_map(Value::cells).cloned().collect();
-        let listed = tuples.iter().any(|tuple| tuple.as_tuple().is_some_and(|tuple| tuple.fields() == row));
+        let keys = tuples.get(0).and_then(|first| Some(first.as_tuple()?.keys())).unwrap_or(Keys::ALL);
+        let with_key = tuples.position(&Value::Tuple(Arc::new(Tuple::new(row.clone(), keys))));
+        let listed =
+            with_key.and_then(|at| tuples.get(at)).is_some_and(|it| it.as_tuple().is_some_and(|it| it.fields() == row));
         Ok(listed == (call.builtin == Builtin::Allowed))
     }
 
@@ -94,6 +110,12 @@ impl<'a> Evaluator<'a> {
         let mut tour = std::iter::successors(Some(next[start]), |&at| Some(next[at])).take(size);
         Ok(tour.position(|at| at == start) == Some(members.len() - 1))
     }
+}
+
+fn tally_of(array: &Array) -> FxHashMap<Value, usize> {
+    let mut tally = FxHashMap::default();
+    array.cells().iter().for_each(|cell| *tally.entry(cell.clone()).or_default() += 1);
+    tally
 }
 
 fn numbers(array: &Array) -> Vec<f64> {

@@ -14,6 +14,7 @@ mod global;
 mod host;
 mod index;
 mod logic;
+mod lookups;
 mod loops;
 mod mentions;
 mod narrow;
@@ -33,6 +34,8 @@ pub(crate) use estimate::{Loops, Task};
 pub(crate) use foresee::Gathering;
 pub(super) use foresee::unshared_elements;
 pub(crate) use host::Host;
+pub(super) use lookups::Lookups;
+pub(crate) use lookups::Order;
 
 use super::{Instance, Result};
 use crate::opl::typed::{DeclId, Expr, ExprKind, Generator, LocalId, Model, Type};
@@ -49,6 +52,8 @@ pub(crate) struct Evaluator<'a> {
     plans: FxHashMap<(*const Generator, usize), Rc<plan::Plan<'a>>>,
     /// The value of each costly expression met so far, or `None` if it varies.
     constants: FxHashMap<*const Expr, Option<Value>>,
+    /// For each `count`, the array that it last met, and once it has met that twice, how often each value is in it.
+    tallies: FxHashMap<*const Expr, global::Tally>,
     /// Present while a datum is being initialised: only there does a random number keep its value for every reader.
     random: Option<fastrand::Rng>,
     /// Outermost first.
@@ -68,6 +73,7 @@ impl<'a> Evaluator<'a> {
             scope: Vec::new(),
             plans: FxHashMap::default(),
             constants: FxHashMap::default(),
+            tallies: FxHashMap::default(),
             random: None,
             tasks: Vec::new(),
             ticks: 0,
@@ -153,6 +159,9 @@ impl<'a> Evaluator<'a> {
             ExprKind::Global(id) => {
                 self.instance.note_read(*id, None);
                 return self.global(*id, expr.span).map(Cow::Borrowed);
+            }
+            ExprKind::Index(array, _) if matches!((&expr.ty, &array.kind), (Type::Cumul, ExprKind::Global(_))) => {
+                self.cumul(expr)?
             }
             ExprKind::Index(array, indices) => return self.cell(array, indices),
             ExprKind::Field(tuple, field) => return self.field(tuple, *field),

@@ -1,14 +1,14 @@
 //! What can be asked of intervals, sequences and cumul functions once there is a solution.
-//!
-//! Each interval of a solution has an allocation of its own, so that its address tells which variable it is.
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::builtin::{Call, reference};
+use super::lookups::{Cumul, Order, address, recall};
 use super::{Evaluator, Host, mistyped};
 use crate::data::Result;
-use crate::opl::typed::{Aggregate, Attribute, Builtin, DeclKind, Domain, Expr, ExprKind, Init, Point, Sign};
-
+use crate::opl::typed::{Aggregate, Attribute, Builtin, DeclId, DeclKind, Domain, Expr, ExprKind, Init, Point, Sign};
 use crate::value::{Interval, Stepwise, Value};
 
 /// A change in the level of a cumul function.
@@ -72,54 +72,86 @@ impl<'a> Evaluator<'a> {
             return self.if_absent(call, 3);
         }
         let (id, indices) = reference(sequence)?;
-        let (DeclKind::Variable(Domain::Sequence { intervals, types }), Value::Sequence(order)) =
-            (&self.model.decl(id).kind, self.eval(sequence)?)
-        else {
-            return Err(mistyped(sequence));
-        };
         let offset = self.offset(id, indices)?;
-        let members = self.in_cell(id, offset, |this| this.array(intervals))?;
-        let member = |at: usize| match members.cells().get(at) {
-            Some(Value::Interval(member)) => Some(member),
-            _ => None,
-        };
-        let Some(rank) = order.iter().position(|&at| member(at).is_some_and(|it| Arc::ptr_eq(it, &interval))) else {
+        let order = self.order(id, offset)?.ok_or_else(|| mistyped(sequence))?;
+        let Some(rank) = order.rank(&interval) else {
             let message = format!("`{}` is not in `{}`", self.written(call.argument(1)?), self.written(sequence));
             return Err(self.error("data::not_in_sequence", message, call.expr.span));
         };
-        let Some(&at) = rank.checked_add_signed(step).and_then(|rank| order.get(rank)) else {
+        let Some((at, neighbour)) = rank.checked_add_signed(step).and_then(|rank| order.members.get(rank)) else {
             return self.eval(call.argument(2)?);
         };
-        let neighbour = member(at).ok_or_else(|| mistyped(sequence))?;
-        Ok(Value::Int(match (attribute, types) {
-            (Attribute::Type, Some(types)) => {
-                let types = self.in_cell(id, offset, |this| this.array(types))?;
-                types.cells().get(at).and_then(Value::as_int).ok_or_else(|| mistyped(sequence))?
-            }
-            (Attribute::Type, None) => at as i64,
-            (Attribute::Start, _) => neighbour.start,
-            (Attribute::End, _) => neighbour.end,
-            (Attribute::Length, _) => neighbour.end - neighbour.start,
-            (Attribute::Size, _) => neighbour.size,
+        Ok(Value::Int(match attribute {
+            Attribute::Type => order.type_of(*at).ok_or_else(|| mistyped(sequence))?,
+            Attribute::Start => neighbour.start,
+            Attribute::End => neighbour.end,
+            Attribute::Length => neighbour.end - neighbour.start,
+            Attribute::Size => neighbour.size,
         }))
+    }
+
+    /// The value of one cell of a variable, if that is a sequence.
+    pub fn order(&mut self, id: DeclId, offset: usize) -> Result<Option<Arc<Order>>> {
+        let (DeclKind::Variable(Domain::Sequence { intervals, types }), Some(Value::Sequence(order))) =
+            (&self.model.decl(id).kind, self.instance.value(id)?.cells().get(offset))
+        else {
+            return Ok(None);
+        };
+        let kept = self.instance.lookups();
+        let make = || {
+            let all = self.in_cell(id, offset, |this| this.array(intervals))?;
+            let types = types.as_ref().map(|types| self.in_cell(id, offset, |this| this.array(types))).transpose()?;
+            let member = |&at: &usize| match all.cells().get(at) {
+                Some(Value::Interval(member)) => Ok((at, member.clone())),
+                _ => Err(mistyped(intervals)),
+            };
+            let members: Vec<_> = order.iter().map(member).collect::<Result<_>>()?;
+            let ranks = members.iter().enumerate().rev().map(|(rank, (_, member))| (address(member), rank)).collect();
+            Ok(Arc::new(Order { members, types, ranks }))
+        };
+        recall(kept.map(|it| &it.orders), (id, offset), make).map(Some)
+    }
+
+    /// The cell of an interval variable that has this very interval for its value.
+    pub fn variable_of(&self, interval: &Arc<Interval>) -> Option<(DeclId, usize)> {
+        let index = || {
+            let variables = self.model.declarations().filter(|(_, it)| matches!(it.kind, DeclKind::Variable(_)));
+            let cells = variables.flat_map(|(id, _)| {
+                let cells = self.instance.value(id).map_or(&[][..], Value::cells).iter().enumerate();
+                cells.map_while(move |(offset, cell)| match cell {
+                    Value::Interval(interval) => Some((address(interval), (id, offset))),
+                    _ => None,
+                })
+            });
+            cells.collect()
+        };
+        self.instance.lookups()?.variables.get_or_init(index).get(&address(interval)).copied()
+    }
+
+    /// One cell of a cumul function or a state function, as a step function.
+    pub fn steps(&mut self, id: DeclId, offset: usize) -> Result<Option<Value>> {
+        let Some(function) = self.instance.value(id)?.cells().get(offset) else { return Ok(None) };
+        let Value::States(segments) = function else { return Ok(Some(function.clone())) };
+        let make = || Ok(Value::Stepwise(Arc::new(Stepwise::of_states(segments))));
+        recall(self.instance.lookups().map(|it| &it.states), (id, offset), make).map(Some)
     }
 
     /// A cumul function, as the step function that it comes to.
     pub(super) fn cumul(&mut self, expr: &'a Expr) -> Result<Value> {
-        let mut changes = Vec::new();
-        self.changes(expr, 1.0, &mut changes)?;
-        changes.sort_by_key(|change| change.time);
-        let mut function = Stepwise { values: vec![0.0], breakpoints: Vec::new() };
-        let mut level = 0.0;
-        for moment in changes.chunk_by(|a, b| a.time == b.time) {
-            let amount: f64 = moment.iter().map(|change| change.amount).sum();
-            if amount != 0.0 {
-                level += amount;
-                function.breakpoints.push(moment[0].time as f64);
-                function.values.push(level);
-            }
+        Ok(self.whole_cumul(expr)?.levels.clone())
+    }
+
+    fn whole_cumul(&mut self, expr: &'a Expr) -> Result<Arc<Cumul>> {
+        let cell = reference(expr).ok().map(|(id, indices)| self.offset(id, indices).map(|offset| (id, offset)));
+        let (cell, kept) = (cell.transpose()?, self.instance.lookups().map(|it| &it.cumuls));
+        let mut make = || {
+            let mut changes = Vec::new();
+            self.changes(expr, 1.0, &mut changes).map(|()| Arc::new(add_up(changes)))
+        };
+        match cell {
+            Some(cell) => recall(kept, cell, make),
+            None => make(),
         }
-        Ok(Value::Stepwise(Arc::new(function)))
     }
 
     /// `heightAtStart` and `heightAtEnd`: what the interval adds to the function there.
@@ -128,13 +160,8 @@ impl<'a> Evaluator<'a> {
         if !interval.present {
             return self.if_absent(call, 2);
         }
-        let mut changes = Vec::new();
-        self.changes(call.argument(1)?, 1.0, &mut changes)?;
-        let own = |change: &&Change| {
-            let counts = |end| end == Point::Start || point == Point::End;
-            change.cause.as_ref().is_some_and(|(cause, end)| Arc::ptr_eq(cause, &interval) && counts(*end))
-        };
-        Ok(Value::Float(changes.iter().filter(own).map(|change| change.amount).sum()))
+        let heights = self.whole_cumul(call.argument(1)?)?.heights.get(&address(&interval)).copied();
+        Ok(Value::Float(heights.unwrap_or_default()[usize::from(point == Point::End)]))
     }
 
     fn changes(&mut self, expr: &'a Expr, sign: f64, changes: &mut Vec<Change>) -> Result<()> {
@@ -197,6 +224,27 @@ impl<'a> Evaluator<'a> {
         }));
         Ok(())
     }
+}
+
+fn add_up(mut changes: Vec<Change>) -> Cumul {
+    let mut heights = FxHashMap::<usize, [f64; 2]>::default();
+    for Change { amount, cause, .. } in &changes {
+        let Some((interval, point)) = cause else { continue };
+        let counted = &mut heights.entry(address(interval)).or_default()[usize::from(*point == Point::End)..];
+        counted.iter_mut().for_each(|height| *height += amount);
+    }
+    changes.sort_by_key(|change| change.time);
+    let mut function = Stepwise { values: vec![0.0], breakpoints: Vec::new() };
+    let mut level = 0.0;
+    for moment in changes.chunk_by(|a, b| a.time == b.time) {
+        let amount: f64 = moment.iter().map(|change| change.amount).sum();
+        if amount != 0.0 {
+            level += amount;
+            function.breakpoints.push(moment[0].time as f64);
+            function.values.push(level);
+        }
+    }
+    Cumul { levels: Value::Stepwise(Arc::new(function)), heights }
 }
 
 fn time(interval: &Interval, point: Point) -> i64 {

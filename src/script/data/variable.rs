@@ -4,14 +4,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Datum, Place, function};
-use crate::data::{Bounds, Evaluator, Host};
+use crate::data::{Bounds, Evaluator, Host, Order};
 use crate::opl::typed::{DeclKind, Domain, Expr, ExprKind, Type};
 use crate::script::constant::constant;
 use crate::script::fault::error;
 use crate::script::object::{Call, Item, Object, SCRIPT_MAX_INT, no_property, not_settable};
 use crate::script::session::Env;
 use crate::script::{Result, text};
-use crate::value::{MAX_INT, Set, Value};
+use crate::value::{Interval, MAX_INT, Set, Value};
 
 pub(in crate::script) struct Variable(pub Place);
 
@@ -40,74 +40,49 @@ impl Variable {
         Ok(bounds.map(|bound| if bound.abs() >= MAX_INT as f64 { none.copysign(bound) } else { bound }))
     }
 
-    /// The present intervals of a sequence, in order.
-    fn members(&self, env: Env) -> Result<Vec<Value>> {
-        let (DeclKind::Variable(Domain::Sequence { intervals, .. }), Value::Sequence(order)) =
-            (&self.0.decl().kind, self.0.solution(env)?)
-        else {
-            return Ok(Vec::new());
-        };
-        let Place { model, id, offset, .. } = &self.0;
-        let all =
-            model.read(env, |instance| Evaluator::new(instance).in_cell(*id, *offset, |it| it.eval(intervals)))?;
-        Ok(order.iter().filter_map(|&at| all.cells().get(at).cloned()).collect())
+    /// The value of a sequence.
+    fn order(&self, env: Env) -> Result<Arc<Order>> {
+        self.0.solution(env)?;
+        let order = self.0.model.read(env, |instance| Evaluator::new(instance).order(self.0.id, self.0.offset))?;
+        order.ok_or_else(|| error("script::wrong_type", format!("{} is no sequence variable", self.describe())))
     }
 
     /// `first`, `last`, `next` and `prev` of a sequence; `null` past its ends.
     fn walk(&self, env: Env, call: Call) -> Result<Item> {
-        let members = self.members(env)?;
+        let order = self.order(env)?;
         let rank = || {
             let given = call.argument(0)?.value(env)?;
-            let rank = members.iter().position(|member| given.as_ref().is_some_and(|given| is_same(member, given)));
+            let rank = if let Some(Value::Interval(given)) = given { order.rank(&given) } else { None };
             rank.ok_or_else(|| error("script::index", format!("the interval is not present in {}", self.describe())))
         };
         let member = match call.name {
-            "first" => members.first(),
-            "last" => members.last(),
-            "next" => members.get(rank()? + 1),
-            "prev" => members[..rank()?].last(),
+            "first" => order.members.first(),
+            "last" => order.members.last(),
+            "next" => order.members.get(rank()? + 1),
+            "prev" => order.members[..rank()?].last(),
             _ => return call.fall_back(&self.describe()),
         };
-        member.map_or(Ok(Item::Null), |member| self.variable_of(env, member))
+        member.map_or(Ok(Item::Null), |(_, member)| self.variable_of(env, member))
     }
 
     /// Each member with its name, its rank, its position among the declared ones, its type and its times.
-    fn sequence_text(&self, env: Env, order: &[usize]) -> Result<String> {
-        let Place { model, id, offset, .. } = &self.0;
-        let types = match &self.0.decl().kind {
-            DeclKind::Variable(Domain::Sequence { types: Some(types), .. }) => {
-                Some(model.read(env, |it| Evaluator::new(it).in_cell(*id, *offset, |it| it.eval(types)))?)
-            }
-            _ => None,
-        };
-        let mut lines = Vec::new();
-        for (rank, (member, &at)) in self.members(env)?.iter().zip(order).enumerate() {
-            let Value::Interval(interval) = member else { continue };
-            let name = self.variable_of(env, member)?.downcast::<Variable>().map(|it| it.0.name()).unwrap_or_default();
-            let ty = types.as_ref().and_then(|types| types.cells().get(at).cloned()).unwrap_or(Value::Int(at as i64));
-            lines.push(format!(
-                "<{} {rank} {at} {ty} {} {} {}>",
-                Value::string(name),
-                interval.start,
-                interval.end,
-                interval.size
-            ));
+    fn sequence_text(&self, env: Env) -> Result<String> {
+        let (order, mut lines) = (self.order(env)?, Vec::new());
+        for (rank, (at, interval)) in order.members.iter().enumerate() {
+            let name =
+                self.variable_of(env, interval)?.downcast::<Variable>().map(|it| it.0.name()).unwrap_or_default();
+            let (ty, Interval { start, end, size, .. }) = (order.type_of(*at).unwrap_or(*at as i64), **interval);
+            lines.push(format!("<{} {rank} {at} {ty} {start} {end} {size}>", Value::string(name)));
         }
         Ok(format!(" {{{}}}", lines.join("\n     ")))
     }
 
     /// The variable that has this interval for its value.
-    fn variable_of(&self, env: Env, interval: &Value) -> Result<Item> {
-        let model = &self.0.model;
-        let is_interval = |decl: &crate::opl::typed::Decl| matches!(decl.kind, DeclKind::Variable(Domain::Interval(_)));
-        for (id, _) in model.definition.declarations().filter(|(_, decl)| is_interval(decl)) {
-            let offset =
-                model.read(env, |it| Ok(it.value(id)?.cells().iter().position(|cell| is_same(cell, interval))))?;
-            if let Some(offset) = offset {
-                return Place::cell(model.clone(), id, offset).read(env);
-            }
+    fn variable_of(&self, env: Env, interval: &Arc<Interval>) -> Result<Item> {
+        match self.0.model.read(env, |instance| Ok(Evaluator::new(instance).variable_of(interval)))? {
+            Some((id, offset)) => Place::cell(self.0.model.clone(), id, offset).read(env),
+            None => Ok(Datum::item(Value::Interval(interval.clone()), &Type::Interval)),
         }
-        Ok(Datum::item(interval.clone(), &Type::Interval))
     }
 
     /// The cell as an expression of the model.
@@ -123,11 +98,6 @@ impl Variable {
         let (indices, array) = (indices.collect(), Type::Array(types, Box::new(decl.element.clone())));
         Ok(expr(ExprKind::Index(Box::new(expr(ExprKind::Global(*id), array)), indices), decl.element.clone()))
     }
-}
-
-/// Each interval of a solution has an allocation of its own.
-fn is_same(a: &Value, b: &Value) -> bool {
-    matches!((a, b), (Value::Interval(a), Value::Interval(b)) if Arc::ptr_eq(a, b))
 }
 
 impl Object for Variable {
@@ -154,7 +124,7 @@ impl Object for Variable {
                 let cost = model.read(env, |instance| Ok(instance.reduced_cost(*id, *offset)))?;
                 Ok(cost.map_or_else(|| super::constraints::no_duals(env, key), Item::Number))
             }
-            ("size", Type::Sequence) => Ok(self.members(env)?.len().into()),
+            ("size", Type::Sequence) => Ok(self.order(env)?.members.len().into()),
             (_, Type::Interval) => match self.0.solution(env)? {
                 Value::Interval(interval) => function::of_interval(&interval, key),
                 _ => None,
@@ -187,7 +157,10 @@ impl Object for Variable {
         match self.0.decl().element {
             Type::Sequence => self.walk(env, call),
             Type::Cumul | Type::States => {
-                function::call(env, &self.0.solution(env)?, call)?.map_or_else(|| call.fall_back(&self.describe()), Ok)
+                let value = self.0.solution(env)?;
+                let steps =
+                    self.0.model.read(env, |instance| Evaluator::new(instance).steps(self.0.id, self.0.offset))?;
+                function::call(env, &steps.unwrap_or(value), call)?.map_or_else(|| call.fall_back(&self.describe()), Ok)
             }
             _ => call.fall_back(&self.describe()),
         }
@@ -199,7 +172,7 @@ impl Object for Variable {
 
     fn text(&self, env: Env) -> Result<String> {
         Ok(match self.0.known(env)? {
-            Some(Value::Sequence(order)) => self.sequence_text(env, &order)?,
+            Some(Value::Sequence(_)) => self.sequence_text(env)?,
             Some(value) => text::value(&value),
             None => self.0.name(),
         })
