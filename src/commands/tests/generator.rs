@@ -67,17 +67,7 @@ impl Sketch {
     }
 
     pub fn load(&self, cx: &Context, spec: Option<&Sketch>) -> Loaded {
-        let text = |sketch: &Sketch| {
-            let model = crate::opl::load(cx, &cx.add("random.mod", sketch.text()));
-            Text::Opl(Arc::new(model.unwrap_or_else(|errors| panic!("{errors:?} in\n{}", sketch.text()))))
-        };
-        Loaded {
-            files: Vec::new(),
-            model: text(self),
-            data: DataSources::default(),
-            spec: spec.map(text),
-            schema: None,
-        }
+        load(cx, &self.text(), spec.map(Sketch::text).as_deref())
     }
 
     /// Every assignment within the domains, with the evaluator's verdict on it. None if the model has an error,
@@ -107,6 +97,15 @@ impl Sketch {
         };
         Some(self.verdicts()?.into_iter().filter_map(valid).collect())
     }
+}
+
+/// A model without data, and perhaps another as its specification.
+pub(super) fn load(cx: &Context, model: &str, spec: Option<&str>) -> Loaded {
+    let text = |text: &str| {
+        let model = crate::opl::load(cx, &cx.add("random.mod", text));
+        Text::Opl(Arc::new(model.unwrap_or_else(|errors| panic!("{errors:?} in\n{text}"))))
+    };
+    Loaded { files: Vec::new(), model: text(model), data: DataSources::default(), spec: spec.map(text), schema: None }
 }
 
 struct Writer<'a> {

@@ -2,7 +2,9 @@
 //!
 //! `OPLZ_SEEDS=N` tries N times as many models.
 
+mod agreement;
 mod generator;
+mod structured;
 
 use fastrand::Rng;
 
@@ -13,9 +15,13 @@ use crate::source::{Context, on_deep_stack};
 use crate::value::{Place, Value};
 use generator::Sketch;
 
+fn seeds(usual: u64) -> u64 {
+    usual * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap())
+}
+
 /// Calls `test` on random models that have no error, and fails unless it found a tenth of them of interest.
 fn for_random_models(usual: u64, most_constraints: usize, test: impl Fn(&Sketch, &mut Rng) -> bool + Sync) {
-    let seeds = usual * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
+    let seeds = seeds(usual);
     let of_interest = |seed: &u64| {
         let mut rng = Rng::with_seed(*seed);
         let sketch = Sketch::random(&mut rng, most_constraints);
