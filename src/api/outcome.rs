@@ -14,13 +14,15 @@ pub struct Outcome {
     json: serde_json::Value,
     text: String,
     warnings: Vec<Message>,
+    unstored: Vec<Message>,
     printed: String,
 }
 
 impl Outcome {
     pub(super) fn new(cx: &Context, report: &dyn Report, objective: Vec<f64>, printed: String) -> Outcome {
         let (status, json, text) = (report.status(), report.json(cx), report.text(cx));
-        Outcome { status, objective, json, text, warnings: messages(cx, &cx.warnings()), printed }
+        let unstored = report.unstored().iter().map(|it| Message::new(cx, &it.error)).collect();
+        Outcome { status, objective, json, text, warnings: messages(cx, &cx.warnings()), unstored, printed }
     }
 
     /// The answer in a word.
@@ -59,6 +61,12 @@ impl Outcome {
     /// What is allowed in the files, but is likely not what their author meant.
     pub fn warnings(&self) -> &[Message] {
         &self.warnings
+    }
+
+    /// An error for each file that the model asked to store, and that was not. The command line exits with 4 if there
+    /// is one.
+    pub fn unstored(&self) -> &[Message] {
+        &self.unstored
     }
 
     /// What the model's scripts printed.

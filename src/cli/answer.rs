@@ -8,6 +8,7 @@ use crate::source::{Context, Diagnostic, write_together};
 
 /// The exit codes beside those of a [`Status`](crate::Status).
 pub(super) const BAD_INPUT: u8 = 2;
+pub(super) const NOT_STORED: u8 = 4;
 pub(super) const FAULT: u8 = 70;
 
 /// The output of a command. It is put together whole, so that a run which is cut off can give an earlier one.

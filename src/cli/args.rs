@@ -19,7 +19,8 @@ Examples:
   oplz verify model.mod data.dat --solution s   check anyone's solution
   oplz emit minizinc model.mod data.dat -o m.mzn
 
-Exit codes: 0 yes, 1 no, 2 bad or unsupported input, 3 unknown within the limits, 70 a fault in oplz";
+Exit codes: 0 yes, 1 no, 2 bad or unsupported input, 3 unknown within the limits, 4 a result was not stored,
+            70 a fault in oplz";
 
 /// Heads the options that every command on a model has.
 const INPUT: &str = "Input";
@@ -217,6 +218,9 @@ pub(super) struct Emit {
     /// For `z`: plain text instead of LaTeX
     #[arg(long)]
     pub unicode: bool,
+    /// For `lp` and `mps`: the integrality tolerance of the solver that will read the file [default: 1e-5]
+    #[arg(long, value_name = "T", value_parser = values::tolerance, allow_negative_numbers = true)]
+    pub integrality: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

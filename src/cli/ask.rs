@@ -1,4 +1,4 @@
-//! Runs `solve`, `check` and `verify`, under a supervisor wherever an engine may run or time is limited.
+//! Runs `solve`, `check` and `verify`, under a supervisor.
 
 use std::time::Instant;
 
@@ -22,14 +22,13 @@ pub(super) fn ask(command: &impl Asks, began: Instant) -> Answer {
     if let Err(error) = presenter.check_page() {
         return presenter.failure(&Context::default(), &[error]);
     }
-    let needs_supervisor = command.runs_engines() || question.time_limit.is_some();
     let unanswered = |ending| match ending {
         Silence::Late => command.present(&presenter, &Context::default(), &Default::default()),
-        Silence::Crashed(error) => presenter.failure(&Context::default(), &[error]),
+        Silence::Crashed(crash) => presenter.failure(&Context::default(), &[crash.error(command.runs_engines())]),
     };
     // Where no second process can be started, this one does the work.
-    let supervised = needs_supervisor.then(|| supervise(question.time_limit.map(|limit| began + limit), unanswered));
-    supervised.flatten().unwrap_or_else(|| work(command, &presenter, began, None))
+    let supervised = supervise(question.time_limit.map(|limit| began + limit), unanswered);
+    supervised.unwrap_or_else(|| work(command, &presenter, began, None))
 }
 
 /// Runs the command in this process.
@@ -94,6 +93,10 @@ impl<C: Asks> Observer for Terminal<'_, C> {
 
     fn provisional(&self, solved: &Solved) {
         self.fall_back_on(Provisional::Solved(solved));
+    }
+
+    fn storing(&self, storing: bool) {
+        self.link.inspect(|link| link.storing(storing));
     }
 
     fn provisional_check(&self, checked: &Checked) {

@@ -6,11 +6,12 @@ use clap_mangen::roff::{Roff, bold, roman};
 
 use super::args::Cli;
 
-const EXIT_CODES: [(&str, &str); 5] = [
+const EXIT_CODES: [(&str, &str); 6] = [
     ("0", "Yes: solved, consistent, proved, valid."),
     ("1", "No: infeasible, unbounded, inconsistent, different, refuted, invalid; a warning under --deny-warnings."),
     ("2", "Bad or unsupported input, or bad usage."),
     ("3", "Unknown within the limits."),
+    ("4", "There is an answer, but a result that the model asked to store was not stored."),
     ("70", "A fault in oplz."),
 ];
 const ENVIRONMENT: [(&str, &str); 1] = [("NO_COLOR", "If it is set and not empty, nothing is printed in colour.")];

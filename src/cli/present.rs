@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::answer::Answer;
+use super::answer::{Answer, NOT_STORED};
 use super::args::Format;
+use super::streams::drawn;
+use crate::commands::Status;
 use crate::report::{self, Background, Report};
 use crate::source::{Context, Diagnostic, check_writable, has_extension};
 
@@ -55,7 +57,12 @@ impl Presenter {
             Format::Dat | Format::Csv => String::new(),
         };
         let files = self.page.iter().map(|path| (path.clone(), report::page(cx, result, &self.background()))).collect();
-        let answer = Answer { exit: result.status().exit_code(), stdout, files, ..Answer::with_warnings(cx) };
+        let mut answer = Answer { exit: result.status().exit_code(), stdout, files, ..Answer::with_warnings(cx) };
+        let unstored: Vec<Diagnostic> = result.unstored().iter().map(|it| it.error.clone()).collect();
+        answer.stderr += &drawn(cx, &unstored);
+        if !unstored.is_empty() && result.status() != Status::Unknown {
+            answer.exit = NOT_STORED;
+        }
         answer.sparing_inputs(cx).unwrap_or_else(|error| self.failure(cx, &[error]))
     }
 

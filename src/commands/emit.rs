@@ -101,7 +101,7 @@ impl Source<'_> {
             let domains = Structure::analyse(&problem, &self.cx.deadline).domains;
             domains.into_iter().map(|(lower, upper)| Bounds { lower, upper }).collect()
         };
-        Ok(emit::linear::emit(self.cx, self.model, &problem, implied, form)?)
+        Ok(emit::linear::emit(self.cx, self.model, &problem, implied, self.options.integrality, form)?)
     }
 
     /// Adds to each refusal the targets that take this model. They are found by trying, so the advice is never wrong.
@@ -115,9 +115,10 @@ impl Source<'_> {
             names => format!("these targets can: {names}"),
         };
         let mut advised = Diagnostics::default();
-        errors
-            .into_iter()
-            .for_each(|error| advised.push(if error.code == REFUSAL { error.help(&help) } else { error }));
+        errors.into_iter().for_each(|error| {
+            let help = error.help.as_ref().map_or(help.clone(), |own| format!("{own}; {help}"));
+            advised.push(if error.code == REFUSAL { error.help(help) } else { error })
+        });
         advised
     }
 

@@ -62,6 +62,9 @@ impl<'a> Posed<'a> {
     /// Solves until the context's deadline or `options.time_limit` from now, whichever is first.
     pub fn solve(&self, options: &SolveOptions, observer: &dyn Observer) -> Result<Solved, Diagnostics> {
         let (outcome, history) = self.search(options, observer)?;
+        if outcome.point.is_some() && self.subject.has_sequel() {
+            observer.storing(true);
+        }
         Ok(Solved { history, ..self.conclude(outcome, options)? })
     }
 

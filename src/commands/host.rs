@@ -37,7 +37,9 @@ impl Host for Helper<'_> {
     fn solve(&mut self, request: Request) -> Result<Answer, Diagnostics> {
         let options = options(&SolveOptions { listing: Listing::One, ..self.options.clone() }, &request);
         answer(request, |subject| {
+            self.observer.storing(false);
             let solved = Posed::new(self.cx, subject)?.solve(&options, &())?;
+            self.observer.storing(solved.best.is_some());
             let outcome = outcome(&solved);
             if solved.best.is_some() || self.latest.as_ref().is_none_or(|latest| latest.best.is_none()) {
                 self.latest = Some(Solved { listed: None, ..solved });

@@ -28,6 +28,7 @@ mod verdicts;
 mod verify;
 mod watch;
 
+pub(crate) use crate::script::Unstored;
 pub(crate) use check::check;
 pub(crate) use checked::{Checked, Repaired};
 pub(crate) use emit::emit;

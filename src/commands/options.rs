@@ -145,4 +145,7 @@ pub struct EmitOptions {
     pub stem: Option<String>,
     /// For [`Target::Data`]: the syntax of `.dat` files instead of JSON.
     pub dat: bool,
+    /// For [`Target::Lp`] and [`Target::Mps`]: the integrality tolerance of the solver that reads the file; 1e-5 by
+    /// default. A smaller one allows larger big-Ms.
+    pub integrality: Option<f64>,
 }

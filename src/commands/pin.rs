@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::ir::{BindingId, Constraint, Origin, Problem, Role, StatementInfo, VarId};
-use crate::solution::{self, Absent, Given};
+use crate::solution::{self, Given};
 use crate::source::{Context, Diagnostics};
 use crate::value::{Layout, Value};
 
@@ -15,7 +15,7 @@ pub(super) const INTEGRALITY: f64 = 1e-5;
 pub(super) fn read(cx: &Context, path: &Path, layout: &Layout) -> Result<Given, Diagnostics> {
     let mut solutions = solution::read(cx, &*cx.read(path)?, layout, INTEGRALITY)?;
     let mut given = solutions.swap_remove(solutions.len() - 1);
-    if given.absent == Absent::Zero {
+    if given.omits_zeros() {
         given.fill_zeros(layout);
     }
     Ok(given)

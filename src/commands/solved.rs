@@ -6,6 +6,7 @@ use super::status::Status;
 use crate::data::Sensitivity;
 use crate::diagnose::Explanation;
 use crate::judge::{Verified, Violation};
+use crate::script::Unstored;
 use crate::value::{Layout, Value};
 
 /// The result of `solve`. Every solution in it has passed the evaluator.
@@ -32,6 +33,8 @@ pub(crate) struct Solved {
     pub violations: Vec<Violation>,
     /// Why there is no solution, if that came cheaply.
     pub conflict: Option<Explanation>,
+    /// What the model asked to store, and was not.
+    pub unstored: Vec<Unstored>,
     pub history: Vec<Progress>,
 }
 

@@ -49,6 +49,12 @@ impl Subject {
         resources::of(instance).unwrap_or_default()
     }
 
+    /// Whether scripts, declarations or files are waiting for the result of the solve.
+    pub fn has_sequel(&self) -> bool {
+        let Subject::Model(instance) = self else { return false };
+        instance.model().main.is_some() || !instance.model().after.is_empty() || !instance.targets().is_empty()
+    }
+
     /// Whether the objective's value is a list.
     pub fn is_lexicographic(&self) -> bool {
         let Subject::Model(instance) = self else { return false };

@@ -30,6 +30,10 @@ pub(crate) trait Observer: Sync {
 
     /// The same for `check`.
     fn provisional_check(&self, _checked: &Checked) {}
+
+    /// A search has ended with a solution that scripts or files are waiting for, or the next search begins. The time
+    /// limit does not cut off what lies between.
+    fn storing(&self, _storing: bool) {}
 }
 
 impl Observer for () {}
@@ -59,6 +63,10 @@ impl<F: Fn(Solved) -> Option<Solved> + Sync> Observer for Revising<'_, F> {
 
     fn wants_provisional(&self) -> bool {
         self.observer.wants_provisional()
+    }
+
+    fn storing(&self, storing: bool) {
+        self.observer.storing(storing);
     }
 
     fn provisional(&self, solved: &Solved) {

@@ -17,6 +17,10 @@ use crate::source::{Context, Diagnostic, Diagnostics, Span};
 /// The code of the error for what a target cannot express.
 pub(crate) const REFUSAL: &str = "unsupported::target";
 
+/// By how much a strict comparison of floats holds in a ground file: well above the 1e-6 by which other solvers let a
+/// row be missed, and by which the evaluator takes two values for equal.
+const MARGIN: f64 = 1e-4;
+
 /// Generated code.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,9 +1,9 @@
 //! SMT-LIB 2, from the flat form that Z3 is given: difference logic where every row allows it.
 
 use super::legend::Legend;
-use super::refusal;
+use super::{MARGIN, refusal};
 use crate::ir::flat::{Affine, Col, Flat, Flattener, Lit, Node, Operation, Row, Settings, Style, is_whole, rational};
-use crate::ir::{Cell, MARGIN, Problem, VarId, fraction};
+use crate::ir::{Cell, Problem, VarId, fraction};
 use crate::opl::typed::Model;
 use crate::solution::PART_MARK;
 use crate::source::{Context, Diagnostic};
@@ -16,7 +16,8 @@ pub(crate) fn emit(
     problem: &Problem,
     orderings: &[(VarId, VarId, f64)],
 ) -> Result<String, Diagnostic> {
-    let settings = Settings { style: Style::Logic, margin: MARGIN, slack: 0.0, deadline: cx.deadline.clone() };
+    // An exact solver misses no row, so it needs less room.
+    let settings = Settings { style: Style::Logic, margin: MARGIN / 25.0, slack: 0.0, deadline: cx.deadline.clone() };
     let mut flattener = Flattener::new(problem, None, settings)?;
     let criteria = flattener.criteria()?;
     let mut legend = Legend::new(cx, model, problem);

@@ -5,6 +5,7 @@ use std::fmt::{Display, Formatter};
 use serde_json::Value as Json;
 
 use super::object::Object;
+use crate::commands::Unstored;
 use crate::source::{Context, Diagnostic};
 
 /// An error or a warning. It displays as `file:line:column: message`.
@@ -60,6 +61,15 @@ fn to_json(cx: &Context, diagnostics: &[Diagnostic]) -> Json {
 /// The report of a command that failed.
 pub(crate) fn error_json(cx: &Context, errors: &[Diagnostic]) -> Json {
     Object::default().with("status", "error").with("errors", to_json(cx, errors)).and(warnings_json(cx)).into()
+}
+
+/// The members `unstored` and `errors`, if some result was not stored.
+pub(super) fn unstored_json(cx: &Context, unstored: &[Unstored]) -> Object {
+    if unstored.is_empty() {
+        return Object::default();
+    }
+    let (names, errors): (Vec<_>, Vec<_>) = unstored.iter().map(|it| (it.name.clone(), it.error.clone())).unzip();
+    Object::default().with("unstored", names).with("errors", to_json(cx, &errors))
 }
 
 /// The member `warnings`, if the run has any.

@@ -21,7 +21,7 @@ use object::Object;
 use serde_json::Value as Json;
 pub(crate) use solve::{solved_csv, solved_dat, solved_summary};
 
-use crate::commands::Status;
+use crate::commands::{Status, Unstored};
 use crate::source::Context;
 
 /// The result of a command.
@@ -37,12 +37,17 @@ pub(crate) trait Report {
     /// What a web page shows of it.
     fn page(&self, cx: &Context) -> Page<'_>;
 
+    /// The results that the model asked to store, and that were not.
+    fn unstored(&self) -> &[Unstored] {
+        &[]
+    }
+
     fn text(&self, cx: &Context) -> String {
         format!("status: {}\n{}", self.status().name(), self.details(cx))
     }
 
     fn json(&self, cx: &Context) -> Json {
         let object = Object::default().with("status", self.status().name()).and(self.members(cx));
-        object.and(diagnostics::warnings_json(cx)).into()
+        object.and(diagnostics::unstored_json(cx, self.unstored())).and(diagnostics::warnings_json(cx)).into()
     }
 }

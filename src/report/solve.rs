@@ -4,7 +4,7 @@ use serde_json::{Map, Value as Json};
 
 use super::words::{count, criteria_line};
 use super::{Object, Page, Report, conflict, violations};
-use crate::commands::{Solved, Status};
+use crate::commands::{Solved, Status, Unstored};
 use crate::data::Row;
 use crate::judge::Verified;
 use crate::solution::{self, CHECKED, json_number};
@@ -14,6 +14,10 @@ use crate::value::Value;
 impl Report for Solved {
     fn status(&self) -> Status {
         self.status
+    }
+
+    fn unstored(&self) -> &[Unstored] {
+        &self.unstored
     }
 
     fn details(&self, cx: &Context) -> String {
@@ -104,7 +108,8 @@ fn remarks(cx: &Context, solved: &Solved) -> String {
         _ => "",
     };
     let conflict = solved.conflict.as_ref().map(|conflict| conflict::text(cx, conflict)).unwrap_or_default();
-    format!("{remark}{conflict}{}", violations::text(cx, &solved.violations))
+    let unstored: String = solved.unstored.iter().map(|it| format!("not stored: {}\n", it.name)).collect();
+    format!("{remark}{conflict}{}{unstored}", violations::text(cx, &solved.violations))
 }
 
 /// A number for each instance of each label, nested by index as a solution's arrays are.

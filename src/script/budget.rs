@@ -16,7 +16,7 @@ pub(super) struct Budget {
     since: Cell<Option<Instant>>,
     /// When the deadline was first seen to have passed.
     late: Cell<Option<Instant>>,
-    /// Only post-processing is left, which the deadline does not cut short.
+    /// There is a solution. The deadline stops the next solve, but not the scripts that report and store this one.
     unhurried: Cell<bool>,
     /// What scripts hold outside the engine, which counts its own memory, and what they have printed.
     bytes: Cell<u64>,

@@ -36,7 +36,7 @@ pub(super) fn forgive(cx: &Context, result: Result<(), Diagnostics>, lead: &str)
     Ok(())
 }
 
-pub(super) fn as_warning(error: &Diagnostic, lead: &str) -> Diagnostic {
+fn as_warning(error: &Diagnostic, lead: &str) -> Diagnostic {
     remake(error, Diagnostic::warning(error.code, format!("{lead}{}", error.message)))
 }
 

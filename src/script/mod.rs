@@ -16,6 +16,7 @@ mod files;
 mod flow;
 mod host;
 mod interpreter;
+mod ledger;
 mod library;
 mod link;
 mod model;
@@ -30,6 +31,7 @@ use std::sync::Arc;
 
 use fault::Result;
 pub(crate) use host::{Answer, Diagnosis, Host, Outcome, Request, Size, Solution};
+pub(crate) use ledger::{Ledger, Unstored, expected};
 use model::Opl;
 use serve::serve;
 
@@ -39,15 +41,27 @@ use crate::source::Context;
 
 /// The instance as it stands before the solve. No file is written, and `main` is not run.
 pub(crate) fn prepare(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<Instance> {
-    serve(cx, model, data, false, host, |env, top| top.generate(env).and_then(|()| top.posed()))
+    serve(cx, model, data, None, host, |env, top| top.generate(env).and_then(|()| top.posed()))
 }
 
 /// Runs the steps before the solve, solves, and post-processes the solution if there is one.
-pub(crate) fn solve(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<()> {
-    serve(cx, model, data, true, host, Opl::run_as_declared)
+pub(crate) fn solve(
+    cx: &Context,
+    model: &Arc<Model>,
+    data: &DataSources,
+    ledger: &Ledger,
+    host: &mut dyn Host,
+) -> Result<()> {
+    serve(cx, model, data, Some(ledger.clone()), host, Opl::run_as_declared)
 }
 
 /// Runs the `main` block, which decides what is solved.
-pub(crate) fn main(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<()> {
-    serve(cx, model, data, true, host, Opl::run_main)
+pub(crate) fn main(
+    cx: &Context,
+    model: &Arc<Model>,
+    data: &DataSources,
+    ledger: &Ledger,
+    host: &mut dyn Host,
+) -> Result<()> {
+    serve(cx, model, data, Some(ledger.clone()), host, Opl::run_top_main)
 }

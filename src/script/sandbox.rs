@@ -7,11 +7,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::fault::{Result, error};
+use super::ledger::{Ledger, Wanted};
 use crate::source::{Diagnostic, SourceFile};
 
 pub(super) struct Sandbox {
     roots: Vec<PathBuf>,
-    pub may_write: bool,
+    /// There is one only where scripts may write.
+    pub ledger: Option<Ledger>,
     /// The files that are open for writing, by number.
     pub drafts: RefCell<BTreeMap<usize, Draft>>,
     /// The last reading of each file, which a loop that reads it again can share.
@@ -19,15 +21,16 @@ pub(super) struct Sandbox {
 }
 
 pub(super) struct Draft {
+    pub wanted: Wanted,
     pub path: PathBuf,
     pub append: bool,
     pub text: String,
 }
 
 impl Sandbox {
-    pub fn new(model_folder: &Path, may_write: bool) -> Sandbox {
+    pub fn new(model_folder: &Path, ledger: Option<Ledger>) -> Sandbox {
         let roots = [model_folder, Path::new(".")].into_iter().flat_map(Path::canonicalize).collect();
-        Sandbox { roots, may_write, drafts: RefCell::default(), read: RefCell::default() }
+        Sandbox { roots, ledger, drafts: RefCell::default(), read: RefCell::default() }
     }
 
     pub fn permitted(&self, path: PathBuf) -> Result<PathBuf> {

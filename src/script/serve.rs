@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::host::Host;
 use super::interpreter::OnDemand;
+use super::ledger::Ledger;
 use super::model::Opl;
 use super::session::{Env, Session};
 use super::{Result, link};
@@ -20,14 +21,14 @@ pub(super) fn serve<T: Send + 'static>(
     cx: &Context,
     model: &Arc<Model>,
     data: &DataSources,
-    may_write: bool,
+    ledger: Option<Ledger>,
     host: &mut dyn Host,
     work: fn(Env, &Rc<Opl>) -> Result<T>,
 ) -> Result<T> {
     let (link, listener) = link::open();
     let (own, model, data) = (cx.clone(), model.clone(), data.clone());
     let thread = deep_thread().spawn(move || {
-        let session = Rc::new(Session::new(own, model, link, may_write));
+        let session = Rc::new(Session::new(own, model, link, ledger));
         let env = Env { session: &session, scripts: &OnDemand::default() };
         let result = work(env, &Opl::top(&session, data))?;
         session.files.close_all(&session);

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::budget::Budget;
+use super::ledger::Ledger;
 use super::link::Link;
 use super::sandbox::Sandbox;
 use super::{Result, text};
@@ -22,6 +23,8 @@ pub(super) struct Session {
     pub top: Arc<Model>,
     pub link: Link,
     pub budget: Budget,
+    /// The value of the block that has ended last.
+    pub value: Cell<f64>,
     pub files: Sandbox,
     pub random: RefCell<fastrand::Rng>,
     /// The model that each solver has last been given, by the solver's number.
@@ -93,11 +96,11 @@ impl Env<'_> {
 }
 
 impl Session {
-    pub fn new(cx: Context, top: Arc<Model>, link: Link, may_write: bool) -> Session {
-        let files = Sandbox::new(cx.file(top.file).folder(), may_write);
-        let (budget, extracted, blocks, tuples, numbers, warned) = Default::default();
+    pub fn new(cx: Context, top: Arc<Model>, link: Link, ledger: Option<Ledger>) -> Session {
+        let files = Sandbox::new(cx.file(top.file).folder(), ledger);
+        let (budget, value, extracted, blocks, tuples, numbers, warned) = Default::default();
         let random = RefCell::new(fastrand::Rng::with_seed(0));
-        Session { cx, top, link, budget, files, random, extracted, blocks, tuples, numbers, warned }
+        Session { cx, top, link, budget, value, files, random, extracted, blocks, tuples, numbers, warned }
     }
 
     /// A number that no other model or solver has.

@@ -43,6 +43,7 @@ impl<'a> Collector<'a> {
             claim: None,
             digits: None,
             inexact: false,
+            snapped: Default::default(),
             from_solver: false,
             span,
         };
@@ -65,6 +66,7 @@ impl<'a> Collector<'a> {
             self.finished.push(self.current.clone());
             self.current.cells.iter_mut().for_each(|cells| cells.fill(None));
             self.current.claim = None;
+            self.current.snapped.clear();
         }
     }
 
@@ -194,6 +196,9 @@ impl<'a> Collector<'a> {
                 if whole.abs() > MAX_INT as f64 {
                     let cell = declared.shape.cell_name(&declared.name, offset);
                     return self.error("solution::overflow", format!("the value of `{cell}` is past `maxint`"), span);
+                }
+                if written != whole {
+                    self.current.snapped.insert((variable as u32, offset as u32), (written - whole).abs());
                 }
                 value = Value::Int(whole as i64);
             }

@@ -161,9 +161,13 @@ impl<'a, 'b> Reader<'a, 'b> {
             "CPLEXSolution" => self.into.next_solution(),
             "header" => {
                 self.into.claim(&attribute("objectiveValue").unwrap_or_default(), span);
+                self.into.begin();
                 // Levels 3 and 4 write the values that are not zero; 2 and 4 leave the float variables out.
-                self.into.current.absent =
-                    if attribute("writeLevel").as_deref() == Some("3") { Absent::Zero } else { Absent::Missing };
+                self.into.current.absent = match attribute("writeLevel").as_deref() {
+                    Some("3") => Absent::Zero,
+                    Some("4") => Absent::ZeroOrFloat,
+                    _ => Absent::Missing,
+                };
             }
             "variable" => match (attribute("name"), attribute("value")) {
                 (Some(name), Some(value)) => self.column(&name, &value, span),
@@ -225,7 +229,6 @@ impl<'a, 'b> Reader<'a, 'b> {
         let mut lines = lines(file);
         if let Some(first) = lines.next() {
             self.into.claim(first.text.rsplit("value").next().unwrap_or_default(), first.span);
-            self.caveat(Caveat::EitherSign);
         }
         // `**` marks a value that is out of bounds.
         let lines: Vec<Line> = lines.map(|line| Line { text: line.text.trim_start_matches('*'), ..line }).collect();

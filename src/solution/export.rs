@@ -59,7 +59,8 @@ fn is_misread(name: &str) -> bool {
     const KEYWORDS: &str = "bin binaries binary bound bounds free gen general generals int integer integers max maximise \
         maximize maximum min minimise minimize minimum semi semis sos sos1 sos2 s1 s2 st subject such that to lazy user \
         name rows columns rhs ranges marker objsense abs and as distinct div false ite let mod model not objectives or \
-        par rem true xor _";
+        par rem true xor _ bnd qsection qmatrix quadobj qcmatrix csection delayedrows modelcuts usercuts lazycons \
+        indicators sets gencons pwlobj pwlnam pwlcon objname scenario";
     let lower = name.to_ascii_lowercase();
     ["e", "inf", "nan", "_x", "_f"].iter().any(|start| lower.starts_with(start))
         || KEYWORDS.split(' ').any(|word| word == lower)

@@ -1,5 +1,6 @@
 //! Solution files, read and written. Knows no engine.
 
+mod algebraic;
 mod collect;
 mod columns;
 mod export;
@@ -23,6 +24,8 @@ pub(crate) use write::{
     CHECKED, Grid, display_number, json_number, json_value, show, to_csv, to_dat, to_json, to_text,
 };
 
+use std::collections::BTreeMap;
+
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::value::{Assignment, Kind, Layout, Value};
 
@@ -37,6 +40,8 @@ pub(crate) struct Given {
     pub digits: Option<u32>,
     /// Whether any value is not a whole number as written.
     pub inexact: bool,
+    /// How far the value of an integer was from whole, by its variable and its cell.
+    pub snapped: BTreeMap<(u32, u32), f64>,
     /// Whether a solver wrote the file, one value a column. It has no column for a variable that nothing uses.
     pub from_solver: bool,
     /// The start of the file.
@@ -50,6 +55,8 @@ pub(crate) enum Absent {
     Missing,
     /// The format leaves zeros out.
     Zero,
+    /// The format leaves out zeros, and float variables whatever their values.
+    ZeroOrFloat,
     /// A person's table: zeros are left out of a whole solution, but so is whatever a partial one leaves open.
     ZeroOrOpen,
 }
@@ -67,8 +74,6 @@ pub(crate) struct Claim {
 pub(crate) enum Caveat {
     /// GLPK reads no constant in an objective, so users delete it.
     NoConstant,
-    /// CBC may state a maximum negated.
-    EitherSign,
     /// MiniZinc has one objective, which for `staticLex` is a weighted sum of the criteria.
     Weighted,
 }
@@ -79,9 +84,15 @@ impl Given {
         self.cells.iter().flatten().all(Option::is_some)
     }
 
-    /// Gives zero to each absent number.
+    /// Whether an absent cell is zero, in a whole solution or a partial one, if its variable is an integer.
+    pub fn omits_zeros(&self) -> bool {
+        matches!(self.absent, Absent::Zero | Absent::ZeroOrFloat)
+    }
+
+    /// Gives zero to each absent number, but for the floats that the format leaves out.
     pub fn fill_zeros(&mut self, layout: &Layout) {
-        self.fill_zeros_of(layout, |_| true);
+        let has_floats = self.absent != Absent::ZeroOrFloat;
+        self.fill_zeros_of(layout, |at| has_floats || !matches!(layout[at].kind, Kind::Float));
     }
 
     /// The same for some variables, by their positions.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::algebraic::Polynomial;
 use super::collect::Collector;
 use super::columns::Reader;
 use super::export::{Column, PART_MARK};
@@ -42,6 +43,7 @@ pub(super) fn read(into: &mut Collector, file: &SourceFile) {
         };
         let name = name.trim_matches('|');
         let text = arithmetic(&mut value, 0)
+            .and_then(|value| value.as_constant())
             .map_or_else(|| "a term that is no number".to_owned(), |number| number.to_string());
         match name.rsplit_once(PART_MARK).and_then(|(cell, part)| Some((cell, part.parse().ok()?, text.parse().ok()?)))
         {
@@ -101,17 +103,31 @@ fn extent(tokens: &[Token]) -> usize {
     tokens.iter().position(closes).map_or(tokens.len(), |last| last + 1)
 }
 
-/// A numeral, its negation, or a quotient of those.
-fn arithmetic(tokens: &mut &[Token], depth: usize) -> Option<f64> {
+/// Arithmetic on numerals, and on the `x` of `(root-obj p k)`, which is the `k`th real root of `p`.
+fn arithmetic(tokens: &mut &[Token], depth: usize) -> Option<Polynomial> {
+    let constant = |value| Polynomial(vec![value]);
     let mut next = || tokens.split_off_first().map(|(text, _)| *text);
-    let value = match next()? {
-        "(" if depth < 4 => match next()? {
-            "-" => -arithmetic(tokens, depth + 1)?,
-            "/" => arithmetic(tokens, depth + 1)? / arithmetic(tokens, depth + 1)?,
-            _ => return None,
-        },
+    let operator = match next()? {
+        "(" if depth < 8 => next()?,
+        "x" => return Some(Polynomial(vec![0.0, 1.0])),
         // Z3 marks a decimal that it has cut short.
-        numeral => return number(numeral.trim_end_matches('?')),
+        numeral => return number(numeral.trim_end_matches('?')).map(constant),
     };
-    tokens.split_off_first().filter(|(text, _)| *text == ")").map(|_| value)
+    let mut operands = Vec::new();
+    while tokens.first()?.0 != ")" {
+        operands.push(arithmetic(tokens, depth + 1)?);
+    }
+    tokens.split_off_first();
+    let count = |it: &Polynomial| it.as_constant().filter(|&it| it >= 1.0).map(|it| it as usize);
+    match (operator, &operands[..]) {
+        ("-", [only]) => Some(constant(0.0).plus(-1.0, only)),
+        ("-", [left, right]) => Some(left.clone().plus(-1.0, right)),
+        ("+" | "to_real", all) => Some(all.iter().fold(constant(0.0), |sum, it| sum.plus(1.0, it))),
+        ("*", all) => all.iter().try_fold(constant(1.0), |product, it| product.times(it)),
+        ("/", [left, right]) => Some(constant(left.as_constant()? / right.as_constant()?)),
+        ("^", [base, power]) => (0..count(power).filter(|&it| it <= Polynomial::MOST_DEGREE)?)
+            .try_fold(constant(1.0), |product, _| product.times(base)),
+        ("root-obj", [polynomial, which]) => polynomial.roots().get(count(which)? - 1).copied().map(constant),
+        _ => None,
+    }
 }

@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::Diagnostic;
+use super::{Diagnostic, real_path};
 
-/// Writes a file whole or not at all. An existing file keeps its permissions, and a link its target.
+/// Writes a file whole or not at all. An existing file keeps its permissions, and a link its target. A link to
+/// nothing is refused, as no check of where a file may lie can follow it.
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     write_together([(path, bytes)])
 }
@@ -45,15 +46,20 @@ impl<'a> Draft<'a> {
             // Renaming would replace even a file that its owner has made read-only.
             Some(_) => drop(File::options().append(true).open(path)?),
             None if path.as_os_str().as_encoded_bytes().ends_with(b"/") => return Err(ErrorKind::IsADirectory.into()),
+            None if path.is_symlink() => {
+                return Err(std::io::Error::other("it is a link to a file that does not exist"));
+            }
             None => {}
         }
-        let target = through_links(path);
+        let target = real_path(path);
         let folder = target.parent().unwrap_or(Path::new("."));
         let mut file = tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?;
         if let Some(existing) = existing {
             file.as_file().set_permissions(existing.permissions())?;
         }
         file.write_all(bytes)?;
+        // A full disk or a quota may show only now.
+        file.as_file().sync_data()?;
         Ok(Draft::Beside(file, target))
     }
 
@@ -70,18 +76,11 @@ fn is_descriptor(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|prefix| path.starts_with(prefix))
 }
 
-/// Where a path leads, even if no file is there yet.
-fn through_links(path: &Path) -> PathBuf {
-    const MOST_LINKS: usize = 40;
-    let follow = |link: &PathBuf| Some(link.parent()?.join(std::fs::read_link(link).ok()?));
-    let start = Path::new(".").join(path);
-    std::iter::successors(Some(start), follow).take(MOST_LINKS).last().unwrap_or_default()
-}
-
 fn unwritable(path: &Path, error: &std::io::Error) -> Diagnostic {
     let reason = match error.kind() {
         ErrorKind::NotFound => "its folder does not exist".to_owned(),
         ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        ErrorKind::Other => error.to_string(),
         kind => kind.to_string(),
     };
     Diagnostic::error("file::unwritable", format!("cannot write `{}`: {reason}", path.display()))
@@ -104,10 +103,12 @@ mod tests {
     }
 
     #[test]
-    fn a_link_stays_a_link_even_if_its_file_is_new() {
+    fn a_link_stays_a_link_and_one_to_nothing_is_refused() {
         let folder = tempfile::tempdir().unwrap();
         let link = folder.path().join("latest");
         std::os::unix::fs::symlink("plan", &link).unwrap();
+        assert!(write_whole(&link, b"new").is_err() && !link.exists());
+        std::fs::write(folder.path().join("plan"), b"old").unwrap();
         write_whole(&link, b"new").unwrap();
         assert!(link.is_symlink());
         assert_eq!(std::fs::read(folder.path().join("plan")).unwrap(), b"new");

@@ -77,7 +77,7 @@ impl Input {
         let reals =
             |values: &[f64]| Value::from(Set::sequence(values.iter().map(|&value| Value::real(value)).collect()));
         match (value, ty) {
-            (V::Float(real), Type::Real) if real.is_finite() && real.fract() != 0.0 => {
+            (V::Float(real), Type::Real) if real.is_normal() && (real.fract() != 0.0 || self.digits.is_some()) => {
                 Some(self.digits.map_or(Value::real(*real), |digits| Value::rounded(*real, digits)))
             }
             (V::Bool(_) | V::Int(_) | V::Float(_), Type::Real) => {

@@ -94,24 +94,12 @@ fn highs_solves_lp_and_mps() {
     }
 }
 
-/// Whether the file says `maximize` in the section that CBC and GLPK do not read, which this takes out.
-fn take_sense(folder: &Folder, file: &str) -> bool {
-    let text = folder.read(file);
-    folder.write(file, text.replace("OBJSENSE\n    MAX\n", ""));
-    text.contains("OBJSENSE\n")
-}
-
 #[test]
 fn cbc_solves_lp_and_mps() {
     if has_tool("cbc", &["-quit"]) {
         for target in ["lp", "mps"] {
             round_trips(target, NOT_LINEAR, |folder, file| {
-                let sense = folder.read(file).contains("OBJSENSE\n").then_some("-max");
-                let log = run(
-                    folder,
-                    "cbc",
-                    &[file].into_iter().chain(sense).chain(["-solve", "-solution", "solution"]).collect::<Vec<_>>(),
-                );
+                let log = run(folder, "cbc", &[file, "-solve", "-solution", "solution"]);
                 assert!(!log.contains("Invalid") && !log.contains("errors on input"), "{log}");
                 status_in(folder.read("solution").lines().next().unwrap())
             });
@@ -124,12 +112,7 @@ fn glpk_solves_lp_and_mps() {
     if has_tool("glpsol", &["--version"]) {
         for (target, flag) in [("lp", "--lp"), ("mps", "--freemps")] {
             round_trips(target, NOT_LINEAR, |folder, file| {
-                let sense = take_sense(folder, file).then_some("--max");
-                status_in(&run(
-                    folder,
-                    "glpsol",
-                    &[flag, file, "-o", "solution"].into_iter().chain(sense).collect::<Vec<_>>(),
-                ))
+                status_in(&run(folder, "glpsol", &[flag, file, "-o", "solution"]))
             });
         }
     }

@@ -11,11 +11,13 @@ mod emit_code;
 mod emit_ground;
 mod emit_z;
 mod encodings;
+mod exchange;
 mod frequency;
 mod ibm;
 mod limits;
 mod mutation;
 mod report;
+mod results;
 mod scripts;
 mod solve;
 #[cfg(target_os = "linux")]

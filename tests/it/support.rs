@@ -35,6 +35,15 @@ impl Folder {
         folder
     }
 
+    /// A folder with the files of one group of `tests/cases/faults`.
+    pub fn of_faults(group: &str) -> Folder {
+        let folder = Folder::with(&[]);
+        for file in std::fs::read_dir(project(&format!("tests/cases/faults/{group}"))).unwrap().flatten() {
+            std::fs::copy(file.path(), folder.path(file.file_name())).unwrap();
+        }
+        folder
+    }
+
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(name)
     }

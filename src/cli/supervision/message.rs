@@ -15,11 +15,14 @@ pub(super) enum Message {
     /// The answer to give if no other follows.
     Fallback(Answer),
     Final(Answer),
+    /// Whether the search is over, and the worker is storing its result.
+    Storing(bool),
 }
 
 const PRINT: u8 = 0;
 const FALLBACK: u8 = 1;
 const FINAL: u8 = 2;
+const STORING: u8 = 3;
 
 impl Message {
     /// A message is a byte for its kind, and then its text or its answer.
@@ -27,6 +30,7 @@ impl Message {
         match self {
             Message::Print(text) => to.write_all(&[PRINT]).and_then(|()| write_bytes(to, text.as_bytes())),
             Message::Fallback(answer) => to.write_all(&[FALLBACK]).and_then(|()| write_answer(to, answer)),
+            Message::Storing(storing) => to.write_all(&[STORING, u8::from(*storing)]),
             Message::Final(answer) => to.write_all(&[FINAL]).and_then(|()| write_answer(to, answer)),
         }
     }
@@ -36,6 +40,7 @@ impl Message {
         match read_array(from)? {
             [PRINT] => read_text(from).map(Message::Print),
             [FALLBACK] => read_answer(from).map(Message::Fallback),
+            [STORING] => read_array(from).map(|[storing]| Message::Storing(storing != 0)),
             _ => read_answer(from).map(Message::Final),
         }
     }

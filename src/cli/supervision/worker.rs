@@ -5,7 +5,12 @@ use std::io::{BufWriter, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::fs::FileTypeExt;
 use std::os::unix::net::UnixStream;
+use std::sync::mpsc::channel;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use signal_hook::consts::SIGTERM;
+use signal_hook::iterator::Signals;
 
 use super::message::{Message, WORKER};
 use crate::cli::answer::{Answer, FAULT};
@@ -36,10 +41,20 @@ impl Link {
     /// Cancels the deadline when the supervisor sends a byte, and ends the process when the supervisor has gone.
     pub fn listen(&self, deadline: Deadline) {
         let Ok(mut socket) = self.socket().try_clone() else { return };
+        let (told, news) = channel();
+        // SIGTERM to the whole group reaches the supervisor too, which passes it on. To the worker alone, it is its end.
+        if let Ok(mut signals) = Signals::new([SIGTERM]) {
+            let _ = std::thread::Builder::new().spawn(move || {
+                if signals.forever().next().is_some() && news.recv_timeout(Duration::from_secs(1)).is_err() {
+                    leave(FAULT);
+                }
+            });
+        }
         // Without the thread, the worker learns of the supervisor's end when it next sends.
         let _ = std::thread::Builder::new().spawn(move || {
             while socket.read_exact(&mut [0]).is_ok() {
                 deadline.cancel();
+                let _ = told.send(());
             }
             leave(FAULT);
         });
@@ -51,6 +66,10 @@ impl Link {
 
     pub fn fall_back_on(&self, answer: Answer) {
         self.send(&Message::Fallback(answer));
+    }
+
+    pub fn storing(&self, storing: bool) {
+        self.send(&Message::Storing(storing));
     }
 
     pub fn finish(&self, answer: Answer) -> ! {

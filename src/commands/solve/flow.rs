@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::job::{Attempt, Job, has_sequel};
+use super::job::{Attempt, Job};
 use crate::commands::host::{self, Helper};
 use crate::commands::options::SolveOptions;
 use crate::commands::solved::Solved;
@@ -11,32 +11,46 @@ use crate::commands::subject::Subject;
 use crate::commands::watch::Revising;
 use crate::data::{DataSources, Instance};
 use crate::opl::typed::{DeclKind, Model};
-use crate::script::{self, Answer, Diagnosis, Host, Outcome, Request, Size};
+use crate::script::{self, Answer, Diagnosis, Host, Ledger, Outcome, Request, Size};
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::value::Place;
+
+const STOPPED: &str = "the run was stopped first";
 
 /// The result of the last solve of the top model.
 pub(super) fn solve(job: &Job, model: &Arc<Model>) -> Result<Solved, Diagnostics> {
     let main = model.main.as_ref().filter(|_| !job.options.skip_main);
     let mut helper = Helper::new(job.cx, job.observer);
     helper.options = job.options.clone();
-    let mut flow = Flow { job, helper, in_main: main.is_some(), latest: None };
-    let Some(main) = main else {
-        has_finished(script::solve(job.cx, model, &job.loaded.data, &mut flow))?;
-        return Ok(job.explain(flow.latest.unwrap_or_default()));
+    let ledger = Ledger::default();
+    let mut flow = Flow {
+        job,
+        helper,
+        in_main: main.is_some(),
+        latest: None,
+        ledger: ledger.clone(),
+        expected: script::expected(job.cx, model, None),
     };
-    let finished = has_finished(script::main(job.cx, model, &job.loaded.data, &mut flow))?;
-    let solved = flow.result_of_main(model, main.span, finished)?;
-    if finished || solved.status == Status::Different {
-        return Ok(solved);
-    }
-    job.cx.warn(Diagnostic::warning("script::stopped", "`main` was stopped before its end").at(main.span));
-    Ok(tentative(solved))
-}
-
-/// Whether scripts ran to their end. Being stopped is no error.
-fn has_finished(ended: Result<(), Diagnostics>) -> Result<bool, Diagnostics> {
-    or_unknown(ended.map(|()| true))
+    let run = if main.is_some() { script::main } else { script::solve };
+    // Being stopped is no error.
+    let ended = or_unknown(run(job.cx, model, &job.loaded.data, &ledger, &mut flow).map(|()| true));
+    let finished = ended.map_err(|mut errors| {
+        ledger.unstored(&[], "the run has failed").into_iter().for_each(|unstored| errors.push(unstored.error));
+        errors
+    })?;
+    let expected = if finished { Vec::new() } else { std::mem::take(&mut flow.expected) };
+    let solved = match main {
+        None => job.explain(flow.latest.unwrap_or_default()),
+        Some(main) => match flow.result_of_main(model, main.span, finished)? {
+            solved if finished || solved.status == Status::Different => solved,
+            solved => {
+                job.cx.warn(Diagnostic::warning("script::stopped", "`main` was stopped before its end").at(main.span));
+                tentative(solved)
+            }
+        },
+    };
+    let expected = if solved.best.is_some() { &expected[..] } else { &[] };
+    Ok(Solved { unstored: ledger.unstored(expected, STOPPED), ..solved })
 }
 
 /// What one solve says of a `main` block that might have solved again, with other data: nothing is proved.
@@ -57,6 +71,9 @@ struct Flow<'a> {
     in_main: bool,
     /// The latest result of the top model.
     latest: Option<Attempt>,
+    ledger: Ledger,
+    /// The files that the top model would store.
+    expected: Vec<(String, Span)>,
 }
 
 impl Host for Flow<'_> {
@@ -87,8 +104,16 @@ impl Host for Flow<'_> {
 
 impl Flow<'_> {
     fn solve_top(&mut self, subject: &Subject, options: &SolveOptions) -> Result<Outcome, Diagnostics> {
-        let cautious = Revising { observer: self.job.observer, revise: |solved| Some(tentative(solved)) };
-        let job = Job { options, observer: if self.in_main { &cautious } else { self.job.observer }, ..*self.job };
+        if let Subject::Model(instance) = subject {
+            self.expected = script::expected(self.job.cx, instance.model(), Some(instance));
+        }
+        let (in_main, unstored) = (self.in_main, self.ledger.unstored(&self.expected, "the run was cut off"));
+        let revise = |solved: Solved| {
+            let unstored = if solved.best.is_some() { unstored.clone() } else { Vec::new() };
+            Some(Solved { unstored, ..if in_main { tentative(solved) } else { solved } })
+        };
+        let job = Job { options, observer: &Revising { observer: self.job.observer, revise }, ..*self.job };
+        job.observer.storing(false);
         let mut attempt = job.attempt(subject)?;
         let outcome = host::outcome(&attempt.solved);
         if options.listing != self.job.options.listing {
@@ -96,8 +121,15 @@ impl Flow<'_> {
             // A script's listing is solved anew for each batch, and one that finds nothing in time undoes no other.
             attempt = self.latest.take().filter(|_| attempt.solved.status == Status::Unknown).unwrap_or(attempt);
         }
+        // A solve that the end of the run has left without an answer undoes no other.
+        let deadline = &self.job.cx.deadline;
+        if attempt.solved.status == Status::Unknown
+            && (deadline.passed() || deadline.remaining().is_some_and(|left| left.as_secs() == 0))
+        {
+            attempt = self.latest.take().map_or(attempt, |latest| tentative(latest.solved).into());
+        }
         // What comes after the solve may be cut off, and must not take the solution with it.
-        if has_sequel(subject) && job.observer.wants_provisional() {
+        if subject.has_sequel() && job.observer.wants_provisional() {
             job.observer.provisional(&attempt.solved);
         }
         if self.latest.insert(attempt).solved.status == Status::Different {

@@ -55,7 +55,7 @@ impl Job<'_> {
         let Job { cx, options, .. } = *self;
         self.observer.prepared(subject);
         let mut posed = Posed::new(cx, subject)?;
-        posed.with_sensitivity = self.observer.wants_sensitivity() || has_sequel(subject);
+        posed.with_sensitivity = self.observer.wants_sensitivity() || subject.has_sequel();
         let specification = match subject.specification(cx, self.loaded)? {
             Ok(specification) => specification,
             Err(violations) => return Ok(Solved { status: Status::Different, violations, ..Solved::default() }.into()),
@@ -103,10 +103,4 @@ impl Job<'_> {
         }
         Ok(Solved { specified: true, ..solved })
     }
-}
-
-/// Whether the model has scripts or declarations that may look at the result of its solve.
-pub(super) fn has_sequel(subject: &Subject) -> bool {
-    let Subject::Model(instance) = subject else { return false };
-    instance.model().main.is_some() || !instance.model().after.is_empty()
 }

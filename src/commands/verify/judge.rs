@@ -13,7 +13,7 @@ use crate::ir::Problem;
 use crate::judge::{Checker, Tolerance, Verdict, Violation};
 use crate::solution::Given;
 use crate::source::{Context, Diagnostic, Diagnostics};
-use crate::value::{Assignment, Layout};
+use crate::value::{Assignment, Layout, Value};
 
 /// The result of `verify`.
 #[derive(Clone, Debug, Default)]
@@ -69,14 +69,16 @@ impl<'a> Judge<'a> {
     /// `given` says how the file has written the values of `assignment`, and what it claims of them.
     pub fn whole(&self, given: &Given, assignment: Assignment) -> Result<Verification, Diagnostics> {
         let mut result = self.to_digits(&assignment, None)?;
-        let rounded_to = given.digits.filter(|_| given.inexact && self.options.tolerance.is_none());
+        let rounded_to = given.digits.filter(|_| self.options.tolerance.is_none());
         if let Some(digits) = rounded_to.filter(|_| !result.violations.is_empty()) {
             result = self.to_digits(&assignment, Some(digits))?;
             if result.violations.is_empty() {
                 self.cx.warn(rounding_warning(digits).at(given.span));
+            } else if given.from_solver {
+                check_integers(given, self.checker.layout(), digits)?;
             }
         }
-        result.violations.extend(claim::check(self.cx, given, &result.objective, self.tolerance()));
+        result.violations.extend(claim::check(self, given, &result.objective));
         let status = if result.violations.is_empty() { Status::Valid } else { Status::Invalid };
         Ok(Verification { status, assignment: Some(assignment), ..result })
     }
@@ -94,6 +96,23 @@ impl<'a> Judge<'a> {
         let (objective, specified) = (criteria(&objective), self.specification.is_some());
         Ok(Verification { objective, constraints, violations, specified, ..Verification::default() })
     }
+}
+
+/// Integers are judged exactly, so one that has lost digits in print may be all that is wrong with a solution.
+fn check_integers(given: &Given, layout: &Layout, digits: u32) -> Result<(), Diagnostic> {
+    let is_cut =
+        |it: &i64| it.abs().checked_ilog10().is_some_and(|log| log >= digits && it % 10_i64.pow(log + 1 - digits) == 0);
+    for (variable, cells) in layout.iter().zip(&given.cells) {
+        if let Some(offset) = cells.iter().position(|cell| matches!(cell, Some(Value::Int(it)) if is_cut(it))) {
+            let cell = variable.shape.cell_name(&variable.name, offset);
+            let message = format!(
+                "the values as printed are no solution, but this format keeps only {digits} digits of `{cell}`"
+            );
+            let help = "have the solver write all digits; `--tolerance` judges the values as they stand";
+            return Err(Diagnostic::error("solution::digits_lost", message).at(given.span).help(help));
+        }
+    }
+    Ok(())
 }
 
 fn rounding_warning(digits: u32) -> Diagnostic {

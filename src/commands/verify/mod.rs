@@ -70,7 +70,7 @@ fn judge_solution(judge: &Judge, mut given: Given) -> Result<Verification, Diagn
     if given.from_solver && !given.is_whole() {
         complete::unused(judge.cx, judge.problem()?, &mut given)?;
     }
-    if given.absent == Absent::Zero {
+    if given.omits_zeros() {
         given.fill_zeros(layout);
     }
     if judge.options.complete && !given.is_whole() {

@@ -10,10 +10,16 @@ use super::read::misfit;
 use super::{Transfer, csv, package, stale};
 use crate::data::{Instance, Result};
 use crate::opl::typed::{DeclId, Type};
-use crate::source::{Diagnostic, Diagnostics, has_extension, real_path, write_together};
+use crate::source::{Diagnostic, Diagnostics, Span, has_extension, real_path, write_together};
 use crate::value::Value;
 
 impl Instance {
+    /// The file of each `SheetWrite` and `CSVPublish`, as the data name it.
+    pub fn targets(&self) -> Vec<(String, Span)> {
+        let name = |to: &Transfer| to.file.text(self).unwrap_or_else(|_| self.cx.text(to.connection));
+        self.writes.iter().map(|(_, to)| (name(to).split('?').next().unwrap_or_default().to_owned(), to.span)).collect()
+    }
+
     /// Runs every `SheetWrite` and `CSVPublish`, and returns the files written. No file is touched unless the new
     /// contents of all are ready.
     pub fn write_sheets(&self) -> Result<Vec<PathBuf>, Diagnostics> {

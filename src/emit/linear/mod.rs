@@ -1,19 +1,18 @@
 //! LP and MPS files. Both are printed from one table, which keeps to what CPLEX, HiGHS, CBC and GLPK all read.
 
+mod fit;
 mod lp;
 mod mps;
 
 use super::legend::Legend;
 use super::refusal;
 use crate::ir::flat::{Col, Column};
-use crate::ir::linear::{Choices, Program, linearise};
-use crate::ir::{Bounds, Cell, MARGIN, Problem, Relation};
+use crate::ir::linear::Program;
+use crate::ir::{Bounds, Cell, Problem, Relation};
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostic};
 use crate::value::{MAX_INT, Sense, Value};
-
-/// Above this a big-M lets a solver's tolerance switch a constraint off.
-const LARGEST_BIG_M: f64 = 1e7;
+use fit::{Fitted, INTEGRALITY, fit};
 
 /// Which file to print.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,11 +22,13 @@ pub(crate) enum Form {
 }
 
 /// `implied` gives bounds that every solution keeps, which are used where the declared ones are too wide for a big-M.
+/// `integrality` is the tolerance of the solver that will read the file.
 pub(crate) fn emit(
     cx: &Context,
     model: &Model,
     problem: &Problem,
     implied: impl FnOnce() -> Vec<Bounds>,
+    integrality: Option<f64>,
     form: Form,
 ) -> Result<String, Diagnostic> {
     if let Some(output) = problem.outputs.iter().find(|it| !it.cells.iter().all(|cell| matches!(cell, Cell::Number(_))))
@@ -37,46 +38,44 @@ pub(crate) fn emit(
     if let Some(objective) = problem.objective.as_ref().filter(|it| it.criteria.len() > 1) {
         return Err(refusal("an objective of several criteria", objective.span));
     }
-    let choices = Choices { margin: MARGIN, big_m: LARGEST_BIG_M, deadline: cx.deadline.clone() };
-    let mut program = linearise(problem, None, choices.clone())?;
-    if program.has_indicators() {
-        program = linearise(problem, Some(&implied()), choices)?;
-    }
+    let Fitted { program, margin } = fit(problem, implied, integrality.unwrap_or(INTEGRALITY), &cx.deadline)?;
     let mut legend = Legend::new(cx, model, problem);
-    if let Some((what, source)) = obstacle(&program) {
-        let span = legend.span(source).unwrap_or_else(|| cx.file(model.file).line_span(1));
-        return Err(refusal(what, span));
+    let place = |source| legend.span(source).unwrap_or_else(|| cx.file(model.file).line_span(1));
+    if let Some(source) = curve(&program) {
+        return Err(refusal("a term that is not linear", place(source)));
     }
-    let table = Table::new(program, problem.objective.as_ref().map_or(Sense::Minimize, |it| it.sense));
-    if let (Form::Mps, Sense::Maximize, Some(span)) = (form, table.sense, legend.span(None)) {
-        let help =
-            "give CBC `-max`; for GLPK delete that section and give `--max`; or use `emit lp`, which all read alike";
-        cx.warn(
-            Diagnostic::warning(
-                "emit::objective_sense",
-                "MPS says `maximize` in OBJSENSE, which CBC and GLPK do not read",
-            )
-            .at(span)
-            .help(help),
-        );
+    if let Some(row) = program.rows.iter().find(|row| row.indicator.is_some()) {
+        let what =
+            "logic on variables whose bounds are missing, or so wide that a solver's tolerance would switch it off";
+        let help = "narrow the bounds; or lower the solver's integrality tolerance, and give it with `--integrality`";
+        return Err(refusal(what, place(row.source)).help(help));
     }
-    Ok(match form {
-        Form::Lp => legend.heading(model, "\\") + &lp::print(&table, &mut legend),
-        Form::Mps => legend.heading(model, "*") + &mps::print(&table, &mut legend),
-    })
+    let mut table = Table::new(program, problem.objective.as_ref().map_or(Sense::Minimize, |it| it.sense));
+    let mark = if form == Form::Lp { "\\" } else { "*" };
+    let mut heading = legend.heading(model, mark);
+    if let Some(margin) = margin {
+        heading += &format!("{mark} Strict comparisons of floats hold by {}.\n", number(margin));
+    }
+    if let Some(tolerance) = integrality {
+        heading += &format!("{mark} Solve this with an integrality tolerance of {} or less.\n", number(tolerance));
+    }
+    // CBC passes over a section OBJSENSE, and GLPK fails on it.
+    if (form, table.sense) == (Form::Mps, Sense::Maximize) {
+        heading +=
+            "* The model maximises. This file minimises its objective negated, which every reader takes alike.\n";
+        table.objective.iter_mut().for_each(|(_, weight)| *weight = 0.0 - *weight);
+    }
+    Ok(heading + &if form == Form::Lp { lp::print(&table, &mut legend) } else { mps::print(&table, &mut legend) })
 }
 
-/// What is not linear, and the constraint that it is in.
-fn obstacle(program: &Program) -> Option<(&'static str, Option<u32>)> {
-    if let Some(row) = program.rows.iter().find(|row| row.indicator.is_some()) {
-        return Some(("logic on variables whose bounds are missing or too wide to linearise it", row.source));
-    }
+/// If the program is not linear, the constraint that is not.
+fn curve(program: &Program) -> Option<Option<u32>> {
     let curved = |column: &Col| program.functions.iter().any(|(defined, _)| defined == column);
     let rows = program
         .rows
         .iter()
         .filter(|row| !row.sum.quadratic.is_empty() || row.sum.linear.iter().any(|it| curved(&it.0)));
-    (!program.is_linear()).then(|| ("a term that is not linear", rows.filter_map(|row| row.source).next()))
+    (!program.is_linear()).then(|| rows.filter_map(|row| row.source).next())
 }
 
 /// A program in which every row has one relation, and every column is in a row or in the objective.

@@ -4,16 +4,13 @@ use super::{Table, number};
 use crate::emit::legend::Legend;
 use crate::ir::Relation;
 use crate::ir::flat::Column;
-use crate::value::Sense;
 
 const OBJECTIVE: &str = "objective";
 
+/// The objective is minimised.
 pub(super) fn print(table: &Table, legend: &mut Legend) -> String {
     // CBC goes by the word after the name to tell free from fixed format.
     let mut text = String::from("NAME model FREE\n");
-    if table.sense == Sense::Maximize {
-        text += "OBJSENSE\n    MAX\n";
-    }
     text += &format!("ROWS\n N {OBJECTIVE}\n");
     let mut names = Vec::new();
     for row in &table.rows {

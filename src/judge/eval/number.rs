@@ -27,8 +27,8 @@ pub(super) struct Closeness {
 impl Value {
     /// A real that is right to this many significant digits.
     pub fn rounded(value: f64, digits: u32) -> Value {
-        let error = 5.0 * 0.1_f64.powf(digits.into());
-        Value::Real(value, (value.abs() * (1.0 + error / ROUNDING)) as f32)
+        let error = 5.0 * 10.0_f64.powf(value.abs().log10().floor() - f64::from(digits));
+        Value::Real(value, (value.abs() + error / ROUNDING) as f32)
     }
 
     /// How far a number may be from its exact value.

@@ -50,7 +50,7 @@ pub(crate) struct Claim {
 pub(crate) struct Options {
     pub claim: Option<Claim>,
     pub tolerance: Tolerance,
-    /// The values of float variables were printed to this many significant digits. Each that is not whole may be off
+    /// The values of float variables were printed to this many significant digits. Each may be off
     /// by that much, and comparisons allow for it.
     pub digits: Option<u32>,
     /// Stop at the first violation.

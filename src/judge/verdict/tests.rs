@@ -130,7 +130,8 @@ fn values_printed_to_a_few_digits_may_be_off_by_that_much() {
         ("300 * x == 100000", "valid"),
         ("x * x >= 111111.1", "valid"),
         ("3 * x >= 1000.1", "1 Constraint ... "),
-        ("x + whole >= 50333.4", "1 Constraint ... "),
+        ("x + whole >= 50333.8", "valid"),
+        ("x + whole >= 50333.9", "1 Constraint ... "),
     ];
     check_all(rows, |constraint| {
         let case = Case::default();

@@ -28,12 +28,21 @@ const OPENING: &str =
     "(function($scope){with($scope)return function($add,$eq,$v,$call,$each,$keep,$share,$type,$within){";
 const CLOSING: &str = "}})";
 
+/// What a script is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Block,
+    /// It gives the value of the last expression that it has run as a statement.
+    Main,
+    /// What it declares with `var` joins the model's names, as the functions of any script do.
+    Included,
+}
+
 /// A function from the object that holds the model's names to a function of the helpers, which runs the script.
-/// With `share_variables`, what it declares with `var` joins those names, as its functions always do.
-pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Result<String> {
+pub(super) fn translate(cx: &Context, body: Span, role: Role) -> Result<String> {
     let file = cx.file(body.file);
     let pieces = lexer::tokens(&file, body)?.into_iter().map(Piece::new).collect();
-    let mut parser = Parser { cx, pieces, at: 0, depth: 0, effects: 0, declared: Vec::new(), functions: 0 };
+    let mut parser = Parser { cx, role, pieces, at: 0, depth: 0, effects: 0, declared: Vec::new(), functions: 0 };
     while parser.token().kind != Kind::End {
         parser.statement()?;
     }
@@ -42,11 +51,31 @@ pub(super) fn translate(cx: &Context, body: Span, share_variables: bool) -> Resu
         let name = modern_name(name);
         if *is_function {
             text += &format!("$keep('{name}',{name});");
-        } else if share_variables {
+        } else if role == Role::Included {
             text += &format!("$share('{name}',()=>{name},$=>{name}=$);");
         }
     }
-    Ok(text + &parser.render(0..parser.pieces.len(), true) + CLOSING)
+    let body = parser.render(0..parser.pieces.len(), true);
+    Ok(text + &if role == Role::Main { format!("var $last;{body};return $last") } else { body } + CLOSING)
+}
+
+/// Where a script makes an `IloOplOutputFile`, with the file's name if that is written out.
+pub(super) fn outputs(cx: &Context, body: Span) -> Vec<(Option<String>, Span)> {
+    let file = cx.file(body.file);
+    let tokens = lexer::tokens(&file, body).unwrap_or_default();
+    let literal = |call: &[Token]| match call {
+        [_, _, name, next, ..] if name.kind == Kind::String && matches!(next.text, "," | ")") => {
+            Some(name.text[1..name.text.len() - 1].replace("\\\\", "\\"))
+        }
+        _ => None,
+    };
+    let output = |at: usize| {
+        // `new IloOplOutputFile()` leaves the name to `open`.
+        let opens = || tokens[at..].iter().position(|token| token.text == "open").map(|ahead| at + ahead);
+        let is_bare = tokens.get(at + 2).is_none_or(|token| token.text == ")") || tokens[at + 1].text != "(";
+        (Some(at).filter(|_| !is_bare).or_else(opens).and_then(|at| literal(&tokens[at..])), tokens[at].span)
+    };
+    (0..tokens.len()).filter(|&at| tokens[at].text == "IloOplOutputFile").map(output).collect()
 }
 
 /// The same for `invoke` in a data file: a call with a datum and its name, which says whether it has succeeded.
@@ -77,6 +106,7 @@ impl<'t> Piece<'t> {
 
 struct Parser<'t> {
     cx: &'t Context,
+    role: Role,
     pieces: Vec<Piece<'t>>,
     at: usize,
     /// How deep the parser has called itself.

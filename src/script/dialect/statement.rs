@@ -1,7 +1,7 @@
 //! The statements of a script.
 
 use super::lexer::Kind;
-use super::{Parser, Result};
+use super::{Parser, Result, Role};
 use crate::source::Diagnostic;
 
 impl Parser<'_> {
@@ -20,6 +20,13 @@ impl Parser<'_> {
             }
             "break" | "continue" | "return" => this.jump(),
             "try" if this.ahead(1).text == "{" => Err(Diagnostic::unsupported("`try` in a script", this.token().span)),
+            "var" | "let" | "const" => this.simple().and_then(|()| this.end()),
+            _ if this.role == Role::Main && this.functions == 0 => {
+                let first = this.at;
+                this.expression()?;
+                this.wrap(first, "$last=(");
+                this.end()
+            }
             _ => this.simple().and_then(|()| this.end()),
         })
     }

@@ -9,7 +9,6 @@ use std::sync::Arc;
 pub(super) use objects::{Entry, Input, Output, OutputString};
 
 use super::Result;
-use super::fault::as_warning;
 use super::sandbox::{Draft, Sandbox};
 use super::session::{Env, Session};
 use crate::source::{Diagnostic, SourceFile, resolve, write_whole};
@@ -47,17 +46,20 @@ impl Sandbox {
     /// Opens a file for writing, and gives its number. Text for one that cannot be written is dropped.
     fn create(&self, env: Env, name: &str, append: bool) -> Result<usize> {
         let number = env.next_number();
-        if !self.may_write {
+        let Some(ledger) = &self.ledger else {
             env.warn("script::not_written", format!("`{name}` is not written: only `solve` lets scripts write files"));
             return Ok(number);
-        }
-        let path = self.locate(env, name)?;
+        };
+        let wanted = (name.to_owned(), env.scripts.line().unwrap_or(env.here()));
+        let path =
+            self.locate(env, name).inspect_err(|_| ledger.fail(wanted.clone(), "it is out of the model's reach"))?;
         let on_drive = name.as_bytes().get(1) == Some(&b':');
         if on_drive || !Path::new(".").join(&path).parent().is_some_and(Path::is_dir) {
-            env.warn("script::not_written", format!("`{name}` is not written: its folder does not exist"));
+            ledger.fail(wanted, "its folder does not exist");
         } else {
             env.charge(256)?;
-            self.drafts.borrow_mut().insert(number, Draft { path, append, text: String::new() });
+            ledger.open(&wanted);
+            self.drafts.borrow_mut().insert(number, Draft { wanted, path, append, text: String::new() });
         }
         Ok(number)
     }
@@ -69,16 +71,29 @@ impl Sandbox {
     }
 
     fn close(&self, session: &Session, number: usize) -> Result<(), Diagnostic> {
-        let Some(Draft { path, append, text }) = self.drafts.borrow_mut().remove(&number) else { return Ok(()) };
-        let before = if append && path.exists() { session.cx.read_bytes(&path)? } else { Vec::new() };
+        let draft = self.drafts.borrow_mut().remove(&number);
+        let (Some(Draft { wanted, path, append, text }), Some(ledger)) = (draft, &self.ledger) else { return Ok(()) };
+        let before = if append && path.exists() { session.cx.read_bytes(&path) } else { Ok(Vec::new()) };
         self.changed();
-        write_whole(&path, &[before, text.into_bytes()].concat())
+        let written = before.and_then(|before| write_whole(&path, &[before, text.into_bytes()].concat()));
+        match &written {
+            Ok(()) => ledger.store(&wanted.0),
+            Err(error) => ledger.fail(wanted, &error.message),
+        }
+        written
     }
 
-    /// Stores the files that scripts have left open.
+    /// Stores the files that scripts have left open. The ledger has those that fail.
     pub fn close_all(&self, session: &Rc<Session>) {
         let open: Vec<usize> = self.drafts.borrow().keys().copied().collect();
-        let failures = open.into_iter().filter_map(|number| self.close(session, number).err());
-        failures.for_each(|failure| session.cx.warn(as_warning(&failure, "")));
+        open.into_iter().for_each(|number| drop(self.close(session, number)));
+    }
+
+    /// Gives up the files that have been opened since the session's number was `since`, and are still open.
+    pub fn abandon(&self, since: usize, reason: &str) {
+        let drafts = self.drafts.borrow_mut().split_off(&since);
+        self.ledger
+            .iter()
+            .for_each(|ledger| drafts.values().for_each(|draft| ledger.fail(draft.wanted.clone(), reason)));
     }
 }

@@ -73,7 +73,7 @@ impl Object for Opl {
             "addDataSource" => self.add_source(data_source(call)?).map(Item::from),
             "generate" => self.generate(env).map(Item::from),
             "postProcess" => self.post_process(env).map(Item::from),
-            "main" => Opl::run_main(env, &self).map(|()| Item::Number(0.0)),
+            "main" => Opl::run_main(env, &self).map(Item::Number),
             "applyOpsSettings" => {
                 env.warn("unsupported::script", "the settings of an `.ops` file are not applied");
                 Ok(Item::Undefined)

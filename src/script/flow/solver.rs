@@ -68,6 +68,9 @@ impl Solver {
         let answer = env.budget.timed(false, || env.link.ask(|host| host.solve(request)))?;
         self.seconds.set(began.elapsed().as_secs_f64());
         self.hurried.set(hurried || env.cx.deadline.passed());
+        if !answer.outcome.solutions.is_empty() {
+            env.budget.lift_deadline();
+        }
         if answer.outcome.ending == Ending::Unknown {
             self.stop_if_hurried()?;
         }

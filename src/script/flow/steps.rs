@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use crate::opl::typed::{DeclId, DeclKind, Step};
 use crate::script::Result;
-use crate::script::fault::{error, forgive};
+use crate::script::fault::{FAILED, error, forgive};
+use crate::script::ledger::outputs;
 use crate::script::model::Opl;
 use crate::script::session::{Block, Env};
-use crate::source::Diagnostics;
+use crate::source::{Diagnostic, Diagnostics};
 
 const INCOMPLETE: &str = "post-processing is incomplete: ";
 
@@ -18,19 +19,30 @@ impl Opl {
         if !model.solver.solve(env)? {
             return Ok(());
         }
-        env.budget.lift_deadline();
         model.post_process(env)
     }
 
-    /// The steps before the solve come before `main`, too.
-    pub fn run_main(env: Env, model: &Rc<Opl>) -> Result<()> {
+    /// The `main` block of the run, which reports a failure by a negative value.
+    pub fn run_top_main(env: Env, model: &Rc<Opl>) -> Result<()> {
+        let value = Opl::run_main(env, model)?;
+        let Some(main) = model.definition.main.as_ref().filter(|_| value < 0.0) else { return Ok(()) };
+        env.files.close_all(env.session);
+        let help = "the value of `main` is that of the last expression that it runs; end it with `0;` if all is well";
+        Err(Diagnostic::error(FAILED, format!("`main` has failed, with the value {value}"))
+            .at(main.span)
+            .help(help)
+            .into())
+    }
+
+    /// Gives the block's value. The steps before the solve come before `main`, too.
+    pub fn run_main(env: Env, model: &Rc<Opl>) -> Result<f64> {
         let main =
             model.definition.main.as_ref().ok_or_else(|| error("script::no_main", "the model has no `main` block"))?;
         // A model that only declares things need not have its data before `main` asks for it.
         if model.definition.before.iter().any(|step| !matches!(step, Step::Declare(_))) {
             model.pre_process(env)?;
         }
-        env.scripts.run(env.session, model.clone(), Block::Main(main))
+        env.scripts.run(env.session, model.clone(), Block::Main(main)).map(|()| env.value.get())
     }
 
     /// Fixes the problem, once, and gives the model to its solver.
@@ -66,20 +78,36 @@ impl Opl {
         errors.or(())
     }
 
-    /// Runs the steps after the solve. A fault in one is a warning, and the next is still tried.
+    /// Runs the steps after the solve. A fault in one is a warning, and the next is still tried; but nothing that it
+    /// may have left half done is stored.
     pub(super) fn post_process(self: &Rc<Self>, env: Env) -> Result<()> {
         let known =
             self.definition.declarations().filter(|(_, it)| !it.after_solve || matches!(it.kind, DeclKind::Label));
         let mut visible = known.map(|(id, _)| id).collect();
         self.shown.set(0);
+        let mut is_whole = true;
         for step in &self.definition.after {
-            forgive(&env.cx, self.take_step(env, step, &mut visible), INCOMPLETE)?;
+            let since = env.next_number();
+            let result = self.take_step(env, step, &mut visible);
+            if let (Err(_), Step::Execute(script), Some(ledger)) = (&result, step, &env.files.ledger) {
+                let reason = "its script has stopped before the end";
+                env.files.abandon(since, reason);
+                ledger.miss(outputs(&env.cx, script), reason);
+            }
+            is_whole &= result.is_ok();
+            forgive(&env.cx, result, INCOMPLETE)?;
         }
-        if env.files.may_write {
-            let written = self.read(env, |instance| Ok(instance.write_sheets()))?;
-            forgive(&env.cx, written.map(drop), INCOMPLETE)?;
+        let Some(ledger) = &env.files.ledger else { return Ok(()) };
+        let (targets, written) = self.read(env, |it| Ok((it.targets(), is_whole.then(|| it.write_sheets()))))?;
+        env.files.changed();
+        for target in targets {
+            match &written {
+                Some(Ok(_)) => ledger.store(&target.0),
+                Some(Err(errors)) => ledger.fail(target, &errors[0].message),
+                None => ledger.fail(target, "post-processing is incomplete"),
+            }
         }
-        Ok(())
+        forgive(&env.cx, written.transpose().map(drop), INCOMPLETE)
     }
 
     fn take_step(self: &Rc<Self>, env: Env, step: &Step, visible: &mut Vec<DeclId>) -> Result<()> {

@@ -12,6 +12,7 @@ use rquickjs::context::{EvalOptions, intrinsic};
 use rquickjs::function::IntoArgs;
 use rquickjs::{Context, Ctx, Exception, Function, Runtime};
 
+use super::dialect::Role;
 use super::model::Opl;
 use super::object::Item;
 use super::session::{Block, Env, Owner, Scripts, Session};
@@ -98,8 +99,9 @@ impl Scripts for Running<'_, '_> {
         let model = Opl::of(model)?;
         let (cx, definition) = (&session.cx, &model.definition);
         let (keyword, text, source) = match block {
-            Block::Main(script) | Block::Execute(script, _) | Block::Data(DataScript::Prepare(script)) => {
-                (script.span, script.body, dialect::translate(cx, script.body, false)?)
+            Block::Main(script) => (script.span, script.body, dialect::translate(cx, script.body, Role::Main)?),
+            Block::Execute(script, _) | Block::Data(DataScript::Prepare(script)) => {
+                (script.span, script.body, dialect::translate(cx, script.body, Role::Block)?)
             }
             Block::Data(&DataScript::Invoke(function, datum)) => {
                 (function, function, dialect::invocation(&cx.text(function), &definition.decl(datum).name))
@@ -117,13 +119,14 @@ impl Scripts for Running<'_, '_> {
         session.in_block(keyword, model.clone(), || {
             self.evaluate(text, source, |compiled| {
                 let handle = handle::to_js(self.ctx, self.bridge, Item::Object(model.clone()))?;
-                self.prelude("run", (compiled, format!("{}{scope}", model.number), handle, engines, names))
+                let arguments = (compiled, format!("{}{scope}", model.number), handle, engines, names);
+                prelude_function(self.ctx, "run")?.call(arguments).map(|value| session.value.set(value))
             })
         })
     }
 
     fn include(&self, session: &Rc<Session>, text: Span) -> Result<()> {
-        let source = dialect::translate(&session.cx, text, true)?;
+        let source = dialect::translate(&session.cx, text, Role::Included)?;
         let include = || self.evaluate(text, source, |compiled| self.prelude("include", (compiled,)));
         session.in_block(session.here(), session.current_model()?, include)
     }

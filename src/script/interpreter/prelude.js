@@ -134,7 +134,7 @@
   function evaluate(compiled, scope) {
     const keep = (name, it) => [scope, everyFunction].forEach((target) => define(target, name, it));
     const share = (name, get, set) => defineProperty(scope, name, { get, set, configurable: true });
-    compiled(scope)(add, equal, plain, call, each, keep, share, type, within);
+    return compiled(scope)(add, equal, plain, call, each, keep, share, type, within);
   }
 
   // A name that is assigned without `var` becomes a property of the global object, and belongs to one block.
@@ -153,7 +153,8 @@
     run(compiled, key, model, engines, names) {
       const [outer, undeclared] = [current, swapUndeclared({})];
       try {
-        evaluate(compiled, (current = scopeOf(key, model, engines, names)));
+        const last = evaluate(compiled, (current = scopeOf(key, model, engines, names)));
+        return typeof last === "number" ? last : 0;
       } finally {
         current = outer;
         swapUndeclared(undeclared);
