@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::status::Status;
 use crate::diagnose::{Explanation, Finding, Group, Undecided};
-use crate::judge::{By, Verified, Violation};
+use crate::judge::{By, Coverage, Verified, Violation};
 use crate::value::{Assignment, Layout};
 
 /// What the questions that were put have shown; the other fields are empty.
@@ -20,8 +20,14 @@ pub(crate) struct Checked {
     pub repair: Option<Repaired>,
     pub findings: Vec<Finding>,
     pub undecided: Vec<Undecided>,
-    /// Whether the model and its specification are proved to have the same solutions and objective.
+    /// Whether the model and its specification are proved to have the same solutions.
     pub agrees: bool,
+    /// Whether both have an objective, so that their agreement covers it.
+    pub with_objective: bool,
+    /// Whether the proof passed over misses that come from the rounding of a model's floats.
+    pub up_to_rounding: bool,
+    /// What the verdict covers of the subject and of its specification, where they are written in Z.
+    pub coverage: [Coverage; 2],
     /// An assignment, and the side that accepts it.
     pub counterexample: Option<(Assignment, By)>,
     /// What rejects the counterexample or the repaired solution, or the axioms that are false of the data.

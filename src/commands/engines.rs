@@ -166,7 +166,13 @@ impl<'a> Posed<'a> {
         let best = outcome.point.as_ref().map(|point| self.verify(&cx, point, &outcome.objective)).transpose()?;
         let listed = (options.listing != Listing::One).then(|| self.verify_listing(&cx, &outcome)).transpose()?;
         let sensitivity = self.sensitivity(&cx, &outcome)?;
-        let status = Status::of(outcome.status);
+        let status = match Status::of(outcome.status) {
+            Status::Infeasible if self.problem.rounded => {
+                self.cx.warn(verdicts::rounded());
+                Status::Unknown
+            }
+            status => status,
+        };
         let bound = match &best {
             Some(best) if status == Status::Optimal => criteria(best.objective()),
             _ => outcome.bound,

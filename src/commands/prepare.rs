@@ -61,6 +61,10 @@ impl Subject {
             (Some(Text::Z(specification)), Subject::Model(instance)) => {
                 if_fitting(bind::to_model(cx, specification, loaded.schema.as_deref(), instance)?)
             }
+            (Some(Text::Z(other)), Subject::Schema(_)) => {
+                let Text::Z(own) = &loaded.model else { return Ok(Ok(None)) };
+                if_fitting(bind::rival(cx, [own, other], loaded.schema.as_deref(), &loaded.data)?)
+            }
             (Some(text), _) => as_written(cx, text, loaded, &())?,
         };
         Ok(counterpart.map(Some))

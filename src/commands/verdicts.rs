@@ -3,7 +3,7 @@
 use super::solved::criteria;
 use crate::judge::{self, By, Checker, Verdict, Verified, Violation};
 use crate::source::{Context, Diagnostic, Span};
-use crate::value::{Assignment, Place, Value};
+use crate::value::{Assignment, Name, Place, Value};
 
 /// An assignment that an engine takes for a solution of the checker's own problem.
 pub(super) fn confirm(
@@ -14,8 +14,25 @@ pub(super) fn confirm(
 ) -> Result<Verified, Diagnostic> {
     match checker.verify(cx, assignment, options)? {
         Verdict::Valid(verified) => Ok(verified),
+        Verdict::Rejected(rejection) if checker.program().written => {
+            cx.warn(unconfirmed(&rejection.violations[0]));
+            Err(Diagnostic::error("stopped::unconfirmed", "no solution was confirmed"))
+        }
         Verdict::Rejected(rejection) => Err(engine_at_fault(&rejection.violations[0])),
     }
+}
+
+/// The engines compute in doubles, and a written specification is exact, so it may reject what they take for a solution.
+pub(super) fn unconfirmed(violation: &Violation) -> Diagnostic {
+    let message = format!("the evaluator does not confirm the values that an engine found: {}", violation.message);
+    Diagnostic::warning("z::unconfirmed", message).at(violation.place.span)
+}
+
+/// Why a proof about a [rounded](crate::ir::Problem::rounded) problem is not believed.
+pub(super) fn rounded() -> Diagnostic {
+    let message =
+        "some number has more than the 15 digits that the engines read, and their proof is about its rounding";
+    Diagnostic::warning("z::rounded", message)
 }
 
 /// The engines and the evaluator read the same model, so a rejection is a fault in one of them.
@@ -55,9 +72,21 @@ pub(super) fn against_specification(
 /// Whether the grounder and the evaluator mean one instance of one constraint. Each may name only a part of its text,
 /// and only some of its iterators.
 pub(super) fn is_same_instance(ground: &Place, evaluated: &Place) -> bool {
-    let is_bound = |name| evaluated.bindings.iter().any(|(other, _)| other == name);
-    overlap(ground.span, evaluated.span)
-        && ground.bindings.iter().all(|binding| !is_bound(&binding.0) || evaluated.bindings.contains(binding))
+    let agrees = |(name, value): &(Name, Value)| {
+        let mut others = evaluated.bindings.iter().filter(|(other, _)| other == name).peekable();
+        others.peek().is_none() || others.any(|(_, other)| leaves(other) == leaves(value))
+    };
+    overlap(ground.span, evaluated.span) && ground.bindings.iter().all(agrees)
+}
+
+/// The numbers and strings in the value of an iterator. To the evaluator a tuple has no keys, a tuple of one field is that
+/// field, and a set in it may be a sequence.
+pub(super) fn leaves(value: &Value) -> Vec<&Value> {
+    match value {
+        Value::Tuple(tuple) => tuple.fields().iter().flat_map(leaves).collect(),
+        Value::Set(_) | Value::Array(_) => Vec::new(),
+        leaf => vec![leaf],
+    }
 }
 
 fn overlap(a: Span, b: Span) -> bool {

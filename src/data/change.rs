@@ -24,12 +24,31 @@ impl Instance {
         let (decl, data) = (self.model.decl(id), self.datum(id, span)?);
         let value = Evaluator::new(self).store(value, &decl.element, data, span)?;
         if decl.dims.is_empty() && self.slot(id).value.get().is_none() {
+            self.slot_mut(id).before = Some(None);
             self.slot_mut(id).value = value.into();
             return Ok(());
         }
         self.outgrow(id, offset, span)?;
         *self.cell_mut(id, offset)? = value;
         Ok(())
+    }
+
+    /// The value of a datum before any script changed it. One that the model itself starts as zero or empty is
+    /// there for the scripts to fill, and has the value that they gave it.
+    pub fn as_given(&self, id: DeclId) -> Result<Value> {
+        let Some(before) = &self.slot(id).before else { return self.value(id).cloned() };
+        let before = before.clone().map_or_else(|| self.compute(id), Ok);
+        match before {
+            Ok(before) if self.model.decl(id).is_external() || !is_blank(&before) => Ok(before),
+            _ => self.value(id).cloned(),
+        }
+    }
+
+    /// Whether scripts may have left a datum otherwise than [it was given](Instance::as_given).
+    pub fn is_overwritten(&self, id: DeclId) -> bool {
+        // Tuples are equal by their keys, and sets in any order, but their texts are not.
+        let texts = || Some(format!("{:?}", self.as_given(id).ok()?) != format!("{:?}", self.value(id).ok()?));
+        self.slot(id).before.is_some() && texts().unwrap_or(true)
     }
 
     /// Adds an element to the set in one cell, in its place if the set is sorted. Returns the element as stored.
@@ -116,6 +135,9 @@ impl Instance {
     }
 
     fn cell_mut(&mut self, id: DeclId, offset: usize) -> Result<&mut Value> {
+        if self.slot(id).before.is_none() {
+            self.slot_mut(id).before = Some(Some(self.value(id)?.clone()));
+        }
         self.value(id)?;
         match self.slot_mut(id).value.get_mut() {
             Some(Value::Array(array)) => Arc::make_mut(array).cells_mut().get_mut(offset),
@@ -154,6 +176,15 @@ impl Instance {
             }
         }
         Ok(())
+    }
+}
+
+fn is_blank(value: &Value) -> bool {
+    match value {
+        Value::Array(array) => array.cells().iter().all(is_blank),
+        Value::Tuple(tuple) => tuple.fields().iter().all(is_blank),
+        Value::Set(set) => set.is_empty(),
+        other => other.as_float() == Some(0.0) || other.as_str() == Some(""),
     }
 }
 

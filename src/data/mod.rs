@@ -61,6 +61,8 @@ struct Slot {
     bounds: BTreeMap<usize, Bounds>,
     /// The value was supplied, and does not come from the initialiser.
     given: bool,
+    /// Once a script has changed it: the value before that, if it had been worked out.
+    before: Option<Option<Value>>,
     /// Why it cannot be used.
     fault: Option<Diagnostic>,
 }

@@ -14,6 +14,8 @@ use crate::value::{Kind, MAX_INT};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Theory {
     pub conditions: Vec<TermId>,
+    /// What may be assumed of its solutions, if that is less than the conditions.
+    pub premises: Option<Vec<TermId>>,
     pub criteria: Vec<TermId>,
     /// How it reads a solution off a point, if not as the model does.
     pub outputs: Option<Arc<Vec<Output>>>,
@@ -36,11 +38,17 @@ pub(crate) enum Comparison {
     Unknown(&'static str),
 }
 
-/// Compares a problem with a theory in its arena.
-pub(crate) fn compare(mut problem: Problem, other: &Theory, deadline: &Deadline) -> Result<Comparison, Diagnostic> {
+/// Compares a problem with a theory in its arena. See [`Prover::least_miss`].
+pub(crate) fn compare(
+    mut problem: Problem,
+    other: &Theory,
+    least_miss: f64,
+    deadline: &Deadline,
+) -> Result<Comparison, Diagnostic> {
     let (free, domains) = freed(&mut problem);
     let criteria = problem.objective.as_ref().map(|objective| objective.criteria.clone()).unwrap_or_default();
     let mut prover = Prover::new(problem);
+    prover.least_miss = least_miss;
     let own: Vec<TermId> = domains.into_iter().chain(prover.stated().iter().map(|it| it.term)).collect();
 
     let problem = &mut prover.problem;
@@ -56,7 +64,7 @@ pub(crate) fn compare(mut problem: Problem, other: &Theory, deadline: &Deadline)
             "whether the specification accepts every solution of the model",
         ),
         (
-            &other.conditions,
+            other.premises.as_ref().unwrap_or(&other.conditions),
             [own.as_slice(), &same_reading].concat(),
             outputs,
             "whether the model accepts every solution of the specification",

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::prover::{Answer, Prover, after, share};
+use super::prover::{Answer, PLAIN_MISS, Prover, after, share};
 use crate::ir::{Point, Relation, Term, TermId, VarId, Variable};
 use crate::source::{Deadline, Diagnostic};
 
@@ -48,19 +48,38 @@ pub(crate) fn entails(
     if goals.is_empty() {
         return Ok(Entailment::Holds);
     }
-    let breaches: Vec<TermId> = goals.iter().map(|&goal| prover.breach(goal)).collect();
+    // A counterexample that misses by much is the better one to show, and the cheaper one to find.
+    let has_floats = goals.iter().any(|&goal| prover.problem.terms.is_continuous(goal));
+    let plain =
+        breached(prover, &premises, &goals, PLAIN_MISS, &domains, &share(deadline, if has_floats { 2 } else { 1 }))?;
+    if !has_floats || matches!(plain, Entailment::Fails(_)) {
+        return Ok(plain);
+    }
+    let was_exact = std::mem::replace(&mut prover.problem.exact, true);
+    let fine = breached(prover, &premises, &goals, prover.least_miss, &domains, deadline);
+    prover.problem.exact = was_exact;
+    fine
+}
+
+/// Whether some goal fails by `margin` where the premises hold.
+fn breached(
+    prover: &mut Prover,
+    premises: &[TermId],
+    goals: &[TermId],
+    margin: f64,
+    domains: &[Variable],
+    deadline: &Deadline,
+) -> Result<Entailment, Diagnostic> {
+    let breaches: Vec<TermId> = goals.iter().map(|&goal| prover.breach(goal, margin)).collect();
 
     // Most goals that do not follow are broken by the first solution of the premises.
-    match prover.decide_within(&premises, &domains, &after(&share(deadline, 4), GLANCE))? {
+    match prover.decide_within(premises, domains, &after(&share(deadline, 4), GLANCE))? {
         Answer::Sat(point) if prover.truths(&breaches, &point).contains(&true) => return Ok(Entailment::Fails(point)),
         Answer::Unsat => return Ok(Entailment::Holds),
         Answer::Sat(_) | Answer::Unknown => {}
     }
-    let mut breaches = if breaches.len() > FEW {
-        locally_possible(prover, &premises, breaches, &domains, deadline)?
-    } else {
-        breaches
-    };
+    let mut breaches =
+        if breaches.len() > FEW { locally_possible(prover, premises, breaches, domains, deadline)? } else { breaches };
     if breaches.len() > FEW {
         breaches = vec![prover.problem.terms_mut().or(breaches)];
     }
@@ -69,7 +88,7 @@ pub(crate) fn entails(
         let count = breaches.len();
         for (at, breach) in std::mem::take(&mut breaches).into_iter().enumerate() {
             let deadline = share(deadline, count - at).within(patience);
-            match prover.decide_within(&[premises.as_slice(), &[breach]].concat(), &domains, &deadline)? {
+            match prover.decide_within(&[premises, &[breach]].concat(), domains, &deadline)? {
                 Answer::Sat(point) => return Ok(Entailment::Fails(point)),
                 Answer::Unsat => {}
                 Answer::Unknown => breaches.push(breach),

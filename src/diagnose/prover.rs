@@ -36,6 +36,8 @@ pub(crate) fn portion(deadline: &Deadline, fraction: f64) -> Deadline {
 /// Answers questions over the terms of one problem, whose arena grows as they are put.
 pub(crate) struct Prover {
     pub problem: Problem,
+    /// By how much a comparison of floats must fail for [`entails`](super::entails) to count it.
+    pub least_miss: f64,
     /// For each helper variable, the constraints that give it its meaning.
     definitions: FxHashMap<VarId, Vec<TermId>>,
 }
@@ -56,7 +58,7 @@ impl Prover {
                 definitions.entry(helper).or_default().push(constraint.term);
             }
         }
-        Prover { problem, definitions }
+        Prover { problem, least_miss: 0.0, definitions }
     }
 
     /// The constraints that the user wrote or declared, without those that only define helper variables.
@@ -129,21 +131,30 @@ impl Prover {
             terms: Arc::new(terms),
             constraints: copies.into_iter().map(|term| Constraint { term, origin }).collect(),
             origins: self.problem.origins.clone(),
+            exact: self.problem.exact,
             ..Problem::default()
         };
         Part { problem, variables }
     }
 
-    /// A condition that holds where this one fails by enough for the evaluator to say so too.
-    pub fn breach(&mut self, condition: TermId) -> TermId {
-        breach(self.problem.terms_mut(), condition)
+    /// A condition that holds where this one fails, and a comparison of floats by `margin` at least.
+    pub fn breach(&mut self, condition: TermId, margin: f64) -> TermId {
+        with_margin(self.problem.terms_mut(), condition, false, Margin { size: margin, all: false })
+    }
+
+    /// A point at which every inequality of floats has room to spare, so that rounding it does no harm.
+    pub fn well_inside(&self, deadline: &Deadline) -> Result<Answer, Diagnostic> {
+        let mut problem = self.problem.clone();
+        let (terms, margin) = (Arc::make_mut(&mut problem.terms), Margin { size: PLAIN_MISS, all: true });
+        problem.constraints.iter_mut().for_each(|it| it.term = with_margin(terms, it.term, true, margin));
+        Prover::new(problem).consistent(deadline)
     }
 
     /// Which of the conditions hold at a point.
     pub fn truths(&self, conditions: &[TermId], point: &[f64]) -> Vec<bool> {
         self.problem
             .terms
-            .values_of(conditions, point, crate::ir::TOLERANCE)
+            .values_of(conditions, point, if self.problem.exact { 0.0 } else { crate::ir::TOLERANCE })
             .into_iter()
             .map(|value| value != 0.0)
             .collect()
@@ -193,31 +204,43 @@ fn answer(status: Status, point: Option<Point>) -> Answer {
     }
 }
 
-/// Engines meet a negated comparison of floats by IBM's wide margin, which would hide real differences from a proof.
-/// This one is ten times the evaluator's tolerance.
-fn breach(terms: &mut Terms, condition: TermId) -> TermId {
-    if !terms.is_continuous(condition) {
-        return terms.not(condition);
-    }
-    let each =
-        |terms: &mut Terms, parts: Vec<TermId>| parts.into_iter().map(|part| breach(terms, part)).collect::<Vec<_>>();
+/// A miss that the evaluator sees at its usual tolerance, of which this is ten times.
+pub(super) const PLAIN_MISS: f64 = 1e-5;
+/// A miss that is more than the rounding of a model's floats.
+pub(crate) const PAST_ROUNDING: f64 = 1e-8;
+
+#[derive(Clone, Copy)]
+struct Margin {
+    size: f64,
+    /// It is for all inequalities, and not the strict ones alone.
+    all: bool,
+}
+
+/// That a condition has this truth, with its comparisons of floats met by a margin.
+fn with_margin(terms: &mut Terms, condition: TermId, truth: bool, margin: Margin) -> TermId {
+    let plainly = |terms: &mut Terms| if truth { condition } else { terms.not(condition) };
     match terms.get(condition) {
-        Term::And(parts) => {
-            let parts = each(terms, parts.to_vec());
-            terms.or(parts)
+        _ if margin.size == 0.0 || !terms.is_continuous(condition) => plainly(terms),
+        Term::Not(inner) => with_margin(terms, inner, !truth, margin),
+        whole @ (Term::And(parts) | Term::Or(parts)) => {
+            let (needs_all, parts) = (matches!(whole, Term::And(_)) == truth, parts.to_vec());
+            let parts: Vec<TermId> = parts.into_iter().map(|part| with_margin(terms, part, truth, margin)).collect();
+            if needs_all { terms.and(parts) } else { terms.or(parts) }
         }
-        Term::Or(parts) => {
-            let parts = each(terms, parts.to_vec());
-            terms.and(parts)
-        }
-        Term::Compare(term, relation @ (Relation::AtMost | Relation::AtLeast | Relation::Equal), bound) => {
-            let margin = 1e-5 + 1e-8 * bound.abs();
-            let above =
-                (relation != Relation::AtLeast).then(|| terms.compare_with(term, Relation::AtLeast, bound + margin));
-            let below =
-                (relation != Relation::AtMost).then(|| terms.compare_with(term, Relation::AtMost, bound - margin));
+        Term::Compare(term, relation, bound) => {
+            let (above, below) = match if truth { relation } else { relation.negated() } {
+                Relation::NotEqual => (true, true),
+                Relation::Greater => (true, false),
+                Relation::Less => (false, true),
+                Relation::AtLeast if margin.all => (true, false),
+                Relation::AtMost if margin.all => (false, true),
+                Relation::Equal | Relation::AtLeast | Relation::AtMost => return plainly(terms),
+            };
+            let size = margin.size + PAST_ROUNDING * bound.abs();
+            let above = above.then(|| terms.compare_with(term, Relation::AtLeast, bound + size));
+            let below = below.then(|| terms.compare_with(term, Relation::AtMost, bound - size));
             terms.or(above.into_iter().chain(below))
         }
-        _ => terms.not(condition),
+        _ => plainly(terms),
     }
 }

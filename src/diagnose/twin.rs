@@ -51,7 +51,7 @@ pub(crate) fn import(problem: &mut Problem, mut other: Problem) -> Result<Theory
         let statement = Arc::make_mut(&mut problem.origins).add_statement(info);
         problem.constraints.push(Constraint { term, origin: Origin { statement, bindings: BindingId::NONE } });
     }
-    Ok(Theory { conditions, criteria, outputs: Some(Arc::new(outputs)) })
+    Ok(Theory { conditions, premises: None, criteria, outputs: Some(Arc::new(outputs)) })
 }
 
 /// How the decision variables of two problems correspond.

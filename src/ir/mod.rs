@@ -67,6 +67,10 @@ pub(crate) struct Problem {
     /// How to read a solution off a point. Two points are the same solution when their outputs agree.
     pub outputs: Arc<Vec<Output>>,
     pub insights: Arc<Insights>,
+    /// Whether floats are compared exactly, as Z's reals are, and not within the tolerance.
+    pub exact: bool,
+    /// Some number of a Z specification had more digits than the engines read, so their proofs are about another problem.
+    pub rounded: bool,
 }
 
 impl Problem {

@@ -9,4 +9,4 @@ pub(crate) mod testing;
 mod tests;
 mod verdict;
 
-pub(crate) use verdict::{By, Checker, Claim, Fault, Options, Tolerance, Verdict, Verified, Violation};
+pub(crate) use verdict::{By, Checker, Claim, Coverage, Fault, Options, Tolerance, Verdict, Verified, Violation};

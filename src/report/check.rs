@@ -1,15 +1,16 @@
 //! The report of `check`.
 
+use indexmap::IndexSet;
 use serde_json::Value as Json;
 
 use super::words::count;
 use super::{Mark, Object, Page, Report, conflict, place, violations};
 use crate::commands::{Checked, Repaired, Status};
 use crate::diagnose::{Finding, Undecided};
-use crate::judge::By;
+use crate::judge::{By, Coverage};
 use crate::solution::{self, CHECKED};
-use crate::source::Context;
-use crate::value::Assignment;
+use crate::source::{Context, Span};
+use crate::value::{Assignment, Place};
 
 impl Report for Checked {
     fn status(&self) -> Status {
@@ -44,6 +45,13 @@ impl Report for Checked {
         Object::default()
             .maybe("variables", variables)
             .maybe("constraints", constraints)
+            .maybe("schema", self.coverage.iter().find_map(|it| Some(&*it.schema.as_ref()?.0)))
+            .maybe(
+                "agrees_on",
+                self.agrees.then(|| ["solutions", "objective"][..=usize::from(self.with_objective)].to_vec()),
+            )
+            .maybe("sampled", spans_json(cx, self, |it| &it.sampled))
+            .maybe("unread", spans_json(cx, self, |it| &it.unread))
             .with("conflict", conflict.map_or(Json::Array(Vec::new()), |conflict| conflict::json(cx, conflict)))
             .maybe("minimal", conflict.map(|conflict| conflict.minimal))
             .maybe("repair", repair.map(|repair| conflict::places(cx, &repair.given_up)))
@@ -68,16 +76,52 @@ fn above_values(cx: &Context, checked: &Checked) -> String {
     if let Some((variables, constraints)) = checked.size {
         text += &format!("size: {} and {}\n", count(variables, "variable"), count(constraints, "constraint"));
     }
+    for (name, span) in checked.coverage.iter().filter_map(|it| it.schema.as_ref()) {
+        text += &format!("schema: {name}, at {}\n", place::statement(cx, &at(*span)));
+    }
     if checked.witness.is_some() && checked.counterexample.is_none() {
         text += &format!("{CHECKED}with this data there is a solution, which the Z evaluator accepts\n");
     }
     if checked.agrees {
-        text += "proved: with this data the model and the specification have the same solutions and objective\n";
+        let sides =
+            if checked.coverage[0].schema.is_some() { "the two schemas" } else { "the model and the specification" };
+        let objective = if checked.with_objective { " and objective" } else { "; no objectives were compared" };
+        text += &format!("proved: with this data {sides} have the same solutions{objective}\n");
     }
+    if checked.status == Status::Proved {
+        text += "proved: with this data every solution satisfies the predicate\n";
+    }
+    if checked.up_to_rounding && (checked.agrees || checked.status == Status::Proved) {
+        text += "rounding: the proof passes over misses below 1e-8, as the model's floats are not exact\n";
+    }
+    text += &left_out(cx, checked);
     text += verdict(checked);
     text.extend(checked.conflict.as_ref().map(|conflict| conflict::text(cx, conflict)));
     text.extend(checked.repair.as_ref().map(|repair| repair_text(cx, repair)));
     text
+}
+
+/// The formal text that the verdict does not cover in full.
+fn left_out(cx: &Context, checked: &Checked) -> String {
+    let line = |part, words: &str| {
+        let places: IndexSet<String> = spans(checked, part).map(|span| place::statement(cx, &at(span))).collect();
+        if places.is_empty() { String::new() } else { format!("{words} {}\n", Vec::from_iter(places).join(", ")) }
+    };
+    line(|it| &it.sampled, "assumed: these axioms have too many instances to go through, and hold on a sample:")
+        + &line(|it| &it.unread, "not read: the boxes under `%%unchecked`, at")
+}
+
+fn spans(checked: &Checked, part: fn(&Coverage) -> &Vec<Span>) -> impl Iterator<Item = Span> {
+    checked.coverage.iter().flat_map(part).copied().collect::<IndexSet<_>>().into_iter()
+}
+
+fn spans_json(cx: &Context, checked: &Checked, part: fn(&Coverage) -> &Vec<Span>) -> Option<Json> {
+    let places: Vec<Json> = spans(checked, part).map(|span| place::json(cx, &at(span)).into()).collect();
+    (!places.is_empty()).then(|| places.into())
+}
+
+fn at(span: Span) -> Place {
+    Place { span, label: None, bindings: Vec::new() }
 }
 
 fn verdict(checked: &Checked) -> &'static str {
@@ -86,7 +130,7 @@ fn verdict(checked: &Checked) -> &'static str {
         (Status::WellFormed, _) if checked.size.is_none() => {
             "checked: syntax and types; give the data to check it too\n"
         }
-        (Status::Proved, _) => "proved: with this data every solution satisfies the predicate\n",
+
         (Status::Refuted, _) => "\nWith this data, this solution does not satisfy the predicate:\n",
         (Status::Different, Some(By::Model)) => {
             "\nWith this data the model accepts these values, and the specification disagrees:\n"

@@ -24,10 +24,34 @@ pub(crate) struct Input {
     pub ordered: bool,
     /// Whether any number may stand for an integer, and for an element of a given set. The declaration then judges it.
     pub lenient: bool,
-    /// The significant digits to which reals that are not whole were written.
-    pub digits: Option<u32>,
+    pub reals: Reals,
     /// The type of one cell, once [`Input::fit`] has found it.
     pub cell: Type,
+}
+
+/// What a double stands for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Reals {
+    /// A number near it, perhaps one that was written to so many significant digits.
+    Rounded(Option<u32>),
+    /// See [`Value::decimal`].
+    Decimal,
+    /// See [`Value::computed`].
+    Computed,
+    /// See [`Value::recovered`].
+    Recovered,
+}
+
+impl Reals {
+    fn read(self, real: f64) -> Value {
+        match self {
+            Reals::Rounded(Some(digits)) if real.is_normal() => Value::rounded(real, digits),
+            Reals::Rounded(_) => Value::real(real),
+            Reals::Decimal => Value::decimal(real),
+            Reals::Computed => Value::computed(real),
+            Reals::Recovered => Value::recovered(real),
+        }
+    }
 }
 
 /// Gives the cell at an offset, as a value of a type.
@@ -38,7 +62,7 @@ type Row = (Vec<value::Value>, usize);
 
 impl Input {
     pub fn new(global: GlobalId, ty: Type, opl: Option<OplType>) -> Input {
-        Input { global, cell: ty.clone(), ty, opl, ordered: true, lenient: false, digits: None }
+        Input { global, cell: ty.clone(), ty, opl, ordered: true, lenient: false, reals: Reals::Rounded(None) }
     }
 
     /// The value, if it is of the type.
@@ -74,14 +98,11 @@ impl Input {
 
     fn value(&self, value: &value::Value, opl: Option<&OplType>, ty: &Type) -> Option<Value> {
         use value::Value as V;
-        let reals =
-            |values: &[f64]| Value::from(Set::sequence(values.iter().map(|&value| Value::real(value)).collect()));
+        let read = |real| self.reals.read(real);
+        let reals = |values: &[f64]| Value::from(Set::sequence(values.iter().map(|&value| read(value)).collect()));
         match (value, ty) {
-            (V::Float(real), Type::Real) if real.is_normal() && (real.fract() != 0.0 || self.digits.is_some()) => {
-                Some(self.digits.map_or(Value::real(*real), |digits| Value::rounded(*real, digits)))
-            }
             (V::Bool(_) | V::Int(_) | V::Float(_), Type::Real) => {
-                value.as_float().filter(|real| !real.is_nan()).map(Value::real)
+                value.as_float().filter(|real| !real.is_nan()).map(read)
             }
             (V::Bool(_) | V::Int(_), Type::Integer) => value.as_int().map(Value::Int),
             (V::Int(whole), Type::Given(_)) if self.lenient => Some(Value::Int(*whole)),
@@ -103,9 +124,9 @@ impl Input {
             (V::FloatRange(ends), Type::Power(element)) if **element == Type::Real => {
                 Some(Described::Reals(ends.0, ends.1).into())
             }
-            (V::FloatRange(ends), _) => record(ty, [("low", Value::real(ends.0)), ("high", Value::real(ends.1))]),
+            (V::FloatRange(ends), _) => record(ty, [("low", read(ends.0)), ("high", read(ends.1))]),
             (V::Piecewise(f), _) => {
-                let (x0, y0) = (Value::real(f.anchor.0), Value::real(f.anchor.1));
+                let (x0, y0) = (read(f.anchor.0), read(f.anchor.1));
                 record(
                     ty,
                     [("slopes", reals(&f.slopes)), ("breakpoints", reals(&f.breakpoints)), ("x0", x0), ("y0", y0)],

@@ -25,3 +25,4 @@ mod supervision;
 mod support;
 mod verify;
 mod z_alone;
+mod z_verdicts;

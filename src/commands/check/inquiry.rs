@@ -10,8 +10,8 @@ use crate::commands::status::Status;
 use crate::commands::subject::Subject;
 use crate::commands::verdicts;
 use crate::diagnose::{Answer, Domains, Prover, portion};
-use crate::ir::{Constraint, Point, Problem};
-use crate::judge::{self, Checker, Verified};
+use crate::ir::{Constraint, Point, Problem, Sort};
+use crate::judge::{self, Checker, Coverage, Tolerance, Verdict, Verified};
 use crate::source::{Context, Deadline, Diagnostic, Diagnostics};
 
 pub(super) struct Inquiry<'a> {
@@ -34,7 +34,12 @@ impl<'a> Inquiry<'a> {
             cx: cx.until(Deadline::default()),
             deadline: portion(&cx.deadline, 0.95),
             subject,
-            checked: Checked { size: Some(problem.size()), layout: checker.layout().clone(), ..Checked::default() },
+            checked: Checked {
+                size: Some(problem.size()),
+                coverage: [checker.coverage.clone(), Coverage::default()],
+                layout: checker.layout().clone(),
+                ..Checked::default()
+            },
             checker,
             prover: Prover::new(problem),
             plain: OnceCell::new(),
@@ -49,20 +54,42 @@ impl<'a> Inquiry<'a> {
     /// Sets the status, and returns a point that shows the constraints can be met.
     pub fn consistency(&mut self, deadline: &Deadline) -> Result<Option<Point>, Diagnostics> {
         match self.prover.consistent(deadline)? {
-            Answer::Sat(point) => {
-                self.checked.witness = Some(Arc::new(self.solution(&point)?));
-                self.checked.status = Status::Consistent;
-                return Ok(Some(point));
-            }
-            Answer::Unsat => self.checked.status = Status::Inconsistent,
-            Answer::Unknown => {}
+            Answer::Sat(point) => return self.witness(point, deadline),
+            Answer::Unsat if self.is_believed(&self.prover.problem) => self.checked.status = Status::Inconsistent,
+            Answer::Unsat | Answer::Unknown => {}
         }
         Ok(None)
     }
 
+    fn witness(&mut self, mut point: Point, deadline: &Deadline) -> Result<Option<Point>, Diagnostics> {
+        // A corner of the solutions may be a fraction that no double tells.
+        if self.checker.program().written
+            && self.prover.problem.variables.iter().any(|variable| variable.sort == Sort::Float)
+            && let Verdict::Rejected(_) =
+                self.checker.verify(&self.cx, &self.prover.problem.decode(&point)?, &exactly())?
+            && let Answer::Sat(inside) = self.prover.well_inside(deadline)?
+        {
+            point = inside;
+        }
+        let Some(witness) = self.solution(&point)? else { return Ok(None) };
+        (self.checked.witness, self.checked.status) = (Some(Arc::new(witness)), Status::Consistent);
+        Ok(Some(point))
+    }
+
+    /// Whether a proof about a problem holds of what it was made from. If not, this says why.
+    pub fn is_believed(&self, problem: &Problem) -> bool {
+        if problem.rounded {
+            self.cx.warn(verdicts::rounded());
+        }
+        !problem.rounded
+    }
+
     /// Has the evaluator confirm a point at which the engines say that every constraint holds.
-    pub fn solution(&self, point: &Point) -> Result<Verified, Diagnostic> {
-        verdicts::confirm(&self.cx, &self.checker, &self.prover.problem.decode(point)?, &judge::Options::default())
+    pub fn solution(&self, point: &Point) -> Result<Option<Verified>, Diagnostic> {
+        match verdicts::confirm(&self.cx, &self.checker, &self.prover.problem.decode(point)?, &exactly()) {
+            Err(stop) if stop.is_stop() => Ok(None),
+            result => result.map(Some),
+        }
     }
 
     pub fn analytic(&self) -> Analytic {
@@ -74,6 +101,16 @@ impl<'a> Inquiry<'a> {
         let (problem, relied) = plain.unwrap_or_else(|| (problem.clone(), Vec::new()));
         Analytic { prover: Prover::new(problem), domains: Domains::Fixed, relied }
     }
+}
+
+/// How a written specification judges the points of a proof.
+pub(super) fn exactly() -> judge::Options {
+    judge::Options { exact: true, ..judge::Options::default() }
+}
+
+/// How a model does: at its usual tolerance, and then up to rounding alone.
+pub(super) fn tolerances() -> [judge::Options; 2] {
+    [Tolerance::default(), Tolerance(0.0)].map(|tolerance| judge::Options { tolerance, ..judge::Options::default() })
 }
 
 /// A copy of the problem in the form in which each constraint means what it says by itself.

@@ -4,11 +4,12 @@ mod agree;
 mod explain;
 mod inquiry;
 mod prove;
+mod schemas;
 
 use std::time::Duration;
 
 use super::checked::Checked;
-use super::load::Loaded;
+use super::load::{Loaded, Text};
 use super::options::{CheckMode, CheckOptions};
 use super::slips::usage;
 use super::status::{Status, or_unknown};
@@ -72,7 +73,15 @@ fn fully(cx: &Context, loaded: &Loaded, repairing: bool, observer: &dyn Observer
     let mut inquiry = Inquiry::new(cx, &subject, problem)?;
     let witness = inquiry.consistency(&share(&inquiry.deadline, if counterpart.is_some() { 2 } else { 1 }))?;
     if let Some(counterpart) = &counterpart {
-        agree::agree(&mut inquiry, counterpart)?;
+        if let Subject::Schema(checker) = counterpart {
+            inquiry.checked.coverage[1] = checker.coverage.clone();
+        }
+        match (counterpart, &loaded.model, &loaded.spec) {
+            (Subject::Schema(rival), Text::Z(first), Some(Text::Z(second))) => {
+                schemas::agree(&mut inquiry, rival.clone(), [first, second], loaded.schema.as_deref(), &loaded.data)?
+            }
+            _ => agree::agree(&mut inquiry, counterpart)?,
+        }
     }
     // The status is settled, and an engine that fails in what follows must not take it along.
     observer.provisional_check(&inquiry.checked);
@@ -98,6 +107,11 @@ fn analyse(cx: &Context, subject: &Subject) -> Result<(Analysis, Vec<Finding>), 
 
 /// Adds the findings that need the ground problem.
 fn find_dead(inquiry: &mut Inquiry, conditions: &[Constraint], witness: Option<&Point>) -> Result<(), Diagnostics> {
+    // What follows from the rounding of a problem, or from all that its axioms leave possible, need not follow from it.
+    let program = inquiry.checker.program();
+    if inquiry.prover.problem.rounded || program.problem.iter().any(|it| program.rests_on_loose(&it.node)) {
+        return Ok(());
+    }
     let deadline = inquiry.allowance(FOR_FINDINGS);
     let mut prover = inquiry.analytic().prover;
     let model = match inquiry.subject {

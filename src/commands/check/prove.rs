@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::inquiry::Inquiry;
+use super::inquiry::{Inquiry, exactly, tolerances};
 use crate::commands::checked::Checked;
 use crate::commands::load::{Loaded, Text};
 use crate::commands::prepare::{self, IfFitting};
@@ -13,8 +13,8 @@ use crate::commands::verdicts;
 use crate::commands::watch::Observer;
 use crate::diagnose::{self, Answer, Entailment};
 use crate::ir::{Point, Problem, TermId};
+use crate::judge::By;
 use crate::judge::bind::Query;
-use crate::judge::{self, By};
 use crate::opl::typed::Statement;
 use crate::source::{Context, Diagnostic, Diagnostics};
 use crate::z;
@@ -38,14 +38,23 @@ pub(super) fn prove(
     let mut inquiry = Inquiry::new(cx, &claim.subject, problem)?;
     let premises: Vec<TermId> = inquiry.prover.stated().iter().map(|constraint| constraint.term).collect();
     let domains = inquiry.prover.problem.variables.clone();
-    match diagnose::entails(&mut inquiry.prover, &premises, &goals, &domains, &inquiry.deadline)? {
-        Entailment::Holds => {
-            inquiry.checked.status = Status::Proved;
-            observer.provisional_check(&inquiry.checked);
-            warn_if_vacuous(&inquiry)?;
+    for least_miss in [0.0, diagnose::PAST_ROUNDING] {
+        (inquiry.prover.least_miss, inquiry.checked.up_to_rounding) = (least_miss, least_miss > 0.0);
+        match diagnose::entails(&mut inquiry.prover, &premises, &goals, &domains, &inquiry.deadline)? {
+            Entailment::Holds if inquiry.is_believed(&inquiry.prover.problem) => {
+                inquiry.checked.status = Status::Proved;
+                observer.provisional_check(&inquiry.checked);
+                warn_if_vacuous(&inquiry)?;
+            }
+            // A model's floats are rounded, so a miss that its evaluator cannot see is none.
+            Entailment::Fails(point) => {
+                if !claim.refute(&mut inquiry, &point)? && claim.statement.is_some() {
+                    continue;
+                }
+            }
+            Entailment::Holds | Entailment::Unknown => {}
         }
-        Entailment::Fails(point) => claim.refute(&mut inquiry, &point)?,
-        Entailment::Unknown => {}
+        break;
     }
     Ok(inquiry.checked)
 }
@@ -106,20 +115,29 @@ impl Claim {
     }
 
     /// Records a counterexample, if the evaluator finds the predicate false at this solution.
-    fn refute(&self, inquiry: &mut Inquiry, point: &Point) -> Result<(), Diagnostics> {
-        let (cx, options) = (&inquiry.cx, judge::Options::default());
-        let assignment = inquiry.solution(point)?.assignment().clone();
-        let violations = match (&self.subject, &self.statement) {
+    fn refute(&self, inquiry: &mut Inquiry, point: &Point) -> Result<bool, Diagnostics> {
+        let Some(solution) = inquiry.solution(point)? else { return Ok(false) };
+        let (cx, assignment) = (&inquiry.cx, solution.assignment().clone());
+        let mut violations = Vec::new();
+        match (&self.subject, &self.statement) {
             (Subject::Model(instance), Some(statement)) => {
-                verdicts::violations(cx, &z::derive_statement(cx, instance, statement)?, &assignment, &options)?
+                let claim = z::derive_statement(cx, instance, statement)?;
+                for options in tolerances() {
+                    if violations.is_empty()
+                        && verdicts::violations(cx, &inquiry.checker, &assignment, &options)?.is_empty()
+                    {
+                        violations = verdicts::violations(cx, &claim, &assignment, &options)?;
+                    }
+                }
             }
-            _ => inquiry.checker.refute(cx, &assignment, &options)?,
-        };
-        // Where the predicate needs helper variables, an engine's point may only have chosen those badly.
-        if !violations.is_empty() {
-            (inquiry.checked.status, inquiry.checked.violations) = (Status::Refuted, violations);
-            inquiry.checked.counterexample = Some((assignment, By::Model));
+            _ => violations = inquiry.checker.refute(cx, &assignment, &exactly())?,
         }
-        Ok(())
+        // Where the predicate needs helper variables, an engine's point may only have chosen those badly.
+        if violations.is_empty() {
+            return Ok(false);
+        }
+        (inquiry.checked.status, inquiry.checked.violations) = (Status::Refuted, violations);
+        inquiry.checked.counterexample = Some((assignment, By::Model));
+        Ok(true)
     }
 }

@@ -10,7 +10,7 @@ use crate::commands::options::SolveOptions;
 use crate::commands::pin;
 use crate::commands::solved::Solved;
 use crate::commands::status::Status;
-use crate::commands::verdicts::is_same_instance;
+use crate::commands::verdicts::{is_same_instance, leaves};
 use crate::ir::{Constraint, Problem, VarId};
 use crate::judge::{By, Fault, Violation};
 use crate::solution::{Absent, Given};
@@ -89,12 +89,13 @@ fn reasons(judge: &Judge, mut given: Given) -> Result<Vec<Violation>, Diagnostic
     let mut problem = judge.problem()?.clone();
     let known: FxHashSet<VarId> = pin::known(&mut problem, &given).into_iter().map(|(variable, _)| variable).collect();
     let is_settled = |it: &&Constraint| problem.terms.variables_of(&[it.term]).iter().all(|id| known.contains(id));
+    let key = |place: &Place| place.bindings.iter().flat_map(|(_, value)| leaves(value)).cloned().collect::<Vec<_>>();
     let mut settled = FxHashMap::<_, Vec<Place>>::default();
     for place in problem.constraints.iter().filter(is_settled).map(|it| problem.origins.place(it.origin)) {
-        settled.entry(place.bindings.clone()).or_default().push(place);
+        settled.entry(key(&place)).or_default().push(place);
     }
     let is_broken_anyway =
-        |place: &Place| settled.get(&place.bindings).into_iter().flatten().any(|it| is_same_instance(it, place));
+        |place: &Place| settled.get(&key(place)).into_iter().flatten().any(|it| is_same_instance(it, place));
 
     pad(&problem, &mut given, |_, _| true)?;
     let mut violations = judge.whole(&given, given.assignment(judge.checker.layout())?)?.violations;

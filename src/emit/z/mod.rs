@@ -147,7 +147,7 @@ impl Writer<'_> {
         let ParagraphKind::Axiomatic { text, .. } = &paragraph.kind else { return String::new() };
         let is_computed = |name: &&Name| {
             let kind = self.model.find(name).map(|id| &self.model.decl(id).kind);
-            matches!(kind, Some(DeclKind::Data(data)) if !matches!(data.init, Init::External))
+            name.ends_with('\'') || matches!(kind, Some(DeclKind::Data(data)) if !matches!(data.init, Init::External))
         };
         let name = declared(text).filter(|_| text.predicates.is_empty()).find(is_computed);
         name.map_or(String::new(), |name| {

@@ -147,6 +147,8 @@ impl<'a> Grounder<'a> {
         let claims = self.constraints.split_off(first_claim);
         self.add_definitions();
         let problem = Problem {
+            exact: false,
+            rounded: false,
             variables: std::mem::take(&mut self.variables),
             terms: Arc::new(std::mem::take(&mut self.terms)),
             constraints: std::mem::take(&mut self.constraints),

@@ -93,7 +93,8 @@ impl Lowerer<'_> {
                 cases.iter().zip(&all).map(|(case, choices)| (case.present, choices.terms[at % choices.terms.len()]));
             self.pick_term(&column.collect::<Vec<_>>())
         };
-        let terms = (0..all.iter().map(|choices| choices.terms.len()).max().unwrap_or(0)).map(column).collect();
+        let terms =
+            (0..all.iter().map(|choices| choices.terms.len()).max().unwrap_or(0)).map(column).collect::<Result<_>>()?;
         Ok(self.any_of(terms, all.iter().any(|choices| choices.partial)))
     }
 

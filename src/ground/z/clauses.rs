@@ -44,6 +44,9 @@ impl Lowerer<'_> {
         let decided = self.terms.implies(search.open, sure);
         self.need(decided)?;
         let found = self.terms.not(search.open);
+        if self.program.globals[id].loose {
+            self.need(found)?;
+        }
         let result = self.at_most_one(search.results)?;
         Ok(result
             .map(|entry| if found == self.yes && !is_relation { Entry { present: found, ..entry } } else { entry }))
@@ -111,6 +114,9 @@ impl Lowerer<'_> {
 
     /// A set that holds every argument, at this position, that a clause of the definition fits.
     pub fn defined_on(&mut self, id: GlobalId, position: usize) -> Result<Rc<Finite>> {
+        if self.program.globals[id].loose {
+            return Err(Halt::Undefined);
+        }
         let mut all = Vec::new();
         for clause in clauses(self.program, id) {
             let some = self.fitting(&clause.patterns[position], &clause.binder)?;

@@ -3,7 +3,7 @@
 use super::halt::{Halt, Result};
 use super::lowerer::Lowerer;
 use super::symbol::{Entry, Rule, Symbol};
-use crate::ir::{Bounds, Linear, Relation, TermId};
+use crate::ir::{Bounds, Linear, Relation, TermId, is_integer};
 use crate::judge::eval::Value;
 
 impl Lowerer<'_> {
@@ -56,6 +56,10 @@ impl Lowerer<'_> {
     }
 
     fn compare_scalars(&mut self, a: &Symbol, relation: Relation, b: &Symbol) -> Result<TermId> {
+        let difference = [(Value::Int(1), a), (Value::Int(-1), b)];
+        if self.needs_fractions(&difference) {
+            return self.exact_comparison(&difference, relation);
+        }
         let number = |symbol: &Symbol| symbol.known().and_then(Value::as_real);
         Ok(match (number(a), number(b)) {
             (Some(_), Some(_)) => {
@@ -147,7 +151,7 @@ impl Lowerer<'_> {
         if width == 0 {
             let terms =
                 cases.iter().map(|case| Ok((case.present, self.term(&case.value)?))).collect::<Result<Vec<_>>>()?;
-            let term = self.pick_term(&terms);
+            let term = self.pick_term(&terms)?;
             return Ok(if first.value.is_text() { self.text(term) } else { self.number(term) });
         }
         let field = |at| {
@@ -158,9 +162,15 @@ impl Lowerer<'_> {
     }
 
     /// Among constants the choice is a sum, which every engine takes well.
-    pub fn pick_term(&mut self, cases: &[(TermId, TermId)]) -> TermId {
+    pub fn pick_term(&mut self, cases: &[(TermId, TermId)]) -> Result<TermId> {
         let constants: Option<Vec<f64>> = cases.iter().map(|&(_, term)| self.terms.as_constant(term)).collect();
-        match (constants.as_deref(), cases) {
+        Ok(match (constants.as_deref(), cases) {
+            (Some(constants), _) if self.exact && !constants.iter().all(|value| is_integer(*value)) => {
+                let flags: Vec<Symbol> = cases.iter().map(|case| Symbol::Number(self.indicator(case.0))).collect();
+                let weighted: Vec<_> = constants.iter().map(|value| self.meant(*value)).zip(&flags).collect();
+                let sum = self.exact_sum(&weighted)?;
+                return self.term(&sum);
+            }
             (Some(&[then, otherwise]), &[(condition, _), (other, _)]) if self.terms.not(condition) == other => {
                 let mut sum: Linear = [(then - otherwise, self.indicator(condition))].into_iter().collect();
                 sum.add_constant(otherwise);
@@ -175,7 +185,7 @@ impl Lowerer<'_> {
                 .rev()
                 .fold(*last, |otherwise, &(condition, then)| self.terms.choose(condition, then, otherwise)),
             (None, []) => self.terms.constant(0.0),
-        }
+        })
     }
 
     /// The choice at an index, counted from 0, where that is in range.

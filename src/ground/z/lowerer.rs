@@ -11,7 +11,7 @@ use super::halt::{Halt, Result};
 use super::symbol::{Entry, Finite, Symbol};
 use crate::ir::{self, Bounds, Relation, Sort, Term, TermId, Terms, VarId};
 use crate::judge::Tolerance;
-use crate::judge::eval::{Machine, Set};
+use crate::judge::eval::{Machine, Set, Value};
 use crate::judge::resolved::{GlobalId, Grade, Node, Program, Slot};
 use crate::source::{Context, Diagnostic, Forecast, Limit};
 
@@ -80,6 +80,14 @@ pub(super) struct Lowerer<'a> {
     /// The transitive closure behind each reflexive one.
     pub closures: FxHashMap<Symbol, Partial<Symbol>>,
     pub calls: Calls,
+    /// Whether reals are worked out as fractions. Beside a model they are doubles, as the model's are.
+    pub exact: bool,
+    /// What [`Lowerer::meant`] has found, by the bits of the double.
+    pub meanings: FxHashMap<u64, Value>,
+    /// Whether some exact number had more digits than the engines read.
+    pub rounded: bool,
+    /// Whether a predicate that the axioms leave open counts as true.
+    pub admits_open: bool,
     pub steps: u64,
     /// The predicate that is being lowered, and how it grows.
     pub forecast: Option<(&'a Node, Forecast)>,
@@ -111,6 +119,10 @@ impl<'a> Lowerer<'a> {
             listings: FxHashMap::default(),
             closures: FxHashMap::default(),
             calls: Calls::default(),
+            exact: program.written,
+            meanings: FxHashMap::default(),
+            rounded: false,
+            admits_open: false,
             steps: 0,
             forecast: None,
             range_steps: 0,

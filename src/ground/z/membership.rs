@@ -18,9 +18,10 @@ impl Lowerer<'_> {
                 let inside = self.machine.member(element, set)?;
                 Ok(self.constant_truth(inside))
             }
-            (Symbol::Either(choices), ..) => {
-                self.all(&choices.terms, |this, term| this.member(&this.number(*term), set))
-            }
+            (Symbol::Either(choices), ..) => self.all(&choices.terms, |this, term| {
+                let number = this.number(*term);
+                this.member(&number, set)
+            }),
             (_, _, Some(rule)) => self.obeys(element, set, &rule),
             (_, Symbol::Known(Value::Set(known)), _) => self.known_member(element, set, known),
             _ => self.list(set).and_then(|set| self.listed_member(element, &set)),

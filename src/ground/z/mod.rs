@@ -2,12 +2,16 @@
 //!
 //! The constraints hold exactly when the evaluator finds the specification defined and true. They use no helper
 //! variables, so they can be negated. Whatever depends on data alone is left to the evaluator.
+//!
+//! Where the axioms leave a function open, a problem and a premise admit every point that some choice of it might, and a
+//! goal only those that every choice does. So what is proved holds for all choices.
 
 mod apply;
 mod binder;
 mod choices;
 mod clauses;
 mod compare;
+mod exact;
 mod expression;
 mod forecast;
 mod halt;
@@ -48,10 +52,19 @@ pub(crate) struct Lowered {
     pub objective: Vec<TermId>,
 }
 
+/// The part that a specification has in a proof.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Part {
+    Premise,
+    Goal,
+}
+
 /// The problem that a specification poses with no model. It has an objective if the checker has a direction.
 pub(crate) fn lower(cx: &Context, checker: &Checker) -> Result<Problem, Diagnostics> {
     let mut problem = variables::unconstrained(cx, checker.layout())?;
+    problem.exact = checker.program().written;
     let (lowered, declared) = with_lowerer(cx, checker, &mut problem, true, |lowerer, origins| {
+        lowerer.admits_open = true;
         let mut lowered = Lowered { constraints: lowerer.constraints(origins, true)?, objective: Vec::new() };
         if let Some(sense) = checker.sense() {
             lowerer.objective(sense, origins, &mut lowered)?;
@@ -68,8 +81,14 @@ pub(crate) fn lower(cx: &Context, checker: &Checker) -> Result<Problem, Diagnost
 }
 
 /// Lowers a specification over the outputs of its model, whose arena and origins grow.
-pub(crate) fn lower_over(cx: &Context, checker: &Checker, model: &mut Problem) -> Result<Lowered, Diagnostics> {
+pub(crate) fn lower_over(
+    cx: &Context,
+    checker: &Checker,
+    model: &mut Problem,
+    part: Part,
+) -> Result<Lowered, Diagnostics> {
     with_lowerer(cx, checker, model, false, |lowerer, origins| {
+        (lowerer.exact, lowerer.admits_open) = (false, part == Part::Premise);
         let mut lowered = Lowered { constraints: lowerer.constraints(origins, false)?, objective: Vec::new() };
         lowerer.objective(checker.sense().unwrap_or(Sense::Minimize), origins, &mut lowered)?;
         Ok(lowered)
@@ -90,7 +109,7 @@ pub(crate) fn lower_apart(
     const SLACK: f64 = 64.0;
     let mut attempt = |slack| {
         with_lowerer(cx, checker, problem, false, |lowerer, origins| {
-            lowerer.slack = Some(slack);
+            (lowerer.slack, lowerer.admits_open) = (Some(slack), true);
             let mut lowered = Lowered { constraints: lowerer.constraints(origins, false)?, objective: Vec::new() };
             lowerer.slack = None;
             lowerer.objective(checker.sense().unwrap_or(Sense::Minimize), origins, &mut lowered)?;
@@ -131,6 +150,15 @@ pub(crate) fn claim(cx: &Context, checker: &Checker, problem: &mut Problem) -> R
     })
 }
 
+/// When [a rival](crate::judge::bind::rival) holds, at the solutions of the problem that [`lower`] made of the first schema.
+pub(crate) fn rival(cx: &Context, checker: &Checker, problem: &mut Problem) -> Result<Vec<TermId>, Diagnostics> {
+    let constraints = problem.constraints.clone();
+    with_lowerer(cx, checker, problem, true, |lowerer, origins| {
+        constraints.iter().for_each(|constraint| drop(lowerer.learn_bounds(constraint.term, false)));
+        Ok(lowerer.constraints(origins, false)?.iter().map(|constraint| constraint.term).collect())
+    })
+}
+
 fn with_lowerer<T>(
     cx: &Context,
     checker: &Checker,
@@ -143,7 +171,9 @@ fn with_lowerer<T>(
         lowerer.forget_bounds();
     }
     lowerer.assign(checker, &problem.outputs).map_err(Diagnostic::from)?;
-    work(&mut lowerer, Arc::make_mut(&mut problem.origins))
+    let result = work(&mut lowerer, Arc::make_mut(&mut problem.origins));
+    problem.rounded |= lowerer.rounded;
+    result
 }
 
 impl Lowerer<'_> {
@@ -155,6 +185,9 @@ impl Lowerer<'_> {
         self.start_predicate(definition);
         let criteria = self.attempt(|this| this.global(id).and_then(|value| this.criteria(&value, sense)));
         let (criteria, defined) = criteria.map_err(|halt| Diagnostic::from(halt).at(span))?;
+        if defined != self.yes && definition.is_some_and(|node| self.program.rests_on_loose(node)) {
+            return Err(Diagnostic::unsupported("an objective that the axioms may leave open", span));
+        }
         lowered.objective = criteria.unwrap_or_else(|| vec![self.terms.constant(0.0)]);
         if defined != self.yes && lowered.constraints.iter().all(|constraint| constraint.term != defined) {
             let statement =

@@ -10,9 +10,10 @@ use crate::value::MAX_INT;
 use crate::z::tree::{Sign, Toolkit};
 
 impl Lowerer<'_> {
-    pub fn number(&self, term: TermId) -> Symbol {
+    pub fn number(&mut self, term: TermId) -> Symbol {
         match self.terms.as_constant(term) {
             Some(value) if is_integer(value) => Symbol::Known(Value::Int(value as i64)),
+            Some(value) if self.exact => Symbol::Known(self.meant(value)),
             Some(value) => Symbol::Known(Value::real(value)),
             None => Symbol::Number(term),
         }
@@ -44,6 +45,10 @@ impl Lowerer<'_> {
                 Err(Diagnostic::error("z::overflow", message).into())
             }
             Value::Text(text) => Ok(self.code(text) as f64),
+            Value::Ratio(ratio) => {
+                self.rounded |= self.exact && self.meant(ratio.1) != *value;
+                Ok(ratio.1)
+            }
             _ => match value.as_real() {
                 Some(real) if real.is_finite() => Ok(real),
                 Some(_) => Err(Halt::unsupported("an expression of variables whose value can be infinite")),
@@ -72,6 +77,11 @@ impl Lowerer<'_> {
     }
 
     pub fn signed_sum(&mut self, terms: &[(Sign, Symbol)]) -> Result<Symbol> {
+        let unit = |sign| Value::Int(if sign == Sign::Plus { 1 } else { -1 });
+        let weighted: Vec<_> = terms.iter().map(|(sign, term)| (unit(*sign), term)).collect();
+        if self.needs_fractions(&weighted) {
+            return self.exact_sum(&weighted);
+        }
         let mut sum = Linear::default();
         let factor = |sign| if sign == Sign::Plus { 1.0 } else { -1.0 };
         for (sign, term) in terms.iter().filter(|(_, term)| !term.has_choices()) {
@@ -109,6 +119,18 @@ impl Lowerer<'_> {
     }
 
     pub fn binary(&mut self, function: Toolkit, a: &Symbol, b: &Symbol) -> Result<Symbol> {
+        let scaled = match (function, a, b) {
+            (Toolkit::Times, Symbol::Known(factor), other) | (Toolkit::Times, other, Symbol::Known(factor)) => {
+                Some((factor.clone(), other))
+            }
+            (Toolkit::Divide, _, Symbol::Known(divisor)) => {
+                Some((self.machine.call(function, &[Value::Int(1), divisor.clone()])?, a))
+            }
+            _ => None,
+        };
+        if self.needs_fractions(scaled.as_slice()) {
+            return self.exact_sum(scaled.as_slice());
+        }
         let scales = matches!(function, Toolkit::Times | Toolkit::Divide) && !b.has_choices();
         let linear = scales || (function == Toolkit::Times && !a.has_choices());
         self.on_choices(a, b, linear, |this, a, b| this.binary_terms(function, a, b))

@@ -119,7 +119,14 @@ impl<'a> Lowerer<'a> {
         self.start_predicate(Some(&conjunct.node));
         let mut sink = Sink { origins, constraints: Vec::new() };
         let declares = declares_variable(self.program, conjunct);
-        match self.instances(outline, self.yes.into(), BindingId::NONE, &mut sink) {
+        let lowered = if self.admits_open && self.program.rests_on_loose(&conjunct.node) {
+            let origin = Origin { statement: outline.first(), bindings: BindingId::NONE };
+            let fails = self.truth(&conjunct.node).map(|truth| self.fails(truth));
+            fails.map(|fails| sink.constraints.push(Constraint { term: self.terms.not(fails), origin }))
+        } else {
+            self.instances(outline, self.yes.into(), BindingId::NONE, &mut sink)
+        };
+        match lowered {
             Err(halt) if halt.is_endless() && self.declares_rule(conjunct) => {}
             result => result?,
         }

@@ -4,12 +4,13 @@ use indexmap::IndexMap;
 
 use super::carriers::Carriers;
 use super::data::Reader;
-use super::{Binding, Input, Query, Unbound, misfits, open};
+use super::{Binding, DIFFERENT, Input, Query, Unbound, axioms, open};
 use crate::data::{DataSources, Document, Item};
 use crate::judge::eval::{Machine, NO_VALUE};
 use crate::judge::resolved::{Global, GlobalId, Grade, Meaning, Program};
-use crate::judge::{By, Checker, Tolerance};
+use crate::judge::{By, Checker, Coverage, Tolerance};
 use crate::source::{Context, Diagnostic, Diagnostics, closest};
+use crate::value::Sense;
 use crate::z::tree::{Specification, Type};
 
 /// Gives the given sets and the constants their values from the data. The components that no equation fixes become
@@ -20,7 +21,23 @@ pub(crate) fn to_data(
     query: &Query,
     sources: &DataSources,
 ) -> Result<Binding, Diagnostics> {
-    let Unbound { mut program, types, .. } = Unbound::new(cx, specification, query)?;
+    let sense = query.objective.as_ref().map(|(sense, _)| *sense);
+    bind(cx, Unbound::new(cx, specification, query)?, sense, sources)
+}
+
+/// The schema of the second document, over the variables that [`to_data`] gives the first. A component that an equation
+/// of the first fixes has that value, so the second's own equation for it is a constraint.
+pub(crate) fn rival(
+    cx: &Context,
+    documents: [&Specification; 2],
+    schema: Option<&str>,
+    sources: &DataSources,
+) -> Result<Binding, Diagnostics> {
+    bind(cx, Unbound::both(cx, documents, schema)?, None, sources)
+}
+
+fn bind(cx: &Context, unbound: Unbound, sense: Option<Sense>, sources: &DataSources) -> Result<Binding, Diagnostics> {
+    let Unbound { mut program, types, own, schema, unread } = unbound;
     let mut errors = Diagnostics::default();
     let overrides: Vec<_> = sources.overrides.iter().map(|text| cx.add("-D", text)).collect();
     let files: Vec<_> = sources.files.iter().filter_map(|file| errors.take(Document::read(cx, file))).collect();
@@ -37,11 +54,18 @@ pub(crate) fn to_data(
     let mut errors = Diagnostics::default();
     open(&program).filter(|global| !global.component).for_each(|global| errors.push(missing(global, &files)));
     errors.or(())?;
-    let variables = declare_variables(&mut program, &types);
+    let variables = declare_variables(&mut program, own, &types);
+    program.define_rival();
+    let mut errors = Diagnostics::default();
+    for global in open(&program) {
+        let message = format!("the component `{}` is in one schema only, and no equation fixes it", global.name);
+        errors.push(Diagnostic::error(DIFFERENT, message).at(global.span));
+    }
+    errors.or(())?;
     program.analyse();
     read_items(cx, &mut program, &types, items)?;
 
-    let misfits = misfits(cx, &program)?;
+    let (misfits, sampled) = axioms::examine(cx, &mut program)?;
     if !misfits.is_empty() {
         return Ok(Binding::Misfit(misfits));
     }
@@ -56,8 +80,11 @@ pub(crate) fn to_data(
         layout.push(variable);
         inputs.push(input);
     }
-    let sense = query.objective.as_ref().map(|(sense, _)| *sense);
-    errors.or(Binding::Fits(Checker { program, by: By::Specification, layout, inputs, sense }))
+    if !program.rival.is_empty() {
+        program.problem = std::mem::take(&mut program.rival);
+    }
+    let coverage = Coverage { schema: Some(schema), sampled, unread, wider: Vec::new() };
+    errors.or(Binding::Fits(Checker { program, by: By::Specification, layout, inputs, sense, coverage }))
 }
 
 /// The item of each global that has one, in order of declaration.
@@ -72,21 +99,19 @@ fn items<'d>(
     let all = files.iter().flat_map(|file| file.items().map(|item| (item, false)));
     for (item, overriding) in all.chain(overrides.iter().flat_map(|file| file.items().map(|item| (item, true)))) {
         let (name, span) = (item.name.clone(), item.name_span);
-        let Some(id) = program.globals.iter().position(|global| *global.name == *name) else {
+        // Two documents may each have a constant of this name.
+        let ids: Vec<GlobalId> = (0..program.globals.len()).filter(|&id| *program.globals[id].name == *name).collect();
+        if ids.is_empty() {
             let message = format!("the specification does not declare `{name}`");
             let report = if overriding { Diagnostic::error } else { Diagnostic::warning };
             let near = closest(&name, program.globals.iter().map(|global| &*global.name));
             let report = near.iter().fold(report("data::not_declared", message).at(span), |report, near| {
                 report.help(format!("did you mean `{near}`?"))
             });
-            if overriding {
-                errors.push(report)
-            } else {
-                cx.warn(report)
-            }
-            continue;
-        };
-        if let Some(first) = items.insert(id, item).filter(|_| !overriding) {
+            if overriding { errors.push(report) } else { cx.warn(report) }
+        }
+        let earlier: Vec<Item> = ids.into_iter().filter_map(|id| items.insert(id, item.clone())).collect();
+        if let Some(first) = earlier.first().filter(|_| !overriding) {
             let error = Diagnostic::error("data::given_twice", format!("`{name}` is given twice"));
             errors.push(error.at(span).label(first.name_span, "first given here"));
         }
@@ -106,14 +131,15 @@ fn missing(global: &Global, files: &[Document]) -> Diagnostic {
     Diagnostic::error("z::unbound_name", message).at(global.span).help(help)
 }
 
-fn declare_variables(program: &mut Program, types: &[Type]) -> Vec<GlobalId> {
-    let mut variables = Vec::new();
-    for (id, global) in
-        program.globals.iter_mut().enumerate().filter(|(_, global)| matches!(global.meaning, Meaning::Open))
-    {
-        global.meaning = Meaning::Variable(variables.len());
+/// Makes variables of the open ones among the first `count` globals.
+fn declare_variables(program: &mut Program, count: usize, types: &[Type]) -> Vec<GlobalId> {
+    let own =
+        program.globals.iter().enumerate().take(count).filter(|(_, global)| matches!(global.meaning, Meaning::Open));
+    let variables: Vec<GlobalId> = own.map(|(id, _)| id).collect();
+    for (position, &id) in variables.iter().enumerate() {
+        let global = &mut program.globals[id];
+        global.meaning = Meaning::Variable(position);
         global.reads = if has_real_values(&types[id]) { Grade::Float } else { Grade::Discrete };
-        variables.push(id);
     }
     variables
 }

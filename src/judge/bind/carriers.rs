@@ -246,8 +246,10 @@ fn part_of(node: &Node, id: GlobalId) -> Option<Option<Toolkit>> {
     }
 }
 
-/// The `S` of an axiom `dom name = S`.
+/// The `S` of an axiom `dom name = S`, or the positions of a sequence with an axiom `# name = n`.
 pub(super) fn stated_domain(machine: &mut Machine, id: GlobalId) -> Result<Option<Arc<Set>>> {
+    let declared = machine.program.globals[id].declared.as_ref().map(|set| &set.kind);
+    let is_sequence = matches!(declared, Some(Kind::Call(Toolkit::Seq | Toolkit::Seq1 | Toolkit::Iseq, _)));
     for axiom in &machine.program.axioms {
         let Kind::Relation(Relation::Equal, sides) = &axiom.node.kind else { continue };
         for (domain, set) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
@@ -255,6 +257,9 @@ pub(super) fn stated_domain(machine: &mut Machine, id: GlobalId) -> Result<Optio
             let defined = |set: &Node| matches!(set.kind, Kind::Global(set) if axiom.role == Role::Defines(set));
             if part_of(domain, id) == Some(Some(Toolkit::Dom)) && !defined(set) {
                 return machine.listed(set).map(Some);
+            }
+            if part_of(domain, id) == Some(Some(Toolkit::Size)) && is_sequence && !defined(set) {
+                return Ok(machine.value(set)?.as_int().map(|length| Arc::new(Set::Range(1, length))));
             }
         }
     }

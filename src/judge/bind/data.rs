@@ -57,8 +57,8 @@ impl<'a, 'p> Reader<'a, 'p> {
     fn value(&mut self, node: &Node, ty: &Type, declared: Option<&Value>) -> Result<Value> {
         match (&node.kind, ty) {
             (NodeKind::Int(whole), Type::Integer | Type::Given(_)) => Ok(Value::Int(*whole)),
-            (NodeKind::Int(whole), Type::Real) => Ok(Value::real(*whole as f64)),
-            (NodeKind::Float(real), Type::Real) => Ok(Value::real(*real)),
+            (NodeKind::Int(whole), Type::Real) => Ok(Value::Int(*whole).exactly()),
+            (NodeKind::Float(real), Type::Real) => Ok(Value::decimal(*real)),
             (NodeKind::Text(_) | NodeKind::Word(_), Type::Given(_) | Type::String) => match node.to_value()? {
                 value::Value::Str(text) => Ok(Value::Text(text)),
                 _ => Err(self.expected(node, ty)),
@@ -238,7 +238,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         let (code, message) = ("data::entry_left_out", format!("`{}` is given no value at {argument}", self.name));
         let zero = match target {
             Type::Integer => Value::Int(0),
-            Type::Real => Value::real(0.0),
+            Type::Real => Value::decimal(0.0),
             Type::Power(_) => std::iter::empty::<Value>().collect::<Set>().into(),
             _ => return Err(Diagnostic::error(code, message).at(node.span)),
         };

@@ -1,28 +1,31 @@
 //! Gives the names of a specification their values, from a model's instance or from data files.
 
 mod alone;
+mod axioms;
 mod carriers;
 mod data;
 mod model;
 mod order;
+mod sample;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use alone::to_data;
+pub(crate) use alone::{rival, to_data};
 use indexmap::IndexMap;
 pub(crate) use model::{derived, to_model};
 
 use super::resolved::{Global, Meaning, Program, Resolver};
-use super::verdict::Judge;
-use super::{By, Checker, Options, Violation};
+use super::{Checker, Violation};
 use crate::opl::typed::DeclId;
-use crate::source::{Context, Diagnostic, Diagnostics, Span};
+use crate::source::{Context, Diagnostic, Span};
 use crate::value::{Name, Sense, Value};
 use crate::z::import::Input;
-use crate::z::tree::{Expr, Pred, Specification, Type};
+use crate::z::tree::{Expr, Ident, Pred, Specification, Type};
 
 /// The component that states the objective.
 const OBJECTIVE: &str = "objective";
+/// The code of the error for two schemas that cannot be compared.
+const DIFFERENT: &str = "check::different_variables";
 
 /// What becomes of a written specification on one instance.
 #[derive(Debug)]
@@ -71,8 +74,11 @@ struct Unbound {
     program: Program,
     /// One for each global.
     types: Vec<Type>,
+    /// How many of the globals are not the rival's alone.
+    own: usize,
     /// The name of the problem schema.
     schema: (Name, Span),
+    unread: Vec<Span>,
 }
 
 impl Unbound {
@@ -84,17 +90,8 @@ impl Unbound {
         let mut program = resolver.finish();
         let stated = program.globals.iter().position(|global| global.component && *global.name == *OBJECTIVE);
         program.objective = program.objective.or(stated);
-        let components = match specification.types.get(&schema.name).and_then(Type::element) {
-            Some(Type::Schema(components)) => &components[..],
-            _ => &[],
-        };
-        let type_of = |global: &Global| {
-            let component = components.iter().find(|(name, _)| *name == global.name).map(|(_, ty)| ty);
-            if global.component { component } else { specification.types.get(&global.name) }
-                .cloned()
-                .unwrap_or(Type::Real)
-        };
-        let types: Vec<Type> = program.globals.iter().map(type_of).collect();
+
+        let types = types_of(&program.globals, specification, schema);
         if let Some(id) = program.objective {
             let ty = &types[id];
             if !matches!(ty.sides().map_or(ty, |(_, criterion)| criterion), Type::Integer | Type::Real) {
@@ -102,18 +99,62 @@ impl Unbound {
                 return Err(Diagnostic::error("z::objective_type", message).at(program.globals[id].span));
             }
         }
-        Ok(Unbound { program, types, schema: (schema.name.clone(), schema.span) })
+        Ok(Unbound {
+            own: types.len(),
+            program,
+            types,
+            schema: (schema.name.clone(), schema.span),
+            unread: specification.unread.clone(),
+        })
     }
+
+    /// The problem schemas of two documents, with the second as the rival.
+    fn both(cx: &Context, [first, second]: [&Specification; 2], wanted: Option<&str>) -> Result<Unbound, Diagnostic> {
+        let mut resolver = Resolver::new(cx, first)?;
+        let (own, count) = (resolver.problem(wanted)?, resolver.count_globals());
+        let (resolver, schema) = resolver.rival(second, wanted)?;
+        let program = resolver.finish();
+        for (name, ours) in components(first, own) {
+            let mut theirs = components(second, schema).iter().filter(|(other, _)| other == name);
+            if let Some((_, theirs)) = theirs.find(|(_, theirs)| !ours.meets(theirs)) {
+                let message = format!("`{name}` has the type {theirs} here, but the type {ours} in the other schema");
+                return Err(Diagnostic::error(DIFFERENT, message).at(schema.span).label(own.span, "the other schema"));
+            }
+        }
+        let (ours, theirs) = program.globals.split_at(count);
+        let types = [types_of(ours, first, own), types_of(theirs, second, schema)].concat();
+        Ok(Unbound {
+            program,
+            types,
+            own: count,
+            schema: (schema.name.clone(), schema.span),
+            unread: second.unread.clone(),
+        })
+    }
+}
+
+fn components<'s>(specification: &'s Specification, schema: &Ident) -> &'s [(Name, Type)] {
+    match specification.types.get(&schema.name).and_then(Type::element) {
+        Some(Type::Schema(components)) => components,
+        _ => &[],
+    }
+}
+
+fn types_of(globals: &[Global], specification: &Specification, schema: &Ident) -> Vec<Type> {
+    let components: IndexMap<&Name, &Type> =
+        components(specification, schema).iter().map(|(name, ty)| (name, ty)).collect();
+    let type_of = |global: &Global| {
+        let ty = if global.component {
+            components.get(&global.name).copied()
+        } else {
+            specification.types.get(&global.name)
+        };
+        ty.cloned().unwrap_or(Type::Real)
+    };
+    globals.iter().map(type_of).collect()
 }
 
 /// The globals that nothing has given a meaning.
 fn open(program: &Program) -> impl Iterator<Item = &Global> {
     program.globals.iter().filter(|global| matches!(global.meaning, Meaning::Open))
-}
-
-/// The axioms that do not hold.
-fn misfits(cx: &Context, program: &Program) -> Result<Vec<Violation>, Diagnostics> {
-    let mut judge = Judge::new(cx, program, By::Specification, &Options::default());
-    judge.conjuncts(&program.axioms)?;
-    Ok(judge.violations)
 }

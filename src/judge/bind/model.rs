@@ -2,13 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Binding, Derived, Input, Query, Source, Unbound, misfits, open};
+use super::carriers::Carriers;
+use super::{Binding, Derived, Input, Query, Source, Unbound, axioms, open};
 use crate::data::Instance;
+use crate::judge::eval::Machine;
 use crate::judge::resolved::{self, Global, Grade, Meaning, Program, Resolver};
-use crate::judge::{By, Checker};
+use crate::judge::{By, Checker, Coverage, Tolerance};
 use crate::opl::typed::{Decl, DeclKind, Model, Type as OplType};
 use crate::source::{Context, Diagnostic, Diagnostics, Span, closest};
 use crate::value::{Interval, Kind, Layout, Name, Value, Variable};
+use crate::z::import::Reals;
 use crate::z::tree::{Specification, Toolkit, Type};
 
 /// The checker of a specification that was derived from the instance's model.
@@ -49,6 +52,7 @@ pub(crate) fn derived(cx: &Context, derived: &Derived, instance: &Instance) -> R
         by: By::Model,
         layout,
         inputs,
+        coverage: Coverage::default(),
         sense: model.objective.as_ref().map(|objective| objective.sense),
     })
 }
@@ -62,10 +66,13 @@ pub(crate) fn to_model(
 ) -> Result<Binding, Diagnostics> {
     let (model, layout) = (instance.model(), instance.layout()?);
     let query = Query { schema: schema.map(str::to_owned), ..Query::default() };
-    let Unbound { mut program, types, schema } = Unbound::new(cx, specification, &query)?;
+    let Unbound { mut program, types, schema, unread, .. } = Unbound::new(cx, specification, &query)?;
     let (mut inputs, positions, mut errors) = (vec![None; layout.len()], positions(&layout), Diagnostics::default());
     for (id, (global, ty)) in program.globals.iter_mut().zip(types).enumerate() {
-        let Some((found, decl)) = model.find(&global.name).map(|found| (found, model.decl(found))) else { continue };
+        // `cap'` is the datum `cap` as the scripts left it.
+        let scripted = global.name.strip_suffix('\'').filter(|_| !global.component);
+        let name = scripted.unwrap_or(&global.name);
+        let Some((found, decl)) = model.find(name).map(|found| (found, model.decl(found))) else { continue };
         let input = Input { ordered: may_be_sequence(global), ..Input::new(id, ty.clone(), Some(whole_type(decl))) };
         let misfit = wrong_type(global, &ty, decl);
         match (&decl.kind, positions.get(&*decl.name).copied()) {
@@ -73,7 +80,9 @@ pub(crate) fn to_model(
                 inputs[position] = errors.take(bind_variable(global, input, &layout, position).ok_or(misfit));
             }
             (DeclKind::Data(_), _) if !decl.after_solve => {
-                let value = instance.value(found).and_then(|value| input.import(value).ok_or(misfit));
+                let value = if scripted.is_some() { instance.value(found).cloned() } else { instance.as_given(found) };
+                let reals = if decl.is_external() && scripted.is_none() { Reals::Decimal } else { Reals::Computed };
+                let value = value.and_then(|value| Input { reals, ..input }.import(&value).ok_or(misfit));
                 errors.take(value.clone());
                 global.meaning = Meaning::Data(value);
             }
@@ -89,14 +98,30 @@ pub(crate) fn to_model(
     }
     errors.or(())?;
     program.analyse();
-    let misfits = misfits(cx, &program)?;
-    let (inputs, sense) =
-        (inputs.into_iter().flatten().collect(), model.objective.as_ref().map(|objective| objective.sense));
-    Ok(if misfits.is_empty() {
-        Binding::Fits(Checker { program, by: By::Specification, layout, inputs, sense })
-    } else {
-        Binding::Misfit(misfits)
-    })
+    let (misfits, sampled) = axioms::examine(cx, &mut program)?;
+    if !misfits.is_empty() {
+        return Ok(Binding::Misfit(misfits));
+    }
+    let inputs: Vec<Input> = inputs.into_iter().flatten().collect();
+    let mut machine = Machine::new(cx, &program, Tolerance::default());
+    let wider =
+        layout.iter().zip(&inputs).filter_map(|(variable, input)| wider(&mut machine, variable, input)).collect();
+    let coverage = Coverage { schema: Some(schema), sampled, unread, wider };
+    let sense = model.objective.as_ref().map(|objective| objective.sense);
+    Ok(Binding::Fits(Checker { program, by: By::Specification, layout, inputs, sense, coverage }))
+}
+
+/// The kind of value that the specification gives a variable, if the model's own kind cannot hold all of those.
+fn wider(machine: &mut Machine, variable: &Variable, input: &Input) -> Option<(Name, Kind)> {
+    let kind = match &variable.kind {
+        Kind::Boolean | Kind::Int if input.cell == Type::Real => Kind::Float,
+        Kind::Member(own) => match Carriers::layout(machine, input.global, &input.ty).ok()?.kind {
+            Kind::Member(all) if all.iter().any(|member| !own.contains(&member)) => Kind::Member(all),
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some((variable.name.clone(), kind))
 }
 
 /// Makes a global the variable at this position, if that has values of its type.

@@ -65,7 +65,7 @@ fn what_does_not_bind_is_an_error_and_what_does_not_hold_is_a_misfit() {
             axdef(r"f : 1 .. 2 → ℕ \where f(1) = 1 \\ f(2) = 1 \\ f(1) = 2"),
             "misfit 1 Constraint: f(1) = 1, needs exactly 2 [1]",
         ),
-        (axdef(r"f : 1 .. 2 → ℕ \where f(1) = 1"), "misfit 1 Domain: f has no value at 2"),
+        (axdef(r"f : 1 .. 2 → ℕ \where f(1) = 1"), "fits"),
         (axdef(r"k : ℕ \where k = 1 div 0"), "misfit 1 Undefined ... "),
     ];
     check_all(rows.iter().map(|(text, expected)| (&**text, *expected)), beside_model);

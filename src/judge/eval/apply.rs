@@ -267,6 +267,11 @@ impl Machine<'_> {
         Ok(truth.is_some_and(|truth| truth != Truth::False))
     }
 
+    /// Whether some clause of a definition says what it is at these arguments.
+    pub fn has_clause(&mut self, id: GlobalId, arguments: &[Value]) -> Result<bool> {
+        Ok(self.first_clause(id, arguments, |_, _| Ok(()))?.is_some())
+    }
+
     /// Runs `body` on the first clause whose patterns, declarations and guards fit.
     fn first_clause<T>(
         &mut self,
@@ -298,7 +303,8 @@ impl Machine<'_> {
                 return Ok(found);
             }
         }
-        unsure.map_or(Ok(None), Err)
+        let global = &self.program.globals[id];
+        if global.loose { Err(Stop::open(&global.name, arguments)) } else { unsure.map_or(Ok(None), Err) }
     }
 
     /// Binds the names of a pattern, and says whether the value fits it.

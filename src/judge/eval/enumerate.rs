@@ -198,8 +198,7 @@ impl<'p> Machine<'p> {
     fn bound(&mut self, node: &Node, inwards: i64, outwards: fn(f64) -> f64) -> Result<Option<i64>> {
         Ok(match self.value(node)? {
             Value::Int(value) => Some(value.saturating_add(inwards)),
-            Value::Real(value, _) => Value::real(outwards(value)).as_int(),
-            _ => None,
+            other => other.as_real().and_then(|value| Value::real(outwards(value)).as_int()),
         })
     }
 

@@ -174,6 +174,9 @@ impl Machine<'_> {
 
     /// A set that holds every argument, at this position, that a clause of the definition fits.
     fn possible_arguments(&mut self, id: GlobalId, position: usize) -> Result<Set> {
+        if self.program.globals[id].loose {
+            return Err(Stop::open(&self.program.globals[id].name, &[]));
+        }
         let mut all = Vec::new();
         for clause in self.clauses(id) {
             let some = self.possible_values(&clause.patterns[position], &clause.binder);

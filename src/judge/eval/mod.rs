@@ -13,6 +13,7 @@ mod list;
 mod number;
 mod ordered;
 mod predicate;
+mod ratio;
 mod relations;
 mod set;
 #[cfg(test)]
@@ -47,6 +48,8 @@ pub(crate) enum Stop {
 pub(crate) struct Undefined {
     pub span: Option<Span>,
     pub why: String,
+    /// It has a value in Z, but the axioms do not say which.
+    pub open: bool,
 }
 
 /// The code of the error for a set that is infinite, or has no bound that can be found.
@@ -59,7 +62,18 @@ const OVERFLOW: &str = "z::overflow";
 impl Stop {
     #[cold]
     fn undefined(why: impl Into<String>) -> Stop {
-        Stop::Undefined(Box::new(Undefined { span: None, why: why.into() }))
+        Stop::Undefined(Box::new(Undefined { span: None, why: why.into(), open: false }))
+    }
+
+    /// A use of a [loose](super::resolved::Global::loose) definition where no clause fits.
+    #[cold]
+    fn open(name: &str, arguments: &[Value]) -> Stop {
+        let at: String = arguments.iter().map(|argument| format!(" at {argument}")).collect();
+        Stop::Undefined(Box::new(Undefined {
+            span: None,
+            why: format!("the axioms leave `{name}` open{at}"),
+            open: true,
+        }))
     }
 
     /// An operand of a kind that the type checker or the derivation should have ruled out.
@@ -102,7 +116,11 @@ impl From<Stop> for Diagnostic {
         match stop {
             Stop::Error(error) => error,
             Stop::Undefined(undefined) => {
-                let error = Diagnostic::error("z::undefined", format!("this is undefined: {}", undefined.why));
+                let error = match undefined.open {
+                    true => Diagnostic::error("z::loose", undefined.why)
+                        .help("add a clause that fits there, or state the domain, as in `dom f = S`"),
+                    false => Diagnostic::error("z::undefined", format!("this is undefined: {}", undefined.why)),
+                };
                 undefined.span.into_iter().fold(error, Diagnostic::at)
             }
         }

@@ -1,8 +1,9 @@
-//! Arithmetic. Integers are exact and their overflow is an error; where a real takes part the result is a real.
+//! Arithmetic. Integers are exact and their overflow is an error; where a real takes part the result is a real,
+//! which is exact if the operands are and it is [a fraction](ratio).
 
 use std::cmp::Ordering;
 
-use super::{OVERFLOW, Result, Stop, Value, choice};
+use super::{OVERFLOW, Result, Stop, Value, choice, ratio};
 use crate::judge::resolved::Grade;
 use crate::source::Diagnostic;
 use crate::z::tree::{Sign, Toolkit};
@@ -50,6 +51,9 @@ fn add_reals(a: &Value, sign: Sign, b: &Value) -> Result<Value> {
     if choice::among(a, b) {
         return choice::combine(a, b, |a, b| add(a, sign, b));
     }
+    if let Some(sum) = ratio::add(a, sign, b) {
+        return finite(sum);
+    }
     let (x, y) = (real(a)?, real(b)?);
     checked(if sign == Sign::Plus { x + y } else { x - y }, magnitude(a) + magnitude(b), [x, y])
 }
@@ -78,6 +82,9 @@ pub(super) fn binary(function: Toolkit, a: &Value, b: &Value) -> Result<Value> {
         }
         _ => {}
     }
+    if let Some(result) = ratio::binary(function, a, b) {
+        return finite(result);
+    }
     let (x, y) = (real(a)?, real(b)?);
     match function {
         Toolkit::Times => checked(x * y, (magnitude(a) * y.abs()).max(x.abs() * magnitude(b)), [x, y]),
@@ -86,6 +93,18 @@ pub(super) fn binary(function: Toolkit, a: &Value, b: &Value) -> Result<Value> {
         _ if y == 0.0 => Err(Stop::undefined("the divisor is zero")),
         Toolkit::Divide => checked(x / y, (magnitude(a) / y.abs()).max((x / y).abs() * looseness(b)), [x, y]),
         _ => divide(function, integer(a)?, integer(b)?),
+    }
+}
+
+/// Division, a power or a root as a written specification has it: a fraction of integers is exact.
+pub(super) fn written(function: Toolkit, operands: &[Value], grade: Grade) -> Result<Value> {
+    match (function, operands) {
+        (Toolkit::Pow, [a, b @ Value::Int(0..)]) => match binary(function, a, b)? {
+            Value::Real(..) => binary(function, &a.exactly(), b),
+            exact => Ok(exact),
+        },
+        (_, [a, b]) => binary(function, &a.exactly(), b),
+        _ => unary(function, &operands[0].exactly(), grade),
     }
 }
 
@@ -107,7 +126,7 @@ pub(super) fn unary(function: Toolkit, a: &Value, grade: Grade) -> Result<Value>
         (Toolkit::Abs, Value::Int(x)) => whole(x.checked_abs()),
         (Toolkit::Round | Toolkit::Floor | Toolkit::Ceil | Toolkit::Trunc, Value::Int(_)) => Ok(a.clone()),
         (_, Value::Either(_)) => choice::combine(a, &Value::Int(0), |a, _| unary(function, a, grade)),
-        _ => unary_real(function, a, grade),
+        _ => ratio::unary(function, a).map_or_else(|| unary_real(function, a, grade), Ok),
     }
 }
 
@@ -145,6 +164,7 @@ fn unary_real(function: Toolkit, a: &Value, grade: Grade) -> Result<Value> {
 pub(super) fn order(a: &Value, b: &Value, grade: Grade, Closeness { tolerance, rounded }: Closeness) -> Ordering {
     let (x, y) = match (a, b) {
         (Value::Int(x), Value::Int(y)) => return x.cmp(y),
+        _ if a.is_exact() && b.is_exact() => return a.cmp(b),
         _ => match a.as_real().zip(b.as_real()) {
             Some((x, y)) if grade != Grade::Data && x.is_finite() && y.is_finite() => (x, y),
             _ => return a.cmp(b),
@@ -167,7 +187,7 @@ pub(super) fn real(value: &Value) -> Result<f64> {
 #[inline]
 pub(super) fn integer(value: &Value) -> Result<i64> {
     value.as_int().ok_or_else(|| match value {
-        Value::Real(..) => Stop::undefined(format!("{value} is not an integer")),
+        Value::Real(..) | Value::Ratio(_) => Stop::undefined(format!("{value} is not an integer")),
         _ => Stop::mistyped("an integer", value),
     })
 }
@@ -188,6 +208,11 @@ fn magnitude(value: &Value) -> f64 {
 #[inline]
 fn whole(result: Option<i64>) -> Result<Value> {
     result.map(Value::Int).ok_or_else(|| overflow("an integer here does not fit in 64 bits"))
+}
+
+/// The result of exact arithmetic, unless no double is near it.
+fn finite(result: Value) -> Result<Value> {
+    if let Value::Real(real, _) = result { checked(real, 0.0, [0.0; 2]) } else { Ok(result) }
 }
 
 fn checked(result: f64, terms: f64, operands: [f64; 2]) -> Result<Value> {

@@ -233,7 +233,12 @@ impl Machine<'_> {
 
     /// The order of two values, with numbers as close as the calls in progress allow counted equal.
     pub(super) fn order(&self, a: &Value, b: &Value) -> Ordering {
-        number::order(a, b, self.ambient, self.closeness)
+        number::order(a, b, self.looseness(), self.closeness)
+    }
+
+    /// The few numbers of a written specification that are not exact are compared up to rounding, data or not.
+    fn looseness(&self) -> Grade {
+        if self.program.written { self.ambient.max(Grade::Discrete) } else { self.ambient }
     }
 
     pub fn equal(&mut self, a: &Value, b: &Value) -> Result<bool> {
@@ -256,7 +261,7 @@ impl Machine<'_> {
     pub(super) fn close(&self, a: &Value, b: &Value) -> bool {
         match (a, b) {
             _ if a == b => true,
-            _ if self.ambient == Grade::Data => false,
+            _ if self.looseness() == Grade::Data => false,
             (Value::Tuple(a), Value::Tuple(b)) => a.fields.iter().zip(&b.fields).all(|(a, b)| self.close(a, b)),
             (Value::Set(a), Value::Set(b)) => {
                 let covers = |a: &Set, b: &Set| a.iter().all(|element| self.nearly_contains(b, &element));
@@ -269,7 +274,7 @@ impl Machine<'_> {
     pub(super) fn nearly_contains(&self, set: &Set, element: &Value) -> bool {
         match (set, element) {
             _ if set.contains(element) => true,
-            _ if self.ambient == Grade::Data => false,
+            _ if self.looseness() == Grade::Data => false,
             (Set::Range(..), Value::Real(real, _)) => {
                 let nearest = Value::real(real.round());
                 set.contains(&nearest) && self.close(element, &nearest)

@@ -42,7 +42,7 @@ fn numbers() {
         7 / 2 = 3.5 ∧ 6 / 2 = 3 ∧ pow(2, 62) - 1 = 4611686018427387903 ∧ pow(2, -1) = 0.5 ∧ pow(0, 0) = 1
         round(2.5) = 3 ∧ round(-2.5) = -3 ∧ floor(-0.5) = -1 ∧ ceil(0.5) = 1 ∧ trunc(-1.7) = -1 ∧ sgn(-3) = -1
         abs(-3) = 3 ∧ sqrt(9) = 3 ∧ log(1000) > 2.99 ∧ lg(8) = 3 ∧ ln(exp(0)) = 0 ∧ succ(3) = 4
-        0.1 + 0.2 ≠ 0.3
+        0.1 + 0.2 = 0.3
         9007199254740993 ≠ 9007199254740992 ∧ 9007199254740993 > 9007199254740992.0
         min \{3, 1, 2\} = 1 ∧ max (1 .. 1000000000000) = 1000000000000 ∧ min ℕ = 0
         sum (λ i : 1 .. 4 • 2) = 8 ∧ product ⟨2, 3, 2⟩ = 12 ∧ sum (λ i : 1 .. 0 • i) = 0
@@ -184,9 +184,9 @@ fn definitions_by_clauses() {
         axdef(r"fact : ℕ → ℕ \where fact(0) = 1 \\ ∀ n : ℕ • fact(n + 1) = (n + 1) * fact(n)"),
         axdef(r"tri : ℕ → ℕ \where tri = (λ n : ℕ • \IF n = 0 \THEN 0 \ELSE tri(n - 1) + n)"),
         axdef(r"add : ℤ → ℤ → ℤ \where ∀ x, y : ℤ • add~x~y = x + y"),
-        axdef(r"square : seq ℕ \where ∀ i : 1 .. 3 • square(i) = i * i"),
+        axdef(r"square : seq ℕ \where # square = 3 \\ ∀ i : 1 .. 3 • square(i) = i * i"),
         axdef(r"abs : ℤ → ℤ \where ∀ x : ℤ • abs(x) = x + 100"),
-        axdef(r"bad : ℤ → ℕ \where ∀ x : ℤ • bad(x) = x"),
+        axdef(r"bad : ℤ → ℕ \where ∀ x : ℤ • bad(x) = max \{x * x * x - 27000000, 27000000 - x * x * x\} - 1"),
         axdef(r"card : 𝔽 ℤ → ℕ \where card(∅) = 0 \\ ∀ x : ℤ; s : 𝔽 ℤ | x ∉ s • card(\{x\} ∪ s) = 1 + card(s)"),
         "%%inrel \\near\n".into(),
         axdef(r"\_ \near \_ : ℤ ↔ ℤ \where ∀ x, y : ℤ • x \near y ⇔ x - y ∈ -1 .. 1"),
@@ -202,7 +202,7 @@ fn definitions_by_clauses() {
         3 \near 4 ∧ ¬ 3 \near 5 ∧ fact ⦇ 1 .. 3 ⦈ = \{1, 2, 6\}
         ∀ n : 1 .. 4 • tri(n) + n = sum (λ i : 1 .. n • tri(i) - tri(i - 1)) + n",
     );
-    all_are("undefined", &definitions, "fib(-1) = 0 \n square(4) = 16 \n bad(-1) = -1");
+    all_are("undefined", &definitions, "fib(-1) = 0 \n square(4) = 16 \n bad(300) = -1");
 }
 
 #[test]

@@ -23,6 +23,9 @@ impl Machine<'_> {
             }
             (T::UpTo, [low, high]) => Ok(Set::Range(number::integer(low)?, number::integer(high)?).into()),
             (T::Either, [a, b]) => Ok(choice::either(a, b)),
+            (T::Divide | T::Pow, [_, _]) | (T::Sqrt, [_]) if self.program.written => {
+                number::written(function, operands, self.ambient)
+            }
             (T::Times | T::Div | T::Mod | T::Divide | T::Quot | T::Rem | T::Pow, [a, b]) => {
                 number::binary(function, a, b)
             }

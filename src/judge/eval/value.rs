@@ -5,6 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
 use super::{Choices, Described, Set};
 use crate::value::{self, Name};
 
@@ -14,6 +17,8 @@ pub(crate) enum Value {
     Int(i64),
     /// A number that is not NaN, and the total size of the terms that went into it, which bounds its rounding error.
     Real(f64, f32),
+    /// An exact real, and the double that is nearest to it.
+    Ratio(Arc<(BigRational, f64)>),
     /// A string, an element of a given set, or a constant of a free type.
     Text(Arc<String>),
     /// A tuple or a binding.
@@ -105,6 +110,7 @@ impl Value {
         match *self {
             Value::Int(value) => Some(value),
             Value::Real(value, _) if value.fract() == 0.0 && value.abs() < i64::MAX as f64 => Some(value as i64),
+            Value::Ratio(ref ratio) if ratio.0.is_integer() => ratio.0.numer().to_i64(),
             _ => None,
         }
     }
@@ -114,6 +120,7 @@ impl Value {
         match *self {
             Value::Int(value) => Some(value as f64),
             Value::Real(value, _) => Some(value),
+            Value::Ratio(ref ratio) => Some(ratio.1),
             _ => None,
         }
     }
@@ -136,6 +143,7 @@ impl Value {
         match self {
             Value::Int(value) => value::Value::Int(*value),
             Value::Real(value, _) => value::Value::Float(*value),
+            Value::Ratio(ratio) => value::Value::Float(ratio.1),
             Value::Text(text) => value::Value::Str(text.clone()),
             Value::Tuple(tuple) => value::Value::tuple(tuple.written().map(Value::export)),
             Value::Set(set) => set.export().into(),
@@ -145,7 +153,7 @@ impl Value {
 
     fn rank(&self) -> u8 {
         match self {
-            Value::Int(_) | Value::Real(..) => 0,
+            Value::Int(_) | Value::Real(..) | Value::Ratio(_) => 0,
             Value::Text(_) => 1,
             Value::Tuple(_) => 2,
             Value::Set(_) => 3,
@@ -176,6 +184,7 @@ impl Ord for Value {
             (Value::Set(a), Value::Set(b)) => a.ascending().cmp(&b.ascending()),
             (Value::Either(a), Value::Either(b)) => a.values.cmp(&b.values),
             (Value::Described(a), Value::Described(b)) => Arc::as_ptr(a).cmp(&Arc::as_ptr(b)),
+            _ if self.is_exact() && other.is_exact() => self.as_ratio().cmp(&other.as_ratio()),
             _ => match self.as_int().zip(other.as_int()) {
                 Some((a, b)) => a.cmp(&b),
                 None => (self.as_real().zip(other.as_real()).and_then(|(a, b)| a.partial_cmp(&b)))
@@ -212,6 +221,8 @@ impl Hash for Value {
         match self {
             Value::Int(value) => state.write_i64(*value),
             Value::Real(value, _) => state.write_i64(self.as_int().unwrap_or(value.to_bits() as i64)),
+            // It equals the double that is nearest to it.
+            Value::Ratio(ratio) => self.as_int().map_or(Value::real(ratio.1), Value::Int).hash(state),
             Value::Text(text) => text.hash(state),
             Value::Tuple(tuple) => state.write_u64(tuple.digest),
             Value::Set(set) => state.write_u64(set.digest()),
@@ -226,6 +237,7 @@ impl Display for Value {
         match self {
             Value::Int(value) => write!(f, "{value}"),
             Value::Real(value, _) => write!(f, "{}", value::Value::Float(*value)),
+            Value::Ratio(ratio) => write!(f, "{}", value::Value::Float(ratio.1)),
             Value::Text(text) => write!(f, "{}", value::Value::Str(text.clone())),
             Value::Tuple(tuple) => write!(f, "({})", brief(tuple.written(), tuple.fields.len())),
             Value::Set(set) => match &**set {

@@ -34,6 +34,7 @@ impl Program {
         };
         let extents = self.globals.iter().map(|global| extent(&global.meaning)).collect();
         let (grades, levels) = (vec![Grade::Data; self.slots.len()], vec![0; self.slots.len()]);
+
         let mut analysis = Analysis { reads, extents, grades, levels, memos: 0 };
         for id in order {
             let global = &mut self.globals[id];
@@ -50,9 +51,33 @@ impl Program {
                 Meaning::Open | Meaning::Data(_) | Meaning::Variable(_) => {}
             }
         }
-        self.axioms.iter_mut().chain(&mut self.problem).for_each(|conjunct| analysis.root(&mut conjunct.node));
+        self.axioms
+            .iter_mut()
+            .chain(&mut self.problem)
+            .chain(&mut self.rival)
+            .for_each(|conjunct| analysis.root(&mut conjunct.node));
         self.claim.iter_mut().for_each(|claim| analysis.root(claim));
         self.memos = analysis.memos;
+    }
+
+    /// Whether a node reaches a [loose](super::Global::loose) definition, directly or through others.
+    pub fn rests_on_loose(&self, node: &Node) -> bool {
+        if self.globals.iter().all(|global| !global.loose) {
+            return false;
+        }
+        let (mut seen, mut pending) = (vec![false; self.globals.len()], node.globals());
+        while let Some(id) = pending.pop() {
+            match &self.globals[id].meaning {
+                _ if self.globals[id].loose => return true,
+                _ if std::mem::replace(&mut seen[id], true) => {}
+                Meaning::Equal(node) => pending.extend(node.globals()),
+                Meaning::Clauses(all) | Meaning::Holds(all) => {
+                    all.iter().for_each(|clause| clause.clone().nodes(&mut |node| pending.extend(node.globals())));
+                }
+                Meaning::Open | Meaning::Data(_) | Meaning::Variable(_) => {}
+            }
+        }
+        false
     }
 }
 

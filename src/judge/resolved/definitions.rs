@@ -37,6 +37,15 @@ impl Program {
         }
         self.take_prelude();
         self.take_equations(true, recursive, &FxHashSet::default());
+        self.allow_gaps();
+    }
+
+    /// Gives meanings to the components that only the rival has, where its equations fix them.
+    pub fn define_rival(&mut self) {
+        std::mem::swap(&mut self.problem, &mut self.rival);
+        self.take_equations(true, false, &FxHashSet::default());
+        self.allow_gaps();
+        std::mem::swap(&mut self.problem, &mut self.rival);
     }
 
     pub(super) fn is_open(&self, id: GlobalId) -> bool {
@@ -164,7 +173,11 @@ impl Program {
 
     /// Calls `visit` on each node that is no other's child.
     fn roots(&mut self, visit: &mut dyn FnMut(&mut Node)) {
-        self.axioms.iter_mut().chain(&mut self.problem).for_each(|conjunct| visit(&mut conjunct.node));
+        self.axioms
+            .iter_mut()
+            .chain(&mut self.problem)
+            .chain(&mut self.rival)
+            .for_each(|conjunct| visit(&mut conjunct.node));
         self.claim.iter_mut().for_each(&mut *visit);
         for global in &mut self.globals {
             global.declared.iter_mut().for_each(&mut *visit);

@@ -7,6 +7,7 @@ mod analyse;
 mod build;
 mod definitions;
 mod equations;
+mod gaps;
 mod paragraphs;
 mod phrases;
 mod plan;
@@ -33,12 +34,16 @@ pub(crate) type GlobalId = usize;
 /// The constants, and one problem schema.
 #[derive(Debug, Default)]
 pub(crate) struct Program {
+    /// It was written in Z, where reals are exact, and not derived from a model.
+    pub written: bool,
     /// Given sets, constants and abbreviations, then the components of the problem schema.
     pub globals: Vec<Global>,
     /// The declarations and predicates of the constants.
     pub axioms: Vec<Conjunct>,
     /// The declarations and predicates of the problem schema, with inclusions expanded.
     pub problem: Vec<Conjunct>,
+    /// Those of another document's schema, on the same components, while the program is being bound.
+    pub rival: Vec<Conjunct>,
     /// The component that states the objective: a number, or a sequence of criteria.
     pub objective: Option<GlobalId>,
     /// A predicate on the components that is no part of the problem, and that someone wants proved.
@@ -75,6 +80,8 @@ pub(crate) struct Global {
     /// The set that it is first declared in.
     pub declared: Option<Node>,
     pub meaning: Meaning,
+    /// Its clauses do not cover all that its declaration allows, so where none fits it is open.
+    pub loose: bool,
     /// What its value depends on.
     pub reads: Grade,
     /// The value, once worked out, if it depends on data alone.
@@ -91,7 +98,7 @@ pub(crate) enum Meaning {
     /// The decision variable at this position of the layout.
     Variable(usize),
     Equal(Node),
-    /// A function, whose value is that of the first clause that fits.
+    /// A function. Its clauses agree where several fit, so the first gives the value.
     Clauses(Vec<Clause>),
     /// A relation: each clause's body is the predicate that says whether its pattern is in it.
     Holds(Vec<Clause>),

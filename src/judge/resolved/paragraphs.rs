@@ -8,12 +8,27 @@ use super::scope::Scope;
 use super::{Conjunct, Global, GlobalId, Grade, Kind, Meaning, Node, Role};
 use crate::judge::eval::Value;
 use crate::source::{Diagnostic, Span, closest};
-use crate::z::tree::{Expr, Ident, Paragraph, ParagraphKind, Pred, Relation, SchemaText};
+use crate::z::tree::{Expr, Ident, Paragraph, ParagraphKind, Pred, Relation, SchemaText, Specification};
 
 impl<'s> Resolver<'s> {
     /// Makes globals of the components of the problem schema, and returns its name: the one given, or else the last.
     /// The components stay in scope.
     pub fn problem(&mut self, wanted: Option<&str>) -> Result<&'s Ident> {
+        let (name, conjuncts) = self.pose(wanted, &Scope::default())?;
+        self.program.problem = conjuncts;
+        Ok(name)
+    }
+
+    /// Adds the constants of another document, and its problem schema as [the rival](super::Program::rival). A component
+    /// that both schemas have is one global.
+    pub fn rival(self, specification: &'s Specification, wanted: Option<&str>) -> Result<(Self, &'s Ident)> {
+        let mut resolver = Resolver::extending(self.cx, specification, self.program)?;
+        let (name, conjuncts) = resolver.pose(wanted, &self.locals)?;
+        resolver.program.rival = conjuncts;
+        Ok((resolver, name))
+    }
+
+    fn pose(&mut self, wanted: Option<&str>, shared: &Scope) -> Result<(&'s Ident, Vec<Conjunct>)> {
         let schemas = self.specification.paragraphs.iter().filter_map(|paragraph| match &paragraph.kind {
             ParagraphKind::Schema { name, .. } => Some(name),
             _ => None,
@@ -26,14 +41,14 @@ impl<'s> Resolver<'s> {
         };
         let mut components = Vec::new();
         for (component, _) in self.named_signature(name)? {
-            components
-                .push((component.name.clone(), Kind::Global(self.add_global(&component, true)).at(component.span)));
+            let global = shared.get(&component.name).map(|node| node.kind.clone());
+            let global = global.unwrap_or_else(|| Kind::Global(self.add_global(&component, true)));
+            components.push((component.name.clone(), global.at(component.span)));
         }
         let (components, mut parts) = (Scope::from_iter(components), Vec::new());
         self.expand_named(name, &[], &components, &mut parts, &mut Vec::new())?;
-        self.program.problem = self.conjuncts(parts);
         self.locals = components;
-        Ok(name)
+        Ok((name, self.conjuncts(parts)))
     }
 
     /// Makes an expression on the components the objective, in the place of any that the schema states.
@@ -109,6 +124,7 @@ impl<'s> Resolver<'s> {
             component,
             declared: None,
             meaning: Meaning::Open,
+            loose: false,
             reads: Grade::Data,
             constant: OnceLock::new(),
         });

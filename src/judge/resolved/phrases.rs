@@ -47,6 +47,10 @@ impl<'s> Resolver<'s> {
         self.count(1, span)?;
         let kind = match &expression.kind {
             ExprKind::Integer(value) => Kind::Literal(Value::Int(*value)),
+            ExprKind::Real(value) if self.program.written => {
+                let spelt = Value::spelt(self.cx.text(span).trim_matches(['(', ')', ' ']));
+                Kind::Literal(spelt.filter(|it| it.as_real() == Some(*value)).unwrap_or_else(|| Value::decimal(*value)))
+            }
             ExprKind::Real(value) => Kind::Literal(Value::real(*value)),
             ExprKind::String(text) => Kind::Literal(Value::text(text)),
             ExprKind::Name(name) => return self.name(name, &[], span),

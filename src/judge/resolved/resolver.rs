@@ -45,10 +45,14 @@ pub(super) enum Entry<'s> {
 impl<'s> Resolver<'s> {
     /// Resolves every paragraph but the schemas, which are expanded where they are used.
     pub fn new(cx: &'s Context, specification: &'s Specification) -> Result<Self> {
+        Resolver::extending(cx, specification, Program { written: specification.is_written(), ..Program::default() })
+    }
+
+    pub(super) fn extending(cx: &'s Context, specification: &'s Specification, program: Program) -> Result<Self> {
         let mut resolver = Resolver {
             cx,
             specification,
-            program: Program::default(),
+            program,
             globals: FxHashMap::default(),
             visible: 0,
             locals: Scope::default(),
@@ -60,6 +64,11 @@ impl<'s> Resolver<'s> {
             resolver.visible += 1;
         }
         Ok(resolver)
+    }
+
+    /// How many globals there are so far.
+    pub fn count_globals(&self) -> usize {
+        self.program.globals.len()
     }
 
     pub fn finish(self) -> Program {

@@ -67,6 +67,9 @@ impl<'a, 'p> Explainer<'a, 'p> {
     /// The line for something undefined. An error is passed on.
     pub fn undefined(&mut self, stop: &Stop) -> Result<Reason> {
         let Stop::Undefined(undefined) = stop else { return Err(stop.clone()) };
+        if undefined.open {
+            return Err(Stop::Error(stop.clone().into()));
+        }
         let text = undefined.span.map_or_else(|| "it".to_owned(), |span| format!("`{}`", self.source(span, &[])));
         Ok(format!("{text} is undefined: {}", undefined.why).into())
     }

@@ -6,7 +6,7 @@ use crate::judge::eval::{Described, Machine, Result, Set, Stop, Truth, Value};
 use crate::judge::resolved::{Conjunct, GlobalId, Grade, Kind, Meaning, Node, Program, Role, Slot, Statement};
 use crate::source::{Context, Diagnostic, Span};
 use crate::value::{self, Assignment, Name, Place, Sense};
-use crate::z::import::Input;
+use crate::z::import::{Input, Reals};
 use crate::z::tree::{Quantifier, Toolkit};
 
 /// A definition holds by being one, unless its clauses contradict each other. That is looked for in this many steps.
@@ -17,9 +17,11 @@ pub(crate) struct Judge<'p> {
     machine: Machine<'p>,
     by: By,
     first_only: bool,
-    digits: Option<u32>,
+    reals: Reals,
     pub violations: Vec<Violation>,
     pub checked: u64,
+    /// Whether some definition had too many instances to go through.
+    pub unfinished: bool,
 }
 
 /// A run within one predicate.
@@ -42,7 +44,8 @@ impl<'p> Judge<'p> {
             machine,
             by,
             first_only: options.first_only,
-            digits: options.digits,
+            reals: if options.exact && program.written { Reals::Recovered } else { Reals::Rounded(options.digits) },
+            unfinished: false,
             violations: Vec::new(),
             checked: 0,
         }
@@ -51,7 +54,7 @@ impl<'p> Judge<'p> {
     /// Gives the variables their values, and says whether each has one of its type.
     pub fn assign(&mut self, checker: &Checker, assignment: &Assignment) -> bool {
         for (variable, input) in checker.layout.iter().zip(&checker.inputs) {
-            let (name, input) = (&variable.name, Input { digits: self.digits, ..input.clone() });
+            let (name, input) = (&variable.name, Input { reals: self.reals, ..input.clone() });
             let message = match assignment.get(name).map(|value| input.import(value)) {
                 Some(Some(value)) => {
                     self.machine.assign(input.global, value);
@@ -98,12 +101,21 @@ impl<'p> Judge<'p> {
                 Role::Declares(id) => {
                     let steps = if matches!(meaning(id), Meaning::Equal(_)) { u64::MAX } else { DEFINITION_STEPS };
                     let checked = self.declaration(id, node, steps);
-                    if checked.is_err() && self.is_endless(id) { unless_unlistable(checked) } else { checked }?;
+                    if checked.is_err() && self.is_endless(id) { self.unless_unlistable(checked) } else { checked }?;
                 }
-                Role::Defines(_) => unless_unlistable(self.instances(node, DEFINITION_STEPS))?,
+                Role::Defines(_) => {
+                    let checked = self.instances(node, DEFINITION_STEPS);
+                    self.unless_unlistable(checked)?
+                }
             }
         }
         Ok(())
+    }
+
+    /// What cannot be listed cannot be checked in advance.
+    fn unless_unlistable(&mut self, result: Result<()>) -> Result<()> {
+        self.unfinished |= result.is_err();
+        result.or_else(|stop| if stop.is_unlistable() { Ok(()) } else { Err(stop) })
     }
 
     /// Whether a name stands for a rule that may have no end: any constant one, or a function that is checked at
@@ -172,11 +184,6 @@ impl<'p> Judge<'p> {
     }
 }
 
-/// What cannot be listed cannot be checked in advance.
-fn unless_unlistable(result: Result<()>) -> Result<()> {
-    result.or_else(|stop| if stop.is_unlistable() { Ok(()) } else { Err(stop) })
-}
-
 fn criteria(machine: &mut Machine, objective: Value) -> Result<Vec<Value>> {
     if matches!(objective, Value::Set(_) | Value::Described(_)) {
         machine.sequence(&objective)
@@ -188,6 +195,7 @@ fn criteria(machine: &mut Machine, objective: Value) -> Result<Vec<Value>> {
 fn is_attained(criterion: &Value, claimed: f64, within: f64) -> bool {
     let near = |value: &Value| match *value {
         Value::Int(whole) => (whole as f64 - claimed).abs() <= within.max(1e-12 * claimed.abs()).min(within + 0.25),
+        Value::Ratio(ref ratio) => (ratio.1 - claimed).abs() <= within + Value::real(claimed).rounding(),
         Value::Real(real, _) => real == claimed || (real - claimed).abs() <= within + value.rounding(),
         _ => false,
     };

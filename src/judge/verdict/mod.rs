@@ -11,8 +11,8 @@ pub(super) use judge::Judge;
 
 use super::eval;
 use super::resolved::Program;
-use crate::source::{Context, Diagnostic};
-use crate::value::{Assignment, Layout, Place, Sense, Value};
+use crate::source::{Context, Diagnostic, Span};
+use crate::value::{Assignment, Kind, Layout, Name, Place, Sense, Value};
 use crate::z::import::Input;
 
 /// A specification bound to its constants, ready to judge assignments on any thread.
@@ -24,6 +24,21 @@ pub(crate) struct Checker {
     /// One for each variable of the layout.
     pub(super) inputs: Vec<Input>,
     pub(super) sense: Option<Sense>,
+    /// What a verdict on a written specification has to say of its reach.
+    pub coverage: Coverage,
+}
+
+/// What a verdict on a written specification is about, and what it leaves out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coverage {
+    /// The problem schema.
+    pub schema: Option<(Name, Span)>,
+    /// The axioms that have too many instances to go through, and that hold on a sample of them.
+    pub sampled: Vec<Span>,
+    /// The boxes that `%%unchecked` hides.
+    pub unread: Vec<Span>,
+    /// The model's variables that the specification gives a wider kind of value, each with that kind.
+    pub wider: Vec<(Name, Kind)>,
 }
 
 /// How far apart two sides that depend on a float variable may be, and still count as equal.
@@ -55,6 +70,8 @@ pub(crate) struct Options {
     pub digits: Option<u32>,
     /// Stop at the first violation.
     pub first_only: bool,
+    /// A written specification takes each float for the fraction that it is the rounding of, and allows no tolerance.
+    pub exact: bool,
 }
 
 /// The answer to [`Checker::verify`].
@@ -145,6 +162,19 @@ impl Checker {
     /// Checks the domains, every constraint and the claimed objective. Fails on overflow, on a set that cannot be
     /// listed, at a limit and at the deadline.
     pub fn verify(&self, cx: &Context, assignment: &Assignment, options: &Options) -> Result<Verdict, Diagnostic> {
+        let verdict = self.verdict(cx, assignment, options)?;
+        // The tolerance counts against a strict comparison, but what holds exactly is a solution.
+        let has_floats = self.layout.iter().any(|variable| matches!(variable.kind, Kind::Float));
+        if matches!(verdict, Verdict::Rejected(_)) && self.program.written && has_floats && !options.exact {
+            let exact = Options { exact: true, first_only: true, ..options.clone() };
+            if let valid @ Verdict::Valid(_) = self.verdict(cx, assignment, &exact)? {
+                return Ok(valid);
+            }
+        }
+        Ok(verdict)
+    }
+
+    fn verdict(&self, cx: &Context, assignment: &Assignment, options: &Options) -> Result<Verdict, Diagnostic> {
         let mut judge = Judge::new(cx, &self.program, self.by, options);
         let mut objective = Vec::new();
         if judge.assign(self, assignment) {

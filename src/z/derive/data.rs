@@ -67,24 +67,33 @@ impl Deriver<'_> {
         }
         let mut text = SchemaText::default();
         let cell = self.carrier(&decl.element, listed);
-        text.declare(decl.name.clone(), self.arrays_of(id, cell));
+        let name = self.stated_name(id);
+        text.declare(name.clone(), self.arrays_of(id, cell));
         let value = match (&data.init, self.plan.opaque.contains(&id), self.instance) {
-            (Init::External, ..) | (_, true, None) => None,
+            (_, true, None) => None,
+            (Init::External, ..) if name == decl.name => None,
             (_, true, Some(instance)) => {
                 self.errors.take(instance.value(id)).map(|value| self.value(value, &ty, listed))
             }
             (init, false, _) => self.equation(id, init),
         };
-        text.predicates.extend(value.map(|value| self.name(&decl.name).equals(value)));
+        text.predicates.extend(value.map(|value| self.name(&name).equals(value)));
         text.predicates.extend(sorted_input.then(|| self.is_sorted(id, data.order)));
         Paragraph { kind: ParagraphKind::Axiomatic { generics: Vec::new(), text }, span: decl.span }
+    }
+
+    /// The name of a datum or a variable. A specification reads the data as given, so in a document a datum that
+    /// scripts change has a prime.
+    pub(super) fn stated_name(&self, id: DeclId) -> Name {
+        let name = &self.model.decl(id).name;
+        if self.plan.primed.contains(&id) { format!("{name}'").into() } else { name.clone() }
     }
 
     /// Each set of a datum is in this order. An equation would read as a definition, so it says `⊆`.
     fn is_sorted(&mut self, id: DeclId, order: SetOrder) -> Pred {
         let decl = self.model.decl(id);
         self.each_cell(id, |this, text, indices| {
-            let listing = at_cell(this.name(&decl.name), &indices);
+            let listing = at_cell(this.name(&this.stated_name(id)), &indices);
             let sorted =
                 this.sorted((&listing).ran(), element_type(&decl.element), order).is(Relation::Subset, listing);
             if indices.is_empty() { sorted } else { text.forall(sorted) }

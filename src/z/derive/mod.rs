@@ -74,7 +74,8 @@ pub(crate) fn for_document(
     model: &Model,
     instance: Option<&Instance>,
 ) -> Result<Specification, Diagnostics> {
-    let plan = Plan { opaque: scripts::changed(cx, model), ..Plan::default() };
+    let opaque = scripts::changed(cx, model);
+    let plan = Plan { primed: scripts::overwritten(cx, model, instance, &opaque), opaque, ..Plan::default() };
     Ok(settle(plan, |plan| Deriver::new(cx, model, instance, Purpose::Document, plan).run(None))?.specification)
 }
 
@@ -149,6 +150,8 @@ struct Plan {
     owners: bool,
     /// The data whose initialiser may not be their value.
     opaque: BTreeSet<DeclId>,
+    /// The data that have a value as given, and another once the scripts have run.
+    primed: BTreeSet<DeclId>,
 }
 
 /// The specification so far.

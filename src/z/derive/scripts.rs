@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::opl::typed::{DeclId, DeclKind, Model, Script, Step, Type};
+use crate::data::Instance;
+use crate::opl::typed::{DeclId, DeclKind, Init, Model, Script, Step, Type};
 use crate::source::Context;
 
 /// The scripts that run before a solve.
@@ -30,6 +31,37 @@ pub(crate) fn changed(cx: &Context, model: &Model) -> BTreeSet<DeclId> {
         }
     });
     changed.map(|(id, _)| id).collect()
+}
+
+/// Those of the `changed` data that come with a value, which scripts replace. An instance shows which they are.
+pub(super) fn overwritten(
+    cx: &Context,
+    model: &Model,
+    instance: Option<&Instance>,
+    changed: &BTreeSet<DeclId>,
+) -> BTreeSet<DeclId> {
+    let text = before_solve(model).map(|script| cx.text(script.body)).collect::<Vec<_>>().join("\n");
+    let is_overwritten = |id: &DeclId| match (instance, model.decl(*id)) {
+        (Some(instance), _) => instance.is_overwritten(*id),
+        (None, decl) if matches!(&decl.kind, DeclKind::Data(data) if matches!(data.init, Init::Default)) => false,
+        // A cell that holds a number or a string cannot be changed through another name.
+        (None, decl) if matches!(decl.element, Type::Bool | Type::Int | Type::Float | Type::String) => {
+            let cell = |after| decl.dims.iter().try_fold(after, |rest, _| past_index(rest));
+            uses(&text, &decl.name).any(|(before, after)| cell(after).is_none_or(|after| assigns((before, after))))
+        }
+        (None, _) => true,
+    };
+    changed.iter().copied().filter(is_overwritten).collect()
+}
+
+/// The text after the `[...]` that it starts with.
+fn past_index(text: &str) -> Option<&str> {
+    let (inner, mut depth) = (text.trim_start().strip_prefix('[')?, 1);
+    let closes = |character| {
+        depth += i32::from(character == '[') - i32::from(character == ']');
+        depth == 0
+    };
+    inner.split_once(closes).map(|(_, rest)| rest)
 }
 
 /// The text before and after each place where `word` stands as a whole name.

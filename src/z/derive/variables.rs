@@ -1,11 +1,11 @@
 //! The components of the problem: decision variables with their domains, and named expressions.
 
-use super::Deriver;
 use super::arrays::{at_cell, for_cells};
 use super::build::{Build, product, tuple};
 use super::data::whole_type;
 use super::sequences::Cell;
 use super::types::element_type;
+use super::{Deriver, Purpose};
 use crate::data::Bounds;
 use crate::judge::bind::Source;
 use crate::opl::typed::{self as opl, DeclId, DeclKind, Domain, ExprKind as Opl, Init, Sign, Type as OplType, Using};
@@ -37,7 +37,7 @@ impl Deriver<'_> {
             }
             DeclKind::Label => return self.refuse("a label in a constraint or the objective"),
         }
-        self.name(&decl.name)
+        self.name(&self.stated_name(id))
     }
 
     /// Defines a `dexpr` or a `cumulFunction`. Its guards count only for the cells that are used, so a second
@@ -53,7 +53,8 @@ impl Deriver<'_> {
             let (value, guard) = this.guarded(|this| this.initial(id, init, indices, 0));
             let Some(guard) = guard else { return value };
             let defined = this.global_name(&format!("{name}_defined"));
-            let (bits, test) = (this.bits(), guard.choose(1, 0));
+            let bits = if this.purpose == Purpose::Document { this.word(Toolkit::Integers) } else { this.bits() };
+            let test = guard.choose(1, 0);
             this.define(id, &defined, bits, for_cells(text.clone(), test));
             this.definedness.insert(id, defined.clone());
             let fallback = this.default_value(&decl.element, false);
@@ -80,7 +81,11 @@ impl Deriver<'_> {
     }
 
     fn define(&mut self, id: DeclId, name: &Name, cell: Expr, value: Expr) {
-        let set = self.arrays_of(id, cell);
+        let mut set = self.arrays_of(id, cell);
+        // OPL works out only the cells that are used, and another may have no value.
+        if let (ExprKind::Call(Toolkit::Arrow(arrow), _), Purpose::Document) = (&mut set.kind, self.purpose) {
+            *arrow = Arrow::Partial;
+        }
         self.parts.components.declare(name.clone(), set);
         self.parts.components.predicates.push(self.name(name).equals(value));
     }

@@ -16,6 +16,8 @@ struct Grammar;
 pub(super) enum Part {
     Directive(Directive),
     Box(Frame),
+    /// The opening of a box that `%%unchecked` hides.
+    Unread(Span),
 }
 
 /// A line such as `%%inop \plusminus 3`.
@@ -118,6 +120,14 @@ impl<'a> Scanner<'a> {
                     cx.warn(warning.at(self.file.span(start, start + r"\begin".len())));
                 }
                 Rule::environment | Rule::frame => self.frame(pair),
+                Rule::foreign if !ended && std::mem::take(&mut self.unchecked) => {
+                    self.parts.push(Part::Unread(self.span(&pair)))
+                }
+                Rule::foreign if !ended => {
+                    let refusal =
+                        Diagnostic::unsupported(format!("the formal text in `{}`", pair.as_str()), self.span(&pair));
+                    self.errors.push(refusal.help("put `%%unchecked` on the line before it to leave it out"));
+                }
                 Rule::stray_end if !ended => self.errors.push(
                     Diagnostic::error("z::syntax", format!("`{}` closes nothing", pair.as_str())).at(self.span(&pair)),
                 ),
@@ -143,12 +153,12 @@ impl<'a> Scanner<'a> {
 
     fn frame(&mut self, pair: Pair<Rule>) {
         self.found_box = true;
-        if std::mem::take(&mut self.unchecked) {
-            return;
-        }
         let mut inner = pair.into_inner();
         let Some(opening) = inner.next() else { return };
         let (span, name) = (self.span(&opening), environment_name(&opening));
+        if std::mem::take(&mut self.unchecked) {
+            return self.parts.push(Part::Unread(span));
+        }
         let shape = match (opening.as_rule(), name) {
             (Rule::schema_opening, _) | (_, "schema") => Shape::Schema,
             (Rule::axiom_opening, _) | (_, "axdef" | "gendef") => Shape::Axioms,
@@ -184,7 +194,9 @@ impl<'a> Scanner<'a> {
             Rule::operand => Ok(Kind::Key(Key::Operand)),
             Rule::integer => text.parse().map(Kind::Int).map_err(|_| "is too large: integers have 64 bits"),
             Rule::real => {
-                text.parse().ok().filter(|value: &f64| value.is_finite()).map(Kind::Real).ok_or("is too large")
+                let is_zero = text.split(['e', 'E']).take(1).all(|digits| digits.trim_matches(['0', '.']).is_empty());
+                let real = text.parse().ok().filter(|value: &f64| value.is_normal() || is_zero);
+                real.map(Kind::Real).ok_or("is too large or too small")
             }
             Rule::string => Ok(Kind::Text(unescape(&text[1..text.len() - 1]))),
             Rule::spelt => spell(pair).map(Kind::Text).ok_or("holds a code that is no character"),

@@ -9,7 +9,7 @@ mod phrase;
 mod tests;
 mod token;
 
-use document::Part;
+use document::{Part, Shape};
 use notation::Notation;
 use parser::Parser;
 use token::Key;
@@ -17,26 +17,33 @@ use token::Key;
 use super::syntax::{Form, Item, Phrase};
 use super::tree::{Expr, Pred, Specification};
 use super::typecheck;
-use crate::source::{Context, Diagnostics, SourceFile};
+use crate::source::{Context, Diagnostics, SourceFile, Span};
 
 /// Parses and type-checks a document.
 pub(crate) fn read(cx: &Context, file: &SourceFile) -> Result<Specification, Diagnostics> {
-    typecheck::specification(cx, &parse(cx, file)?.0)
+    let (items, _, unread) = parse(cx, file)?;
+    Ok(Specification { unread, ..typecheck::specification(cx, &items)? })
 }
 
-fn parse(cx: &Context, file: &SourceFile) -> Result<(Vec<Item>, Notation), Diagnostics> {
+/// The paragraphs, the syntax of the operators, and the boxes that are not to be read.
+fn parse(cx: &Context, file: &SourceFile) -> Result<(Vec<Item>, Notation, Vec<Span>), Diagnostics> {
     let (parts, plain) = document::parts(cx, file)?;
     let mut notation = Notation::default();
     for part in &parts {
         if let Part::Box(frame) = part {
             notation.note_names(&frame.tokens);
+            notation.note_schemas(&frame.tokens, frame.shape == Shape::Schema);
         }
     }
     let mut errors = Diagnostics::default();
-    let mut items = Vec::new();
+    let (mut items, mut unread) = (Vec::new(), Vec::new());
     for part in parts {
         cx.deadline.check()?;
         let parsed = match part {
+            Part::Unread(span) => {
+                unread.push(span);
+                continue;
+            }
             Part::Directive(directive) => notation.obey(&directive).map(|()| Vec::new()),
             Part::Box(frame) => {
                 let tokens = notation.prepare(frame.tokens, plain);
@@ -47,7 +54,7 @@ fn parse(cx: &Context, file: &SourceFile) -> Result<(Vec<Item>, Notation), Diagn
         items.extend(errors.take(parsed).into_iter().flatten());
     }
     // A paragraph that was not read would make false errors of the uses of its names.
-    errors.or((items, notation))
+    errors.or((items, notation, unread))
 }
 
 /// Reads one predicate in the scope of a schema: the one named, or else the last.

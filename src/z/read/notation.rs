@@ -29,6 +29,9 @@ pub(super) struct Notation {
     declared: FxHashMap<Name, Fixity>,
     /// Reserved words that the document uses as names.
     names: FxHashSet<Name>,
+    /// The names that end in `!`.
+    outputs: FxHashSet<Name>,
+    schemas: FxHashSet<Name>,
 }
 
 impl Notation {
@@ -47,6 +50,7 @@ impl Notation {
 
     pub(super) fn note_names(&mut self, tokens: &[Token]) {
         note_declared_words(tokens, &mut self.names);
+        self.outputs.extend(tokens.iter().filter_map(Token::name).filter(|name| name.ends_with('!')).cloned());
     }
 
     pub(super) fn declare(&mut self, name: Name, fixity: Fixity) {
@@ -81,6 +85,7 @@ impl Notation {
     /// The tokens of a box as the parser reads them: reserved words resolved, and mere layout gone.
     pub(super) fn prepare(&mut self, mut tokens: Vec<Token>, plain: bool) -> Vec<Token> {
         tokens.retain(|token| self.fixity(token) != Some(Fixity::Ignored));
+        self.split_outputs(&mut tokens);
         self.infer_fixities(&tokens);
         for token in &mut tokens {
             let word = token.name().filter(|word| !self.names.contains(*word) && !self.declares(word));
@@ -89,6 +94,28 @@ impl Notation {
             }
         }
         self.drop_layout(drop_punctuation(tokens), plain)
+    }
+
+    /// `n!=0` is `n! = 0` where the document has an `n!`, or a schema with that decoration. Elsewhere `!=` is `≠`.
+    fn split_outputs(&self, tokens: &mut [Token]) {
+        for at in 1..tokens.len() {
+            let [before, sign] = &mut tokens[at - 1..=at] else { continue };
+            let is_attached = before.span.end == sign.span.start && sign.name().is_some_and(|name| &**name == "!=");
+            let output = before.name().filter(|_| is_attached).map(|name| Name::from(format!("{name}!")));
+            let decorates_schema = || self.outputs.iter().any(|name| self.schemas.contains(name.trim_end_matches('!')));
+            if let Some(output) = output.filter(|output| self.outputs.contains(output) || decorates_schema()) {
+                (before.kind, sign.kind) = (Kind::Name(output), meaning("="));
+                (before.span.end, sign.span.start) = (before.span.end + 1, sign.span.start + 1);
+            } else if sign.name().is_some_and(|name| &**name == "!=") {
+                sign.kind = meaning(r"\neq");
+            }
+        }
+    }
+
+    /// Notes the name that a schema box or a `\defs` defines.
+    pub(super) fn note_schemas(&mut self, tokens: &[Token], is_box: bool) {
+        let defined = tokens.windows(2).filter(|pair| pair[1].is(Key::Defines)).filter_map(|pair| pair[0].name());
+        self.schemas.extend(defined.chain(tokens.iter().find_map(Token::name).filter(|_| is_box)).cloned());
     }
 
     /// A declaration with operand marks gives a symbol its place, when no directive has.

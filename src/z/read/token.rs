@@ -176,7 +176,7 @@ fn key(spelling: &str) -> Option<Key> {
 
 fn toolkit_spelling(spelling: &str) -> &str {
     match spelling {
-        r"\ne" | r"\not=" | "≠" | "!=" => r"\neq",
+        r"\ne" | r"\not=" | "≠" => r"\neq",
         r"\le" | r"\leqslant" | "≤" | "⩽" | "<=" => r"\leq",
         r"\ge" | r"\geqslant" | "≥" | "⩾" | ">=" => r"\geq",
         "∈" => r"\in",

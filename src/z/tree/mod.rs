@@ -21,6 +21,15 @@ pub(crate) struct Specification {
     /// The type of each global name, from the type checker. That of a schema is the power set of its bindings.
     /// Empty in a derived specification.
     pub types: IndexMap<Name, Type>,
+    /// The boxes that `%%unchecked` hides.
+    pub unread: Vec<Span>,
+}
+
+impl Specification {
+    /// Whether it was read from a document, and not derived.
+    pub fn is_written(&self) -> bool {
+        !self.types.is_empty()
+    }
 }
 
 /// A name where it is written.

@@ -37,6 +37,20 @@ impl Type {
         if let Type::Power(element) = self { Some(element) } else { None }
     }
 
+    /// Whether values of the two can be compared.
+    pub fn meets(&self, other: &Type) -> bool {
+        match (self, other) {
+            (Type::Integer | Type::Real, Type::Integer | Type::Real)
+            | (Type::String | Type::Given(_), Type::String | Type::Given(_)) => true,
+            (Type::Power(a), Type::Power(b)) => a.meets(b),
+            (Type::Product(a), Type::Product(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.meets(b)),
+            (Type::Schema(a), Type::Schema(b)) => {
+                a.len() == b.len() && a.iter().all(|(name, a)| b.iter().any(|(other, b)| name == other && a.meets(b)))
+            }
+            _ => self == other,
+        }
+    }
+
     /// The source and the target of a relation.
     pub fn sides(&self) -> Option<(&Type, &Type)> {
         match self.element()? {

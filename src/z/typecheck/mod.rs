@@ -33,7 +33,7 @@ pub(super) fn specification(cx: &Context, items: &[Item]) -> Result<Specificatio
         typer.check_size(item.span)?;
     }
     let types = typer.globals.into_iter().map(|(name, global)| (name, global.ty)).collect();
-    typer.errors.or(Specification { paragraphs, types })
+    typer.errors.or(Specification { paragraphs, types, unread: Vec::new() })
 }
 
 /// A predicate in the scope of a schema of a checked specification.

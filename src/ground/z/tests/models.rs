@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::*;
 use crate::data::Instance;
 use crate::ground::opl::ground;
-use crate::ground::z::{Lowered, lower_over};
+use crate::ground::z::{Lowered, Part, lower_over};
 use crate::ir::{Constraint, TermId};
 
 fn case(path: &str) -> PathBuf {
@@ -27,7 +27,8 @@ fn over(cx: &Context, instance: &Instance, document: &str) -> (Checker, Problem,
         panic!("{document}")
     };
     let mut problem = ground(cx, instance).unwrap();
-    let lowered = lower_over(cx, &checker, &mut problem).unwrap_or_else(|errors| panic!("{document}\n{errors:?}"));
+    let lowered =
+        lower_over(cx, &checker, &mut problem, Part::Goal).unwrap_or_else(|errors| panic!("{document}\n{errors:?}"));
     (checker, problem, lowered)
 }
 
