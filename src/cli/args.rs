@@ -88,7 +88,7 @@ pub(super) struct Files {
     /// An OPL model, a Z specification (.tex), or the folder of an OPL project
     #[arg(value_hint = ValueHint::AnyPath)]
     pub model: PathBuf,
-    /// Data files: .dat or .json
+    /// Data files: .dat or .json; and settings files: .ops
     #[arg(value_hint = ValueHint::FilePath)]
     pub data: Vec<PathBuf>,
     /// Override a datum, with a value written as in a data file
@@ -100,6 +100,12 @@ pub(super) struct Files {
     /// The run configuration of a project
     #[arg(long, value_name = "NAME", help_heading = INPUT)]
     config: Option<String>,
+    /// Let scripts and workbooks read and write under this folder too
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = INPUT)]
+    allow_path: Vec<PathBuf>,
+    /// Let scripts start programs with `IloOplExec`
+    #[arg(long, help_heading = INPUT)]
+    allow_exec: bool,
     #[arg(long = "limit", value_name = "NAME=N", value_parser = values::limit, help_heading = INPUT)]
     #[arg(help = format!("Change a cap on the input: {}", values::limit_names()))]
     limits: Vec<(Limit, u64)>,
@@ -125,7 +131,7 @@ pub(super) struct Question {
 pub(super) struct Solve {
     #[command(flatten)]
     pub question: Question,
-    /// Stop once the objective is within this fraction of its bound: 0.05 is 5%
+    /// Stop once the objective is within this fraction of its bound: 0.05 is 5%, and 0 goes on to the proof
     #[arg(long, value_name = "G", value_parser = values::fraction, allow_negative_numbers = true)]
     gap: Option<f64>,
     /// How many engines may run at once [default: one for each core]
@@ -264,7 +270,8 @@ impl Files {
     pub fn input(&self) -> Input {
         let mut limits = Limits::default();
         self.limits.iter().for_each(|&(limit, value)| limits.set(limit, value));
-        let mut input = Input::new(&self.model).limits(limits);
+        let mut input = Input::new(&self.model).limits(limits).allow_exec(self.allow_exec);
+        input = self.allow_path.iter().fold(input, Input::allow_path);
         input = self.data.iter().fold(input, Input::data);
         input = self.defines.iter().fold(input, |input, (name, value)| input.define(name, value));
         input = self.schema.iter().fold(input, Input::schema);
@@ -308,6 +315,7 @@ impl Solve {
             start: self.start.clone(),
             fix: self.fix.clone(),
             skip_main: self.skip_main,
+            ..SolveOptions::default()
         }
     }
 }

@@ -58,6 +58,20 @@ fn check_data(cx: &Context, instance: &Instance) -> Result<(), Diagnostics> {
     faults.or(())
 }
 
+pub(super) fn linear(
+    cx: &Context,
+    instance: &Instance,
+    form: Form,
+    integrality: Option<f64>,
+) -> Result<String, Diagnostics> {
+    let problem = ground(cx, instance)?;
+    let implied = || {
+        let domains = Structure::analyse(&problem, &cx.deadline).domains;
+        domains.into_iter().map(|(lower, upper)| Bounds { lower, upper }).collect()
+    };
+    Ok(emit::linear::emit(cx, instance.model(), &problem, implied, integrality, form)?)
+}
+
 /// What there is to translate.
 #[derive(Clone, Copy)]
 struct Source<'a> {
@@ -78,8 +92,8 @@ impl Source<'_> {
             (Target::Z, _) => emit::z::emit(cx, model, instance, options.unicode)?,
             (_, None) => return Err(usage("this target needs the model's data").into()),
             (Target::Smt2, Some(instance)) => self.smt2(instance)?,
-            (Target::Lp, Some(instance)) => self.linear(instance, Form::Lp)?,
-            (Target::Mps, Some(instance)) => self.linear(instance, Form::Mps)?,
+            (Target::Lp, Some(instance)) => linear(cx, instance, Form::Lp, options.integrality)?,
+            (Target::Mps, Some(instance)) => linear(cx, instance, Form::Mps, options.integrality)?,
             (Target::Data, Some(instance)) => {
                 let format = if options.dat { DataFormat::Dat } else { DataFormat::Json };
                 write_data(instance, format, Selection::External)?
@@ -93,15 +107,6 @@ impl Source<'_> {
         let orderings = Structure::analyse(&problem, &self.cx.deadline).orderings();
         let orderings: Vec<_> = orderings.iter().map(|ordering| (ordering.low, ordering.high, ordering.gap)).collect();
         Ok(emit::smt2::emit(self.cx, self.model, &problem, &orderings)?)
-    }
-
-    fn linear(&self, instance: &Instance, form: Form) -> Result<String, Diagnostics> {
-        let problem = ground(self.cx, instance)?;
-        let implied = || {
-            let domains = Structure::analyse(&problem, &self.cx.deadline).domains;
-            domains.into_iter().map(|(lower, upper)| Bounds { lower, upper }).collect()
-        };
-        Ok(emit::linear::emit(self.cx, self.model, &problem, implied, self.options.integrality, form)?)
     }
 
     /// Adds to each refusal the targets that take this model. They are found by trying, so the advice is never wrong.

@@ -8,8 +8,8 @@ use super::options::{Engine, Listing, SolveOptions};
 use super::solved::{Progress, Solved, criteria};
 use super::status::Status;
 use super::subject::Subject;
-use super::verdicts;
 use super::watch::Observer;
+use super::{tuned, verdicts};
 use crate::data::Sensitivity;
 use crate::ground;
 use crate::ir::{Point, Problem, Sort, VarId};
@@ -61,15 +61,45 @@ impl<'a> Posed<'a> {
 
     /// Solves until the context's deadline or `options.time_limit` from now, whichever is first.
     pub fn solve(&self, options: &SolveOptions, observer: &dyn Observer) -> Result<Solved, Diagnostics> {
-        let (outcome, history) = self.search(options, observer)?;
+        let alone = SolveOptions { listing: Listing::One, ..options.clone() };
+        let first = if options.tuning.pool.wanted && self.problem.objective.is_some() { &alone } else { options };
+        let mut trail = Vec::new();
+        let (outcome, history) = self.search(first, observer, &mut trail)?;
         if outcome.point.is_some() && self.subject.has_sequel() {
             observer.storing(true);
         }
-        Ok(Solved { history, ..self.conclude(outcome, options)? })
+        let mut solved = Solved { history, ..self.conclude(outcome, first)? };
+        solved.earlier = trail.iter().map(|point| self.verify_as_it_is(point)).collect::<Result<_, _>>()?;
+        solved = tuned::after_cut_off(self.cx, &self.problem, options, solved);
+        if let Some(pool) = tuned::pool(&self.problem, options, &solved) {
+            solved.listed = Some((self.populate(&pool, options, &solved)?, false));
+        }
+        Ok(solved)
     }
 
-    /// Runs the engines, with a thread beside them that checks their incumbents.
-    fn search(&self, options: &SolveOptions, observer: &dyn Observer) -> Result<(Outcome, Vec<Progress>), Diagnostic> {
+    /// The best solution, and then others of the pool.
+    fn populate(&self, pool: &Problem, options: &SolveOptions, solved: &Solved) -> Result<Vec<Verified>, Diagnostic> {
+        let asked = solve::Options { stops: solve::Stops::default(), duals: false, ..self.engine_options(options) };
+        let mut listed: Vec<Verified> = solved.best.as_deref().cloned().into_iter().collect();
+        for point in solve::solve(pool, &asked, &mut |_| {})?.solutions {
+            let other = self.verify_as_it_is(&point)?;
+            listed.extend((other.assignment() != listed[0].assignment()).then_some(other));
+        }
+        listed.truncate(if let Listing::UpTo(most) = options.listing { most } else { usize::MAX });
+        Ok(listed)
+    }
+
+    fn verify_as_it_is(&self, point: &Point) -> Result<Verified, Diagnostic> {
+        self.verify(&self.cx.until(Deadline::default()), point, &self.problem.objective_at(point))
+    }
+
+    /// Runs the engines, with a thread beside them that checks their incumbents. `trail` gets those, if a script wants them.
+    fn search(
+        &self,
+        options: &SolveOptions,
+        observer: &dyn Observer,
+        trail: &mut Vec<Point>,
+    ) -> Result<(Outcome, Vec<Progress>), Diagnostic> {
         let mut history = History { began: Instant::now(), states: Vec::new() };
         let (sender, incumbents) = channel();
         let reviewing = self.cx.until(Deadline::default());
@@ -84,7 +114,10 @@ impl<'a> Posed<'a> {
             }
             let outcome = solve::solve(&self.problem, &self.engine_options(options), &mut |event| {
                 let Some(now) = history.record(event) else { return };
-                if let Event::Incumbent { point, objective } = event {
+                if let Event::Incumbent { point, objective } = event
+                    && !tuned::is_cut_off(&self.problem, options, objective)
+                {
+                    trail.extend(options.tuning.improvement.map(|_| point.clone()));
                     let _ = sender.send(Incumbent {
                         point: point.clone(),
                         objective: objective.to_vec(),
@@ -115,6 +148,7 @@ impl<'a> Posed<'a> {
             threads: options.threads.unwrap_or(defaults.threads).max(1),
             seed: options.seed,
             gap: options.gap.unwrap_or(0.0),
+            stops: tuned::stops(options),
             listing: match options.listing {
                 Listing::One => solve::Listing::One,
                 Listing::UpTo(most) => solve::Listing::UpTo(most),

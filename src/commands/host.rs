@@ -7,11 +7,12 @@ use super::solved::{Solved, criteria};
 use super::subject::Subject;
 use super::watch::Observer;
 use crate::data::Instance;
+use crate::emit::linear::Form;
 use crate::ir::Role;
 use crate::judge::Verified;
-use crate::script::{Answer, Diagnosis, Host, Outcome, Request, Size, Solution};
+use crate::script::{Answer, Diagnosis, Host, Outcome, Request, Size, Solution, Tuning};
 use crate::source::{Context, Deadline, Diagnostic, Diagnostics};
-use crate::value::{Kind, Place};
+use crate::value::{Ending, Kind, Place};
 
 /// Serves the scripts of a model in all but the solving of that model itself: it prints, and solves what they load.
 pub(super) struct Helper<'a> {
@@ -38,7 +39,7 @@ impl Host for Helper<'_> {
         let options = options(&SolveOptions { listing: Listing::One, ..self.options.clone() }, &request);
         answer(request, |subject| {
             self.observer.storing(false);
-            let solved = Posed::new(self.cx, subject)?.solve(&options, &())?;
+            let solved = Posed::new(self.cx, subject)?.hinted(&options.tuning.start).solve(&options, &())?;
             self.observer.storing(solved.best.is_some());
             let outcome = outcome(&solved);
             if solved.best.is_some() || self.latest.as_ref().is_none_or(|latest| latest.best.is_none()) {
@@ -46,6 +47,11 @@ impl Host for Helper<'_> {
             }
             Ok(outcome)
         })
+    }
+
+    fn export(&mut self, instance: Instance, mps: bool) -> Result<String, Diagnostics> {
+        let (cx, form) = (self.cx.until(Deadline::default()), if mps { Form::Mps } else { Form::Lp });
+        super::emit::linear(&cx, &instance.until(cx.deadline.clone()), form, None)
     }
 
     fn measure(&mut self, instance: Instance) -> Result<Size, Diagnostics> {
@@ -74,11 +80,16 @@ impl Host for Helper<'_> {
 }
 
 /// The options for a script's solve. Its time limit is for this solve and the command's for the whole run, so it may
-/// have its own; a gap from the command line overrides its.
+/// have its own; a gap, a seed or a number of threads from the command line overrides its.
 pub(super) fn options(asked: &SolveOptions, request: &Request) -> SolveOptions {
+    let tuning = &request.tuning;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     SolveOptions {
-        time_limit: request.time_limit.or(asked.time_limit),
-        gap: asked.gap.or(request.gap),
+        time_limit: tuning.time_limit.or(asked.time_limit),
+        gap: asked.gap.or(tuning.gap),
+        threads: asked.threads.or(tuning.threads.map(|threads| threads.min(cores))),
+        seed: if asked.seed == 0 { tuning.seed.unwrap_or(0) } else { asked.seed },
+        tuning: Tuning { absolute_gap: tuning.absolute_gap.filter(|_| asked.gap.is_none()), ..tuning.clone() },
         listing: request.listing.map_or(asked.listing, Listing::UpTo),
         ..asked.clone()
     }
@@ -104,7 +115,8 @@ pub(super) fn outcome(solved: &Solved) -> Outcome {
         objective: criteria(verified.objective()),
     };
     Outcome {
-        ending: solved.status.ending(),
+        ending: if solved.all_cut_off { Ending::Infeasible } else { solved.status.ending() },
+        earlier: solved.earlier.iter().map(solution).collect(),
         solutions: solved.solutions().into_iter().map(solution).collect(),
         complete: solved.listed.as_ref().is_some_and(|(_, complete)| *complete),
         bound: solved.bound.clone(),

@@ -18,17 +18,29 @@ pub struct Input {
     pub(super) spec: Option<PathBuf>,
     pub(super) schema: Option<String>,
     pub(super) config: Option<String>,
+    pub(super) allowed: Vec<PathBuf>,
+    pub(super) programs: bool,
     pub(crate) limits: Limits,
 }
 
 impl Input {
     /// An OPL model, a Z specification (`.tex`), or the folder of an OPL project.
     pub fn new(model: impl Into<PathBuf>) -> Self {
-        let (data, overrides, limits) = Default::default();
-        Input { model: model.into(), data, overrides, spec: None, schema: None, config: None, limits }
+        let (data, overrides, allowed, limits) = Default::default();
+        Input {
+            model: model.into(),
+            data,
+            overrides,
+            spec: None,
+            schema: None,
+            config: None,
+            allowed,
+            programs: false,
+            limits,
+        }
     }
 
-    /// Adds a data file: `.dat` or `.json`.
+    /// Adds a data file: `.dat` or `.json`; or a settings file, `.ops`.
     #[must_use]
     pub fn data(mut self, file: impl Into<PathBuf>) -> Self {
         self.data.push(file.into());
@@ -60,6 +72,20 @@ impl Input {
     #[must_use]
     pub fn config(mut self, name: impl Into<String>) -> Self {
         self.config = Some(name.into());
+        self
+    }
+
+    /// Lets the model's scripts and workbooks read and write under one more folder.
+    #[must_use]
+    pub fn allow_path(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.allowed.push(folder.into());
+        self
+    }
+
+    /// Lets the model's scripts start programs with `IloOplExec`. Those can do all that the user can.
+    #[must_use]
+    pub fn allow_exec(mut self, allowed: bool) -> Self {
+        self.programs = allowed;
         self
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::input::Input;
 use super::slips::{self, usage};
-use crate::data::{DataSources, Project};
+use crate::data::{DataSources, Project, Setting};
 use crate::opl::typed::{self, Decl};
 use crate::source::{Context, Diagnostic, Diagnostics, FileId, SourceFile, Span, has_extension, rival_spellings};
 use crate::z::print::{Labels, Markup, Printer};
@@ -32,6 +32,10 @@ pub(crate) struct Loaded {
 impl Loaded {
     /// Reports the faults of all the files together.
     pub fn read(cx: &Context, input: &Input) -> Result<Loaded, Diagnostics> {
+        for folder in &input.allowed {
+            cx.reach.allow(folder)?;
+        }
+        cx.reach.allow_programs(input.programs);
         let (model, data) = paths(cx, input)?;
         slips::check_names(&model, &data, input.spec.as_deref())?;
 
@@ -89,6 +93,8 @@ impl Loaded {
 fn paths(cx: &Context, input: &Input) -> Result<(PathBuf, Vec<PathBuf>), Diagnostic> {
     if Project::is_at(&input.model) {
         let project = Project::open(cx, &input.model, input.config.as_deref())?;
+        let folder = if input.model.is_dir() { &input.model } else { input.model.parent().unwrap_or(&input.model) };
+        cx.reach.allow(&std::path::Path::new(".").join(folder))?;
         Ok((project.model, [project.data, input.data.clone()].concat()))
     } else if input.config.is_some() {
         Err(usage("`--config` picks a run of a project, but the model is not a project's folder"))
@@ -98,7 +104,11 @@ fn paths(cx: &Context, input: &Input) -> Result<(PathBuf, Vec<PathBuf>), Diagnos
 }
 
 fn read_data(cx: &Context, paths: &[PathBuf], overrides: &[String]) -> Result<DataSources, Diagnostics> {
-    let data = DataSources::read(cx, paths, overrides)?;
+    let (settings, paths): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| has_extension(path, "ops"));
+    let mut data = DataSources::read(cx, &paths, overrides)?;
+    for path in settings {
+        data.settings.extend(Setting::all(&*cx.read(&path)?)?);
+    }
     data.files.iter().try_for_each(|file| slips::check_is_text(file))?;
     Ok(data)
 }

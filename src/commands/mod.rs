@@ -24,6 +24,7 @@ mod status;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod tuned;
 mod verdicts;
 mod verify;
 mod watch;

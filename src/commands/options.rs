@@ -55,7 +55,8 @@ pub struct SolveOptions {
     /// When to stop with the best solution so far. In the library this limit is soft: reading and checking go on to
     /// their next stopping point, and an engine that ignores it is left to finish on a thread of its own.
     pub time_limit: Option<Duration>,
-    /// Stop once the objective is within this fraction of its bound.
+    /// Stop once the objective is within this fraction of its bound. Without one, a search that is within 1e-4 tries a
+    /// little longer for its proof and then stops; 0 goes on.
     pub gap: Option<f64>,
     /// How many engines may run at once; by default, one for each core.
     pub threads: Option<usize>,
@@ -73,6 +74,8 @@ pub struct SolveOptions {
     pub fix: Option<PathBuf>,
     /// Solve the model as it is declared, without running its `main` block.
     pub skip_main: bool,
+    /// What the model's own settings add.
+    pub(crate) tuning: crate::script::Tuning,
 }
 
 /// How to verify.

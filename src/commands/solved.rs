@@ -17,6 +17,10 @@ pub(crate) struct Solved {
     pub best: Option<Arc<Verified>>,
     /// The solutions that a listing asked for, and whether they are all that there are.
     pub listed: Option<(Vec<Verified>, bool)>,
+    /// The solutions that the search has improved on, if a script has asked for them.
+    pub earlier: Vec<Verified>,
+    /// Whether it is proved that no solution is as good as the model's cut-off.
+    pub all_cut_off: bool,
     /// Whether the objective's value is a list.
     pub lexicographic: bool,
     /// For each criterion that has one.

@@ -29,7 +29,7 @@ pub(crate) use change::Bounds;
 pub(crate) use dat::{Document, Item, Node, NodeKind};
 pub(crate) use eval::{Evaluator, Gathering, Host, Loops, Order, Task};
 pub(crate) use load::{DataScript, DataSources};
-pub(crate) use project::Project;
+pub(crate) use project::{Project, Setting};
 pub(crate) use reads::Reads;
 pub(crate) use solved::{Row, Sensitivity};
 pub(crate) use write::{DataFormat, Selection, write_data};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Result;
 use super::xml::elements;
-use crate::source::{Context, Diagnostic, Span, closest, composed, has_extension, resolve};
+use crate::source::{Context, Diagnostic, SourceFile, Span, closest, composed, has_extension, resolve};
 
 const LIST: &str = ".oplproject";
 
@@ -12,7 +12,36 @@ const LIST: &str = ".oplproject";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Project {
     pub model: PathBuf,
+    /// Its data files, and then its settings files.
     pub data: Vec<PathBuf>,
+}
+
+/// One entry of a settings file.
+#[derive(Clone, Debug)]
+pub(crate) struct Setting {
+    pub category: String,
+    pub name: String,
+    pub value: String,
+    pub span: Span,
+}
+
+impl Setting {
+    /// The entries of an `.ops` file.
+    pub fn all(file: &SourceFile) -> Result<Vec<Setting>> {
+        let damaged =
+            |reason| Diagnostic::error("project::unreadable", format!("`{}` is damaged: {reason}", file.name()));
+        let (mut category, mut settings) = (String::new(), Vec::new());
+        for element in elements(&file.text).map_err(damaged)? {
+            let (name, start) = (element.get("name").unwrap_or_default(), element.whole.start);
+            if element.is("category") {
+                category = name;
+            } else if element.is("setting") {
+                let (value, span) = (element.get("value").unwrap_or_default(), file.span(start, element.whole.end));
+                settings.push(Setting { category: category.clone(), name, value, span });
+            }
+        }
+        Ok(settings)
+    }
 }
 
 struct Configuration {
@@ -60,14 +89,17 @@ impl Project {
 impl Configuration {
     fn project(&self, cx: &Context, folder: &Path) -> Result<Project> {
         let of = |wanted: &'static str| self.files.iter().filter(move |(kind, ..)| kind == wanted);
-        for (_, name, span) in of("setting") {
+        for (_, name, span) in of("setting").filter(|(_, name, _)| !resolve(folder, name).exists()) {
             cx.warn(
-                Diagnostic::warning("project::settings", format!("the settings in `{name}` are not used")).at(*span),
+                Diagnostic::warning("project::settings", format!("the settings file `{name}` is missing")).at(*span),
             );
         }
         let paths = |kind| of(kind).map(|(_, name, _)| resolve(folder, name)).collect::<Vec<_>>();
         match &paths("model")[..] {
-            [model] => Ok(Project { model: model.clone(), data: paths("data") }),
+            [model] => Ok(Project {
+                model: model.clone(),
+                data: [paths("data"), paths("setting").into_iter().filter(|it| it.exists()).collect()].concat(),
+            }),
             models => {
                 let message = format!("the configuration `{}` has {} models, and needs one", self.name, models.len());
                 Err(Diagnostic::error("project::no_model", message).at(self.span))

@@ -44,6 +44,10 @@ impl Budget {
         self.unhurried.set(true);
     }
 
+    pub fn is_unhurried(&self) -> bool {
+        self.unhurried.get()
+    }
+
     /// Fails once scripts must stop.
     pub fn check_time(&self, cx: &Context) -> Result<(), Diagnostic> {
         if self.used().as_secs() >= cx.limits.get(Limit::ScriptSeconds) {

@@ -47,7 +47,7 @@ impl Object for Library {
                 let file = env.files.read(env, &call.text(env, 0)?)?;
                 env.scripts.include(env.session, file.span(0, file.text.len())).map(Item::from)
             }
-            "IloOplExec" => Err(unsupported("`IloOplExec`, which starts another program,")),
+            "IloOplExec" => super::files::execute(env, call),
             "random" | "rand" | "srand" => random(env, call),
             "round" => Ok((call.number(env, 0)? + 0.5).floor().into()),
             "pow" => Ok(call.number(env, 0)?.powf(call.number(env, 1)?).into()),

@@ -8,6 +8,7 @@
 //! `files` and `tuning`, `object`, `session`, `sandbox` and `link`, `host`.
 
 mod budget;
+mod catalogue;
 mod constant;
 mod data;
 mod dialect;
@@ -30,7 +31,7 @@ mod tuning;
 use std::sync::Arc;
 
 use fault::Result;
-pub(crate) use host::{Answer, Diagnosis, Host, Outcome, Request, Size, Solution};
+pub(crate) use host::{Answer, Diagnosis, Hint, Host, Outcome, Request, Size, Solution, Tuning};
 pub(crate) use ledger::{Ledger, Unstored, expected};
 use model::Opl;
 use serve::serve;

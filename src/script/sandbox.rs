@@ -1,4 +1,4 @@
-//! The files that scripts may reach: those under the model's folder or the working folder, once links and `..` are
+//! The files that scripts may reach: those under the model's folder, the working folder or one that is allowed, once links and `..` are
 //! resolved. What a script writes is kept in memory and stored whole, when the file is closed or the run ends well.
 
 use std::cell::RefCell;
@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use super::fault::{Result, error};
 use super::ledger::{Ledger, Wanted};
-use crate::source::{Diagnostic, SourceFile};
+use crate::source::{Diagnostic, Reach, SourceFile};
 
 pub(super) struct Sandbox {
     roots: Vec<PathBuf>,
+    reach: Reach,
     /// There is one only where scripts may write.
     pub ledger: Option<Ledger>,
     /// The files that are open for writing, by number.
@@ -28,18 +29,17 @@ pub(super) struct Draft {
 }
 
 impl Sandbox {
-    pub fn new(model_folder: &Path, ledger: Option<Ledger>) -> Sandbox {
+    pub fn new(model_folder: &Path, reach: Reach, ledger: Option<Ledger>) -> Sandbox {
         let roots = [model_folder, Path::new(".")].into_iter().flat_map(Path::canonicalize).collect();
-        Sandbox { roots, ledger, drafts: RefCell::default(), read: RefCell::default() }
+        Sandbox { roots, reach, ledger, drafts: RefCell::default(), read: RefCell::default() }
     }
 
     pub fn permitted(&self, path: PathBuf) -> Result<PathBuf> {
         // A path that is not there yet is judged by the last part of it that is. Nothing creates folders.
         let real = Path::new(".").join(&path).ancestors().find_map(|part| part.canonicalize().ok()).unwrap_or_default();
-        if !self.roots.iter().any(|root| real.starts_with(root)) {
+        if !self.roots.iter().any(|root| real.starts_with(root)) && !self.reach.covers(&real) {
             let message = format!("`{}` is outside the model's folder and the working folder", path.display());
-            let help = "scripts reach no other files; move it, or run oplz from a folder that holds it";
-            return Err(Diagnostic::error("script::outside", message).help(help).into());
+            return Err(Diagnostic::error("script::outside", message).help(Reach::remedy(&path)).into());
         } else if !real.is_file() && !real.is_dir() {
             return Err(error("script::outside", format!("`{}` is not an ordinary file", path.display())));
         }

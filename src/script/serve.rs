@@ -30,7 +30,7 @@ pub(super) fn serve<T: Send + 'static>(
     let thread = deep_thread().spawn(move || {
         let session = Rc::new(Session::new(own, model, link, ledger));
         let env = Env { session: &session, scripts: &OnDemand::default() };
-        let result = work(env, &Opl::top(&session, data))?;
+        let result = work(env, &Opl::top(env, data)?)?;
         session.files.close_all(&session);
         Ok(result)
     });

@@ -97,7 +97,7 @@ impl Env<'_> {
 
 impl Session {
     pub fn new(cx: Context, top: Arc<Model>, link: Link, ledger: Option<Ledger>) -> Session {
-        let files = Sandbox::new(cx.file(top.file).folder(), ledger);
+        let files = Sandbox::new(cx.file(top.file).folder(), cx.reach.clone(), ledger);
         let (budget, value, extracted, blocks, tuples, numbers, warned) = Default::default();
         let random = RefCell::new(fastrand::Rng::with_seed(0));
         Session { cx, top, link, budget, value, files, random, extracted, blocks, tuples, numbers, warned }

@@ -1,48 +1,125 @@
-//! Settings, search phases and starting points. They steer IBM's engines, and change no model.
+//! The settings that scripts and `.ops` files give, and what they ask of a solve.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::time::Duration;
 
 use super::Result;
-use super::object::{Call, Item, Object, SCRIPT_MAX_INT};
+use super::catalogue::{Effect, Family};
+use super::fault::unsupported;
+use super::host::Tuning;
+use super::object::{Item, Object, SCRIPT_MAX_INT};
 use super::session::Env;
+use crate::data::Setting;
+use crate::opl::typed::Using;
+use crate::source::{Diagnostic, Span};
+use crate::value::Sense;
 
-/// The names of the time limit in seconds, for CPLEX and for CP Optimizer.
-pub(super) const TIME_LIMIT: [&str; 2] = ["tilim", "timelimit"];
-/// The same for the relative gap.
-pub(super) const GAP: [&str; 2] = ["epgap", "relativeoptimalitytolerance"];
+/// What every limit on work allows before its units count, so that a small model still gets its proof.
+const HEAD_START: Duration = Duration::from_secs(1);
 
-/// Bounds on the objective that make IBM's search discard solutions.
-const CUTOFFS: [&str; 2] = ["cutlo", "cutup"];
-
-/// Parameters by their names in lower case. Any may be set, and read again.
+/// What has been set, by family and by name in lower case.
 #[derive(Default)]
-pub(super) struct Settings(RefCell<BTreeMap<String, Item>>);
+pub(super) struct Settings(RefCell<BTreeMap<(Family, String), (Item, Effect)>>);
 
 impl Settings {
-    /// The number that a script has set under one of these names.
-    pub fn number(&self, env: Env, names: &[&str]) -> Option<f64> {
-        names.iter().find_map(|name| self.0.borrow().get(*name)?.number(env).ok())
+    /// `place` is for a setting that does not come from the running line.
+    fn set(&self, env: Env, family: Family, key: &str, value: Item, place: Option<Span>) -> Result<()> {
+        let (effect, default) = family.look_up(key)?;
+        let number = value.number(env).ok();
+        let is_possible = match effect {
+            Effect::Harmless => true,
+            Effect::Unheeded(reason) => {
+                let warning = Diagnostic::warning("unsupported::setting", format!("`{key}` has no effect: {reason}"));
+                let place = place.or_else(|| env.scripts.line()).unwrap_or(env.here());
+                (number != default).then(|| env.cx.warn(warning.at(place)));
+                true
+            }
+            Effect::Refused(reason) if number != default && !value.text(env)?.is_empty() => {
+                return Err(unsupported(format!("the setting `{key}`, as {reason},")));
+            }
+            Effect::Refused(_) | Effect::Threads if number.is_none() => true,
+            Effect::CutAbove | Effect::CutBelow | Effect::StopAbove | Effect::StopBelow => number.is_some(),
+            Effect::Threads if family == Family::Cp => true,
+            _ => number.is_some_and(|number| number >= 0.0),
+        };
+        if !is_possible {
+            return Err(value.is_not(env, &format!("a possible `{key}`")));
+        }
+        self.0.borrow_mut().insert((family, key.to_lowercase()), (value, effect));
+        Ok(())
+    }
+
+    /// Takes the settings of an `.ops` file that are for a model's engine.
+    pub fn apply(&self, env: Env, using: Using, settings: &[Setting]) -> Result<()> {
+        let (category, family) = if using == Using::Cp { ("cp", Family::Cp) } else { ("cplex", Family::Cplex) };
+        for Setting { name, value, span, .. } in settings.iter().filter(|it| it.category.eq_ignore_ascii_case(category))
+        {
+            let item = value.parse().map_or_else(|_| Item::Text(value.clone()), Item::Number);
+            self.set(env, family, name, item, Some(*span)).map_err(|errors| errors[0].clone().at(*span))?;
+        }
+        Ok(())
+    }
+
+    pub fn clear(&self) {
+        self.0.take();
+    }
+
+    /// What the settings ask of the solve of a model with this sense. Of two that limit one thing, the first to stop holds.
+    pub fn tuning(&self, env: Env, sense: Option<Sense>) -> Tuning {
+        let mut tuning = Tuning::default();
+        let (minimises, maximises) = (sense == Some(Sense::Minimize), sense == Some(Sense::Maximize));
+        for (item, effect) in self.0.borrow().values() {
+            // IBM writes the lack of a limit in several ways.
+            let is_given = |it: &f64| it.abs() < 1e20 && ![SCRIPT_MAX_INT, 2.1e9, i64::MAX as f64].contains(&it.abs());
+            let Some(number) = item.number(env).ok().filter(is_given) else { continue };
+            let least =
+                |old: Option<Duration>, seconds| old.into_iter().chain(Duration::try_from_secs_f64(seconds).ok()).min();
+            let most = |old: Option<f64>| Some(old.map_or(number, |old| old.max(number)));
+            match *effect {
+                Effect::TimeLimit => tuning.time_limit = least(tuning.time_limit, number),
+                Effect::Gap => tuning.gap = most(tuning.gap),
+                Effect::AbsoluteGap => tuning.absolute_gap = most(tuning.absolute_gap),
+                Effect::Work(unit) => {
+                    tuning.work = least(tuning.work, HEAD_START.as_secs_f64() + number * unit / 1000.0)
+                }
+                Effect::Solutions => tuning.solutions = Some(number as u64),
+                Effect::CutAbove if minimises => tuning.cut_off = Some(number),
+                Effect::CutBelow if maximises => tuning.cut_off = Some(number),
+                Effect::StopBelow if minimises => tuning.enough = Some(number),
+                Effect::StopAbove if maximises => tuning.enough = Some(number),
+                Effect::Seed => tuning.seed = Some(number as u64),
+                Effect::Threads => tuning.threads = (number >= 1.0).then_some(number as usize),
+                Effect::PoolSize => {
+                    tuning.pool.size = Some(tuning.pool.size.unwrap_or(usize::MAX).min(number as usize))
+                }
+                Effect::PoolGap => tuning.pool.gap = Some(number),
+                Effect::PoolAbsoluteGap => tuning.pool.absolute_gap = Some(number),
+                Effect::CutAbove | Effect::CutBelow | Effect::StopBelow | Effect::StopAbove => {}
+                Effect::Harmless | Effect::Unheeded(_) | Effect::Refused(_) => {}
+            }
+        }
+        tuning
     }
 }
 
-impl Object for Settings {
+/// The settings of one family, as a script sees them.
+pub(super) struct Panel(pub Rc<Settings>, pub Family);
+
+impl Object for Panel {
     fn describe(&self) -> String {
         "the settings".into()
     }
 
     fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
-        let name = key.to_lowercase();
-        if let Some(value) = self.0.borrow().get(&name) {
+        if let Some((value, _)) = self.0.0.borrow().get(&(self.1, key.to_lowercase())) {
             return Ok(value.clone());
         }
-        match name.as_str() {
-            name if TIME_LIMIT.contains(&name) => Ok(SCRIPT_MAX_INT.into()),
-            name if GAP.contains(&name) => Ok(Item::Number(0.0)),
-            "threads" | "workers" | "randomseed" => Ok(Item::Number(0.0)),
-            "run" => Ok(Item::object(Settings::default())),
-            _ => {
+        match self.1.look_up(key)? {
+            _ if key == "run" => Ok(Item::object(StudioOptions)),
+            (_, Some(default)) => Ok(default.into()),
+            (_, None) => {
                 env.warn("unsupported::setting", format!("the setting `{key}` has not been set, and is `undefined`"));
                 Ok(Item::Undefined)
             }
@@ -50,44 +127,19 @@ impl Object for Settings {
     }
 
     fn set(self: Rc<Self>, env: Env, key: &str, value: Item) -> Result<()> {
-        let name = key.to_lowercase();
-        if TIME_LIMIT.iter().chain(&GAP).any(|known| *known == name) && value.number(env)? < 0.0 {
-            return Err(value.is_not(env, &format!("a possible `{key}`")));
-        }
-        if CUTOFFS.contains(&name.as_str()) {
-            env.warn("unsupported::setting", format!("`{key}` has no effect: no solution is cut off"));
-        }
-        self.0.borrow_mut().insert(name, value);
-        Ok(())
+        self.0.set(env, self.1, key, value, None)
     }
 }
 
-/// Advice for the search, which is taken and not used.
-pub(super) enum Hint {
-    /// `cp.factory`, and all that it makes.
-    Phase,
-    /// A solution or a basis to start from.
-    Start,
-}
+/// `settings.run`, whose options are about the windows of IBM's Studio.
+struct StudioOptions;
 
-impl Object for Hint {
+impl Object for StudioOptions {
     fn describe(&self) -> String {
-        match self {
-            Hint::Phase => "a search phase",
-            Hint::Start => "a starting point",
-        }
-        .into()
+        "`settings.run`".into()
     }
 
-    fn call(self: Rc<Self>, _env: Env, call: Call) -> Result<Item> {
-        match *self {
-            Hint::Phase => Ok(Item::Object(self)),
-            Hint::Start
-                if call.name.starts_with("set") || matches!(call.name, "attach" | "getBasis" | "getVectors") =>
-            {
-                Ok(true.into())
-            }
-            Hint::Start => call.fall_back(&self.describe()),
-        }
+    fn set(self: Rc<Self>, _env: Env, _key: &str, _value: Item) -> Result<()> {
+        Ok(())
     }
 }

@@ -150,6 +150,13 @@ impl Board {
         self.bound() >= self.cost() - self.grid.resolution(self.cost())
     }
 
+    /// Ends the search with what there is. With a solution that is good enough, a later criterion gets its turn.
+    pub(super) fn stop(&self) {
+        let mut state = self.lock();
+        state.is_settled |= state.incumbent.is_some();
+        self.deadline.cancel();
+    }
+
     pub fn incumbent(&self) -> Option<Incumbent> {
         self.lock().incumbent.clone()
     }

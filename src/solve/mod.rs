@@ -8,6 +8,7 @@ mod outcome;
 mod plan;
 mod portfolio;
 mod stages;
+mod stops;
 mod structure;
 mod task;
 #[cfg(test)]
@@ -17,6 +18,7 @@ mod worker;
 
 pub(crate) use options::{Engine, Listing, Options};
 pub(crate) use outcome::{Duals, Event, Outcome, Status};
+pub(crate) use stops::Stops;
 pub(crate) use structure::Structure;
 use task::Task;
 use worker::Worker;

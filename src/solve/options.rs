@@ -13,6 +13,7 @@ pub(crate) struct Options {
     pub seed: u64,
     /// Stop once the best solution is within this fraction of the bound. The status is then `Feasible`.
     pub gap: f64,
+    pub stops: super::Stops,
     pub listing: Listing,
     /// Values to begin from, for some or all of the variables. They need not be part of any solution.
     pub start: Vec<(VarId, f64)>,
@@ -40,6 +41,7 @@ impl Options {
             threads: 1,
             seed: 0,
             gap: 0.0,
+            stops: super::Stops::default(),
             listing: Listing::One,
             start: Vec::new(),
             duals: false,

@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::Engine;
 use super::engines::{bounds, scip, search, z3};
 use super::plan::{Job, Shape, jobs};
+use super::stops::Meter;
 use super::task::Task;
 use super::threads::detach;
 use super::worker::{MILLISECOND, Worker};
@@ -65,9 +66,11 @@ fn in_parallel(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagn
     let (jobs, shares): (Vec<Job>, Vec<u64>) = jobs(task).into_iter().unzip();
     let options = &task.options;
     let (sender, results) = channel();
+    let meter = Arc::new(Meter::new(task.clone()));
     for (at, mut worker) in Worker::team(&options.deadline, options.threads, &shares).into_iter().enumerate() {
         let (job, task, sender) = (jobs[at], task.clone(), sender.clone());
         let earlier = jobs[..at].iter().filter(|&&other| other == job).count();
+        worker.meter = Some(meter.clone());
         worker.seed = options.seed.wrapping_add(earlier as u64 * 0x9e37_79b9);
         let work = move || if worker.spend(0) { job.run(&task, &mut worker) } else { Ok(()) };
         // Once the solve has returned, nobody listens.
@@ -76,6 +79,10 @@ fn in_parallel(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagn
     drop(sender);
     let mut failures = Vec::new();
     while !options.deadline.passed() {
+        // An engine may be long in counting its work; on one thread, the stop must still come at the same step.
+        if options.threads > 1 {
+            meter.count(0);
+        }
         match results.recv_timeout(POLL) {
             Ok((at, Err(failure))) if !failure.is_stop() => failures.push((at, failure)),
             Ok(_) | Err(RecvTimeoutError::Timeout) => progress(),

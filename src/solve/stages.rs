@@ -7,7 +7,7 @@ use super::engines::z3;
 use super::task::Task;
 use super::threads::detach;
 use super::worker::Worker;
-use super::{Event, Listing, Options, Outcome, Status, portfolio};
+use super::{Event, Listing, Options, Outcome, Status, Stops, portfolio};
 use crate::ir::{BindingId, Constraint, Origin, Point, Problem, Relation, Sort, StatementId, TermId, VarId};
 use crate::source::Diagnostic;
 use crate::value::Sense;
@@ -27,6 +27,7 @@ pub(super) fn solve(
     for criterion in 0..count {
         let mut options = Options { duals: options.duals && count == 1, ..options.clone() };
         if let Some(point) = &outcome.point {
+            options.stops = Stops { enough: None, cut_off: None, improvement: None, ..options.stops };
             options.start = point.iter().zip(0..).map(|(&value, at)| (VarId(at), value)).collect();
         }
         let task = Arc::new(Task::new(held(problem, &outcome.objective[..criterion], STAGE_SLACK), options));

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::stops::Meter;
 use crate::source::Deadline;
 
 /// Steps of work in a millisecond, roughly. A step is one pass of a simple inner loop.
@@ -24,12 +25,13 @@ pub(crate) struct Worker {
     budget: u64,
     spent: u64,
     seat: Option<Seat>,
+    pub(super) meter: Option<Arc<Meter>>,
 }
 
 impl Worker {
     /// A worker for the caller's thread, which stops after `budget` steps.
     pub fn alone(deadline: Deadline, seed: u64, budget: u64) -> Self {
-        Self { deadline, seed, budget, spent: 0, seat: None }
+        Self { deadline, seed, budget, spent: 0, seat: None, meter: None }
     }
 
     /// Workers that share some cores in these proportions, and get their first turns in this order.
@@ -49,6 +51,7 @@ impl Worker {
     #[must_use]
     pub fn spend(&mut self, steps: u64) -> bool {
         self.spent = self.spent.saturating_add(steps);
+        self.meter.iter().for_each(|meter| meter.count(steps));
         if let Some(seat) = &mut self.seat {
             seat.take_turns(self.spent, &self.deadline);
         }

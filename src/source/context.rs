@@ -16,6 +16,7 @@ pub(crate) struct Context {
     inputs: Arc<Mutex<Vec<PathBuf>>>,
     warnings: Arc<Mutex<Vec<Diagnostic>>>,
     pub limits: Limits,
+    pub reach: super::Reach,
     pub deadline: Deadline,
 }
 

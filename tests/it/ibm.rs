@@ -81,8 +81,8 @@ fn a_script_can_print_a_conflict() {
 }
 
 #[test]
-fn a_cutoff_and_a_setting_without_a_value_get_a_warning() {
-    for script in ["execute { cplex.cutup = 1; }", "execute { var memory = cplex.workmem; }"] {
+fn a_setting_without_effect_and_one_without_a_value_get_a_warning() {
+    for script in ["execute { cplex.eprhs = 0.1; }", "execute { var memory = cplex.workmem; }"] {
         assert_eq!(value_of(script, "5"), (5, vec!["unsupported::setting".to_owned()]));
     }
 }

@@ -88,9 +88,13 @@ impl Host for Flow<'_> {
         let mut options = host::options(self.job.options, &request);
         // Without `main` there is one solve, so both limits are for the same thing, and the command line wins.
         if !self.in_main {
-            options.time_limit = self.job.options.time_limit.or(request.time_limit);
+            options.time_limit = self.job.options.time_limit.or(request.tuning.time_limit);
         }
         host::answer(request, |subject| self.solve_top(subject, &options))
+    }
+
+    fn export(&mut self, instance: Instance, mps: bool) -> Result<String, Diagnostics> {
+        self.helper.export(instance, mps)
     }
 
     fn measure(&mut self, instance: Instance) -> Result<Size, Diagnostics> {
@@ -116,7 +120,7 @@ impl Flow<'_> {
         job.observer.storing(false);
         let mut attempt = job.attempt(subject)?;
         let outcome = host::outcome(&attempt.solved);
-        if options.listing != self.job.options.listing {
+        if options.listing != self.job.options.listing || options.tuning.improvement.is_some() {
             attempt.solved.listed = None;
             // A script's listing is solved anew for each batch, and one that finds nothing in time undoes no other.
             attempt = self.latest.take().filter(|_| attempt.solved.status == Status::Unknown).unwrap_or(attempt);

@@ -54,7 +54,7 @@ impl Job<'_> {
     pub fn attempt(&self, subject: &Subject) -> Result<Attempt, Diagnostics> {
         let Job { cx, options, .. } = *self;
         self.observer.prepared(subject);
-        let mut posed = Posed::new(cx, subject)?;
+        let mut posed = Posed::new(cx, subject)?.hinted(&options.tuning.start);
         posed.with_sensitivity = self.observer.wants_sensitivity() || subject.has_sequel();
         let specification = match subject.specification(cx, self.loaded)? {
             Ok(specification) => specification,

@@ -32,6 +32,8 @@ pub(crate) struct DataSources {
     /// Values that a script supplies for `= ...` declarations. They replace those of the files, and those that the
     /// model does not ask for are left aside.
     pub values: Vec<(Name, Value)>,
+    /// What `.ops` files set.
+    pub settings: Vec<super::Setting>,
     /// Whether the instance keeps a record of what is read.
     pub record_reads: bool,
 }

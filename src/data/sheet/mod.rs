@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Evaluator, Instance, Result};
 use crate::opl::typed::{Data, DeclId};
-use crate::source::{Diagnostic, Span, foreign_format, resolve};
+use crate::source::{Diagnostic, Reach, Span, foreign_format, resolve};
 use crate::value::Value;
 use grid::{Grid, Origin};
 use read::Table;
@@ -88,12 +88,12 @@ impl Transfer {
     fn check_place(&self, instance: &Instance, path: &Path) -> Result<()> {
         let real = Path::new(".").join(path).ancestors().find_map(|part| part.canonicalize().ok()).unwrap_or_default();
         if self.folders(instance).iter().flat_map(|folder| folder.canonicalize()).any(|folder| real.starts_with(folder))
+            || instance.cx.reach.covers(&real)
         {
             return Ok(());
         }
         let message = format!("`{}` is outside the folders of the model and its data", path.display());
-        let help = "move the workbook beside them, or run oplz from a folder that holds it";
-        Err(Diagnostic::error("sheet::outside", message).at(self.connection).help(help))
+        Err(Diagnostic::error("sheet::outside", message).at(self.connection).help(Reach::remedy(path)))
     }
 }
 

@@ -24,7 +24,8 @@ use super::fault::error;
 use super::model::{Opl, Region};
 use super::object::Item;
 use super::session::Env;
-use crate::opl::typed::{Decl, DeclId, DeclKind, Type};
+use crate::data::{Evaluator, Host};
+use crate::opl::typed::{Decl, DeclId, DeclKind, Init, Type};
 use crate::source::Diagnostics;
 use crate::value::{Array, Set, Shape, Value};
 
@@ -50,6 +51,17 @@ impl Place {
 
     pub fn decl(&self) -> &Decl {
         self.model.definition.decl(self.id)
+    }
+
+    /// The declaration or the part of one that a script's value refers to.
+    pub fn of(item: &Item) -> Option<Place> {
+        item.downcast::<Rows>().map(|rows| rows.0.clone()).or_else(|| Some(item.downcast::<Variable>()?.0.clone()))
+    }
+
+    /// The offsets of the cells that it covers.
+    pub fn offsets(&self, env: Env) -> Result<std::ops::Range<usize>> {
+        let count = self.model.read(env, |it| Ok(Shape(it.shape(self.id)?.0[self.depth..].to_vec()).cells()))?;
+        Ok(self.offset * count..(self.offset + 1) * count)
     }
 
     /// What a script gets for it.
@@ -109,6 +121,14 @@ impl Place {
 
     /// The cell, or the rows that are left as an array of their own.
     fn value(&self, env: Env) -> Result<Value> {
+        // Another cell of a named expression may have no value.
+        if let DeclKind::Expression(Init::Expr(body)) = &self.decl().kind
+            && self.decl().element.is_number()
+            && !matches!(body.ty, Type::Array(..))
+            && (1..=self.depth).contains(&self.decl().dims.len())
+        {
+            return self.model.read(env, |it| Evaluator::new(it).in_cell(self.id, self.offset, |it| it.eval(body)));
+        }
         self.model.read(env, |instance| Ok(part(instance.value(self.id)?, self.depth, self.offset)))?.ok_or_else(|| {
             error(
                 "script::index",

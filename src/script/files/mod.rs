@@ -1,12 +1,14 @@
 //! Finds, reads and writes files for scripts, within their [`Sandbox`].
 
 mod objects;
+mod program;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub(super) use objects::{Entry, Input, Output, OutputString};
+pub(super) use program::execute;
 
 use super::Result;
 use super::sandbox::{Draft, Sandbox};
@@ -62,6 +64,20 @@ impl Sandbox {
             self.drafts.borrow_mut().insert(number, Draft { wanted, path, append, text: String::new() });
         }
         Ok(number)
+    }
+
+    /// Writes a whole file, unless its text could not be made. The ledger has what goes wrong, and the script goes on.
+    pub fn store(&self, env: Env, name: &str, text: Result<String>) -> Result<()> {
+        let number = self.create(env, name, false)?;
+        match text {
+            Ok(text) => {
+                self.drafts.borrow_mut().get_mut(&number).into_iter().for_each(|draft| draft.text.clone_from(&text))
+            }
+            Err(errors) if errors[0].is_stop() => return Err(errors),
+            Err(errors) => self.abandon(number, &errors[0].message),
+        }
+        drop(self.close(&env, number));
+        Ok(())
     }
 
     fn write(&self, env: Env, number: usize, text: &str) -> Result<()> {

@@ -1,7 +1,9 @@
 //! Flow control: the models, solvers and data sources that `main` blocks make, and the steps that every model takes.
 
 mod diagnosis;
+mod hints;
 mod model;
+mod search;
 mod solver;
 mod sources;
 mod steps;
@@ -16,7 +18,6 @@ use super::files::{Entry, Input, Output, OutputString};
 use super::model::{Opl, Solver};
 use super::object::{Call, Item};
 use super::session::Env;
-use super::tuning::Hint;
 
 /// What `new` can make.
 pub(super) const CLASSES: [&str; 16] = [
@@ -71,7 +72,8 @@ pub(super) fn construct(env: Env, call: Call) -> Result<Item> {
         }
         "IloOplOutputString" => Item::object(OutputString::default()),
         "IloOplFile" => Item::object(Entry::new(env, &call.text(env, 0)?)?),
-        "IloOplCPSolution" | "IloOplCplexVectors" | "IloOplCplexBasis" => Item::object(Hint::Start),
+        "IloOplCPSolution" | "IloOplCplexVectors" => Item::object(hints::Start::default()),
+        "IloOplCplexBasis" => Item::object(hints::Unused),
         name => return Err(unsupported(format!("`{name}`"))),
     })
 }

@@ -4,12 +4,15 @@ use std::rc::Rc;
 
 use super::diagnosis;
 use super::sources::{Definition, Elements, data_source};
+use crate::data::Setting;
 use crate::opl::typed::{Decl, DeclId, DeclKind};
+use crate::script::catalogue::Family;
 use crate::script::data::{Objective, Place};
 use crate::script::host::Diagnosis;
 use crate::script::model::Opl;
 use crate::script::object::{Call, Item, Object, no_property, not_settable};
 use crate::script::session::Env;
+use crate::script::tuning::Panel;
 use crate::script::{Result, text};
 use crate::source::{Diagnostic, closest};
 
@@ -42,7 +45,7 @@ impl Object for Opl {
         Ok(match key {
             "dataElements" => Item::object(Elements::of(self)),
             "modelDefinition" => Item::object(Definition(self.definition.clone())),
-            "settings" => Item::Object(self.settings.clone()),
+            "settings" => Item::object(Panel(self.settings.clone(), Family::Language)),
             "cplex" | "cp" => Item::Object(self.solver.clone()),
             "name" => Definition(self.definition.clone()).name(env).into(),
             "conflictIterator" | "relaxationIterator" => return Err(no_property(&self.describe(), key)),
@@ -75,8 +78,10 @@ impl Object for Opl {
             "postProcess" => self.post_process(env).map(Item::from),
             "main" => Opl::run_main(env, &self).map(Item::Number),
             "applyOpsSettings" => {
-                env.warn("unsupported::script", "the settings of an `.ops` file are not applied");
-                Ok(Item::Undefined)
+                let parts = call.arguments.iter().filter(|it| !matches!(it, Item::Null)).map(|it| it.text(env));
+                let path: std::path::PathBuf = parts.collect::<Result<_>>()?;
+                let settings = Setting::all(&*env.files.read(env, &path.to_string_lossy())?)?;
+                self.solver.settings.apply(env, self.definition.using, &settings).map(Item::from)
             }
             "isGenerated" => Ok(self.is_generated().into()),
             "printSolution" => {

@@ -2,34 +2,36 @@
 
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Instant, SystemTime};
 
+use super::hints::{Start, Unused, hints};
 use crate::data::{Instance, Sensitivity};
 use crate::opl::typed::{DeclKind, Type, Using};
+use crate::script::catalogue::Family;
 use crate::script::data::{Constraints, Objective, Place, Variable};
 use crate::script::fault::error;
-use crate::script::host::{Answer, Outcome, Request, Size, Solution};
+use crate::script::host::{Answer, Outcome, Request, Size, Solution, Tuning};
 use crate::script::model::{Opl, Solver};
 use crate::script::object::{Call, Item, Object, no_property};
 use crate::script::session::Env;
-use crate::script::tuning::{GAP, Hint, TIME_LIMIT};
+use crate::script::tuning::Panel;
 use crate::script::{Result, text};
 use crate::source::Diagnostic;
 use crate::value::Ending;
 
 /// Methods that only steer IBM's search or its log.
-const ADVICE: &str = "setSearchPhases setStartingPoint clearStartingPoint addMIPStart readMIPStarts readBasis setPriority \
-                      setDirection setDefaults newLongAnnotation setLongAnnotation setLongAnnotations delLongAnnotation";
+const ADVICE: &str = "setSearchPhases readMIPStarts readBasis readAnnotations readVMConfig delVMConfig setPriority \
+                      setDirection newLongAnnotation setLongAnnotation setLongAnnotations delLongAnnotation";
 /// Methods that count what IBM's search has done, or what it has made of the model.
 const STATISTICS: &str = "getNiterations getNnodes getNnodesLeft getNphaseOneIterations getNbarrierIterations \
                           getNcrossDExch getNcrossDPush getNcrossPExch getNcrossPPush getNdualSuperbasics \
                           getNprimalSuperbasics getNMIPStarts getNQCs getNSOSs getNsemiContVars getNsemiIntVars \
                           getSolnPoolNreplaced getDetTime";
 /// Methods that write IBM's own files.
-const EXPORTS: &str = "exportModel dumpModel writeMIPStarts writeBasis writeSolution writeParam writeBendersAnnotation";
+const EXPORTS: &str = "dumpModel writeMIPStarts writeBasis writeSolution writeParam writeBendersAnnotation";
 
 impl Solver {
-    fn model(&self, env: Env) -> Result<Rc<Opl>> {
+    pub(super) fn model(&self, env: Env) -> Result<Rc<Opl>> {
         let model = env.extracted.borrow().get(&self.number).cloned();
         let none = || {
             Diagnostic::error("script::order", "the solver has no model").help("call the model's `generate()` first")
@@ -39,12 +41,28 @@ impl Solver {
 
     /// Whether there is a solution.
     pub fn solve(&self, env: Env) -> Result<bool> {
-        self.solve_for(env, None)
+        if self.cleared.get() && self.model(env).is_err() {
+            self.outcome.replace(Outcome { ending: Ending::Optimal, ..Outcome::default() });
+            self.objective.replace(Some(Vec::new()));
+            return Ok(true);
+        }
+        self.solve_for(env, None, self.tuning(env)?)
     }
 
-    fn solve_for(&self, env: Env, listing: Option<usize>) -> Result<bool> {
+    pub(super) fn tuning(&self, env: Env) -> Result<Tuning> {
+        let sense = self.model(env)?.definition.objective.as_ref().map(|objective| objective.sense);
+        Ok(Tuning { start: self.start.borrow().clone(), ..self.settings.tuning(env, sense) })
+    }
+
+    fn populate(&self, env: Env) -> Result<bool> {
+        let mut tuning = self.tuning(env)?;
+        tuning.pool.wanted = true;
+        self.solve_for(env, Some(tuning.pool.size.unwrap_or(20).max(1)), tuning)
+    }
+
+    pub(super) fn solve_for(&self, env: Env, listing: Option<usize>, tuning: Tuning) -> Result<bool> {
         let model = self.model(env)?;
-        let Answer { instance, outcome } = self.ask(env, &model, model.posed()?, listing)?;
+        let Answer { instance, outcome } = self.ask(env, &model, model.posed()?, listing, tuning)?;
         model.keep(instance);
         Ok(self.adopt(&model, outcome))
     }
@@ -53,18 +71,19 @@ impl Solver {
     fn solve_fixed(&self, env: Env) -> Result<bool> {
         let model = self.model(env)?;
         self.objective(env, Call { name: "solveFixed", arguments: &[] })?;
-        let Answer { instance, outcome } = self.ask(env, &model, model.with_integers_fixed(env)?, None)?;
+        let Answer { instance, outcome } =
+            self.ask(env, &model, model.with_integers_fixed(env)?, None, self.tuning(env)?)?;
         model.keep_model(&instance)?;
         Ok(self.adopt(&model, outcome))
     }
 
-    fn ask(&self, env: Env, model: &Opl, instance: Instance, listing: Option<usize>) -> Result<Answer> {
+    fn ask(&self, env: Env, model: &Opl, instance: Instance, listing: Option<usize>, tuning: Tuning) -> Result<Answer> {
         env.cx.deadline.check()?;
-        let time_limit = self.settings.number(env, &TIME_LIMIT).and_then(|it| Duration::try_from_secs_f64(it).ok());
-        let hurried = env.cx.deadline.remaining().is_some_and(|left| time_limit.is_none_or(|own| own >= left));
-        let (top, gap, began) =
-            (Arc::ptr_eq(&model.definition, &env.top), self.settings.number(env, &GAP), Instant::now());
-        let request = Request { instance, top, time_limit, gap, listing };
+        let hurried = env.cx.deadline.remaining().is_some_and(|left| tuning.time_limit.is_none_or(|own| own >= left));
+        // A solve that a setting ends early is not the run's time running out.
+        let hurried = hurried && tuning.work.is_none() && tuning.cut_off.is_none();
+        let (top, began) = (Arc::ptr_eq(&model.definition, &env.top), Instant::now());
+        let request = Request { instance, top, tuning, listing };
         let answer = env.budget.timed(false, || env.link.ask(|host| host.solve(request)))?;
         self.seconds.set(began.elapsed().as_secs_f64());
         self.hurried.set(hurried || env.cx.deadline.passed());
@@ -78,7 +97,7 @@ impl Solver {
     }
 
     /// A script must not take the end of the run's time for the lack of a solution, or of more solutions.
-    fn stop_if_hurried(&self) -> Result<()> {
+    pub(super) fn stop_if_hurried(&self) -> Result<()> {
         if self.hurried.get() { Err(error("stopped::time", "stopped before the solve was done")) } else { Ok(()) }
     }
 
@@ -132,36 +151,24 @@ impl Solver {
         Place::cell(model, id, offset).read(env)?.number(env).map(Item::Number)
     }
 
-    fn show(&self, model: &Opl, solution: Option<&Solution>, sensitivity: Sensitivity) {
+    pub(super) fn show(&self, model: &Opl, solution: Option<&Solution>, sensitivity: Sensitivity) {
         self.objective.replace(solution.map(|solution| solution.objective.clone()));
         model.show(solution, sensitivity);
     }
 
-    /// Moves on to the next solution, if there is one. With an objective, the best is the only one.
-    fn next(&self, env: Env) -> Result<bool> {
-        let (model, mut search) = (self.model(env)?, self.search.take().unwrap_or_default());
-        let identity = |solution: &Solution| solution.values.values().cloned().collect::<Vec<_>>();
-        if search.waiting.is_empty() && !search.exhausted {
-            let batch = model.definition.objective.is_none().then(|| 8 * search.given.len().max(2));
-            self.solve_for(env, batch)?;
-            let found = &self.outcome.borrow().solutions;
-            search.exhausted = batch.is_none_or(|batch| found.len() < batch);
-            search.cut_short =
-                search.exhausted && batch.is_some() && !self.outcome.borrow().complete && !found.is_empty();
-            search.waiting = found.iter().rev().filter(|it| !search.given.contains(&identity(it))).cloned().collect();
+    /// `exportModel`. IBM's own formats only serve its tools, so they are left out with a warning.
+    fn export(&self, env: Env, name: &str) -> Result<()> {
+        let is = |extension| crate::source::has_extension(std::path::Path::new(name), extension);
+        let (instance, mps) = (self.model(env)?.posed()?, is("mps"));
+        if !mps && !is("lp") {
+            env.warn(
+                "unsupported::script",
+                format!("`{name}` is not written: `exportModel` writes `.lp` and `.mps` files"),
+            );
+            return Ok(());
         }
-        let most = self.settings.number(env, &["solutionlimit"]).unwrap_or(f64::INFINITY);
-        let next = search.waiting.pop().filter(|_| (search.given.len() as f64) < most);
-        match &next {
-            Some(solution) => {
-                search.given.insert(identity(solution));
-                self.show(&model, Some(solution), Sensitivity::default());
-            }
-            None if search.cut_short => self.stop_if_hurried()?,
-            None => {}
-        }
-        self.search.replace(Some(search));
-        Ok(next.is_some())
+        let text = env.budget.timed(false, || env.link.ask(move |host| host.export(instance, mps)));
+        env.files.store(env, name, text)
     }
 
     /// `setPoolSolution`.
@@ -229,7 +236,7 @@ impl Solver {
     }
 
     fn reached_gap(&self, env: Env) -> Result<bool> {
-        Ok(self.gap(env, "status")? <= self.settings.number(env, &GAP).unwrap_or(0.0))
+        Ok(self.gap(env, "status")? <= self.tuning(env)?.gap.unwrap_or(1e-4))
     }
 
     /// The methods that change a constraint or the objective.
@@ -255,26 +262,25 @@ impl Object for Solver {
 
     fn get(self: Rc<Self>, env: Env, key: &str) -> Result<Item> {
         match key {
-            "param" | "params" => Ok(Item::Object(self.settings.clone())),
-            "factory" => Ok(Item::object(Hint::Phase)),
+            "param" => Ok(Item::object(Panel(self.settings.clone(), Family::Cp))),
+            "params" => Ok(Item::object(Panel(self.settings.clone(), Family::Cplex))),
+            "factory" => Ok(Item::object(Unused)),
             "info" => Ok(Item::object(Info(self))),
             "status" => self.status(env),
             "solnPoolNsolns" => Ok(self.outcome.borrow().solutions.len().into()),
-            _ => self.settings.clone().get(env, key),
+            _ => Rc::new(Panel(self.settings.clone(), Family::Cplex)).get(env, key),
         }
     }
 
     fn set(self: Rc<Self>, env: Env, key: &str, value: Item) -> Result<()> {
-        self.settings.clone().set(env, key, value)
+        Rc::new(Panel(self.settings.clone(), Family::Cplex)).set(env, key, value)
     }
 
     fn call(self: Rc<Self>, env: Env, call: Call) -> Result<Item> {
         let among = |names: &str| names.split(' ').any(|name| name == call.name);
         Ok(match call.name {
             "solve" => self.solve(env)?.into(),
-            "populate" => self
-                .solve_for(env, Some(self.settings.number(env, &["populatelim"]).unwrap_or(20.0).max(1.0) as usize))?
-                .into(),
+            "populate" => self.populate(env)?.into(),
             "startNewSearch" | "endSearch" => {
                 self.search.take();
                 Item::Undefined
@@ -302,7 +308,19 @@ impl Object for Solver {
             "getCplexTime" => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64().into(),
             "getVersion" => concat!("oplz ", env!("CARGO_PKG_VERSION")).to_owned().into(),
             "setObjCoef" | "setCoef" | "getCoef" | "setLb" | "setUb" => self.edit(env, call)?,
+            "setDefaults" => self.settings.clear().into(),
+            "setStartingPoint" => {
+                drop(self.start.replace(call.object::<Start>(0, "an `IloOplCPSolution`")?.hints.borrow().clone()))
+                    .into()
+            }
+            "clearStartingPoint" => self.start.borrow_mut().clear().into(),
+            "addMIPStart" => {
+                self.start.borrow_mut().extend(hints(env, call.argument(0)?, call.argument(1)?, None)?).into()
+            }
+            "exportModel" => self.export(env, &call.text(env, 0)?)?.into(),
             "clearModel" | "end" => {
+                self.cleared.set(true);
+                self.start.take();
                 env.extracted.borrow_mut().remove(&self.number);
                 Item::Undefined
             }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::data::Project;
+use crate::data::{Project, Setting};
 use crate::opl::typed::{Model, Using};
 use crate::script::Result;
 use crate::script::data::Place;
@@ -13,7 +13,7 @@ use crate::script::fault::error;
 use crate::script::model::{Entries, Opl, Solver, Source};
 use crate::script::object::{Call, Item, Object, no_property, not_settable};
 use crate::script::session::Env;
-use crate::source::SourceFile;
+use crate::source::{SourceFile, has_extension};
 
 /// `IloOplModelSource`.
 pub(super) struct ModelFile(pub Arc<SourceFile>);
@@ -130,15 +130,27 @@ pub(super) fn data_source(call: Call) -> Result<Source> {
 pub(super) struct Configuration {
     definition: Arc<Model>,
     data: Vec<Arc<SourceFile>>,
+    settings: Vec<Setting>,
     solver: RefCell<Rc<Solver>>,
     /// Made when it is first asked for, so that the solver can be changed before.
     model: RefCell<Option<Rc<Opl>>>,
 }
 
 impl Configuration {
-    pub fn new(env: Env, model: &Arc<SourceFile>, data: Vec<Arc<SourceFile>>) -> Result<Configuration> {
+    pub fn new(env: Env, model: &Arc<SourceFile>, files: Vec<Arc<SourceFile>>) -> Result<Configuration> {
+        let mut settings = Vec::new();
+        let (ops, data): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| has_extension(&file.path, "ops"));
+        for file in ops {
+            settings.extend(Setting::all(&file)?);
+        }
         let solver = RefCell::new(Rc::new(Solver::new(&env)));
-        Ok(Configuration { definition: Definition::load(env, model)?.0, data, solver, model: RefCell::default() })
+        Ok(Configuration {
+            definition: Definition::load(env, model)?.0,
+            data,
+            settings,
+            solver,
+            model: RefCell::default(),
+        })
     }
 
     fn model(&self, env: Env) -> Result<Rc<Opl>> {
@@ -146,6 +158,7 @@ impl Configuration {
             return Ok(model.clone());
         }
         let model = Rc::new(Opl::new(&env, self.definition.clone(), self.solver.borrow().clone()));
+        model.solver.settings.apply(env, self.definition.using, &self.settings)?;
         self.data.iter().try_for_each(|file| model.add_source(Source::File(file.clone())))?;
         Ok(self.model.borrow_mut().insert(model).clone())
     }

@@ -85,6 +85,7 @@ impl Opl {
             self.definition.declarations().filter(|(_, it)| !it.after_solve || matches!(it.kind, DeclKind::Label));
         let mut visible = known.map(|(id, _)| id).collect();
         self.shown.set(0);
+        self.catch_up(env)?;
         let mut is_whole = true;
         for step in &self.definition.after {
             let since = env.next_number();

@@ -7,12 +7,14 @@ use rquickjs::{Class, Ctx, Function, Value as Js};
 
 use super::handle::{Handle, from_js, to_js};
 use super::{Bridge, Running};
+use crate::script::catalogue::Family;
 use crate::script::data::Datum;
 use crate::script::flow;
 use crate::script::library::{self, Library};
 use crate::script::model::Opl;
 use crate::script::object::{Call, Item, Object};
 use crate::script::session::Env;
+use crate::script::tuning::Panel;
 use crate::script::{Result, text};
 use crate::value::Value;
 
@@ -30,7 +32,9 @@ const NATIVES: [(&str, Native); 13] = [
     ("size", |env, call| Ok(call.object::<Datum>(0, "a set")?.members(env)?.len().into())),
     ("element", |env, call| call.object::<Datum>(0, "a set")?.element(env, call.number(env, 1)? as usize)),
     ("className", |env, call| Ok(target(env, call)?.class().to_owned().into())),
-    ("settings", |_, call| Ok(Item::Object(call.object::<Opl>(0, "a model")?.settings.clone()))),
+    ("settings", |_, call| {
+        Ok(Item::object(Panel(call.object::<Opl>(0, "a model")?.settings.clone(), Family::Language)))
+    }),
     ("library", |_, _| Ok(Item::object(Library))),
     ("engine", |_, call| Ok(Item::Object(call.object::<Opl>(0, "a model")?.solver.clone()))),
     ("warnOctal", warn_octal),

@@ -22,7 +22,8 @@ use edits::Edits;
 use indexmap::IndexMap;
 pub(super) use instances::Labelled;
 pub(super) use linear::LinearForm;
-pub(super) use solver::Solver;
+pub(super) use solver::{Search, Solver};
+use source::Shared;
 pub(super) use source::Source;
 
 use super::fault::{Result, error, forgive};
@@ -64,6 +65,8 @@ pub(super) struct State {
     /// What has been set in `dataElements`.
     pub entries: Entries,
     sources: RefCell<Vec<Source>>,
+    /// The sets that come from data elements, as they last were.
+    shared: RefCell<Vec<Shared>>,
     /// What scripts see. The data is read when it is first needed.
     live: RefCell<Option<Instance>>,
     /// The problem, once it is generated.
@@ -103,10 +106,11 @@ impl Opl {
         Opl { number: session.next_number(), definition, solver, names, state: State::default() }
     }
 
-    pub fn top(session: &Session, data: DataSources) -> Rc<Opl> {
-        let top = Opl::new(session, session.top.clone(), Rc::new(Solver::new(session)));
+    pub fn top(env: Env, data: DataSources) -> Result<Rc<Opl>> {
+        let top = Opl::new(&env, env.top.clone(), Rc::new(Solver::new(&env)));
+        top.solver.settings.apply(env, top.definition.using, &data.settings)?;
         top.sources.borrow_mut().push(Source::Given(data));
-        Rc::new(top)
+        Ok(Rc::new(top))
     }
 
     pub fn add_source(&self, source: Source) -> Result<()> {
@@ -117,10 +121,22 @@ impl Opl {
         Ok(())
     }
 
+    /// Takes in the rows that scripts have added to the sets of its data elements, which a model shares with them.
+    pub fn catch_up(self: &Rc<Self>, env: Env) -> Result<()> {
+        let shared = self.shared.borrow().clone();
+        for (position, (id, item, old)) in shared.into_iter().enumerate() {
+            let Some(new) = item.value(env)?.filter(|new| *new != old) else { continue };
+            self.change(env, id, 0, |instance, id, offset| instance.set_cell(id, offset, new.clone(), env.here()))?;
+            self.shared.borrow_mut()[position].2 = new;
+        }
+        Ok(())
+    }
+
     fn load(self: &Rc<Self>, env: Env) -> Result<()> {
         if self.live.borrow().is_none() {
             // Taken first, so that a model that is given its own data elements finds them missing.
-            let data = Source::gather(env, &self.definition, self.sources.take())?;
+            let (data, shared) = Source::gather(env, &self.definition, self.sources.take())?;
+            self.shared.replace(shared);
             let run = &mut |loaded: &mut Instance, script: &DataScript| self.run_data_script(env, loaded, script);
             let instance =
                 env.budget.timed(false, || Instance::load_with(&env.cx, self.definition.clone(), &data, run))?;

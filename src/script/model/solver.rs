@@ -3,11 +3,12 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
 use crate::opl::typed::DeclId;
-use crate::script::host::{Outcome, Solution};
+use crate::script::host::{Hint, Outcome, Solution};
 use crate::script::session::Session;
 use crate::script::tuning::Settings;
 use crate::value::Value;
@@ -15,6 +16,9 @@ use crate::value::Value;
 pub(in crate::script) struct Solver {
     pub number: usize,
     pub settings: Rc<Settings>,
+    pub start: RefCell<Vec<Hint>>,
+    /// Whether `clearModel` has left it an empty problem.
+    pub cleared: Cell<bool>,
     /// Of the latest solve.
     pub outcome: RefCell<Outcome>,
     /// The criteria of the solution that scripts see.
@@ -33,11 +37,26 @@ pub(in crate::script) struct Search {
     pub waiting: Vec<Solution>,
     pub exhausted: bool,
     pub cut_short: bool,
+    /// With an objective: the best solution so far, and the time and the work that the search has taken.
+    pub best: Option<Solution>,
+    pub spent: Duration,
+    pub work: Duration,
 }
 
 impl Solver {
     pub fn new(session: &Session) -> Solver {
-        let (settings, outcome, objective, seconds, hurried, indicators, search) = Default::default();
-        Solver { number: session.next_number(), settings, outcome, objective, seconds, hurried, indicators, search }
+        let (settings, start, cleared, outcome, objective, seconds, hurried, indicators, search) = Default::default();
+        Solver {
+            number: session.next_number(),
+            settings,
+            start,
+            cleared,
+            outcome,
+            objective,
+            seconds,
+            hurried,
+            indicators,
+            search,
+        }
     }
 }

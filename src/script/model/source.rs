@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use crate::data::DataSources;
-use crate::opl::typed::Model;
+use crate::opl::typed::{DeclId, ExprKind, Model};
 use crate::script::Result;
 use crate::script::object::Item;
 use crate::script::session::Env;
 use crate::source::SourceFile;
+use crate::value::Value;
+
+/// A set of a model, the set of a script that it was given, and the value that it had.
+pub(super) type Shared = (DeclId, Item, Value);
 
 /// Finds a datum by its name.
 type Lookup = dyn Fn(Env, &str) -> Result<Option<Item>>;
@@ -19,20 +23,28 @@ pub(in crate::script) enum Source {
 }
 
 impl Source {
-    pub fn gather(env: Env, model: &Model, sources: Vec<Source>) -> Result<DataSources> {
-        let mut data = DataSources::default();
+    pub fn gather(env: Env, model: &Model, sources: Vec<Source>) -> Result<(DataSources, Vec<Shared>)> {
+        let (mut data, mut shared) = (DataSources::default(), Vec::new());
         for source in sources {
             match source {
                 Source::Given(given) => data = given,
                 Source::File(file) => data.files.push(file),
                 Source::Elements(find) => {
-                    for decl in model.decls.iter().filter(|decl| decl.is_external()) {
-                        let value = find(env, &decl.name)?.map(|item| item.value(env)).transpose()?;
-                        data.values.extend(value.flatten().map(|value| (decl.name.clone(), value)));
+                    for (id, decl) in model.declarations().filter(|(_, decl)| decl.is_external()) {
+                        let Some(item) = find(env, &decl.name)? else { continue };
+                        let Some(value) = item.value(env)? else { continue };
+                        // An array over the set would no longer fit it.
+                        let is_index = model
+                            .decls
+                            .iter()
+                            .flat_map(|it| &it.dims)
+                            .any(|dim| matches!(dim.set.kind, ExprKind::Global(set) if set == id));
+                        shared.extend((value.as_set().is_some() && !is_index).then(|| (id, item, value.clone())));
+                        data.values.push((decl.name.clone(), value));
                     }
                 }
             }
         }
-        Ok(data)
+        Ok((data, shared))
     }
 }

@@ -4,6 +4,7 @@ mod blocks;
 mod data_files;
 mod flow;
 mod safety;
+mod settings;
 
 use serde_json::Value;
 
