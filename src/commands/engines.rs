@@ -156,8 +156,18 @@ impl<'a> Posed<'a> {
             },
             start: self.start.clone(),
             duals: self.with_sensitivity,
+            referee: Some(self.referee()),
             ..defaults
         }
+    }
+
+    /// The evaluator, for the engines to ask about points that their own arithmetic cannot be sure of.
+    fn referee(&self) -> solve::Referee {
+        let (cx, checker, problem) = (self.cx.until(Deadline::default()), self.checker.clone(), self.problem.clone());
+        solve::Referee(Arc::new(move |point| {
+            let options = claiming(&problem, &problem.objective_at(point));
+            Ok(matches!(checker.verify(&cx, &problem.decode(point)?, &options)?, judge::Verdict::Valid(_)))
+        }))
     }
 
     /// The time that is left, less what it will take to check the engines' solutions.
@@ -247,13 +257,17 @@ impl<'a> Posed<'a> {
 
     /// Has the evaluator confirm a point, and the engine's value of the objective there.
     fn verify(&self, cx: &Context, point: &Point, objective: &[f64]) -> Result<Verified, Diagnostic> {
-        let has_floats = self.problem.variables.iter().any(|variable| variable.sort == Sort::Float);
-        let size = objective.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
-        let within = if has_floats { OBJECTIVE_TOLERANCE * size } else { 0.0 };
-        let claim = Some(judge::Claim { criteria: objective.to_vec(), within });
-        let options = judge::Options { claim, first_only: true, ..judge::Options::default() };
-        verdicts::confirm(cx, &self.checker, &self.problem.decode(point)?, &options)
+        verdicts::confirm(cx, &self.checker, &self.problem.decode(point)?, &claiming(&self.problem, objective))
     }
+}
+
+/// The options with which the evaluator checks an engine's point, and its value of the objective there.
+fn claiming(problem: &Problem, objective: &[f64]) -> judge::Options {
+    let has_floats = problem.variables.iter().any(|variable| variable.sort == Sort::Float);
+    let size = objective.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
+    let within = if has_floats { OBJECTIVE_TOLERANCE * size } else { 0.0 };
+    let claim = Some(judge::Claim { criteria: objective.to_vec(), within });
+    judge::Options { claim, first_only: true, ..judge::Options::default() }
 }
 
 /// Waits for an incumbent, and then until `due` for newer ones. `None` means that the engines have finished.

@@ -154,7 +154,7 @@ impl Prover {
     pub fn truths(&self, conditions: &[TermId], point: &[f64]) -> Vec<bool> {
         self.problem
             .terms
-            .values_of(conditions, point, if self.problem.exact { 0.0 } else { crate::ir::TOLERANCE })
+            .values_of(conditions, point, self.problem.tolerance())
             .into_iter()
             .map(|value| value != 0.0)
             .collect()

@@ -2,7 +2,9 @@
 
 use super::legend::Legend;
 use super::{MARGIN, refusal};
-use crate::ir::flat::{Affine, Col, Flat, Flattener, Lit, Node, Operation, Row, Settings, Style, is_whole, rational};
+use crate::ir::flat::{
+    Affine, Col, Flat, Flattener, Lit, Node, Operation, Reading, Row, Settings, Style, is_whole, rational,
+};
 use crate::ir::{Cell, Problem, VarId, fraction};
 use crate::opl::typed::Model;
 use crate::solution::PART_MARK;
@@ -17,7 +19,11 @@ pub(crate) fn emit(
     orderings: &[(VarId, VarId, f64)],
 ) -> Result<String, Diagnostic> {
     // An exact solver misses no row, so it needs less room.
-    let settings = Settings { style: Style::Logic, margin: MARGIN / 25.0, slack: 0.0, deadline: cx.deadline.clone() };
+    let settings = Settings {
+        style: Style::Logic,
+        reading: Reading::PLAIN.with_margin(MARGIN / 25.0),
+        deadline: cx.deadline.clone(),
+    };
     let mut flattener = Flattener::new(problem, None, settings)?;
     let criteria = flattener.criteria()?;
     let mut legend = Legend::new(cx, model, problem);

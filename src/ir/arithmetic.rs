@@ -158,8 +158,20 @@ impl Terms {
             (_, Function::Floor) => {
                 self.exact_floor(term).unwrap_or_else(|| self.intern(Term::Apply(function, term), Sort::Int))
             }
+            (_, Function::Sign) if self.is_continuous(term) => self.intern(Term::Apply(function, term), Sort::Int),
+            (_, Function::Sign) => {
+                let sides = [(1.0, Relation::Greater), (-1.0, Relation::Less)];
+                let signs = sides.map(|(sign, relation)| (sign, self.compare_with(term, relation, 0.0)));
+                self.sum(Linear::from_iter(signs))
+            }
             (_, Function::Sqrt | Function::Exp | Function::Ln) => self.intern(Term::Apply(function, term), Sort::Float),
         }
+    }
+
+    /// That a term has a relation to zero, with no tolerance: -1e-9 has no root, and is cut off to 0.
+    pub fn has_sign(&mut self, term: TermId, relation: Relation) -> TermId {
+        let sign = if self.is_continuous(term) { self.apply(Function::Sign, term) } else { term };
+        self.compare_with(sign, relation, 0.0)
     }
 
     /// The floor of a ratio of integers, without floats.
@@ -184,6 +196,7 @@ impl Function {
     pub fn at(self, value: f64) -> f64 {
         finite_or_zero(match self {
             Function::Floor => snap(value).floor(),
+            Function::Sign => f64::from(i8::from(value > 0.0) - i8::from(value < 0.0)),
             Function::Sqrt => value.sqrt(),
             Function::Exp => value.exp().min(f64::MAX),
             Function::Ln => value.ln(),

@@ -179,6 +179,7 @@ fn apply(function: Function, argument: Bounds) -> Bounds {
         .map(|end| match function {
             Function::Floor if end.is_finite() => function.at(end),
             Function::Floor => end,
+            Function::Sign => function.at(end),
             Function::Sqrt => end.max(0.0).sqrt(),
             Function::Exp => end.exp(),
             Function::Ln => end.max(f64::MIN_POSITIVE).ln(),

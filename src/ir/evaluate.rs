@@ -11,6 +11,19 @@ pub(crate) const TOLERANCE: f64 = 1e-6;
 /// normal form forgets what stood on which side, so both are the least that any way of writing it would be allowed.
 const ROUNDING: f64 = 5e-10;
 const CANCELLATION: f64 = 1e-12;
+/// Without float variables, the evaluator caps the first of those.
+pub(super) const MOST_ROUNDING: f64 = 1e-4;
+
+/// How much a point's standing as a solution depends on the arithmetic, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fit {
+    /// It is one in exact arithmetic.
+    Exact,
+    /// It leans on rounding, or on less than half the tolerance.
+    Close,
+    /// It is so near an edge, or so large, that other arithmetic may find otherwise.
+    Doubtful,
+}
 
 impl Terms {
     /// The value of every term, by id.
@@ -76,8 +89,29 @@ impl Terms {
         }
         let summands = if let Term::Sum(summands, _) = self.get(term) { summands } else { &[] };
         let largest = summands.iter().map(|part| (part.coefficient * value(part.term)).abs()).fold(0.0, f64::max);
-        let rounding = finite_or_zero(ROUNDING * value(term).abs() + CANCELLATION * largest);
-        rounding + if self.is_continuous(term) { tolerance } else { 0.0 }
+        let (share, cancelled) = (ROUNDING * value(term).abs(), CANCELLATION * largest);
+        match self.is_continuous(term) {
+            true => finite_or_zero(share + cancelled) + tolerance,
+            false => finite_or_zero(share.min(MOST_ROUNDING / 2.0) + cancelled),
+        }
+    }
+
+    /// How surely the comparison of a float term with a constant has the truth that [`Terms::evaluate`] gives it.
+    fn fit(&self, term: TermId, bound: f64, values: &[f64], tolerance: f64) -> Fit {
+        let summands = if let Term::Sum(summands, _) = self.get(term) { summands } else { &[] };
+        let parts = summands.iter().map(|part| (part.coefficient * values[part.term.index()]).abs());
+        let (least, total) = parts
+            .filter(|&part| part > 0.0)
+            .fold((f64::INFINITY, bound.abs()), |(least, total), part| (part.min(least), total + part));
+        let distance = (values[term.index()] - bound).abs();
+        let tolerance = if self.is_continuous(term) { tolerance } else { 0.0 };
+        if distance > 2.0 * tolerance + 8.0 * ROUNDING * total || (distance == 0.0 && least > CANCELLATION * total) {
+            Fit::Exact
+        } else if distance <= tolerance / 2.0 + CANCELLATION * total / 8.0 {
+            Fit::Close
+        } else {
+            Fit::Doubtful
+        }
     }
 }
 
@@ -96,6 +130,34 @@ fn sum(summands: &[Summand], constant: f64, sort: Sort, value: impl Fn(TermId) -
 }
 
 impl Problem {
+    /// The tolerance of its comparisons of float variables.
+    pub fn tolerance(&self) -> f64 {
+        if self.exact { 0.0 } else { TOLERANCE }
+    }
+
+    /// The fit of a solution, given the value of every term there.
+    pub fn fit(&self, point: &[f64], values: &[f64]) -> Fit {
+        let (terms, tolerance) = (&self.terms, self.tolerance());
+        let of_terms = terms.ids().map(|id| match terms.get(id) {
+            Term::Compare(term, _, bound) if terms.sort(term) == Sort::Float => {
+                terms.fit(term, bound, values, tolerance)
+            }
+            _ if terms.sort(id) == Sort::Int && values[id.index()].abs() > MAX_INT as f64 => Fit::Doubtful,
+            _ => Fit::Exact,
+        });
+        let of_domains = self.variables.iter().zip(point).map(|(it, value)| (it.lower - value).max(value - it.upper));
+        let of_domains = of_domains.filter(|&outside| outside > 0.0);
+        let of_domains = of_domains.map(|outside| if outside <= tolerance / 2.0 { Fit::Close } else { Fit::Doubtful });
+        of_terms.chain(of_domains).max().unwrap_or(Fit::Exact)
+    }
+
+    /// Whether it has a float variable, or compares a term that may be rounded.
+    pub fn has_tolerance(&self) -> bool {
+        let is_float =
+            |id| matches!(self.terms.get(id), Term::Compare(term, ..) if self.terms.sort(term) == Sort::Float);
+        !self.exact && (self.variables.iter().any(|it| it.sort == Sort::Float) || self.terms.ids().any(is_float))
+    }
+
     /// The positions of the constraints that fail, given the value of every term.
     pub fn failing<'a>(&'a self, values: &'a [f64]) -> impl Iterator<Item = usize> + 'a {
         (0..self.constraints.len()).filter(|&at| values[self.constraints[at].term.index()] == 0.0)
@@ -120,6 +182,6 @@ impl Problem {
     /// The value of each criterion of the objective; none if there is no objective.
     pub fn objective_at(&self, point: &[f64]) -> Vec<f64> {
         let criteria = self.objective.as_ref().map_or(&[][..], |objective| &objective.criteria);
-        self.terms.values_of(criteria, point, TOLERANCE)
+        self.terms.values_of(criteria, point, self.tolerance())
     }
 }

@@ -27,7 +27,7 @@ use std::sync::Arc;
 
 pub(crate) use arena::Terms;
 pub(crate) use bounds::Bounds;
-pub(crate) use evaluate::TOLERANCE;
+pub(crate) use evaluate::{Fit, TOLERANCE};
 pub(crate) use insight::{Demand, Insights, Lemma, Resource, Workload};
 pub(crate) use number::{fraction, gcd, is_integer};
 pub(crate) use origin::{BindingId, Origin, Origins, Role, StatementId, StatementInfo};
@@ -37,9 +37,6 @@ pub(crate) use term::{Function, Relation, Sort, Summand, Term, TermId};
 
 use crate::source::Span;
 use crate::value::Sense;
-
-/// By how much a strict or negated comparison of float variables must hold, as in IBM's OPL.
-pub(crate) const MARGIN: f64 = 1e-3;
 
 /// A position in [`Problem::variables`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

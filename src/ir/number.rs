@@ -21,7 +21,27 @@ pub(super) fn exact(result: f64, a: f64, b: f64) -> Option<f64> {
 pub(super) fn add(a: f64, b: f64) -> Option<f64> {
     let sum = a + b;
     let residue = sum != 0.0 && sum.abs() <= 4.0 * f64::EPSILON * a.abs() && !(is_integer(a) && is_integer(b));
-    if residue && sum.is_finite() { Some(0.0) } else { exact(sum, a, b) }
+    if residue && sum.is_finite() { Some(0.0) } else { exact(plus(a, b), a, b) }
+}
+
+/// The sum of the numbers that two floats were meant to be. Where most digits cancel, `1000.1 - 1000` is 0.1, which
+/// an exact engine would tell from the 0.10000000000002274 of floating point.
+#[inline]
+pub(super) fn plus(a: f64, b: f64) -> f64 {
+    let sum = a + b;
+    if sum.abs() >= 0.5 * a.abs() || !sum.is_finite() || is_integer(sum) {
+        return sum;
+    }
+    let places = 13 - a.abs().log10().floor() as i32;
+    let unit = 10_f64.powi(places.clamp(0, 22));
+    let decimal = |value: f64| Some((value * unit).round()).filter(|digits| digits / unit == value);
+    if let Some((a, b)) = decimal(a).zip(decimal(b)) {
+        return (a + b) / unit;
+    }
+    let over = |(p, q): (i64, i64), (r, s): (i64, i64)| {
+        (i128::from(p) * i128::from(s) + i128::from(r) * i128::from(q)) as f64 / (q * s) as f64
+    };
+    fraction(a).zip(fraction(b)).map_or(sum, |(a, b)| over(a, b))
 }
 
 /// The whole number that `value` misses by rounding alone, or else `value`.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Problem, Relation, Sort, TOLERANCE, Term, TermId, Terms, VarId, is_integer};
+use super::{Problem, Relation, Sort, Term, TermId, Terms, VarId, is_integer};
 use crate::source::Diagnostic;
 use crate::value::{Assignment, Interval, Kind, Segment, Value, Variable};
 
@@ -59,7 +59,7 @@ impl Problem {
         if point.len() < self.variables.len() {
             return Err(Diagnostic::internal("an engine gave a point with too few values"));
         }
-        let values = self.terms.values_of(&self.output_terms(), point, TOLERANCE);
+        let values = self.terms.values_of(&self.output_terms(), point, self.tolerance());
         let mut rest = &values[..];
         let mut assignment = Assignment::new();
         for Output { variable, cells } in self.outputs.iter() {

@@ -53,6 +53,7 @@ impl Printer<'_> {
             Term::Apply(Function::Floor, _) => self.call("floor", term),
             Term::Apply(Function::Sqrt, _) => self.call("sqrt", term),
             Term::Apply(Function::Exp, _) => self.call("exp", term),
+            Term::Apply(Function::Sign, _) => self.call("sgn", term),
             Term::Apply(Function::Ln, _) => self.call("ln", term),
             Term::If(..) => self.call("if", term),
             Term::Element(..) => self.call("element", term),

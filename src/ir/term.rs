@@ -74,10 +74,12 @@ pub(crate) enum Relation {
     AtLeast,
 }
 
-/// A function of one number. `Floor` has sort `Int`; the other roundings are built from it.
+/// A function of one number. `Floor` and `Sign` have sort `Int`; the other roundings are built from them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Function {
     Floor,
+    /// -1, 0 or 1. Unlike a comparison with zero, it has no tolerance.
+    Sign,
     Sqrt,
     Exp,
     Ln,

@@ -2,6 +2,7 @@
 
 mod board;
 pub(crate) mod engines;
+mod exact;
 mod grid;
 mod options;
 mod outcome;
@@ -14,9 +15,10 @@ mod task;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod tolerance;
 mod worker;
 
-pub(crate) use options::{Engine, Listing, Options};
+pub(crate) use options::{Engine, Listing, Options, Referee};
 pub(crate) use outcome::{Duals, Event, Outcome, Status};
 pub(crate) use stops::Stops;
 pub(crate) use structure::Structure;

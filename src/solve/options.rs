@@ -1,7 +1,10 @@
 //! What a caller may ask of a solve.
 
-use crate::ir::{MARGIN, VarId};
-use crate::source::Deadline;
+use std::sync::Arc;
+
+use crate::ir::VarId;
+use crate::ir::flat::Reading;
+use crate::source::{Deadline, Diagnostic};
 
 /// How to solve. The default runs the portfolio on every core until it has a proof.
 #[derive(Clone, Debug)]
@@ -19,10 +22,12 @@ pub(crate) struct Options {
     pub start: Vec<(VarId, f64)>,
     /// Whether to work out [`Duals`](super::Duals), if the problem is a linear program.
     pub duals: bool,
-    /// By how much a strict or negated comparison of float variables must hold.
-    pub margin: f64,
+    pub reading: Reading,
+    /// Who decides on a point that is too near an edge for the IR's arithmetic. Without one, that has the last word.
+    pub referee: Option<Referee>,
     /// Whether this is one of many small solves on one thread. Z3 then gets a brief try on that thread first, which
-    /// saves the time that it takes to start on a new one.
+    /// saves the time that it takes to start on a new one; and `Infeasible` is said of the problem as it is
+    /// written, without a look at what the tolerance would let pass.
     pub repeated: bool,
 }
 
@@ -45,9 +50,22 @@ impl Options {
             listing: Listing::One,
             start: Vec::new(),
             duals: false,
-            margin: MARGIN,
+            reading: Reading::PLAIN,
+            referee: None,
             repeated: false,
         }
+    }
+}
+
+/// Says whether a point is a solution.
+#[derive(Clone)]
+pub(crate) struct Referee(pub Arc<Ruling>);
+
+type Ruling = dyn Fn(&[f64]) -> Result<bool, Diagnostic> + Send + Sync;
+
+impl std::fmt::Debug for Referee {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Referee")
     }
 }
 

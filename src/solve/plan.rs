@@ -1,10 +1,10 @@
 //! Which engines run on a task, in which order they start, and what share of the cores each gets.
 
 use super::engines::{bounds, learning, scip, search, z3};
-use super::task::Task;
+use super::task::{Goal, Task};
 use super::worker::{MILLISECOND, Worker};
 use super::{Engine, fragment};
-use crate::ir::{Relation, Term};
+use crate::ir::{Problem, Relation, Term};
 use crate::source::Diagnostic;
 
 /// One engine's part in a solve.
@@ -90,9 +90,13 @@ impl Shape {
     }
 
     pub fn of(task: &Task) -> Shape {
-        let terms = &task.problem.terms;
-        let mut roots: Vec<_> = task.goal.iter().map(|goal| goal.term).collect();
-        for part in task.problem.constraints.iter().flat_map(|constraint| terms.conjuncts(&constraint.term)) {
+        Shape::of_problem(&task.problem, task.goal)
+    }
+
+    pub fn of_problem(problem: &Problem, goal: Option<Goal>) -> Shape {
+        let terms = &problem.terms;
+        let mut roots: Vec<_> = goal.iter().map(|goal| goal.term).collect();
+        for part in problem.constraints.iter().flat_map(|constraint| terms.conjuncts(&constraint.term)) {
             roots.push(match terms.get(*part) {
                 Term::Compare(left, Relation::AtMost | Relation::AtLeast | Relation::Equal, _) => left,
                 _ => *part,

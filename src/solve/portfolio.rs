@@ -9,7 +9,7 @@ use super::engines::{bounds, scip, search, z3};
 use super::plan::{Job, Shape, jobs};
 use super::stops::Meter;
 use super::task::Task;
-use super::threads::detach;
+use super::threads::{Thread, detach};
 use super::worker::{MILLISECOND, Worker};
 use crate::ir::Point;
 use crate::source::Diagnostic;
@@ -38,7 +38,7 @@ fn quick(task: &Task) {
     }
     let mut worker = Worker::alone(options.deadline.clone(), options.seed, QUICK);
     // Duals come from SCIP alone, so it must not be forestalled.
-    if options.duals && task.is_linear_program() && options.engine != Engine::Search {
+    if !options.repeated && task.is_linear_program() && matches!(options.engine, Engine::Auto | Engine::Scip) {
         return;
     }
     task.post_plain_bounds();
@@ -65,6 +65,7 @@ fn whole_start(task: &Task) -> Option<Point> {
 fn in_parallel(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagnostic> {
     let (jobs, shares): (Vec<Job>, Vec<u64>) = jobs(task).into_iter().unzip();
     let options = &task.options;
+    let thread = if scip::differentiates(&task.problem) { Thread::Kept } else { Thread::Fresh };
     let (sender, results) = channel();
     let meter = Arc::new(Meter::new(task.clone()));
     for (at, mut worker) in Worker::team(&options.deadline, options.threads, &shares).into_iter().enumerate() {
@@ -74,7 +75,7 @@ fn in_parallel(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagn
         worker.seed = options.seed.wrapping_add(earlier as u64 * 0x9e37_79b9);
         let work = move || if worker.spend(0) { job.run(&task, &mut worker) } else { Ok(()) };
         // Once the solve has returned, nobody listens.
-        detach(work, move |result| drop(sender.send((at, result))))?;
+        detach(thread, work, move |result| drop(sender.send((at, result))))?;
     }
     drop(sender);
     let mut failures = Vec::new();
@@ -101,7 +102,9 @@ fn in_parallel(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagn
 /// An engine's failure is an error if it leaves nothing, a warning if it may have cost a proof, and otherwise no news.
 fn report(task: &Task, failures: Vec<Diagnostic>) -> Result<(), Diagnostic> {
     let is_lost = !task.options.deadline.passed() && task.board.incumbent().is_none();
-    for failure in failures {
+    // What the evaluator cannot work out, such as a number beyond its integers, is the reason why the engines stopped.
+    let objection = task.board.state().objection.filter(|objection| !objection.is_stop());
+    for failure in objection.into_iter().chain(failures) {
         if is_lost && failure.severity == crate::source::Severity::Error {
             return Err(failure);
         }
@@ -130,7 +133,7 @@ mod tests {
     #[test]
     fn a_panic_is_an_error_only_if_there_is_nothing_to_show() {
         let (sender, results) = channel();
-        detach::<()>(|| panic!("out of order"), move |result| sender.send(result).unwrap()).unwrap();
+        detach::<()>(Thread::Fresh, || panic!("out of order"), move |result| sender.send(result).unwrap()).unwrap();
         let failure = results.recv().unwrap().unwrap_err();
         let task = Task::new(problem("dvar int x in 0..9; maximize x;"), Options::sequential());
         assert!(report(&task, vec![failure.clone()]).unwrap_err().is_internal());

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 
+use super::board::REFUTED;
 use super::engines::z3;
 use super::task::Task;
-use super::threads::detach;
+use super::threads::{Thread, detach};
+use super::tolerance::{self, Stage};
 use super::worker::Worker;
 use super::{Event, Listing, Options, Outcome, Status, Stops, portfolio};
 use crate::ir::{BindingId, Constraint, Origin, Point, Problem, Relation, Sort, StatementId, TermId, VarId};
@@ -23,24 +25,29 @@ pub(super) fn solve(
     events: &mut dyn FnMut(Event),
 ) -> Result<Outcome, Diagnostic> {
     let count = problem.objective.as_ref().map_or(1, |objective| objective.criteria.len().max(1));
-    let mut outcome = Outcome::default();
+    let (mut outcome, mut reading) = (Outcome::default(), options.reading);
     for criterion in 0..count {
-        let mut options = Options { duals: options.duals && count == 1, ..options.clone() };
+        let mut options = Options { duals: options.duals && count == 1, reading, ..options.clone() };
         if let Some(point) = &outcome.point {
             options.stops = Stops { enough: None, cut_off: None, improvement: None, ..options.stops };
             options.start = point.iter().zip(0..).map(|(&value, at)| (VarId(at), value)).collect();
         }
-        let task = Arc::new(Task::new(held(problem, &outcome.objective[..criterion], STAGE_SLACK), options));
         let mut herald = Herald { problem, criterion, cost: f64::INFINITY, bound: f64::NEG_INFINITY };
-        portfolio::run(&task, &mut || herald.announce(&task, events))?;
-        outcome = merge(outcome, task.outcome(problem), criterion);
+        let mut run = |part: Problem, options: Options| {
+            let task = Arc::new(Task::new(part, options));
+            portfolio::run(&task, &mut || herald.announce(&task, events))?;
+            Ok(Stage::of(&task, problem))
+        };
+        let stage = tolerance::solve(&held(problem, &outcome.objective[..criterion], STAGE_SLACK), &options, &mut run)?;
+        debug_assert!(stage.outcome.warnings.iter().all(|it| it.code != REFUTED), "{:?}", stage.outcome.warnings);
+        (outcome, reading) = (merge(outcome, stage.outcome, criterion), stage.reading);
         // A stop at the gap goes on to the next criterion; one at the deadline does not.
-        if outcome.point.is_none() || !task.board.is_settled() {
+        if outcome.point.is_none() || !stage.is_settled {
             break;
         }
     }
     if options.listing != Listing::One {
-        list(problem, options, &mut outcome)?;
+        list(problem, &Options { reading, ..options.clone() }, &mut outcome)?;
     }
     Ok(outcome)
 }
@@ -63,7 +70,7 @@ fn merge(earlier: Outcome, mut stage: Outcome, criterion: usize) -> Outcome {
         stage.found_by = earlier.found_by;
     }
     stage.bound.splice(0..0, earlier.bound);
-    stage.warnings.retain(|warning| !earlier.warnings.contains(warning));
+    stage.warnings.retain(|warning| !earlier.warnings.contains(warning) && warning.code != tolerance::LEANS);
     stage.warnings.splice(0..0, earlier.warnings);
     stage
 }
@@ -97,6 +104,10 @@ struct Herald<'a> {
 
 impl Herald<'_> {
     fn announce(&mut self, task: &Task, events: &mut dyn FnMut(Event)) {
+        // A task that only asks whether there is any solution has costs of its own.
+        if task.goal.is_none() && self.problem.objective.is_some() {
+            return;
+        }
         if task.board.cost() < self.cost
             && let Some(incumbent) = task.board.incumbent()
         {
@@ -104,8 +115,9 @@ impl Herald<'_> {
             let objective = self.problem.objective_at(&incumbent.point);
             events(Event::Incumbent { point: &incumbent.point, objective: &objective });
         }
-        let bound = task.board.bound().min(task.board.cost());
-        if let Some(goal) = task.goal.filter(|_| bound > self.bound && bound.is_finite()) {
+        let proved = Some(task.board.bound()).filter(|bound| bound.is_finite());
+        let bound = proved.map_or(f64::NEG_INFINITY, |bound| bound.min(task.board.cost()));
+        if let Some(goal) = task.goal.filter(|_| bound != self.bound && bound.is_finite()) {
             self.bound = bound;
             events(Event::Bound { criterion: self.criterion, value: goal.sign * bound + 0.0 });
         }
@@ -127,7 +139,7 @@ fn list(problem: &Problem, options: &Options, outcome: &mut Outcome) -> Result<(
         let mut worker = Worker::alone(shared.options.deadline.clone(), shared.options.seed, u64::MAX);
         z3::list(&shared, &first, most, &mut worker, &mut |point| drop(sender.send(News::Solution(point))))
     };
-    detach(work, move |result| drop(last.send(News::End(result))))?;
+    detach(Thread::Fresh, work, move |result| drop(last.send(News::End(result))))?;
     while !task.options.deadline.passed() {
         match news.recv_timeout(portfolio::POLL) {
             Ok(News::Solution(point)) => outcome.solutions.push(point),

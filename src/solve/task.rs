@@ -4,8 +4,8 @@ use super::board::Board;
 use super::plan::Shape;
 use super::structure::Structure;
 use super::{Options, Outcome, Status};
-use crate::ir::flat::{Affine, Col, Flat, Flattener, Settings, Style};
-use crate::ir::{Bounds, Problem, Sort, TOLERANCE, TermId};
+use crate::ir::flat::{Affine, Col, Flat, Flattener, Reading, Settings, Style};
+use crate::ir::{Bounds, Problem, Sort, TOLERANCE, TermId, Variable};
 use crate::source::{Deadline, Diagnostic};
 use crate::value::Sense;
 
@@ -14,7 +14,7 @@ pub(crate) struct Task {
     /// Its objective, if any, has exactly one criterion.
     pub problem: Problem,
     pub goal: Option<Goal>,
-    /// Engines read the start, the margin and the gap here. The deadline and the seed come with their `Worker`.
+    /// Engines read the start, the reading and the gap here. The deadline and the seed come with their `Worker`.
     pub options: Options,
     pub structure: Structure,
     pub board: Board,
@@ -37,26 +37,30 @@ impl Task {
             let sign = if objective.sense == Sense::Minimize { 1.0 } else { -1.0 };
             Some(Goal { term: *objective.criteria.first()?, sign })
         });
-        let board = Board::new(problem.clone(), goal, &options);
         let structure = Structure::analyse(&problem, &options.deadline);
         let has_floats = problem.variables.iter().any(|variable| variable.sort == Sort::Float);
+        let is_delicate = has_floats && Shape::of_problem(&problem, goal).logic > 0;
+        let board = Board::new(problem.clone(), goal, &options, is_delicate);
         Self { problem, goal, options, structure, board, has_floats }
     }
 
     /// Bounds for each variable that every solution keeps.
     pub fn domains(&self) -> Vec<Bounds> {
-        self.structure.domains.iter().map(|&(lower, upper)| Bounds::new(lower, upper)).collect()
+        let domain = |(&(lower, upper), variable): (&(f64, f64), &Variable)| match variable.sort {
+            Sort::Float => self.options.reading.domain(Bounds::new(lower, upper)),
+            Sort::Int | Sort::Bool => Bounds::new(lower, upper),
+        };
+        self.structure.domains.iter().zip(&self.problem.variables).map(domain).collect()
     }
 
-    /// Flattens the task's problem, or a part of it, for an engine that searches over truths. A comparison of floats
-    /// may fail by `slack`.
+    /// Flattens the task's problem, or a part of it, for an engine that searches over truths.
     pub fn flatten<'a>(
         &self,
         problem: &'a Problem,
-        slack: f64,
+        reading: Reading,
         deadline: &Deadline,
     ) -> Result<Flattener<'a>, Diagnostic> {
-        let settings = Settings { style: Style::Logic, margin: self.options.margin, slack, deadline: deadline.clone() };
+        let settings = Settings { style: Style::Logic, reading, deadline: deadline.clone() };
         Flattener::new(problem, Some(&self.domains()), settings)
     }
 
@@ -94,7 +98,7 @@ impl Task {
 
     /// Posts what the domains alone show.
     pub fn post_plain_bounds(&self) {
-        if self.structure.is_infeasible || self.structure.domains.iter().any(|(lower, upper)| lower > upper) {
+        if self.structure.is_infeasible || self.domains().iter().any(|domain| domain.lower > domain.upper) {
             self.board.raise_bound(f64::INFINITY, "propagation");
         } else if let Some(goal) = self.goal {
             let constant = self.problem.terms.as_constant(goal.term);
@@ -106,12 +110,15 @@ impl Task {
     /// What the board has come to. `whole` is the problem with all its criteria.
     pub fn outcome(&self, whole: &Problem) -> Outcome {
         let state = self.board.state();
+        let (bound, proof) = state.bound().map_or((f64::NEG_INFINITY, None), |it| (it.cost, Some(it.proof.clone())));
         let mut outcome = Outcome { warnings: state.warnings, ..Outcome::default() };
         if state.unbounded.is_some() {
             return Outcome { status: Status::Unbounded, proof: state.unbounded, ..outcome };
         }
         let cost = state.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.cost);
-        let (bound, proof) = state.bound.map_or((f64::NEG_INFINITY, None), |(bound, proof)| (bound, Some(proof)));
+        // That there is no exact solution says nothing of how good one is that leans on the tolerance.
+        let is_void = bound == f64::INFINITY && cost.is_finite();
+        let (bound, proof) = if is_void { (f64::NEG_INFINITY, None) } else { (bound, proof) };
         let is_closed = bound >= cost - self.board.grid.resolution(cost);
         outcome.status = match (&state.incumbent, is_closed) {
             (Some(_), true) if self.goal.is_some() => Status::Optimal,

@@ -72,6 +72,15 @@ impl Worker {
         self.budget.saturating_sub(self.spent)
     }
 
+    /// Does some work with at most this many of the steps that are left.
+    pub fn at_most<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let budget = self.budget;
+        self.limit(steps);
+        let result = work(self);
+        self.budget = budget;
+        result
+    }
+
     /// Leaves at most this many steps.
     pub fn limit(&mut self, steps: u64) {
         self.budget = self.budget.min(self.spent.saturating_add(steps));

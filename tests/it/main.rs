@@ -16,6 +16,7 @@ mod frequency;
 mod ibm;
 mod limits;
 mod mutation;
+mod numbers;
 mod report;
 mod results;
 mod scripts;

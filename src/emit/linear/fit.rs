@@ -4,6 +4,7 @@
 //! be missed by M times that tolerance. This leak must stay below the least difference that the model draws.
 
 use crate::emit::MARGIN;
+use crate::ir::flat::Reading;
 use crate::ir::linear::{Choices, Program, Row, linearise};
 use crate::ir::{Bounds, Problem, Sort, TOLERANCE, Term};
 use crate::source::{Deadline, Diagnostic};
@@ -32,7 +33,11 @@ pub(super) fn fit(
     deadline: &Deadline,
 ) -> Result<Fitted, Diagnostic> {
     let with = |domains: Option<&[Bounds]>, margin, big_m| {
-        linearise(problem, domains, Choices { margin, big_m, deadline: deadline.clone() })
+        linearise(
+            problem,
+            domains,
+            Choices { reading: Reading::PLAIN.with_margin(margin), big_m, deadline: deadline.clone() },
+        )
     };
     // Half the step is left for the tolerance on rows, and for a row with several switches.
     let big_m_for = |step: f64| (step / 2.0 / integrality).min(LARGEST_BIG_M);

@@ -44,13 +44,10 @@ impl<'a> Grounder<'a> {
 
     fn analytic(&mut self, builtin: Builtin, term: TermId) -> TermId {
         match builtin {
-            Builtin::Sgn => {
-                let sides = [(1.0, Relation::Greater), (-1.0, Relation::Less)];
-                let signs = sides.map(|(sign, relation)| (sign, self.terms.compare_with(term, relation, 0.0)));
-                self.terms.sum(Linear::from_iter(signs))
-            }
+            Builtin::Sgn => self.terms.apply(Function::Sign, term),
             Builtin::Sqrt => {
-                self.require(term, Relation::AtLeast);
+                let has_root = self.terms.has_sign(term, Relation::AtLeast);
+                self.guards.extend((self.terms.as_truth(has_root) != Some(true)).then_some(has_root));
                 self.terms.apply(Function::Sqrt, term)
             }
             Builtin::Exp => self.terms.apply(Function::Exp, term),
@@ -73,7 +70,7 @@ impl<'a> Grounder<'a> {
             Builtin::Ceil => self.signed_floor(-1.0, term, 0.0),
             _ => {
                 let shift = if matches!(builtin, Builtin::Round | Builtin::DistToInt) { 0.5 } else { 0.0 };
-                let positive = self.terms.compare_with(term, Relation::AtLeast, 0.0);
+                let positive = self.terms.has_sign(term, Relation::AtLeast);
                 let (up, down) = (self.signed_floor(1.0, term, shift), self.signed_floor(-1.0, term, shift));
                 self.terms.choose(positive, up, down)
             }

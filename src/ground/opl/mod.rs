@@ -147,12 +147,12 @@ impl<'a> Grounder<'a> {
         let claims = self.constraints.split_off(first_claim);
         self.add_definitions();
         let problem = Problem {
-            exact: false,
             rounded: false,
             variables: std::mem::take(&mut self.variables),
             terms: Arc::new(std::mem::take(&mut self.terms)),
             constraints: std::mem::take(&mut self.constraints),
             objective,
+            exact: false,
             origins: Arc::new(std::mem::take(&mut self.origins)),
             outputs: Arc::new(std::mem::take(&mut self.outputs)),
             insights: Arc::new(std::mem::take(&mut self.schedule.insights)),

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{Col, Column, Flat, Row};
-use crate::ir::{Bounds, fraction, gcd};
+use crate::ir::{Bounds, fraction, gcd, is_integer};
 use crate::value::MAX_INT;
 
 /// Past this, not every integer is an `f64`.
@@ -89,6 +89,12 @@ pub(crate) fn rational(value: f64) -> (String, String) {
     }
     let places = (14.0 - value.abs().log10().floor()).max(1.0) as usize;
     (format!("{value:.places$}").replace('.', ""), format!("1{}", "0".repeat(places)))
+}
+
+/// Whether a number has so many digits that it was computed, and not written.
+pub(crate) fn is_rounded(value: f64) -> bool {
+    let digits = || format!("{value:e}").bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).count();
+    !is_integer(value) && digits() > 14
 }
 
 /// Gives up an end that is too large to have been computed exactly.

@@ -3,6 +3,7 @@
 use super::affine::{LARGEST, common_step, is_whole};
 use super::{Affine, Assertion, Col, Entries, Flat, Lit, Node, Row, Style};
 use crate::ir::Bounds;
+use crate::ir::number::plus;
 
 /// The relative error that a float constant may carry from the arithmetic that made it.
 pub(super) const FUZZ: f64 = 1e-12;
@@ -18,6 +19,8 @@ impl Flat {
             columns: Vec::new(),
             assertions: Vec::new(),
             definitions: Vec::new(),
+            positive: None,
+            has_margins: false,
             nodes: [Node::And(Box::default())].into_iter().collect(),
             source: None,
             named: Default::default(),
@@ -105,7 +108,8 @@ impl Flat {
         }
         sum.tidy();
         let fuzz = if is_whole(constant) { 0.0 } else { FUZZ * constant.abs() };
-        let mut row = Row { lower: lower - sum.constant, upper: upper - sum.constant, entries: sum.entries };
+        let constant = sum.constant;
+        let mut row = Row { lower: plus(lower, -constant), upper: plus(upper, -constant), entries: sum.entries };
         let Some(&(_, first)) = row.entries.first() else {
             return Lit::of(row.lower <= fuzz && row.upper >= -fuzz);
         };

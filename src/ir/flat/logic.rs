@@ -3,12 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::formula::FUZZ;
 use super::numbers::Side;
-use super::{Affine, Col, Flat, Lit, Node, Row, Style};
-use crate::ir::{Bounds, Problem, Relation, Sort, Summand, TOLERANCE, Term, TermId, Terms};
+use super::reading::nonzero;
+use super::{Affine, Col, Flat, Lit, Node, Reading, Row, Style};
+use crate::ir::{Bounds, Function, Problem, Relation, Sort, Summand, Term, TermId, Terms};
 use crate::source::{Deadline, Diagnostic};
 use crate::value::Sense;
 
@@ -19,10 +19,7 @@ const MOST_NODES: usize = 30_000_000;
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
     pub style: Style,
-    /// By how much a strict or negated comparison of float variables must hold.
-    pub margin: f64,
-    /// By how much any other comparison of float variables may fail.
-    pub slack: f64,
+    pub reading: Reading,
     pub deadline: Deadline,
 }
 
@@ -31,7 +28,9 @@ pub(crate) struct Flattener<'a> {
     pub flat: Flat,
     pub(super) terms: &'a Terms,
     pub(super) settings: Settings,
-    problem: &'a Problem,
+    pub(super) problem: &'a Problem,
+    /// The float terms that a constraint keeps from being zero.
+    pub(super) nonzero: FxHashSet<TermId>,
     conditions: FxHashMap<(TermId, bool), Lit>,
     /// How many cases each term has been split into so far.
     splits: FxHashMap<TermId, usize>,
@@ -71,6 +70,7 @@ impl<'a> Flattener<'a> {
             terms: &problem.terms,
             settings,
             problem,
+            nonzero: nonzero(problem),
             conditions: FxHashMap::default(),
             splits: FxHashMap::default(),
             numbers: FxHashMap::default(),
@@ -122,10 +122,11 @@ impl<'a> Flattener<'a> {
         let (Style::Algebra, Term::Compare(left, relation, bound)) = (self.settings.style, self.terms.get(term)) else {
             return None;
         };
+        let slack = if self.settings.reading.slack > 0.0 { self.slack(left, bound) } else { 0.0 };
         let (lower, upper) = match relation {
-            Relation::AtMost => (f64::NEG_INFINITY, bound),
-            Relation::AtLeast => (bound, f64::INFINITY),
-            Relation::Equal => (bound, bound),
+            Relation::AtMost => (f64::NEG_INFINITY, bound + slack),
+            Relation::AtLeast => (bound - slack, f64::INFINITY),
+            Relation::Equal => (bound - slack, bound + slack),
             Relation::NotEqual | Relation::Less | Relation::Greater => return None,
         };
         let entry = |term, coefficient| Some((Col(self.terms.as_variable(term)?.0), coefficient));
@@ -194,53 +195,29 @@ impl<'a> Flattener<'a> {
         if all { self.flat.and(parts) } else { self.flat.or(parts) }
     }
 
-    /// How far a float term may pass a bound, and how far it must stay from one that is strict.
-    pub(super) fn allowances(&self, term: TermId, bound: f64) -> (f64, f64) {
-        let size = match self.terms.get(term) {
-            Term::Sum(parts, _) => parts.iter().fold(bound.abs(), |size, part| size.max(part.coefficient.abs())),
-            _ => bound.abs().max(1.0),
-        };
-        // Twice what the evaluation allows for rounding.
-        let clear = 2e-9 * size;
-        if self.terms.is_continuous(term) {
-            (self.settings.slack, self.settings.margin.max(2.0 * clear))
-        } else {
-            (FUZZ * size, clear)
+    pub(super) fn compare(&mut self, term: TermId, relation: Relation, bound: f64) -> Result<Lit, Diagnostic> {
+        if let Term::Apply(Function::Sign, inner) = self.terms.get(term) {
+            return self.signed(inner, [-1.0, 0.0, 1.0].map(|sign| relation.holds(sign, bound, 0.0)));
+        }
+        let slack = self.slack(term, bound);
+        match relation {
+            Relation::AtMost => self.between(term, f64::NEG_INFINITY, bound + slack),
+            Relation::AtLeast => self.between(term, bound - slack, f64::INFINITY),
+            Relation::Equal => self.between(term, bound - slack, bound + slack),
+            Relation::Less => self.beyond(term, bound, -1.0),
+            Relation::Greater => self.beyond(term, bound, 1.0),
+            Relation::NotEqual if self.terms.sort(term) != Sort::Float => {
+                self.test(&Affine::default(), 1.0, term, Test::Differs(bound))
+            }
+            Relation::NotEqual => {
+                let either = [self.beyond(term, bound, -1.0)?, self.beyond(term, bound, 1.0)?];
+                Ok(self.flat.or(either))
+            }
         }
     }
 
-    fn compare(&mut self, term: TermId, relation: Relation, bound: f64) -> Result<Lit, Diagnostic> {
-        let exact = self.terms.sort(term) != Sort::Float;
-        let (slack, clear) = if exact { (0.0, 1.0) } else { self.allowances(term, bound) };
-        let test = match relation {
-            Relation::AtMost => Test::Within(f64::NEG_INFINITY, bound + slack),
-            Relation::AtLeast => Test::Within(bound - slack, f64::INFINITY),
-            Relation::Equal => Test::Within(bound - slack, bound + slack),
-            Relation::Less => {
-                Test::Within(f64::NEG_INFINITY, self.strict_end(term, bound, -clear).min(bound.next_down()))
-            }
-            Relation::Greater => Test::Within(self.strict_end(term, bound, clear).max(bound.next_up()), f64::INFINITY),
-            Relation::NotEqual if exact => Test::Differs(bound),
-            Relation::NotEqual => {
-                let either =
-                    [self.compare(term, Relation::Less, bound)?, self.compare(term, Relation::Greater, bound)?];
-                return Ok(self.flat.or(either));
-            }
-        };
-        self.test(&Affine::default(), 1.0, term, test)
-    }
-
-    /// Where a strict comparison with `bound` ends: `step` away from it, but not past zero or the end of a variable's
-    /// domain. As in CPLEX, `x >= 0.0001` can then be false at `x == 0`.
-    fn strict_end(&self, term: TermId, bound: f64, step: f64) -> f64 {
-        let domain = self.terms.as_variable(term).map_or(Bounds::ALL, |it| self.flat.column(Col(it.0)).bounds);
-        // Any nearer, and the evaluator would take the value for the bound itself.
-        let least = 2.0 * TOLERANCE + 4e-9 * bound.abs();
-        let distance = |stop: f64| (stop - bound) * step.signum();
-        let stops = [0.0, if step < 0.0 { domain.lower } else { domain.upper }].into_iter();
-        let within =
-            stops.filter(|&stop| self.terms.is_continuous(term) && (least..step.abs()).contains(&distance(stop)));
-        within.min_by(|a, b| distance(*a).total_cmp(&distance(*b))).unwrap_or(bound + step)
+    pub(super) fn between(&mut self, term: TermId, lower: f64, upper: f64) -> Result<Lit, Diagnostic> {
+        self.test(&Affine::default(), 1.0, term, Test::Within(lower, upper))
     }
 
     /// Tests `rest + factor * term`.

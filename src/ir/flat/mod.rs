@@ -3,7 +3,7 @@
 //! The first columns are the problem's variables. A term that is not linear gets a column of its own, tied to it only
 //! from the side that its uses need: `max(x, y) <= z` asks for no disjunction. So a solution of the flat form is a
 //! solution of the problem, and every solution of the problem extends to one of the flat form, with each column at
-//! its term's true value. The one exception is a strict or negated comparison of floats, which is met by a margin.
+//! its term's true value. Comparisons of floats are as a [`Reading`] has them.
 
 mod affine;
 mod clauses;
@@ -13,15 +13,17 @@ mod narrow;
 mod nonlinear;
 mod numbers;
 mod ray;
+mod reading;
 
 use std::hash::{Hash, Hasher};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-pub(crate) use affine::{Affine, Entries, common_step, is_whole, rational};
+pub(crate) use affine::{Affine, Entries, common_step, is_rounded, is_whole, rational};
 pub(crate) use clauses::{Clauses, Enforcer};
 pub(crate) use logic::{Flattener, Settings};
+pub(crate) use reading::Reading;
 
 use crate::ir::Bounds;
 
@@ -171,6 +173,10 @@ pub(crate) struct Flat {
     pub columns: Vec<Column>,
     pub assertions: Vec<Assertion>,
     pub definitions: Vec<(Col, Operation)>,
+    /// A float column that must be above zero, and not only at least that. It makes rows strict, in [`Style::Logic`].
+    pub positive: Option<Col>,
+    /// Whether some row keeps floats off a value, by a distance that a solver in floating point can hardly see.
+    pub has_margins: bool,
     nodes: IndexSet<Node, FxBuildHasher>,
     /// The source of what is asserted now.
     source: Option<u32>,

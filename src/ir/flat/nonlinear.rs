@@ -107,7 +107,8 @@ impl Flattener<'_> {
         Some(self.select(&cases))
     }
 
-    pub(super) fn divide(&mut self, dividend: &Affine, divisor: &Affine) -> Affine {
+    /// `is_nonzero` says that no solution has a divisor of zero.
+    pub(super) fn divide(&mut self, dividend: &Affine, divisor: &Affine, is_nonzero: bool) -> Affine {
         if let Some(table) = self.tabulate(dividend, divisor, SMALL_TABLE, |a, b| a / b) {
             return table;
         }
@@ -118,10 +119,14 @@ impl Flattener<'_> {
             return self.select(&cases);
         }
         let by = self.flat.range(divisor);
-        let inverse = if by.contains(0.0) { Bounds::ALL } else { Bounds::new(by.upper.recip(), by.lower.recip()) };
+        let inverse = match (by.contains(0.0), is_nonzero) {
+            (false, _) => Bounds::new(by.upper.recip(), by.lower.recip()),
+            (true, true) if by.lower == 0.0 && by.upper > 0.0 => Bounds::new(by.upper.recip(), f64::INFINITY),
+            (true, _) => Bounds::ALL,
+        };
         let ratio = self.flat.add_column(false, trusted(self.flat.range(dividend).times(inverse))).into();
         let product = self.multiply(&ratio, divisor);
-        let undefined = if by.contains(0.0) { self.flat.equal(divisor, 0.0) } else { Lit::FALSE };
+        let undefined = if by.contains(0.0) && !is_nonzero { self.flat.equal(divisor, 0.0) } else { Lit::FALSE };
         let right = self.flat.difference(&product, dividend, 0.0, 0.0);
         self.flat.assert_any([undefined, right]);
         ratio
@@ -176,6 +181,7 @@ impl Flattener<'_> {
     }
 
     pub(super) fn power(&mut self, base: TermId, exponent: TermId) -> Result<Affine, Diagnostic> {
+        let is_nonzero = self.nonzero.contains(&base);
         let (base, exponent) = (self.number(base, Side::BOTH)?, self.number(exponent, Side::BOTH)?);
         let fixed = self.flat.range(&exponent).fixed();
         let polynomial = fixed.is_some_and(|exponent| is_whole(exponent) && exponent.abs() <= 64.0);
@@ -185,10 +191,12 @@ impl Flattener<'_> {
             return Ok(table);
         }
         if let Some(exponent) = fixed {
-            return self.fixed_power(&base, exponent);
+            return self.signed_power(&base, exponent, is_nonzero);
         }
         if let Some(all) = self.combinations(&[&exponent], 16.0) {
-            let cases = all.iter().map(|case| Ok((case.unless, self.fixed_power(&base, case.value_of(&exponent))?)));
+            let cases = all
+                .iter()
+                .map(|case| Ok((case.unless, self.signed_power(&base, case.value_of(&exponent), is_nonzero)?)));
             let cases = cases.collect::<Result<Vec<_>, Diagnostic>>()?;
             return Ok(self.select(&cases));
         }
@@ -200,11 +208,12 @@ impl Flattener<'_> {
         self.function(Function::Exp, &product)
     }
 
+    fn signed_power(&mut self, base: &Affine, exponent: f64, is_nonzero: bool) -> Result<Affine, Diagnostic> {
+        let power = self.fixed_power(base, exponent.abs())?;
+        Ok(if exponent < 0.0 { self.divide(&1.0.into(), &power, is_nonzero) } else { power })
+    }
+
     fn fixed_power(&mut self, base: &Affine, exponent: f64) -> Result<Affine, Diagnostic> {
-        if exponent < 0.0 {
-            let inverse = self.fixed_power(base, -exponent)?;
-            return Ok(self.divide(&1.0.into(), &inverse));
-        }
         if exponent > 1024.0 {
             return Err(refusal("a variable to a power above 1024"));
         }
@@ -242,7 +251,9 @@ impl Flattener<'_> {
             return Ok(table);
         }
         let (column, operation): (Col, fn(Col) -> Operation) = match (function, self.settings.style) {
-            (Function::Floor, _) => return Err(Diagnostic::internal("rounding is taken for a smooth function")),
+            (Function::Floor | Function::Sign, _) => {
+                return Err(Diagnostic::internal("a step is taken for a smooth function"));
+            }
             (Function::Sqrt, _) => return self.fixed_power(argument, 0.5),
             (Function::Exp, Style::Logic) => {
                 return Err(refusal("`exp` of a float, or of an integer with many values,"));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::affine::{common_step, trusted};
 use super::{Affine, Col, Flattener, Lit, Style};
-use crate::ir::{Bounds, Function, Sort, Term, TermId};
+use crate::ir::{Bounds, Function, Relation, Sort, Term, TermId};
 use crate::source::Diagnostic;
 
 /// From which sides a sum must be tied to the term that it stands for.
@@ -71,14 +71,15 @@ impl Flattener<'_> {
             Term::Max(items) => return self.extreme(term, items, 1.0, side),
             Term::Min(items) => return self.extreme(term, items, -1.0, side),
             Term::Apply(Function::Floor, inner) => return self.floor(term, inner, side),
+            Term::Apply(Function::Sign, _) => return self.sign(term, side),
             node @ (Term::If(..) | Term::Element(..)) => self.choice(node)?,
             Term::Product(a, b) => {
                 let (a, b) = (self.number(a, Side::BOTH)?, self.number(b, Side::BOTH)?);
                 self.multiply(&a, &b)
             }
             Term::Divide(a, b) => {
-                let (a, b) = (self.number(a, Side::BOTH)?, self.number(b, Side::BOTH)?);
-                self.divide(&a, &b)
+                let (dividend, divisor) = (self.number(a, Side::BOTH)?, self.number(b, Side::BOTH)?);
+                self.divide(&dividend, &divisor, self.nonzero.contains(&b))
             }
             Term::Quotient(a, b) => self.division(a, b)?[0].clone(),
             Term::Remainder(a, b) => self.division(a, b)?[1].clone(),
@@ -152,7 +153,7 @@ impl Flattener<'_> {
         items.iter().map(|item| self.flat.range(item)).reduce(higher).unwrap_or(Bounds::ALL)
     }
 
-    fn tie_greatest(&mut self, greatest: &Affine, items: &[Affine], side: Side) {
+    pub(super) fn tie_greatest(&mut self, greatest: &Affine, items: &[Affine], side: Side) {
         if side.over {
             for item in items {
                 let above = self.flat.difference(greatest, item, 0.0, f64::INFINITY);
@@ -183,18 +184,28 @@ impl Flattener<'_> {
         // An end that is whole may have been computed a little off.
         let bounds = trusted(Bounds::new((range.lower - 1e-6).floor(), (range.upper + 1e-6).floor()));
         let (column, missing) = self.claim(term, side, true, bounds);
-        let (slack, clear) = self.allowances(inner, 1.0);
-        // Whatever the coefficients, what is left over is less than 1.
-        let (slack, clear) = (slack.min(1e-9), clear.min(self.settings.margin));
-        let lower =
-            if missing.under { if self.terms.is_continuous(inner) { 0.0 } else { -slack } } else { f64::NEG_INFINITY };
-        let upper = if missing.over {
-            1.0 - if self.terms.is_continuous(inner) { clear } else { clear.min(1e-8) }
-        } else {
-            f64::INFINITY
-        };
-        let left_over = self.flat.difference(&sum, &column, lower, upper);
-        self.flat.assert(left_over);
+        if missing.under {
+            let slack = if self.terms.is_continuous(inner) { 0.0 } else { self.slack(inner, 0.0).min(1e-9) };
+            let reached = self.flat.difference(&sum, &column, -slack, f64::INFINITY);
+            self.flat.assert(reached);
+        }
+        if missing.over {
+            let short_of_the_next = self.within_a_step(inner, &sum, &column)?;
+            self.flat.assert(short_of_the_next);
+        }
+        Ok(column)
+    }
+
+    fn sign(&mut self, term: TermId, side: Side) -> Result<Affine, Diagnostic> {
+        let (column, missing) = self.claim(term, side, true, Bounds::new(-1.0, 1.0));
+        let ties = [(missing.under, Relation::AtLeast, 1.0), (missing.over, Relation::AtMost, -1.0)];
+        for (_, relation, way) in ties.into_iter().filter(|tie| tie.0) {
+            for level in [0.0, 1.0] {
+                let claimed = self.flat.at_least(&column.clone().times(way), level);
+                let holds = self.compare(term, relation, way * level)?;
+                self.flat.assert_any([!claimed, holds]);
+            }
+        }
         Ok(column)
     }
 

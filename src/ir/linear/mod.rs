@@ -3,12 +3,16 @@
 //!
 //! The first columns are the problem's variables, and a linear constraint is one row, as the IR has it.
 
+mod narrow;
 mod rows;
+mod scale;
 
-use crate::ir::flat::{Affine, Col, Column, Enforcer, Entries, Flattener, Node, Operation, Settings, Style};
+use crate::ir::flat::{Affine, Col, Column, Enforcer, Entries, Flattener, Node, Operation, Reading, Settings, Style};
 use crate::ir::{Bounds, Problem};
 use crate::source::{Deadline, Diagnostic};
+pub(crate) use narrow::product_range;
 use rows::{Products, Rows};
+pub(crate) use scale::Scale;
 
 /// A mixed-integer program. A column that the problem does not have may turn out to be in no row.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +23,8 @@ pub(crate) struct Program {
     pub functions: Vec<(Col, Operation)>,
     /// To optimise in the sense of the problem's objective, most important first.
     pub criteria: Vec<Criterion>,
+    /// As for the flat form.
+    pub has_margins: bool,
 }
 
 /// A sum of columns, and of products of two.
@@ -51,8 +57,7 @@ pub(crate) struct Criterion {
 /// How to linearise.
 #[derive(Clone, Debug)]
 pub(crate) struct Choices {
-    /// By how much a strict or negated comparison of float variables must hold.
-    pub margin: f64,
+    pub reading: Reading,
     /// A conditional row gets a big-M if the bounds give one that is at most this, and otherwise an indicator.
     pub big_m: f64,
     pub deadline: Deadline,
@@ -64,7 +69,7 @@ pub(crate) fn linearise(
     domains: Option<&[Bounds]>,
     choices: Choices,
 ) -> Result<Program, Diagnostic> {
-    let settings = Settings { style: Style::Algebra, margin: choices.margin, slack: 0.0, deadline: choices.deadline };
+    let settings = Settings { style: Style::Algebra, reading: choices.reading, deadline: choices.deadline };
     let mut flattener = Flattener::new(problem, domains, settings)?;
     let criteria = flattener.criteria()?;
     let flat = flattener.flat;
@@ -94,6 +99,7 @@ pub(crate) fn linearise(
         rows,
         functions: functions.copied().collect(),
         criteria: criteria.into_iter().map(criterion).collect(),
+        has_margins: flat.has_margins,
     })
 }
 
@@ -106,6 +112,31 @@ impl Program {
 
     pub fn has_indicators(&self) -> bool {
         self.rows.iter().any(|row| row.indicator.is_some())
+    }
+
+    /// The first criterion times `sign`, as a weight for each column and a constant. Its products are left out.
+    pub fn costs(&self, sign: f64) -> (Vec<f64>, f64) {
+        let mut costs = vec![0.0; self.columns.len()];
+        let Some(criterion) = self.criteria.first() else { return (costs, 0.0) };
+        criterion.sum.linear.iter().for_each(|&(column, weight)| costs[column.index()] += sign * weight);
+        (costs, sign * criterion.constant)
+    }
+
+    /// With the first `count` columns, as far as they are integers, fixed at these values once rounded. A row whose
+    /// switch is among them becomes a plain one, or goes.
+    pub fn fixed_at(&self, values: &[f64], count: usize) -> Program {
+        let mut fixed = self.clone();
+        for (column, value) in fixed.columns.iter_mut().zip(values).take(count).filter(|(column, _)| column.integer) {
+            column.bounds = Bounds::point(value.round());
+        }
+        fixed.rows.retain_mut(|row| {
+            let is_on =
+                |(switch, truth): (Col, bool)| Some(fixed.columns[switch.index()].bounds.fixed()? == f64::from(truth));
+            let Some(is_on) = row.indicator.and_then(is_on) else { return true };
+            row.indicator = None;
+            is_on
+        });
+        fixed
     }
 
     /// The number of columns and coefficients.

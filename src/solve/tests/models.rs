@@ -136,9 +136,9 @@ fn a_big_m_does_not_leak() {
 }
 
 #[test]
-fn a_negated_comparison_of_floats_is_met_by_the_margin() {
-    check("dvar float x in 0..9; maximize x; subject to { !(x >= 5); }", "Optimal 4.999");
-    check("dvar float x in 0..900; maximize x - 2000*(x >= 5);", "Optimal 4.999");
+fn a_negated_comparison_of_floats_must_clear_the_tolerance() {
+    check("dvar float x in 0..9; maximize x; subject to { !(x >= 5); }", "Optimal 5");
+    check("dvar float x in 0..900; maximize x - 2000*(x >= 5);", "Optimal 5");
 }
 
 #[test]

@@ -57,7 +57,7 @@ pub(super) fn refusal() -> Diagnostic {
 /// `None` if the worker must stop.
 pub(super) fn encode(task: &Task, worker: &mut Worker) -> Result<Option<Encoding>, Diagnostic> {
     let Extracted { resources, workloads, remainder } = extract(&task.problem);
-    let mut flattener = task.flatten(&remainder, 0.0, &worker.deadline)?;
+    let mut flattener = task.flatten(&remainder, task.options.reading, &worker.deadline)?;
     let resources = resources.iter().map(|resource| Flattened::new(resource, &remainder, &mut flattener));
     let resources = resources.collect::<Result<Vec<_>, _>>()?;
     let mut timed = Vec::new();

@@ -3,6 +3,7 @@
 use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 use std::path::PathBuf;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::solve::threads::wait_at_exit;
 use crate::source::Diagnostic;
@@ -104,7 +105,14 @@ interface! {
     lp_add_columns = "SCIPlpiAddCols"
         (Handle, c_int, Reals, Reals, Reals, Handle, c_int, *const c_int, *const c_int, Reals) -> Code;
     lp_add_rows = "SCIPlpiAddRows"(Handle, c_int, Reals, Reals, Handle, c_int, *const c_int, *const c_int, Reals) -> Code;
+    lp_set_bounds = "SCIPlpiChgBounds"(Handle, c_int, *const c_int, Reals, Reals) -> Code;
     lp_solve = "SCIPlpiSolveDual"(Handle) -> Code;
+    lp_solve_primal = "SCIPlpiSolvePrimal"(Handle) -> Code;
+    lp_has_dual_ray = "SCIPlpiHasDualRay"(Handle) -> Flag;
+    lp_has_primal_ray = "SCIPlpiHasPrimalRay"(Handle) -> Flag;
+    lp_dual_ray = "SCIPlpiGetDualfarkas"(Handle, *mut f64) -> Code;
+    lp_primal_ray = "SCIPlpiGetPrimalRay"(Handle, *mut f64) -> Code;
+    lp_basis = "SCIPlpiGetBase"(Handle, *mut c_int, *mut c_int) -> Code;
     lp_is_optimal = "SCIPlpiIsOptimal"(Handle) -> Flag;
     lp_iterations = "SCIPlpiGetIterations"(Handle, *mut c_int) -> Code;
     lp_solution = "SCIPlpiGetSol"(Handle, *mut f64, *mut f64, *mut f64, *mut f64, *mut f64) -> Code;
@@ -149,6 +157,14 @@ fn load() -> Result<(Api, String), String> {
     // SAFETY: a null printer is allowed, and means that errors are not printed.
     unsafe { (api.set_error_printing)(std::ptr::null_mut(), std::ptr::null_mut()) };
     Ok((api, format!("{major}.{minor}.{patch}")))
+}
+
+/// Whether SCIP may work out derivatives on this thread. CppAD, which does it, gives each thread that it sees one of 64
+/// numbers, never takes one back, and crashes once it has none.
+pub(super) fn may_differentiate() -> bool {
+    static THREADS: AtomicUsize = AtomicUsize::new(0);
+    thread_local!(static HAS_NUMBER: bool = THREADS.fetch_add(1, Ordering::Relaxed) < 60);
+    HAS_NUMBER.with(|&has_number| has_number)
 }
 
 /// Turns one of SCIP's return codes into a result.

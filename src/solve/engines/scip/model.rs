@@ -103,11 +103,7 @@ impl Model {
 
     fn load(&mut self, program: &Program, sign: f64) -> Result<(), Diagnostic> {
         let criterion = program.criteria.first().filter(|_| sign != 0.0);
-        let mut costs = vec![0.0; program.columns.len()];
-        for &(column, cost) in criterion.iter().flat_map(|criterion| &criterion.sum.linear) {
-            costs[column.index()] += sign * cost;
-        }
-        for (column, cost) in program.columns.iter().zip(costs) {
+        for (column, cost) in program.columns.iter().zip(program.costs(sign).0) {
             self.add_variable(
                 column.bounds,
                 if column.is_binary() {

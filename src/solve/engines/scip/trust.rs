@@ -1,66 +1,155 @@
-//! How far to believe what SCIP proves in floating point. Its solutions are checked anyway.
+//! The range of numbers within which SCIP's proofs are believed, and the changes that bring a program into it.
+//! Its solutions are checked anyway.
+
+use std::ops::RangeInclusive;
 
 use super::library::Api;
 use super::model::HUGE;
-use super::simplex;
+use super::relaxation::{Finding, Relaxation};
 use crate::ir::Bounds;
-use crate::ir::flat::{Affine, Col, Column};
-use crate::ir::linear::{Criterion, Polynomial, Program, Row};
+use crate::ir::flat::{Affine, Col, Column, Operation};
+use crate::ir::linear::{Criterion, Polynomial, Program, Row, Scale, product_range};
 use crate::solve::worker::Worker;
 use crate::source::Diagnostic;
 
-/// SCIP takes smaller coefficients for zero. Most often they are zero, but for rounding.
-const TINY: f64 = 1e-9;
-/// From here on, a tolerance on a coefficient or a side comes near to a whole unit.
-const LARGE: f64 = 1e7;
-/// From here on, neighbouring integers are equal to SCIP by a wide margin.
-const VAST: f64 = 1e13;
+/// The sizes that a program's numbers may have.
+struct Range {
+    weights: RangeInclusive<f64>,
+    costs: RangeInclusive<f64>,
+    /// Of an end that is not zero. The upper limit is for one that forces a value to be as large.
+    ends: RangeInclusive<f64>,
+}
+
+/// Within this range a program keeps its units.
+const PLAIN: Range = Range { weights: 1e-3..=1e4, costs: 1e-3..=1e7, ends: 1e-7..=1e8 };
+/// Within this one SCIP is believed. Its tolerances are 1e-6 on a row and 1e-7 on a cost, and 1e-9 is zero to it.
+const RELIABLE: Range = Range { weights: 5e-4..=1e4, costs: 1e-3..=1e7, ends: 1e-7..=1e9 };
+
+/// From here on, SCIP's relative tolerance comes near to a whole unit of an integer.
+const LARGEST_INTEGER: f64 = 1e7;
+/// A term that stays below this, beside others of a plain size, is rounding, like `cos(PI / 2)`.
+const NEGLIGIBLE: f64 = 1e-12;
 
 /// The floor under a cost that needs one.
 const FLOOR: f64 = -1e9;
 
-/// The weight of SCIP's claim that it has found the optimum, or that there is no solution.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Trust {
-    /// It proves nothing.
-    None,
-    /// It stands unless Z3 soon finds otherwise.
-    Doubtful,
-    Full,
+/// A program as SCIP gets it.
+pub(super) struct Prepared {
+    /// In its own units, with big-Ms that may be smaller.
+    pub shrunk: Program,
+    /// And in SCIP's.
+    pub scaled: Program,
+    pub scale: Scale,
+    /// Whether it kept its units.
+    pub is_plain: bool,
+    pub is_reliable: bool,
 }
 
-pub(super) fn trust(program: &Program) -> Trust {
-    let of = |size: f64| match size.abs() {
-        0.0 => Trust::Full,
-        VAST.. => Trust::None,
-        ..TINY | LARGE.. => Trust::Doubtful,
-        _ => Trust::Full,
+impl Prepared {
+    /// Keeps the solutions whose cost, the criterion times `sign`, is at most `ceiling`.
+    pub fn new(program: &Program, sign: f64, ceiling: f64) -> Self {
+        let (bounds, mut shrunk) = (program.implied_bounds(sign, ceiling), program.clone());
+        shrunk.shrink_big_ms(&bounds);
+        let mut scaled = shrunk.clone();
+        let scale = in_good_units(&mut scaled, &bounds);
+        let (is_plain, scale) = (scale.is_none(), scale.unwrap_or_else(|| Scale::unit(program)));
+        let bounds: Vec<Bounds> = bounds.iter().enumerate().map(|(at, &bounds)| scale.bounds(at, bounds)).collect();
+        let is_reliable =
+            RELIABLE.holds(&scaled, &bounds) && has_small_integers(&scaled) && is_tame(&scaled, sign, &bounds);
+        Self { shrunk, scaled, scale, is_plain, is_reliable }
+    }
+
+    /// Whether a solution, in SCIP's units, is within the range too.
+    pub fn covers(&self, values: impl Iterator<Item = f64>) -> bool {
+        let most = |column: &Column| if column.integer { 100.0 * LARGEST_INTEGER } else { 100.0 * RELIABLE.ends.end() };
+        values.zip(&self.scaled.columns).all(|(value, column)| value.abs() <= most(column))
+    }
+}
+
+/// Changes a program's units unless they are plain, and says how. `bounds` hold at its solutions.
+pub(super) fn in_good_units(program: &mut Program, bounds: &[Bounds]) -> Option<Scale> {
+    if PLAIN.holds(program, bounds) {
+        return None;
+    }
+    let scale = Scale::fit(program, |entry| counts(entry, bounds));
+    scale.apply(program);
+    Some(scale)
+}
+
+fn counts(&(column, weight): &(Col, f64), bounds: &[Bounds]) -> bool {
+    weight.abs() > NEGLIGIBLE / 100.0 || weight.abs() * bounds[column.index()].magnitude() > NEGLIGIBLE
+}
+
+/// How far from zero some ends force a value.
+fn forced(Bounds { lower, upper }: Bounds) -> f64 {
+    lower.max(-upper).max(0.0)
+}
+
+impl Range {
+    fn holds(&self, program: &Program, bounds: &[Bounds]) -> bool {
+        let sum_holds = |sum: &Polynomial, range: &RangeInclusive<f64>| {
+            let linear = sum.linear.iter().filter(|entry| counts(entry, bounds)).map(|entry| entry.1);
+            let mut weights = linear.chain(sum.quadratic.iter().map(|product| product.2)).peekable();
+            (weights.peek().is_some() || sum.linear.is_empty()) && weights.all(|weight| range.contains(&weight.abs()))
+        };
+        let ends_hold = |ends: Bounds| {
+            forced(ends) <= *self.ends.end()
+                && [ends.lower, ends.upper].iter().all(|&end| end == 0.0 || end.abs() >= *self.ends.start())
+        };
+        program
+            .rows
+            .iter()
+            .all(|row| sum_holds(&row.sum, &self.weights) && ends_hold(Bounds::new(row.lower, row.upper)))
+            && program.criteria.iter().all(|criterion| sum_holds(&criterion.sum, &self.costs))
+            && program.columns.iter().all(|column| ends_hold(column.bounds))
+    }
+}
+
+/// Whether no integer, and no sum of them, is pressed against a number so large that the next one looks the same.
+fn has_small_integers(program: &Program) -> bool {
+    let row_holds = |row: &Row| {
+        let unit = |&(column, weight): &(Col, f64)| program.columns[column.index()].integer.then_some(weight.abs());
+        let Some(unit) = row.sum.linear.iter().try_fold(f64::INFINITY, |least, entry| Some(least.min(unit(entry)?)))
+        else {
+            return true;
+        };
+        [row.lower, row.upper].iter().all(|end| end.abs() >= HUGE || end.abs() < LARGEST_INTEGER * unit)
     };
+    program.rows.iter().all(row_holds)
+        && program.columns.iter().all(|it| !it.integer || forced(it.bounds) < LARGEST_INTEGER)
+}
+
+/// Whether each product, function and switched row stays far from SCIP's infinity, which is 1e20. SCIP has been wrong
+/// where one does not.
+fn is_tame(program: &Program, sign: f64, bounds: &[Bounds]) -> bool {
+    let is_bounded = |column: Col| bounds[column.index()].magnitude() < HUGE;
     let sums = program.rows.iter().map(|row| &row.sum).chain(program.criteria.iter().map(|criterion| &criterion.sum));
-    let coefficients = sums
-        .flat_map(|sum| sum.linear.iter().map(|entry| entry.1).chain(sum.quadratic.iter().map(|product| product.2)));
-    // What matters of a range is how far from zero it forces a value, and whether an integer is pressed against it.
-    let forced = |lower: f64, upper: f64| lower.max(-upper).max(1.0);
-    let sides = program.rows.iter().map(|row| {
-        let is_integral = row.sum.linear.iter().all(|entry| program.columns[entry.0.index()].integer);
-        let size = [row.lower, row.upper]
-            .into_iter()
-            .filter(|end| end.abs() < HUGE)
-            .fold(1.0, |size, end| end.abs().max(size));
-        let pressed = if is_integral { of(size).max(Trust::Doubtful) } else { Trust::Full };
-        of(forced(row.lower, row.upper) / if is_integral { 1.0 } else { 100.0 }).min(pressed)
-    });
-    let bounds = program.columns.iter().map(|column| of(forced(column.bounds.lower, column.bounds.upper)));
-    // Without bounds, the relaxation of an indicator or a product says little, and SCIP has been wrong there.
-    let is_unbounded = program.columns.iter().any(|column| column.bounds.magnitude() >= HUGE);
-    let is_loose = is_unbounded && (program.has_indicators() || !program.is_linear());
-    coefficients
-        .map(of)
-        .chain(sides)
-        .chain(bounds)
-        .chain(is_loose.then_some(Trust::Doubtful))
-        .min()
-        .unwrap_or(Trust::Full)
+    let mut products = sums.flat_map(|sum| &sum.quadratic);
+    let mut switched = program.rows.iter().filter(|row| row.indicator.is_some()).flat_map(|row| &row.sum.linear);
+    let function_holds = |&(column, operation): &(Col, Operation)| match operation {
+        Operation::Exp(_) => is_bounded(column),
+        // A logarithm is cut off at 1e-9, which does no harm where it should be as large as can be.
+        Operation::Ln(of) => {
+            is_bounded(of) && (bounds[of.index()].lower >= 1e-8 || is_wanted_large(program, sign, column))
+        }
+        Operation::Power(..) | Operation::Product(..) => is_bounded(column) && is_bounded(operation.operands()[0]),
+    };
+    products.all(|&(a, b, _)| product_range(bounds, a, b).magnitude() < 1e3 * HUGE)
+        && switched.all(|entry| is_bounded(entry.0))
+        && program.functions.iter().all(function_holds)
+}
+
+/// Whether to raise a column never breaks a row or adds to the cost.
+fn is_wanted_large(program: &Program, sign: f64, column: Col) -> bool {
+    let allows = |sum: &Polynomial, ends: Bounds| {
+        let stop = |weight: f64| if weight > 0.0 { ends.upper } else { ends.lower };
+        sum.linear.iter().all(|entry| entry.0 != column || stop(entry.1).is_infinite())
+            && sum.quadratic.iter().all(|product| product.0 != column && product.1 != column)
+    };
+    let cheaper = if sign > 0.0 { Bounds::new(f64::NEG_INFINITY, 0.0) } else { Bounds::new(0.0, f64::INFINITY) };
+    program.rows.iter().all(|row| allows(&row.sum, Bounds::new(row.lower, row.upper)))
+        && program.criteria.iter().all(|criterion| allows(&criterion.sum, cheaper))
+        && program.functions.iter().all(|function| function.1.operands()[0] != column)
 }
 
 /// Where a relaxation without its indicators is unbounded, SCIP can drop a branch and call the rest optimal. So such
@@ -86,7 +175,9 @@ pub(super) fn put_floor(
             criteria: vec![criterion.clone()],
             ..Program::default()
         };
-        if !criterion.sum.linear.iter().any(can_fall) || simplex::solve(api, &relaxation(), sign, worker)?.is_some() {
+        if !criterion.sum.linear.iter().any(can_fall)
+            || matches!(Relaxation::new(api, &relaxation(), sign)?.solve(worker)?, Finding::Optimum(_))
+        {
             return Ok(f64::NEG_INFINITY);
         }
     }

@@ -193,6 +193,9 @@ impl Arithmetic {
             return self.integer(flat, column).to_real();
         }
         let constant = Real::new_const(column.0);
+        if flat.positive == Some(column) && !self.declared[column.index()] {
+            self.solver.assert(&constant.gt(real(0.0)));
+        }
         if !std::mem::replace(&mut self.declared[column.index()], true) && column.index() < flat.variables {
             let bounds = flat.column(column).bounds;
             let ends = [(bounds.lower, true), (bounds.upper, false)].into_iter().filter(|end| end.0.is_finite());
@@ -228,7 +231,7 @@ impl Arithmetic {
             let value = model.eval(&Int::new_const(id.0), true)?;
             value.as_i64().map(|small| small as f64).or_else(|| value.to_real().simplify().approx(0).parse().ok())
         } else {
-            model.eval(&Real::new_const(id.0), true)?.approx(40).parse().ok()
+            model.eval(&Real::new_const(id.0), true)?.approx(80).parse().ok()
         }
     }
 

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::optimise::gave_up;
+use super::optimise::{gave_up, lost_in_rounding};
 use super::reasoner::{Reasoner, Reply};
-use crate::ir::flat::{Affine, Col, Flat, Lit};
+use crate::ir::flat::{Affine, Col, Flat, Lit, Reading};
 use crate::ir::{Point, Sort, TOLERANCE, TermId};
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
@@ -12,6 +12,9 @@ use crate::source::Diagnostic;
 
 /// The work that may go into learning whether a list that is as long as was asked for is also complete.
 const LAST_LOOK: u64 = 200 * MILLISECOND;
+
+/// How far apart floats are listed, once it is known that all the values between them are solutions too.
+const STRIDE: f64 = 1e-3;
 
 /// Gives `found` the solutions other than `first`, up to `most` with it, and says whether those are all.
 pub(in crate::solve) fn list(
@@ -21,14 +24,15 @@ pub(in crate::solve) fn list(
     worker: &mut Worker,
     found: &mut dyn FnMut(Point),
 ) -> Result<bool, Diagnostic> {
-    let mut flattener =
-        task.flatten(&task.problem, if task.has_floats() { TOLERANCE / 1e6 } else { 0.0 }, &worker.deadline)?;
+    let (reading, tolerance) = (task.options.reading, task.problem.tolerance());
+    let reading = Reading { slack: reading.slack.max(tolerance / 1e6), proportional: true, ..reading };
+    let mut flattener = task.flatten(&task.problem, reading, &worker.deadline)?;
     let terms = task.problem.output_terms();
     let outputs = terms.iter().map(|&term| Ok((term, flattener.column(term)?))).collect::<Result<_, Diagnostic>>()?;
     let mut listing =
         Listing { task, flat: flattener.flat, outputs, seen: FxHashMap::default(), endless: false, floats_count: true };
     let mut reasoner = Reasoner::new(&listing.flat, worker.seed);
-    listing.rule_out(first, &task.problem.terms.evaluate(first, TOLERANCE));
+    listing.rule_out(first, &task.problem.terms.evaluate(first, tolerance));
     let mut count = 1;
     loop {
         let full = most.is_some_and(|most| count >= most);
@@ -41,8 +45,11 @@ pub(in crate::solve) fn list(
             Reply::GaveUp if !full => return Err(gave_up()),
             Reply::Sat(_) | Reply::Undecided | Reply::GaveUp => return Ok(false),
         };
-        let values = task.problem.terms.evaluate(&point, TOLERANCE);
-        if task.problem.failing(&values).next().is_some() {
+        let values = task.problem.terms.evaluate(&point, tolerance);
+        if task.board.judge(&point).is_none() {
+            if task.has_floats() || task.board.state().objection.is_some() {
+                return Err(lost_in_rounding());
+            }
             debug_assert!(!task.is_exact_at(&point), "Z3's solution {point:?} fails:\n{}", task.problem);
             listing.rule_out_point(&point);
             continue;
@@ -93,7 +100,7 @@ impl Listing<'_> {
             if variable.sort == Sort::Float { own + (other - own) * std::f64::consts::FRAC_1_PI } else { own }
         };
         let between: Point = self.task.problem.variables.iter().zip(point).zip(earlier).map(along).collect();
-        self.task.problem.accepts(&between, TOLERANCE)
+        self.task.problem.accepts(&between, self.task.problem.tolerance())
     }
 
     /// Rules out the outputs of a solution, and says whether it is one to list.
@@ -122,7 +129,7 @@ impl Listing<'_> {
         if self.flat.column(column).integer {
             return [!self.flat.equal(&sum, value.round()), Lit::FALSE];
         }
-        let margin = self.task.options.margin.max(1e-8 * value.abs());
+        let margin = if self.endless { STRIDE } else { 2.0 * TOLERANCE }.max(1e-8 * value.abs());
         [self.flat.at_most(&sum, value - margin), self.flat.at_least(&sum, value + margin)]
     }
 }

@@ -1,8 +1,8 @@
 //! Solves a task with Z3: finds a solution, then tightens a bound on the cost until none is left.
 
 use super::reasoner::{Reasoner, Reply};
-use crate::ir::flat::{Affine, Col, Flat, Lit};
-use crate::ir::{Point, TOLERANCE};
+use crate::ir::Point;
+use crate::ir::flat::{Affine, Col, Flat, Lit, Reading};
 use crate::solve::Engine;
 use crate::solve::board::Offer;
 use crate::solve::task::Task;
@@ -15,23 +15,28 @@ const MOST_REJECTIONS: u32 = 200;
 /// No number of a solution may be larger, so a cost that has come this far is not followed further.
 const FAR: f64 = 1e30;
 
+/// Margins that cut off solutions, for when those that the evaluator asks for cannot be worked out. They prove nothing.
+const WIDE_MARGINS: [f64; 2] = [1e-4, 1e-1];
+
 /// Runs until the task is settled or the worker must stop.
 pub(in crate::solve) fn run(task: &Task, worker: &mut Worker) -> Result<(), Diagnostic> {
-    let mut descent = Descent::new(task, 0.0, worker)?;
-    if task.has_floats() {
-        // Data that were rounded can make exact arithmetic fail where the tolerance is met. Until the exact reading
-        // has shown a solution, it proves nothing.
-        match descent.reasoner.decide(&descent.flat, &[], worker) {
-            Reply::Sat(point) => descent.take(&point, worker)?,
-            Reply::Unsat(_) => descent = Descent::new(task, TOLERANCE / 4.0, worker)?,
-            Reply::Undecided => return Ok(()),
-            Reply::GaveUp => return Err(gave_up()),
+    let plain = task.options.reading;
+    let proportional = Reading { proportional: true, ..plain };
+    for reading in [plain, proportional].into_iter().chain(WIDE_MARGINS.map(|margin| proportional.with_margin(margin)))
+    {
+        let mut descent = Descent::new(task, reading, worker)?;
+        descent.run(worker)?;
+        if !descent.is_misled || !worker.spend(0) {
+            return Ok(());
+        } else if !descent.flat.has_margins {
+            break;
         }
     }
-    while worker.spend(0) {
-        descent.step(worker)?;
-    }
-    Ok(())
+    Err(lost_in_rounding())
+}
+
+pub(super) fn lost_in_rounding() -> Diagnostic {
+    Diagnostic::warning("solve::undecided", "Z3's solutions do not survive rounding to floating point")
 }
 
 pub(super) fn gave_up() -> Diagnostic {
@@ -51,6 +56,10 @@ struct Descent<'a> {
     probes: u32,
     solutions: u32,
     rejections: u32,
+    /// Whether the reading leaves every solution in, so that to find none is a proof.
+    proves: bool,
+    /// Whether it has led to a point with floats that is no solution.
+    is_misled: bool,
     /// Whether the incumbent may well be the optimum, as when a descent has just reached a vertex.
     may_be_done: bool,
     /// The search for a ray, until it has come to an end.
@@ -64,8 +73,8 @@ enum Ray {
 }
 
 impl<'a> Descent<'a> {
-    fn new(task: &'a Task, slack: f64, worker: &Worker) -> Result<Self, Diagnostic> {
-        let (flat, cost) = task.finish_for_proof(task.flatten(&task.problem, slack, &worker.deadline)?)?;
+    fn new(task: &'a Task, reading: Reading, worker: &Worker) -> Result<Self, Diagnostic> {
+        let (flat, cost) = task.finish_for_proof(task.flatten(&task.problem, reading, &worker.deadline)?)?;
         Ok(Self {
             task,
             reasoner: Reasoner::new(&flat, worker.seed),
@@ -76,9 +85,36 @@ impl<'a> Descent<'a> {
             probes: 0,
             solutions: 0,
             rejections: 0,
+            proves: reading.margin == task.options.reading.margin,
+            is_misled: false,
             may_be_done: false,
             ray: Ray::NotPosed,
         })
+    }
+
+    fn run(&mut self, worker: &mut Worker) -> Result<(), Diagnostic> {
+        if self.task.has_floats() {
+            // Under a ceiling that came from a point within the tolerance, to find nothing would look like an optimum.
+            match self.reasoner.decide(&self.flat, &[], worker) {
+                Reply::Sat(point) => self.take(&point, worker)?,
+                Reply::Unsat(_) => return self.prove(f64::INFINITY),
+                Reply::Undecided => return Ok(()),
+                Reply::GaveUp => return Err(gave_up()),
+            }
+        }
+        while !self.is_misled && worker.spend(0) {
+            self.step(worker)?;
+        }
+        Ok(())
+    }
+
+    /// Posts that no solution costs less than `least`.
+    fn prove(&self, least: f64) -> Result<(), Diagnostic> {
+        let (board, proof) = (&self.task.board, self.reasoner.method());
+        if self.proves {
+            board.raise_bound(least, proof);
+        }
+        if self.proves && !board.has_refuted(proof) { Ok(()) } else { Err(lost_in_rounding()) }
     }
 
     fn cheaper_than(&mut self, limit: f64) -> Lit {
@@ -112,13 +148,11 @@ impl<'a> Descent<'a> {
                 self.stride = 2.0 * self.stride.max(before - board.cost());
             }
             Reply::Unsat(_) if aim.is_empty() => {
-                board.raise_bound(
-                    if self.ceiling.is_finite() { board.cost() } else { self.ceiling },
-                    self.reasoner.method(),
-                );
+                self.prove(if self.ceiling.is_finite() { board.cost() } else { self.ceiling })?;
             }
+            Reply::Unsat(_) if !self.proves => self.stride = (self.ceiling - limit) / 3.0,
             Reply::Unsat(core) => {
-                board.raise_bound(limit, self.reasoner.method());
+                self.prove(limit)?;
                 // The limit played no part, so the proof is likely to be at hand.
                 self.may_be_done = core.is_empty();
             }
@@ -178,11 +212,12 @@ impl<'a> Descent<'a> {
     fn reject(&mut self, point: &Point) -> Result<(), Diagnostic> {
         debug_assert!(!self.task.is_exact_at(point), "Z3's solution {point:?} fails:\n{}", self.task.problem);
         self.rejections += 1;
-        if self.task.has_floats() || self.rejections > MOST_REJECTIONS {
-            return Err(Diagnostic::warning(
-                "solve::undecided",
-                "Z3's solutions do not survive rounding to floating point",
-            ));
+        // A point that the evaluator cannot work out may still be a solution.
+        if self.rejections > MOST_REJECTIONS || self.task.board.state().objection.is_some() {
+            return Err(lost_in_rounding());
+        } else if self.task.has_floats() {
+            self.is_misled = true;
+            return Ok(());
         }
         let other: Vec<Lit> =
             point.iter().zip(0..).map(|(&value, at)| !self.flat.equal(&Col(at).into(), value)).collect();

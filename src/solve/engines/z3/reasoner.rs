@@ -280,7 +280,7 @@ impl Encoding {
 mod tests {
     use super::*;
     use crate::ir::flat::Col;
-    use crate::ir::flat::{Flattener, Settings, Style};
+    use crate::ir::flat::{Flattener, Reading, Settings, Style};
     use crate::solve::tests::random::{self, Family};
     use crate::solve::tests::seeds;
 
@@ -288,7 +288,7 @@ mod tests {
     fn lists_every_solution(procedure: Procedure, family: Family, few: u64) -> usize {
         let finished = seeds(few).filter(|&seed| {
             let problem = random::problem(seed, family);
-            let settings = Settings { style: Style::Logic, margin: 1e-3, slack: 0.0, deadline: Deadline::default() };
+            let settings = Settings { style: Style::Logic, reading: Reading::PLAIN, deadline: Deadline::default() };
             let mut flat = Flattener::new(&problem, None, settings).unwrap().flat;
             let lane = Lane { procedure, encoding: None, waited: 0, stuck: 0, longest: 0, unread: 0, failures: 0 };
             let mut reasoner = Reasoner { lanes: vec![lane], seed, last: 0, model: None };

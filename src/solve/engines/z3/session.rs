@@ -2,7 +2,7 @@
 
 use super::reasoner::{Reasoner, Reply};
 use crate::ir::flat::{Flat, Flattener, Lit, Settings, Style};
-use crate::ir::{Point, Problem, TOLERANCE, TermId};
+use crate::ir::{Point, Problem, TermId};
 use crate::solve::Options;
 use crate::solve::worker::Worker;
 use crate::source::{Deadline, Diagnostic};
@@ -29,11 +29,11 @@ pub(crate) enum Answer {
 
 impl<'a> Session<'a> {
     /// `switches` are conditions in the problem's arena. Its objective is ignored, and of the options only the
-    /// deadline, the seed and the margin count.
+    /// deadline, the seed and the reading count.
     pub fn new(problem: &'a Problem, switches: &[TermId], options: &Options) -> Result<Self, Diagnostic> {
         // With some slack, a conflict is never one of rounding alone.
-        let (margin, slack) = (options.margin, TOLERANCE / 1000.0);
-        let settings = Settings { style: Style::Logic, margin, slack, deadline: options.deadline.clone() };
+        let reading = options.reading.with_slack(problem.tolerance() / 1000.0);
+        let settings = Settings { style: Style::Logic, reading, deadline: options.deadline.clone() };
         let mut flattener = Flattener::new(problem, None, settings)?;
         let switches = switches.iter().map(|&term| Ok((term, flattener.condition(term, true)?)));
         let switches = switches.collect::<Result<_, Diagnostic>>()?;
@@ -53,8 +53,8 @@ impl<'a> Session<'a> {
     }
 
     fn holds(&self, on: &[usize], point: &Point) -> bool {
-        let values = self.problem.terms.evaluate(point, TOLERANCE);
-        self.problem.in_domain(point, TOLERANCE)
+        let values = self.problem.terms.evaluate(point, self.problem.tolerance());
+        self.problem.in_domain(point, self.problem.tolerance())
             && self.problem.failing(&values).next().is_none()
             && on.iter().all(|&at| values[self.switches[at].0.index()] != 0.0)
     }
