@@ -19,7 +19,7 @@ fn bound(problem: &Problem) -> Option<(f64, String)> {
     let mut worker = Worker::alone(Deadline::default(), 0, u64::MAX);
     quick(&task, &mut worker);
     run(&task, &mut worker);
-    task.board.state().bound
+    task.board.state().bound().map(|bound| (bound.cost, bound.proof.clone()))
 }
 
 /// The least span, by trying every order. `waits` are the distances from the last value to each node's next.
