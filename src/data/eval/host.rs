@@ -118,9 +118,9 @@ impl<'a, H: Host<'a>> Cells<'a, '_, H> {
             }
             (Init::Expr(_), Some(_)) if shape.cells() == 0 => Ok(()),
             (Init::Expr(_), Some(size)) => {
-                let mut pace = host.evaluator().pace(size);
+                let mut forecast = host.evaluator().start_loop(size);
                 (0..size).try_for_each(|at| {
-                    pace.check(at, host.evaluator().steps).map_err(|error| error.at(self.decl.name_span))?;
+                    host.evaluator().count_pass(&mut forecast, self.decl.name_span)?;
                     self.entry(host, init, dimension, row, at)
                 })
             }

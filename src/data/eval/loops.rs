@@ -58,10 +58,10 @@ impl<'a, H: Host<'a>> Run<'_, H> {
         if matches!(positions, Positions::Run(_)) && (level.fixed.is_some() || matches!(set, Set::Range(..))) {
             evaluator.steps = evaluator.steps.saturating_add(count as u64);
         }
-        let (depth, mut pace) = (evaluator.scope.len(), evaluator.pace(count));
+        let (depth, mut forecast) = (evaluator.scope.len(), evaluator.start_loop(count));
         evaluator.scope.extend_from_slice(&level.locals);
         for nth in 0..count {
-            pace.check(nth, self.host.evaluator().steps).map_err(|error| error.at(level.generator.span))?;
+            self.host.evaluator().count_pass(&mut forecast, level.generator.span)?;
             let position = positions.get(nth);
             let Some(planned) = self.host.evaluator().visit(level, set, position, planned)? else { continue };
             let go_on = match inner {

@@ -6,8 +6,7 @@
 mod builtin;
 mod cell;
 mod conform;
-mod estimate;
-mod foresee;
+mod forecast;
 mod frame;
 mod function;
 mod global;
@@ -30,16 +29,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub(super) use conform::{Elements, in_order, insert};
-pub(crate) use estimate::{Loops, Task};
-pub(crate) use foresee::Gathering;
-pub(super) use foresee::unshared_elements;
+pub(super) use forecast::unshared_elements;
+pub(crate) use forecast::{Gathering, Loops, Task};
 pub(crate) use host::Host;
 pub(super) use lookups::Lookups;
 pub(crate) use lookups::Order;
 
 use super::{Instance, Result};
 use crate::opl::typed::{DeclId, Expr, ExprKind, Generator, LocalId, Model, Type};
-use crate::source::{Diagnostic, Limit, Pace, Span};
+use crate::source::{Diagnostic, Forecast, Limit, Span};
 use crate::value::{Array, Name, Set, Shape, Tuple, Value};
 
 /// Evaluates constant expressions. Its errors have a place and name the current bindings.
@@ -57,9 +55,9 @@ pub(crate) struct Evaluator<'a> {
     /// Present while a datum is being initialised: only there does a random number keep its value for every reader.
     random: Option<fastrand::Rng>,
     /// Outermost first.
-    tasks: Vec<foresee::Running<'a>>,
+    tasks: Vec<forecast::Running<'a>>,
     ticks: u64,
-    /// The steps through ranges and fixed sets so far, by which a [`Pace`] is measured.
+    /// The steps through ranges and fixed sets so far, by which a [`Forecast`] of a loop is made.
     steps: u64,
 }
 
@@ -259,13 +257,18 @@ impl<'a> Evaluator<'a> {
     #[cold]
     fn take_stock(&mut self) -> Result<()> {
         self.instance.context().deadline.check()?;
-        self.foresee_work()
+        self.forecast_work()
     }
 
     /// Starts to measure a loop of so many passes.
     #[inline]
-    fn pace(&self, passes: usize) -> Pace<'a> {
-        Pace::new(&self.instance.context().limits, passes, self.steps)
+    fn start_loop(&self, passes: usize) -> Forecast {
+        Forecast::of_loop(self.limits(), passes, self.steps)
+    }
+
+    #[inline]
+    fn count_pass(&self, forecast: &mut Forecast, span: Span) -> Result<()> {
+        forecast.step(self.limits(), self.steps).map_err(|error| error.at(span))
     }
 
     /// Counts the steps that listing a set takes, if it is a range.

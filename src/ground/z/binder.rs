@@ -10,7 +10,7 @@ use super::symbol::{Closure, Entry, Finite, Overlap, Rule, Symbol};
 use crate::ir::{self, Bounds, TermId};
 use crate::judge::eval::{Set, Value};
 use crate::judge::resolved::{Abstraction, Binder, Kind, Narrowing, Node, Slot, Step};
-use crate::source::Pace;
+use crate::source::Forecast;
 use crate::z::tree::Toolkit;
 
 /// A name over a set no larger than this takes each value in turn, even if a guard ties it to a variable. Whatever
@@ -66,9 +66,9 @@ impl<'a> Lowerer<'a> {
             run.complete.push(self.terms.or([unreached, defined]));
         }
         let (cx, candidates) = (self.cx, candidates.unwrap_or_default());
-        let mut pace = Pace::new(&cx.limits, candidates.len(), self.range_steps);
-        for (done, Entry { present, value }) in candidates.into_iter().enumerate() {
-            pace.check(done, self.range_steps).map_err(|error| error.at(set.span))?;
+        let mut forecast = Forecast::of_loop(&cx.limits, candidates.len(), self.range_steps);
+        for Entry { present, value } in candidates {
+            forecast.step(&cx.limits, self.range_steps).map_err(|error| error.at(set.span))?;
             self.spend(1)?;
             let present = self.both(defined, present);
             let guard = if present == self.yes { so_far } else { self.conjunction(&[so_far, present.into()]) };

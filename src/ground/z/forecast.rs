@@ -1,4 +1,4 @@
-//! Refuses a predicate that is on course to pass `ground-size` when it is written out.
+//! Probes the quantifiers and sums of a predicate, for a forecast of its size when it is written out.
 
 use fastrand::Rng;
 
@@ -7,7 +7,7 @@ use super::lowerer::Lowerer;
 use super::symbol::Symbol;
 use crate::judge::eval::Truth;
 use crate::judge::resolved::{Abstraction, Kind, Node};
-use crate::source::sample;
+use crate::source::forecast::mean;
 use crate::z::tree::Toolkit;
 
 impl Lowerer<'_> {
@@ -22,7 +22,7 @@ impl Lowerer<'_> {
     fn check_forecast(&mut self) -> Result<()> {
         let Some((node, mut forecast)) = self.forecast.take() else { return Ok(()) };
         let passes = forecast.passes.unwrap_or_else(|| {
-            sample::mean(|random| {
+            mean(|random| {
                 let before = self.steps;
                 let found = self.passes(node, random).unwrap_or(0.0);
                 (found, std::mem::replace(&mut self.steps, before) - before)

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::expression::Operands;
 use super::{Machine, Result, Set, Stop, Truth, UNBOUNDED, Value};
 use crate::judge::resolved::{Binder, Lookup, Narrowing, Node, Slot, Step};
-use crate::source::{Diagnostic, Limit, Pace};
+use crate::source::{Diagnostic, Forecast, Limit};
 
 /// Takes one binding, and says whether to go on. It gets the reason if a guard is undefined, so that the binding may
 /// or may not belong.
@@ -116,9 +116,9 @@ impl<'p> Machine<'p> {
             self.range_steps = self.range_steps.saturating_add(count as u64);
         }
         let cx = self.cx;
-        let mut pace = Pace::new(&cx.limits, count, self.range_steps);
+        let mut forecast = Forecast::of_loop(&cx.limits, count, self.range_steps);
         for position in 0..count {
-            pace.check(position, self.range_steps).map_err(|error| error.at(set.span))?;
+            forecast.step(&cx.limits, self.range_steps).map_err(|error| error.at(set.span))?;
             self.spend(1)?;
             let candidate = candidates.get(position);
             if let Some(declared) = &declared

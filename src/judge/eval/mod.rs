@@ -8,7 +8,7 @@ mod choice;
 mod described;
 mod enumerate;
 mod expression;
-mod foresee;
+mod forecast;
 mod list;
 mod number;
 mod ordered;

@@ -1,51 +1,41 @@
-//! Refuses a set that is on course to pass `set-size`, before it takes the memory.
+//! Probes the loops of a comprehension or a `λ`, for a [`forecast`] of its size.
 
 use fastrand::Rng;
 
 use super::{Machine, Result, Set, Truth, Value};
 use crate::judge::resolved::{Abstraction, Binder, Node, Step};
 use crate::source::Limit;
-use crate::source::sample::{self, Probed};
+use crate::source::forecast::{self, Draw, Probed};
 
 impl Machine<'_> {
     /// Fails if the set of an abstraction, which has just grown from one size to the other, is too large or is on
     /// course to be. Unless `distinct`, two bindings may give one element.
     #[inline]
     pub(super) fn check_growth(&mut self, sizes: [usize; 2], inner: &Abstraction, distinct: bool) -> Result<()> {
-        let is_due = sample::became_large(sizes, self.cx.limits.get(Limit::SetSize));
-        let foreseen = if is_due { self.foreseen_size(inner, distinct)? } else { 0 };
-        self.check_size(foreseen.max(sizes[1] as u64))
+        if forecast::became_large(&self.cx.limits, sizes) {
+            self.forecast_size(inner, distinct)?;
+        }
+        Ok(self.cx.limits.check(Limit::SetSize, sizes[1] as u64, || "the size of this set".to_owned())?)
     }
 
     /// The same for the transitive closure of a relation.
     pub(super) fn check_closure(&mut self, sizes: [usize; 2], relation: &Set, starts: &Set) -> Result<()> {
-        if sample::became_large(sizes, self.cx.limits.get(Limit::SetSize)) {
+        if forecast::became_large(&self.cx.limits, sizes) {
             let reached = |machine: &mut Self, random: &mut Rng| {
                 Ok(machine.reach(relation, [starts.get(random.usize(..starts.len()))])?.len() as f64)
             };
-            let each = sample::mean(|random| self.probe(|machine| reached(machine, random)));
-            self.check_size((each * starts.len() as f64) as u64)?;
+            let each = forecast::mean(|random| self.probe(|machine| reached(machine, random)));
+            forecast::check_size(&self.cx.limits, each * starts.len() as f64, "this set")?;
         }
         self.afford(sizes[1])
     }
 
-    fn check_size(&self, size: u64) -> Result<()> {
-        Ok(self.cx.limits.check(Limit::SetSize, size, || "the size of this set".to_owned())?)
-    }
-
     #[cold]
-    fn foreseen_size(&mut self, inner: &Abstraction, distinct: bool) -> Result<u64> {
-        let limit = self.cx.limits.get(Limit::SetSize);
+    fn forecast_size(&mut self, inner: &Abstraction, distinct: bool) -> Result<()> {
+        let limits = &self.cx.limits;
         self.nested(inner.binder.slots.clone(), &[], |machine| {
-            let mut draw = |random: &mut Rng| machine.probe(|machine| machine.draw(inner, random));
-            let mut heaviest = 1;
-            let size = sample::mean(|random| {
-                let (drawn, steps) = draw(random);
-                let (bindings, weight) = drawn.map_or((0.0, 0), |(bindings, element)| (bindings, element.weight()));
-                heaviest = heaviest.max(weight as u64);
-                (bindings * weight as f64, steps + weight as u64)
-            }) as u64;
-            Ok(if size <= limit || distinct || sample::are_many(limit / heaviest, draw) { size } else { 0 })
+            let size = forecast::size(limits, distinct, |random| machine.probe(|machine| machine.draw(inner, random)));
+            Ok(forecast::check_size(limits, size, "this set")?)
         })
     }
 
@@ -57,8 +47,8 @@ impl Machine<'_> {
         (found, 1 + std::mem::replace(&mut self.steps, steps).saturating_sub(steps))
     }
 
-    /// The element for a random binding, with the number of bindings that it stands for.
-    fn draw(&mut self, inner: &Abstraction, random: &mut Rng) -> Result<Option<(f64, Value)>> {
+    /// The element for a random binding.
+    fn draw(&mut self, inner: &Abstraction, random: &mut Rng) -> Result<Option<Draw<Value>>> {
         let Binder { first, guards, steps, .. } = &inner.binder;
         let mut bindings = f64::from(self.all_hold(guards, first)?);
         for step in steps {
@@ -69,7 +59,8 @@ impl Machine<'_> {
             }
             bindings *= choices;
         }
-        Ok(Some((bindings, self.element(&inner.body)?)))
+        let element = self.element(&inner.body)?;
+        Ok(Some(Draw { bindings, weight: element.weight(), element }))
     }
 
     fn all_hold(&mut self, guards: &[Node], chosen: &[usize]) -> Result<bool> {
