@@ -1,5 +1,10 @@
 //! Lays generated code out in indented lines, and breaks the long ones at their loosest joints.
 
+use crate::source::layout::{Doc, Paper, fill};
+
+/// With less room than this, a line is not broken.
+const NARROWEST: usize = 20;
+
 /// What layout needs to know of a language.
 pub(in crate::emit) struct Style {
     pub width: usize,
@@ -24,7 +29,12 @@ impl Writer {
     }
 
     pub fn line(&mut self, code: impl AsRef<str>) {
-        self.fit(code.as_ref(), self.depth, false);
+        let step = self.style.indent.len();
+        let width = self.style.width.saturating_sub(self.depth * step);
+        let doc = self.style.breakable(code.as_ref(), width, false);
+        for (steps, line) in doc.lines(Paper { width, step, deepest: usize::MAX }) {
+            self.put(&line, self.depth + steps);
+        }
     }
 
     /// A line after which the others are indented.
@@ -54,26 +64,25 @@ impl Writer {
     pub fn marked(&mut self, mark: &str, lines: &[String]) {
         let room = self.style.width.saturating_sub(self.depth * self.style.indent.len());
         for line in lines {
-            let mut text = mark.to_owned();
             // Marks that turn the direction of text could make a comment look like code.
-            for word in line.split(|it: char| it.is_whitespace() || is_direction(it)).filter(|word| !word.is_empty()) {
-                if text.len() > mark.len() && text.len() + word.len() >= room {
-                    self.put(&std::mem::replace(&mut text, mark.to_owned()), self.depth);
-                }
-                text.extend([" ", word]);
+            let words = line.split(|it: char| it.is_whitespace() || is_direction(it)).filter(|word| !word.is_empty());
+            for text in fill(words, room.saturating_sub(mark.len() + 1)) {
+                self.put(format!("{mark} {text}").trim_end(), self.depth);
             }
-            self.put(&text, self.depth);
         }
     }
 
     fn put(&mut self, code: &str, depth: usize) {
         self.text.extend([&self.style.indent.repeat(depth), code, "\n"]);
     }
+}
 
-    fn fit(&mut self, code: &str, depth: usize, enclosed: bool) {
-        let room = self.style.width.saturating_sub(depth * self.style.indent.len());
-        if code.len() <= room || room < 20 {
-            return self.put(code, depth);
+impl Style {
+    /// Code with the places where it may break: at its commas if it is `enclosed` in brackets, or else at its loosest
+    /// joints, or else inside its longest brackets.
+    fn breakable(&self, code: &str, room: usize, enclosed: bool) -> Doc {
+        if code.len() <= room || room < NARROWEST {
+            return Doc::text(code);
         }
         let (outside, groups) = scan(code);
         let pieces = |marks: &[&str], after: usize| {
@@ -85,34 +94,30 @@ impl Writer {
                 .collect();
             (cuts.len() > 2).then(|| cuts.windows(2).map(|ends| code[ends[0]..ends[1]].trim()).collect::<Vec<_>>())
         };
+        // Outside brackets, all pieces but the first hang one step in.
+        let room_of = |at: usize| if enclosed || at == 0 { room } else { room - self.indent.len() };
+        let joined = |pieces: Vec<&str>, joint: fn() -> Doc| {
+            let pieces = pieces.into_iter().enumerate().map(|(at, piece)| self.breakable(piece, room_of(at), true));
+            let parts = pieces.flat_map(|piece| [joint(), piece]).skip(1);
+            if enclosed { Doc::aligned(parts) } else { Doc::group(parts) }
+        };
         if enclosed && let Some(pieces) = pieces(&[", "], 1) {
-            return self.fill(&pieces, depth, room);
+            // Short pieces go side by side, and long ones each on a line.
+            let are_short = pieces.iter().all(|piece| piece.len() <= room / 3);
+            return joined(pieces, if are_short { || Doc::SOFT } else { || Doc::LINE });
         }
         let longest =
             groups.into_iter().max_by_key(|(open, close)| close - open).filter(|(open, close)| close - open > 8);
         // A bracket that holds nearly all of a statement is a better place than the joints around it.
         let dominant = !enclosed && longest.is_some_and(|(open, close)| open < room && code.len() - close < 12);
-        let joints = self.style.joints.iter().filter(|_| enclosed || (self.style.breaks_anywhere && !dominant));
+        let joints = self.joints.iter().filter(|_| enclosed || (self.breaks_anywhere && !dominant));
         if let Some(pieces) = joints.into_iter().find_map(|marks| pieces(marks, 0)) {
-            let hang = |position| usize::from(position > 0 && !enclosed);
-            return pieces.iter().enumerate().for_each(|(at, piece)| self.fit(piece, depth + hang(at), true));
+            // Not every joint has a space, so one that is not broken would change.
+            return joined(pieces, || Doc::HARD);
         }
-        let Some((open, close)) = longest else { return self.put(code, depth) };
-        self.put(&code[..=open], depth);
-        self.fit(code[open + 1..close].trim(), depth + 1, true);
-        self.put(&code[close..], depth);
-    }
-
-    /// Puts short pieces side by side, and long ones each on a line.
-    fn fill(&mut self, pieces: &[&str], depth: usize, room: usize) {
-        let (mut line, are_short) = (String::new(), pieces.iter().all(|piece| piece.len() <= room / 3));
-        for piece in pieces {
-            if !line.is_empty() && (!are_short || line.len() + piece.len() >= room) {
-                self.fit(&std::mem::take(&mut line), depth, true);
-            }
-            line.extend([if line.is_empty() { "" } else { " " }, piece]);
-        }
-        self.fit(&line, depth, true);
+        let Some((open, close)) = longest else { return Doc::text(code) };
+        let inner = self.breakable(code[open + 1..close].trim(), room - self.indent.len(), true);
+        Doc::aligned([Doc::text(&code[..=open]), Doc::nest([Doc::CUT, inner]), Doc::CUT, Doc::text(&code[close..])])
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use crate::source::layout::fill;
 use crate::z::print::Markup;
 
 /// Characters on a line of prose.
@@ -60,15 +61,5 @@ fn harmless(character: char) -> char {
 }
 
 fn wrapped(text: &str) -> String {
-    let (mut out, mut column) = (String::new(), 0);
-    for word in text.split_whitespace() {
-        let width = word.chars().count();
-        if column > 0 {
-            out.push(if column + width < WIDTH { ' ' } else { '\n' });
-            column = if column + width < WIDTH { column + 1 } else { 0 };
-        }
-        out.push_str(word);
-        column += width;
-    }
-    if out.is_empty() { out } else { out + "\n" }
+    fill(text.split_whitespace(), WIDTH).filter(|line| !line.is_empty()).map(|line| line + "\n").collect()
 }

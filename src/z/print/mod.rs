@@ -1,16 +1,15 @@
 //! Prints Z, in LaTeX or in Unicode, in a form that [`read`](super::read) takes back.
 
-mod layout;
 mod phrase;
 
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use self::layout::Doc;
 use self::phrase::Level;
 use super::tree::{Declaration, Ident, ParagraphKind, Pred, SchemaKind, SchemaText, Toolkit};
 use crate::source::Span;
+use crate::source::layout::{Doc, Paper};
 use crate::value::{Name, Value};
 
 /// The two ways of writing Z.
@@ -59,7 +58,7 @@ impl Printer {
 
     /// A predicate on its own.
     pub fn predicate(&mut self, pred: &Pred) -> String {
-        self.pred(pred, Level::Open).render(self.markup).join("\n")
+        render(&self.pred(pred, Level::Open), self.markup).join("\n")
     }
 
     /// A paragraph in its box, ending in a line break.
@@ -121,7 +120,7 @@ impl Printer {
 
     /// `top` is what follows LaTeX's `\begin`, and the top line in Unicode.
     fn boxed(&mut self, environment: &str, top: (&str, &str), text: &SchemaText, remarks: Remarks) -> String {
-        let declarations = self.declarations(&text.declarations).iter().map(|doc| doc.render(self.markup)).collect();
+        let declarations = self.declarations(&text.declarations).iter().map(|doc| render(doc, self.markup)).collect();
         let predicates = text.predicates.iter().map(|pred| {
             let doc = self.pred(pred, Level::Open);
             remarks(pred.span).iter().map(|remark| format!("% {remark}")).chain(item(&doc, self.markup)).collect()
@@ -227,7 +226,7 @@ const RULE: &str = "────────────────────
 
 /// The lines of a predicate. One that started with a minus sign would carry on the predicate above it.
 fn item(doc: &Doc, markup: Markup) -> Vec<String> {
-    let mut lines = doc.render(markup);
+    let mut lines = render(doc, markup);
     let first = lines.iter_mut().find(|line| !line.starts_with('%'));
     let opening = first.and_then(|line| {
         let label = if line.starts_with(r"\label") { line.find("} ")? + 2 } else { 0 };
@@ -237,4 +236,20 @@ fn item(doc: &Doc, markup: Markup) -> Vec<String> {
         last.push(')');
     }
     lines
+}
+
+/// The width is as a reader sees it; LaTeX's article takes a little more. `\t` takes one digit.
+const PAPER: Paper = Paper { width: 76, step: 2, deepest: 9 };
+
+/// The lines, with the markup that ends each but the last, and indents each but the first.
+fn render(doc: &Doc, markup: Markup) -> Vec<String> {
+    let lines = doc.lines(PAPER);
+    let marked = |(at, (steps, line)): (usize, &(usize, String))| match markup {
+        Markup::Latex => {
+            let indent = if at > 0 { format!("\\t{steps} ") } else { String::new() };
+            indent + line + if at + 1 < lines.len() { r" \\" } else { "" }
+        }
+        Markup::Unicode => "  ".repeat(*steps) + line,
+    };
+    lines.iter().enumerate().map(marked).collect()
 }

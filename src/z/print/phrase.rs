@@ -1,7 +1,7 @@
 //! Expressions, predicates and schema expressions, with no more brackets than the reader and a person need.
 
-use super::layout::Doc;
 use super::{Labels, Markup, Printer};
+use crate::source::layout::Doc;
 use crate::z::tree::{
     Declaration, Expr, ExprKind, Fixity, Ident, Pred, PredKind, Quantifier, SchemaExpr, SchemaKind, SchemaRef,
     SchemaText, Sign, Toolkit,
