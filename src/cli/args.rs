@@ -141,8 +141,8 @@ pub(super) struct Solve {
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     seed: u64,
     /// Which engine solves
-    #[arg(long, value_enum, ignore_case = true, default_value_t = EngineName::Auto)]
-    engine: EngineName,
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Engine::Auto)]
+    engine: Engine,
     /// List every solution, or every optimal one where there is an objective
     #[arg(long, conflicts_with = "solutions")]
     all: bool,
@@ -257,15 +257,6 @@ pub(super) enum Format {
     Csv,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum EngineName {
-    Auto,
-    Z3,
-    Search,
-    Scip,
-    Learning,
-}
-
 impl Files {
     pub fn input(&self) -> Input {
         let mut limits = Limits::default();
@@ -303,13 +294,7 @@ impl Solve {
             gap: self.gap,
             threads: self.threads.map(usize::from),
             seed: self.seed,
-            engine: match self.engine {
-                EngineName::Auto => Engine::Auto,
-                EngineName::Z3 => Engine::Z3,
-                EngineName::Search => Engine::Search,
-                EngineName::Scip => Engine::Scip,
-                EngineName::Learning => Engine::Learning,
-            },
+            engine: self.engine,
             goal,
             listing,
             start: self.start.clone(),

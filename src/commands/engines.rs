@@ -138,13 +138,7 @@ impl<'a> Posed<'a> {
         let defaults = solve::Options::default();
         solve::Options {
             deadline: self.cx.deadline.within(time),
-            engine: match options.engine {
-                Engine::Auto => solve::Engine::Auto,
-                Engine::Z3 => solve::Engine::Z3,
-                Engine::Search => solve::Engine::Search,
-                Engine::Scip => solve::Engine::Scip,
-                Engine::Learning => solve::Engine::Learning,
-            },
+            engine: options.engine,
             threads: options.threads.unwrap_or(defaults.threads).max(1),
             seed: options.seed,
             gap: options.gap.unwrap_or(0.0),
@@ -226,7 +220,7 @@ impl<'a> Posed<'a> {
             best: best.map(Arc::new),
             listed,
             bound,
-            found_by: outcome.found_by.map(solve::Engine::name),
+            found_by: outcome.found_by.map(Engine::name),
             proof: outcome.proof,
             sensitivity,
             ..self.unsolved()

@@ -3,22 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// Which engine solves.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Those that suit the model, together.
-    #[default]
-    Auto,
-    /// Z3 alone, which takes every model.
-    Z3,
-    /// Construction and local search alone, for finite integer models. It proves only by meeting a bound.
-    Search,
-    /// SCIP alone.
-    Scip,
-    /// Propagation with clause learning alone, for integer and scheduling models.
-    Learning,
-}
+pub use crate::solve::Engine;
 
 /// What to optimise.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

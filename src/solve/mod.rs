@@ -18,7 +18,8 @@ mod threads;
 mod tolerance;
 mod worker;
 
-pub(crate) use options::{Engine, Listing, Options, Referee};
+pub use options::Engine;
+pub(crate) use options::{Listing, Options, Referee};
 pub(crate) use outcome::{Duals, Event, Outcome, Status};
 pub(crate) use stops::Stops;
 pub(crate) use structure::Structure;

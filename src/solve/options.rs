@@ -69,20 +69,26 @@ impl std::fmt::Debug for Referee {
     }
 }
 
-/// Which engine to use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Engine {
-    /// Those that suit the problem, together.
+/// Which engine solves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Those that suit the model, together.
+    #[default]
     Auto,
+    /// Z3 alone, which takes every model.
     Z3,
+    /// Construction and local search alone, for finite integer models. It proves only by meeting a bound.
     Search,
+    /// SCIP alone.
     Scip,
+    /// Propagation with clause learning alone, for integer and scheduling models.
     Learning,
 }
 
 impl Engine {
     /// The name to show in reports.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Auto => "the portfolio",
             Self::Z3 => "Z3",
