@@ -2,6 +2,10 @@
 
 pub(crate) mod bind;
 pub(crate) mod eval;
+#[cfg(test)]
+pub(crate) mod random;
+#[cfg(test)]
+pub(crate) mod reference;
 pub(crate) mod resolved;
 #[cfg(test)]
 pub(crate) mod testing;

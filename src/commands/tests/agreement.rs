@@ -9,6 +9,7 @@ use super::generator::load;
 use super::structured::{self, Drawn, Family};
 use super::{Engine, Goal, Listing, SolveOptions, Solved, Status, seeds};
 use crate::commands::subject::Subject;
+use crate::judge::reference::Tally;
 use crate::judge::{self, Verdict, Verified};
 use crate::source::{Context, on_deep_stack};
 use crate::value::{Assignment, Value};
@@ -16,20 +17,28 @@ use crate::value::{Assignment, Value};
 /// More solutions than this are not listed.
 const MOST_LISTED: usize = 80;
 
-/// The solutions among the points.
+/// The solutions among the points. Some points are also put to the reference evaluator.
 fn enumerate(text: &str, points: &[Vec<Value>]) -> Vec<Verified> {
     let cx = Context::default();
     let checker = Subject::prepare(&cx, &load(&cx, text, None), &()).unwrap().ok().unwrap().checker(&cx).unwrap();
     let options = judge::Options { first_only: true, ..judge::Options::default() };
-    let solution = |point: &Vec<Value>| {
+    let assignment = |point: &Vec<Value>| -> Assignment {
         let mut cells = point.iter().cloned();
         let values = checker
             .layout()
             .iter()
             .map(|it| (it.name.clone(), it.value(cells.by_ref().take(it.shape.cells()).collect())));
-        let verdict = checker.verify(&cx, &values.collect(), &options).unwrap();
+        values.collect()
+    };
+    let solution = |point| {
+        let verdict = checker.verify(&cx, &assignment(point), &options).unwrap();
         if let Verdict::Valid(verified) = verdict { Some(verified) } else { None }
     };
+    let mut tally = Tally::default();
+    for point in points.iter().step_by((points.len() / 12) | 1) {
+        tally.compare(&cx, &checker, &assignment(point)).unwrap();
+    }
+    assert!(tally.beyond.is_empty(), "{tally:?}");
     points.iter().filter_map(solution).collect()
 }
 

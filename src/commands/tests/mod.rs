@@ -4,6 +4,7 @@
 
 mod agreement;
 mod generator;
+mod reference;
 mod structured;
 
 use fastrand::Rng;
