@@ -7,7 +7,7 @@ use serde_json::json;
 
 #[cfg(target_os = "linux")]
 use crate::supervision::{self, worker_of};
-use crate::support::{Folder, project, solve};
+use crate::support::{Folder, Run, project, solve};
 
 const PAIR: &str = "dvar int x in 0..3; dvar int y in 0..3; maximize x + y; subject to { x + y <= 4; }";
 
@@ -89,9 +89,22 @@ fn every_example_solves_and_meets_its_specification() {
     }
 }
 
+/// What `attempt` gives in the shortest of ever longer times that is enough for it, however slow the machine is.
+fn in_enough_time<T>(attempt: impl FnMut(u64) -> Option<T>) -> T {
+    [1, 2, 4, 8, 16, 32, 64].into_iter().find_map(attempt).expect("there is no solution after a minute")
+}
+
+/// A solve of a ruler that the time limit ends, once it has a solution.
+fn cut_short(folder: &Folder) -> Run {
+    let arguments = ["solve", "model.mod", "--start", "start.dat", "--format", "json", "--time-limit"];
+    in_enough_time(|seconds| {
+        Some(folder.run(&[&arguments[..], &[&seconds.to_string()]].concat())).filter(|run| run.exit != 3)
+    })
+}
+
 #[test]
 fn a_time_limit_gives_the_best_solution_so_far() {
-    let report = ruler().json(&["solve", "model.mod", "--start", "start.dat", "--time-limit", "3"]);
+    let report = cut_short(&ruler()).json();
     assert_eq!((&report["status"], &report["checked"]), (&"feasible".into(), &true.into()));
     assert!(report["objective"].as_i64().unwrap() <= 514);
 }
@@ -101,10 +114,13 @@ fn slacks_are_worked_out_after_the_time_limit() {
     let folder = ruler();
     folder.write(
         "model.mod",
-        RULER.replace("allDifferent", "forall(k in 1..9000) far: mark[n] <= 2000 + k; allDifferent"),
+        RULER.replace("allDifferent", "forall(k in 1..9000) far: mark[n] <= 2000 + k; allDifferent")
+            + "execute { write(far[1].slack, ' ', far[9000].slack) }",
     );
-    let report = folder.json(&["solve", "model.mod", "--start", "start.dat", "--time-limit", "4"]);
-    assert_eq!(report["status"], "feasible");
+    let run = cut_short(&folder);
+    let length = run.json()["objective"].as_i64().unwrap();
+    assert_eq!(run.json()["status"], "feasible");
+    assert!(run.stderr.starts_with(&format!("{} {}", 2001 - length, 11000 - length)), "{run:?}");
 }
 
 #[test]
@@ -120,12 +136,16 @@ fn a_time_limit_holds_while_data_is_computed() {
 fn signalled(signal: &str, pick: fn(u32) -> u32) -> (serde_json::Value, String) {
     let folder = ruler();
     let mut command = folder.command(&["solve", "model.mod", "--start", "start.dat", "--format", "json"]);
-    let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    std::thread::sleep(Duration::from_secs(5));
-    let worker = worker_of(child.id());
-    supervision::signal(signal, pick(child.id()));
-    let output = child.wait_with_output().unwrap();
-    assert!(!std::path::Path::new(&format!("/proc/{worker}")).exists(), "the worker is still there");
+    let output = in_enough_time(|seconds| {
+        let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        std::thread::sleep(Duration::from_secs(seconds));
+        let worker = worker_of(child.id());
+        supervision::signal(signal, pick(child.id()));
+        let output = child.wait_with_output().unwrap();
+        assert!(!std::path::Path::new(&format!("/proc/{worker}")).exists(), "the worker is still there");
+        // These are the exit codes of a run that had no solution yet.
+        (!matches!(output.status.code(), Some(3 | 70))).then_some(output)
+    });
     assert_eq!(output.status.code(), Some(0));
     (serde_json::from_slice(&output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
 }

@@ -45,9 +45,13 @@ pub fn signal(name: &str, process: u32) {
 }
 
 pub fn worker_of(supervisor: u32) -> u32 {
-    let processes = std::fs::read_dir("/proc").unwrap().flatten();
-    let mut ids = processes.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
-    ids.find(|&id| status(id, "PPid:") == Some(supervisor.to_string())).unwrap()
+    let look = |_| {
+        std::thread::sleep(Duration::from_millis(20));
+        let processes = std::fs::read_dir("/proc").unwrap().flatten();
+        let mut ids = processes.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+        ids.find(|&id| status(id, "PPid:") == Some(supervisor.to_string()))
+    };
+    (0..3000).find_map(look).unwrap()
 }
 
 /// The first word of a field of a process's status, if the process exists.
