@@ -30,7 +30,7 @@ impl Subject {
     /// The reading for the evaluator, which shares nothing with [`Subject::ground`].
     pub fn checker(&self, cx: &Context) -> Result<Arc<Checker>, Diagnostics> {
         match self {
-            Subject::Model(instance) => Ok(Arc::new(z::derive(cx, instance)?)),
+            Subject::Model(instance) => Ok(Arc::new(crate::judge::derive(cx, instance)?)),
             Subject::Schema(checker) => Ok(checker.clone()),
         }
     }

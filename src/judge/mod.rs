@@ -1,7 +1,9 @@
 //! The judge: binds a specification to its data, and evaluates it on a candidate. Never imports the solving path.
 
 pub(crate) mod bind;
+mod derived;
 pub(crate) mod eval;
+mod import;
 #[cfg(test)]
 pub(crate) mod random;
 #[cfg(test)]
@@ -13,4 +15,5 @@ pub(crate) mod testing;
 mod tests;
 mod verdict;
 
+pub(crate) use derived::{derive, derive_statement};
 pub(crate) use verdict::{By, Checker, Claim, Coverage, Fault, Options, Tolerance, Verdict, Verified, Violation};

@@ -61,7 +61,7 @@ impl Case {
     }
 
     pub fn derived(&self, model: &str, data: &str) -> Outcome<Checker> {
-        crate::z::derive(&self.cx, &self.instance(model, data)?).map_err(described)
+        crate::judge::derive(&self.cx, &self.instance(model, data)?).map_err(described)
     }
 
     pub fn with_model(&self, specification: &str, model: &str, data: &str) -> Outcome<Checker> {

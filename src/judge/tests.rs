@@ -6,8 +6,8 @@ use super::testing::{Case, check_all};
 use super::{Checker, Options, Verdict};
 use crate::value::{Assignment, Kind, Value};
 
-/// Modules of the solving path, and the parts of `instance` that compute as it does.
-const FORBIDDEN: [&str; 6] = ["ir", "ground", "lower", "solve", "Evaluator", "Host"];
+/// Modules of the solving path, and the parts of `data` that compute as it does.
+const FORBIDDEN: [&str; 5] = ["ir", "ground", "solve", "Evaluator", "Host"];
 
 /// The forbidden names that stand in a path of some Rust text, or in a `use`.
 fn forbidden_names(text: &str) -> Vec<&'static str> {
@@ -39,8 +39,10 @@ fn check_imports(folder: &Path) -> usize {
 }
 
 #[test]
-fn nothing_in_z_imports_the_solving_path() {
-    assert!(check_imports(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/judge")) > 20);
+fn the_judge_and_its_specifications_do_not_use_the_solving_path() {
+    for folder in ["src/judge", "src/z"] {
+        assert!(check_imports(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)) > 20);
+    }
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod encodings;
 mod exchange;
 mod frequency;
 mod ibm;
+mod imports;
 mod limits;
 mod mutation;
 mod numbers;

@@ -121,7 +121,7 @@ impl Claim {
         let mut violations = Vec::new();
         match (&self.subject, &self.statement) {
             (Subject::Model(instance), Some(statement)) => {
-                let claim = z::derive_statement(cx, instance, statement)?;
+                let claim = crate::judge::derive_statement(cx, instance, statement)?;
                 for options in tolerances() {
                     if violations.is_empty()
                         && verdicts::violations(cx, &inquiry.checker, &assignment, &options)?.is_empty()

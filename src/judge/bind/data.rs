@@ -8,10 +8,10 @@ use super::carriers::stated_domain;
 use super::order::{self, Arguments};
 use crate::data::{Node, NodeKind};
 use crate::judge::eval::{Machine, Set, Value};
+use crate::judge::import::binding;
 use crate::judge::resolved::GlobalId;
 use crate::source::Diagnostic;
 use crate::value::{self, Name};
-use crate::z::import::binding;
 use crate::z::tree::{Arrow, Toolkit, Type};
 
 type Result<T> = std::result::Result<T, Diagnostic>;

@@ -16,10 +16,10 @@ pub(crate) use model::{derived, to_model};
 
 use super::resolved::{Global, Meaning, Program, Resolver};
 use super::{Checker, Violation};
-use crate::opl::typed::DeclId;
+use crate::judge::import::Input;
 use crate::source::{Context, Diagnostic, Span};
-use crate::value::{Name, Sense, Value};
-use crate::z::import::Input;
+use crate::value::{Name, Sense};
+use crate::z::derive::{Derived, Source};
 use crate::z::tree::{Expr, Ident, Pred, Specification, Type};
 
 /// The component that states the objective.
@@ -45,28 +45,6 @@ pub(crate) struct Query {
     pub objective: Option<(Sense, Expr)>,
     /// A predicate in that scope, for [`Checker::refute`].
     pub claim: Option<Pred>,
-}
-
-/// A specification derived from a model. Its last schema is the problem.
-///
-/// Its axioms are not checked, and a name that an equation or clauses define is evaluated only where it is used.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Derived {
-    pub specification: Specification,
-    /// Where each given set, each constant without a definition and each decision variable gets its value, and the
-    /// Z type in which to see it.
-    pub sources: IndexMap<Name, (Source, Type)>,
-    /// The component that an equation fixes to the objective: a number, or a sequence of criteria.
-    pub objective: Option<Name>,
-}
-
-/// Where a name of a derived specification gets its value.
-#[derive(Clone, Debug)]
-pub(crate) enum Source {
-    /// A datum, which is computed only if the specification mentions it, or a decision variable.
-    Declared(DeclId),
-    /// A value that has no name in the model, such as the bounds that a script set.
-    Value(Value),
 }
 
 /// A written specification, resolved, before any name has a meaning.

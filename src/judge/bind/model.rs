@@ -6,12 +6,12 @@ use super::carriers::Carriers;
 use super::{Binding, Derived, Input, Query, Source, Unbound, axioms, open};
 use crate::data::Instance;
 use crate::judge::eval::Machine;
+use crate::judge::import::Reals;
 use crate::judge::resolved::{self, Global, Grade, Meaning, Program, Resolver};
 use crate::judge::{By, Checker, Coverage, Tolerance};
 use crate::opl::typed::{Decl, DeclKind, Model, Type as OplType};
 use crate::source::{Context, Diagnostic, Diagnostics, Span, closest};
 use crate::value::{Interval, Kind, Layout, Name, Value, Variable};
-use crate::z::import::Reals;
 use crate::z::tree::{Specification, Toolkit, Type};
 
 /// The checker of a specification that was derived from the instance's model.

@@ -3,10 +3,10 @@
 use super::explain::{Explainer, Reason, Subject};
 use super::{By, Checker, Claim, Fault, Options, Violation};
 use crate::judge::eval::{Described, Machine, Result, Set, Stop, Truth, Value};
+use crate::judge::import::{Input, Reals};
 use crate::judge::resolved::{Conjunct, GlobalId, Grade, Kind, Meaning, Node, Program, Role, Slot, Statement};
 use crate::source::{Context, Diagnostic, Span};
 use crate::value::{self, Assignment, Name, Place, Sense};
-use crate::z::import::{Input, Reals};
 use crate::z::tree::{Quantifier, Toolkit};
 
 /// A definition holds by being one, unless its clauses contradict each other. That is looked for in this many steps.

@@ -11,9 +11,9 @@ pub(super) use judge::Judge;
 
 use super::eval;
 use super::resolved::Program;
+use crate::judge::import::Input;
 use crate::source::{Context, Diagnostic, Span};
 use crate::value::{Assignment, Kind, Layout, Name, Place, Sense, Value};
-use crate::z::import::Input;
 
 /// A specification bound to its constants, ready to judge assignments on any thread.
 #[derive(Debug)]

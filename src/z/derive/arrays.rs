@@ -1,10 +1,10 @@
 //! Arrays: their cells, and the three ways in which a global constraint may see one.
 
+use super::Source;
 use super::build::{Build, tuple};
 use super::sets::ascends;
 use super::types::element_type;
 use super::{Deriver, Purpose};
-use crate::judge::bind::Source;
 use crate::opl::typed::{self as opl, Aggregate, Builtin, DeclId, ExprKind as Opl, Pattern, Type as OplType};
 use crate::value::Value;
 use crate::z::tree::{Expr, SchemaText, Toolkit};

@@ -3,11 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Source;
 use super::arrays::{at_cell, for_cells};
 use super::build::{Build, tuple};
 use super::types::element_type;
 use super::{Deriver, Purpose};
-use crate::judge::bind::Source;
 use crate::opl::typed::{Data, Decl, DeclId, DeclKind, ExprKind as Opl, Init, SetOrder, Step, Type as OplType};
 use crate::value::{Name, Set, Value};
 use crate::z::tree::{Expr, ExprKind, Paragraph, ParagraphKind, Pred, Relation, SchemaText, Toolkit};

@@ -38,28 +38,33 @@ use super::tree::{
     Type,
 };
 use crate::data::Instance;
-use crate::judge::Checker;
-use crate::judge::bind::{self, Derived, Source};
 use crate::opl::typed::{self as opl, DeclId, DeclKind, LocalId, Model};
 use crate::source::{Context, Diagnostic, Diagnostics, Span};
-use crate::value::Name;
+use crate::value::{Name, Value};
 
-/// The checker of a model on one instance.
-pub(crate) fn derive(cx: &Context, instance: &Instance) -> Result<Checker, Diagnostics> {
-    bind::derived(cx, &for_check(cx, instance, None)?, instance)
+/// A specification derived from a model. Its last schema is the problem.
+///
+/// Its axioms are not checked, and a name that an equation or clauses define is evaluated only where it is used.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Derived {
+    pub specification: Specification,
+    /// Where each given set, each constant without a definition and each decision variable gets its value, and the
+    /// Z type in which to see it.
+    pub sources: IndexMap<Name, (Source, Type)>,
+    /// The component that an equation fixes to the objective: a number, or a sequence of criteria.
+    pub objective: Option<Name>,
 }
 
-/// A checker for one more statement in the model's scope: it has the model's domains, and that statement in the
-/// place of its constraints and its objective.
-pub(crate) fn derive_statement(
-    cx: &Context,
-    instance: &Instance,
-    statement: &opl::Statement,
-) -> Result<Checker, Diagnostics> {
-    bind::derived(cx, &for_check(cx, instance, Some(statement))?, instance)
+/// Where a name of a derived specification gets its value.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    /// A datum, which is computed only if the specification mentions it, or a decision variable.
+    Declared(DeclId),
+    /// A value that has no name in the model, such as the bounds that a script set.
+    Value(Value),
 }
 
-/// The specification that [`derive`] evaluates, or with a statement, [`derive_statement`].
+/// The specification that the judge evaluates. A statement takes the place of the constraints and the objective.
 pub(crate) fn for_check(
     cx: &Context,
     instance: &Instance,
@@ -87,7 +92,7 @@ pub(crate) struct Printed {
     pub text: String,
 }
 
-/// The predicates that [`derive`] checks, in the order of the model's text. The declarations of the variables are
+/// The predicates that the judge checks, in the order of the model's text. The declarations of the variables are
 /// among them.
 pub(crate) fn predicates(cx: &Context, instance: &Instance) -> Result<Vec<Printed>, Diagnostics> {
     let Derived { specification, sources, .. } = for_check(cx, instance, None)?;

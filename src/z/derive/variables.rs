@@ -1,5 +1,6 @@
 //! The components of the problem: decision variables with their domains, and named expressions.
 
+use super::Source;
 use super::arrays::{at_cell, for_cells};
 use super::build::{Build, product, tuple};
 use super::data::whole_type;
@@ -7,7 +8,6 @@ use super::sequences::Cell;
 use super::types::element_type;
 use super::{Deriver, Purpose};
 use crate::data::Bounds;
-use crate::judge::bind::Source;
 use crate::opl::typed::{self as opl, DeclId, DeclKind, Domain, ExprKind as Opl, Init, Sign, Type as OplType, Using};
 use crate::value::{MAX_INT, Name, Value};
 use crate::z::tree::{Arrow, Expr, ExprKind, Pred, Relation, SchemaText, Toolkit};

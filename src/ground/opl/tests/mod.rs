@@ -14,7 +14,6 @@ use crate::ir::{Point, Problem, TOLERANCE};
 use crate::judge;
 use crate::source::Context;
 use crate::value::{Assignment, Kind};
-use crate::z;
 
 fn instance(cx: &Context, text: &str) -> Instance {
     let model = crate::opl::load(cx, &cx.add("model.mod", text)).unwrap_or_else(|errors| panic!("{text}\n{errors:?}"));
@@ -68,7 +67,7 @@ fn solutions(text: &str) -> Vec<String> {
 
 /// The evaluator accepts every solution, and rejects a sample of the other points.
 fn compare_with_z(cx: &Context, instance: &Instance, problem: &Problem, solutions: &BTreeMap<String, Assignment>) {
-    let checker = z::derive(cx, instance).unwrap();
+    let checker = judge::derive(cx, instance).unwrap();
     // A state function may have segments that no constraint asks for, which grounding leaves out.
     let exhaustive = problem.outputs.iter().all(|output| !matches!(output.variable.kind, Kind::States));
     let stride = (points(problem).count() / 100) | 1;

@@ -272,7 +272,7 @@ fn what_scripts_did_replaces_what_is_declared() {
     instance.set_bounds(x, 0, Bounds { lower: Some(-3.0), upper: None }, span).unwrap();
     instance.set_bounds(b, 0, Bounds { lower: None, upper: Some(0.0) }, span).unwrap();
     instance.set_cell(n, 0, Value::Int(9), span).unwrap();
-    Case { checkers: vec![(z::derive(&cx, &instance).unwrap(), String::new())], cx }
+    Case { checkers: vec![(crate::judge::derive(&cx, &instance).unwrap(), String::new())], cx }
         .breaks("-3 0; 0", VALID)
         .breaks("-4 0; 1", &[2, 3])
         .breaks("0 -1; -1", &[2, 3])
@@ -284,7 +284,7 @@ fn deeply_nested_orders_are_refused_in_good_time() {
     let set = (0..30).fold("A".to_owned(), |inner, _| format!("A union {{i | i in A union {{first({inner})}}}}"));
     let cx = Context::default();
     let instance = load(&cx, &format!("{{int}} A = {{1}}; dvar int x; minimize x + first({});", set));
-    assert_eq!(z::derive(&cx, &instance).unwrap_err()[0].code, "unsupported::feature");
+    assert_eq!(crate::judge::derive(&cx, &instance).unwrap_err()[0].code, "unsupported::feature");
 }
 
 #[test]
@@ -293,7 +293,7 @@ fn one_more_statement_stands_in_for_the_constraints() {
     let mut model = crate::opl::load(&cx, &cx.add("test.mod", "dvar int x in 0..9; subject to { x <= 2; }")).unwrap();
     let claim = crate::opl::statement(&cx, &mut model, &cx.add("claim", "forall(i in 4..5) x >= i")).unwrap();
     let instance = Instance::load(&cx, model.into(), &Default::default()).unwrap();
-    let checker = z::derive_statement(&cx, &instance, &claim).unwrap();
+    let checker = crate::judge::derive_statement(&cx, &instance, &claim).unwrap();
     let holds = |x| {
         let assignment = [("x".into(), Value::Int(x))].into_iter().collect();
         matches!(checker.verify(&cx, &assignment, &Options::default()).unwrap(), Verdict::Valid(_))

@@ -36,7 +36,7 @@ impl Case {
     fn of(text: &str) -> Case {
         let cx = Context::default();
         let instance = load(&cx, text);
-        let mut checkers = vec![(z::derive(&cx, &instance).unwrap(), "the derivation".to_owned())];
+        let mut checkers = vec![(crate::judge::derive(&cx, &instance).unwrap(), "the derivation".to_owned())];
         for unicode in [false, true] {
             let document = crate::emit::z::emit(&cx, instance.model(), None, unicode).unwrap();
             let bound = z::read(&cx, &cx.add("test.tex", &document))

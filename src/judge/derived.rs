@@ -1,0 +1,22 @@
+//! The checkers of an OPL model.
+
+use super::{Checker, bind};
+use crate::data::Instance;
+use crate::opl::typed as opl;
+use crate::source::{Context, Diagnostics};
+use crate::z::derive::for_check;
+
+/// The checker of a model on one instance.
+pub(crate) fn derive(cx: &Context, instance: &Instance) -> Result<Checker, Diagnostics> {
+    bind::derived(cx, &for_check(cx, instance, None)?, instance)
+}
+
+/// A checker for one more statement in the model's scope: it has the model's domains, and that statement in the
+/// place of its constraints and its objective.
+pub(crate) fn derive_statement(
+    cx: &Context,
+    instance: &Instance,
+    statement: &opl::Statement,
+) -> Result<Checker, Diagnostics> {
+    bind::derived(cx, &for_check(cx, instance, Some(statement))?, instance)
+}
