@@ -13,6 +13,7 @@ pub(crate) mod resolved;
 pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
+mod value;
 mod verdict;
 
 pub(crate) use derived::{derive, derive_statement};

@@ -5,16 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Result, Value};
-
-/// Two or more values, each of which some choice gives.
-#[derive(Debug)]
-pub(crate) struct Choices {
-    /// Ascending.
-    pub values: Vec<Value>,
-    /// There were too many, and only the least and the greatest are kept.
-    pub partial: bool,
-}
+use super::{Choices, Result, Value};
 
 const MOST: usize = 1 << 12;
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::set::SET_OVERHEAD;
 use super::{CIRCULAR, Closure, Described, Machine, OVERFLOW, Result, Set, Stop, UNBOUNDED, Value};
 use crate::judge::resolved::{Abstraction, Binder, GlobalId, Kind, Narrowing, Node, Pattern};
+use crate::judge::value::SET_OVERHEAD;
 use crate::source::{Diagnostic, Limit};
 use crate::z::tree::{Arrow, Toolkit};
 

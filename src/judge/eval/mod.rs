@@ -5,33 +5,28 @@
 
 mod apply;
 mod choice;
-mod described;
 mod enumerate;
 mod expression;
 mod forecast;
 mod list;
+mod membership;
 mod number;
 mod ordered;
 mod predicate;
 mod ratio;
 mod relations;
-mod set;
 #[cfg(test)]
 mod tests;
 mod toolkit;
-mod value;
 
 use std::ops::Range;
 
-pub(crate) use choice::Choices;
-pub(crate) use described::{Closure, Described};
 pub(crate) use predicate::Truth;
 use rustc_hash::FxHashMap;
-pub(crate) use set::Set;
-pub(crate) use value::{Labels, Tuple, Value};
 
 use super::Tolerance;
 use super::resolved::{GlobalId, Grade, Meaning, Node, Program, Slot};
+pub(crate) use super::value::{Choices, Closure, Described, Labels, Set, Tuple, Value};
 use crate::source::{Context, Diagnostic, Limit, Span, stack_size};
 
 pub(crate) type Result<T> = std::result::Result<T, Stop>;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Abstraction, Kind, Node};
-use crate::judge::eval::{Described, Labels, Value};
+use crate::judge::value::{Described, Labels, Value};
 use crate::source::Span;
 use crate::value::Name;
 use crate::z::tree::{Fixity, Toolkit};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::build::{anything, apply};
 use super::{Binder, Clause, GlobalId, Kind, Meaning, Node, Pattern, Program, Role, Slot};
-use crate::judge::eval::{Described, Value};
+use crate::judge::value::{Described, Value};
 use crate::z::tree::{Quantifier, Relation, Sign, Toolkit};
 
 /// A clause as it was found, with the declarations and guards around it.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Abstraction, Kind, Meaning, Node, Program, Role};
-use crate::judge::eval::Value;
+use crate::judge::value::Value;
 use crate::z::tree::{Arrow, Relation, Toolkit};
 
 impl Program {

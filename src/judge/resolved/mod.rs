@@ -20,7 +20,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use resolver::Resolver;
 
-use super::eval::{Labels, Value};
+use super::value::{Labels, Value};
 use crate::source::{Diagnostic, Span};
 use crate::value::Name;
 use crate::z::tree::{Quantifier, Relation, Sign, Toolkit};

@@ -6,7 +6,7 @@ use super::resolver::{Entry, Resolver, Result};
 use super::schemas::Part;
 use super::scope::Scope;
 use super::{Conjunct, Global, GlobalId, Grade, Kind, Meaning, Node, Role};
-use crate::judge::eval::Value;
+use crate::judge::value::Value;
 use crate::source::{Diagnostic, Span, closest};
 use crate::z::tree::{Expr, Ident, Paragraph, ParagraphKind, Pred, Relation, SchemaText, Specification};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::build::{apply, binding, call, comprehension};
 use super::resolver::{Entry, Resolver, Result};
 use super::{Abstraction, Kind, Node, Statement};
-use crate::judge::eval::Value;
+use crate::judge::value::Value;
 use crate::source::{Diagnostic, Span};
 use crate::value::Name;
 use crate::z::tree::{Expr, ExprKind, Ident, Pred, PredKind, SchemaText, Toolkit};

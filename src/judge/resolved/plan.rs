@@ -1,7 +1,7 @@
 //! Orders the names of a binder, and finds in its guards the bounds that spare it a search of their sets.
 
 use super::{Binder, Grade, Kind, Lookup, Narrowing, Node, Slot, Step};
-use crate::judge::eval::Value;
+use crate::judge::value::Value;
 use crate::z::tree::{Relation, Toolkit};
 
 /// How large a set is likely to be.

@@ -13,7 +13,7 @@ use super::{Tuple, Value};
 use crate::value;
 
 /// What a set costs to store beside its elements, counted in elements.
-pub(super) const SET_OVERHEAD: usize = 8;
+pub(in crate::judge) const SET_OVERHEAD: usize = 8;
 
 /// A finite set whose size fits a `usize`.
 #[derive(Debug)]
@@ -54,7 +54,7 @@ impl Table {
     }
 
     /// The index of its values, if they are whole. It is built when it is first asked for.
-    pub(super) fn ordered(&self) -> Option<&Ordered> {
+    pub(in crate::judge) fn ordered(&self) -> Option<&Ordered> {
         self.ordered.get_or_init(|| Ordered::of(&self.domain, self.values())).as_deref()
     }
 }
@@ -169,7 +169,7 @@ impl Set {
     }
 
     /// Whether the two are one set, as far as can be told at once.
-    pub(super) fn is_same(&self, other: &Set) -> bool {
+    pub(in crate::judge) fn is_same(&self, other: &Set) -> bool {
         std::ptr::eq(self, other) || matches!((self, other), (Set::Range(a, b), Set::Range(c, d)) if (a, b) == (c, d))
     }
 
@@ -256,7 +256,7 @@ impl Set {
     }
 
     /// How many elements it stores and shares with no larger set.
-    pub(super) fn stored(&self) -> usize {
+    pub(in crate::judge) fn stored(&self) -> usize {
         match self {
             Set::Listed(_) => self.len(),
             Set::Table(table) if table.cells.len() == self.len() => self.len(),
@@ -285,7 +285,7 @@ impl Set {
     }
 
     /// A hash that does not depend on the order or the form. That of a range takes no time.
-    pub(super) fn digest(&self) -> u64 {
+    pub(in crate::judge) fn digest(&self) -> u64 {
         if let Some((low, high)) = self.as_run() {
             return Tuple::digest(&[Value::Int(low), Value::Int(high)]);
         }
@@ -305,7 +305,7 @@ impl Set {
 
 impl Value {
     /// What it costs to store, counted in elements.
-    pub(super) fn weight(&self) -> usize {
+    pub(in crate::judge) fn weight(&self) -> usize {
         match self {
             Value::Set(set) => set.stored() + SET_OVERHEAD,
             _ => 1 + self.fields().len(),

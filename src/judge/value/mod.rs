@@ -1,4 +1,10 @@
 //! The values of Z. Functions, relations and sequences are sets of pairs.
+//!
+//! They know nothing of the evaluator. A rule holds its syntax, and syntax its literals, so they do know `resolved`.
+
+mod described;
+mod ordered;
+mod set;
 
 use std::cmp::Ordering;
 use std::fmt::{self, Display, Formatter};
@@ -8,7 +14,10 @@ use std::sync::Arc;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::{Choices, Described, Set};
+pub(crate) use described::{Closure, Described};
+pub(super) use set::SET_OVERHEAD;
+pub(crate) use set::Set;
+
 use crate::value::{self, Name};
 
 /// A value, two words wide and cheap to clone. `Int(3)` equals the real 3.
@@ -28,6 +37,15 @@ pub(crate) enum Value {
     Described(Arc<Described>),
     /// A number that depends on the sides taken at jumps.
     Either(Arc<Choices>),
+}
+
+/// Two or more values, each of which some choice gives.
+#[derive(Debug)]
+pub(crate) struct Choices {
+    /// Ascending.
+    pub values: Vec<Value>,
+    /// There were too many, and only the least and the greatest are kept.
+    pub partial: bool,
 }
 
 /// The fields of a tuple, or those of a binding in the order of its labels.
