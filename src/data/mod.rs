@@ -31,7 +31,7 @@ pub(crate) use eval::{Evaluator, Gathering, Host, Loops, Order, Task};
 pub(crate) use load::{DataScript, DataSources};
 pub(crate) use project::{Project, Setting};
 pub(crate) use reads::Reads;
-pub(crate) use solved::{Row, Sensitivity};
+pub(crate) use solved::{ConstraintSensitivity, Sensitivity};
 pub(crate) use write::{DataFormat, Selection, write_data};
 
 use crate::opl::typed::{Data, DeclId, DeclKind, Init, Model};

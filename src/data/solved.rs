@@ -12,14 +12,14 @@ use crate::value::{Array, Assignment, Name, Value};
 /// What a linear solver knows besides the solution.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sensitivity {
-    pub rows: Vec<Row>,
+    pub rows: Vec<ConstraintSensitivity>,
     /// Shaped like the solution. Empty if there are none.
     pub reduced_costs: Assignment,
 }
 
 /// One instance of a labelled constraint.
 #[derive(Clone, Debug)]
-pub(crate) struct Row {
+pub(crate) struct ConstraintSensitivity {
     pub label: Name,
     /// The indices of `c[i]:`, or else the values of the iterators around it, outermost first.
     pub indices: Vec<Value>,
@@ -62,7 +62,7 @@ impl Instance {
     }
 
     /// The constraint with this label and these indices, in the solve.
-    pub fn row(&self, label: DeclId, indices: &[Value]) -> Option<&Row> {
+    pub fn row(&self, label: DeclId, indices: &[Value]) -> Option<&ConstraintSensitivity> {
         let rows = &self.report.sensitivity.rows;
         let index =
             || rows.iter().enumerate().map(|(at, row)| ((row.label.clone(), row.indices.clone()), at)).collect();

@@ -54,7 +54,7 @@ pub(crate) fn write_data(instance: &Instance, format: DataFormat, selection: Sel
 struct Json<'v>(&'v Value, &'v Type);
 
 /// The rows of an array in JSON: its index sets, its cells and their type.
-struct Rows<'v>(&'v [Arc<Set>], &'v [Value], &'v Type);
+struct JsonArray<'v>(&'v [Arc<Set>], &'v [Value], &'v Type);
 
 impl Display for Json<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
@@ -62,7 +62,7 @@ impl Display for Json<'_> {
         let ends = |f: &mut Formatter, low, high| members(f, [("from", Json(&low, ty)), ("to", Json(&high, ty))]);
         match (value, ty) {
             (_, Type::Array(_, element)) => Json(value, element).fmt(f),
-            (Value::Array(array), _) => Rows(&array.shape().0, array.cells(), ty).fmt(f),
+            (Value::Array(array), _) => JsonArray(&array.shape().0, array.cells(), ty).fmt(f),
             (Value::Tuple(tuple), Type::Tuple(ty)) => members(
                 f,
                 ty.fields.iter().zip(tuple.fields()).map(|(field, value)| (&field.name, Json(value, &field.ty))),
@@ -83,14 +83,14 @@ impl Display for Json<'_> {
     }
 }
 
-impl Display for Rows<'_> {
+impl Display for JsonArray<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
-        let Rows(sets, cells, ty) = *self;
+        let JsonArray(sets, cells, ty) = *self;
         let [set, rest @ ..] = sets else { return cells.iter().try_for_each(|cell| Json(cell, ty).fmt(f)) };
         let width = cells.len().checked_div(set.len()).unwrap_or(0);
         let rows = set.iter().enumerate().map(|(row, index)| {
             let key = index.as_str().map_or_else(|| index.to_string(), str::to_owned);
-            (key, Rows(rest, &cells[row * width..][..width], ty))
+            (key, JsonArray(rest, &cells[row * width..][..width], ty))
         });
         members(f, rows)
     }

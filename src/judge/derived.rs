@@ -4,11 +4,11 @@ use super::{Checker, bind};
 use crate::data::Instance;
 use crate::opl::typed as opl;
 use crate::source::{Context, Diagnostics};
-use crate::z::derive::for_check;
+use crate::z::derive::for_judge;
 
 /// The checker of a model on one instance.
 pub(crate) fn derive(cx: &Context, instance: &Instance) -> Result<Checker, Diagnostics> {
-    bind::derived(cx, &for_check(cx, instance, None)?, instance)
+    bind::derived(cx, &for_judge(cx, instance, None)?, instance)
 }
 
 /// A checker for one more statement in the model's scope: it has the model's domains, and that statement in the
@@ -18,5 +18,5 @@ pub(crate) fn derive_statement(
     instance: &Instance,
     statement: &opl::Statement,
 ) -> Result<Checker, Diagnostics> {
-    bind::derived(cx, &for_check(cx, instance, Some(statement))?, instance)
+    bind::derived(cx, &for_judge(cx, instance, Some(statement))?, instance)
 }

@@ -58,7 +58,7 @@ impl Reals {
 type Cells<'a> = dyn FnMut(usize, &Type) -> Option<Value> + 'a;
 
 /// The parts of a cell's indices, and its offset.
-type Row = (Vec<value::Value>, usize);
+type IndexedCell = (Vec<value::Value>, usize);
 
 impl Input {
     pub fn new(global: GlobalId, ty: Type, opl: Option<OplType>) -> Input {
@@ -222,14 +222,14 @@ impl Input {
     }
 
     /// The same, where the arguments cut across the tuples among the indices.
-    fn regroup(&self, rows: Vec<Row>, ty: &Type, cells: &mut Cells) -> Option<Value> {
+    fn regroup(&self, rows: Vec<IndexedCell>, ty: &Type, cells: &mut Cells) -> Option<Value> {
         if let [(indices, offset)] = &rows[..]
             && indices.is_empty()
         {
             return cells(*offset, ty);
         }
         let (source, target) = ty.sides()?;
-        let mut groups: IndexMap<Value, Vec<Row>> = IndexMap::new();
+        let mut groups: IndexMap<Value, Vec<IndexedCell>> = IndexMap::new();
         for (indices, offset) in rows {
             let mut indices = indices.into_iter();
             groups.entry(self.argument(&mut indices, source)?).or_default().push((indices.collect(), offset));

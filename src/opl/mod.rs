@@ -1,11 +1,11 @@
 //! OPL text to a typed model. The dialects end here. Knows no data and no engine.
 
 mod ast;
-mod check;
 mod include;
 mod parse;
 #[cfg(test)]
 mod tests;
+mod typecheck;
 pub(crate) mod typed;
 
 use std::sync::Arc;
@@ -15,15 +15,15 @@ use typed::{Expr, Model, Statement};
 
 /// Parses and type-checks a model, with the files that it includes.
 pub(crate) fn load(cx: &Context, file: &Arc<SourceFile>) -> Result<Model, Diagnostics> {
-    check::model(cx, file.id, &include::expand(cx, file)?)
+    typecheck::model(cx, file.id, &include::expand(cx, file)?)
 }
 
 /// Reads a number, such as an objective, in the scope of the model's constraints. Its iterators join the model's.
 pub(crate) fn expression(cx: &Context, model: &mut Model, text: &SourceFile) -> Result<Expr, Diagnostics> {
-    check::number(cx, model, &parse::expression(cx, text)?)
+    typecheck::number(cx, model, &parse::expression(cx, text)?)
 }
 
 /// Reads a constraint or a `forall` in the scope of the model's constraints. Its last `;` is optional.
 pub(crate) fn statement(cx: &Context, model: &mut Model, text: &SourceFile) -> Result<Statement, Diagnostics> {
-    check::statement(cx, model, &parse::statement(cx, text)?)
+    typecheck::statement(cx, model, &parse::statement(cx, text)?)
 }

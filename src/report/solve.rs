@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json};
 use super::words::{count, criteria_line};
 use super::{Object, Page, Report, conflict, violations};
 use crate::commands::{Solved, Status, Unstored};
-use crate::data::Row;
+use crate::data::ConstraintSensitivity;
 use crate::judge::Verified;
 use crate::solution::{self, CHECKED, json_number};
 use crate::source::Context;
@@ -113,7 +113,7 @@ fn remarks(cx: &Context, solved: &Solved) -> String {
 }
 
 /// A number for each instance of each label, nested by index as a solution's arrays are.
-fn by_label(rows: &[Row], number: impl Fn(&Row) -> Option<f64>) -> Option<Json> {
+fn by_label(rows: &[ConstraintSensitivity], number: impl Fn(&ConstraintSensitivity) -> Option<f64>) -> Option<Json> {
     let mut labels = Json::Object(Map::new());
     for (row, number) in rows.iter().filter_map(|row| Some((row, number(row)?))) {
         let keys = row.indices.iter().map(|index| index.as_str().map_or_else(|| index.to_string(), str::to_owned));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::untyped::{Rows, within_key};
+use super::untyped::{ArrayWalk, within_key};
 use super::{Children, Entries, Node, NodeKind};
 use crate::data::eval::{Elements, in_order, insert};
 use crate::data::{Evaluator, Instance, Result, plural, whole};
@@ -55,9 +55,9 @@ impl<'a> Converter<'a> {
             cells[offset] = convert(self, &node).map_err(located)?;
             Ok(())
         };
-        let mut rows = Rows { name, shape, cell, errors: Diagnostics::default(), warnings: Vec::new() };
+        let mut rows = ArrayWalk { name, shape, cell, errors: Diagnostics::default(), warnings: Vec::new() };
         rows.walk(node, 0, 0);
-        let Rows { errors, warnings, .. } = rows;
+        let ArrayWalk { errors, warnings, .. } = rows;
         warnings.into_iter().for_each(|warning| self.evaluator.instance().context().warn(warning));
         errors.or(()).map(|()| whole(shape, cells))
     }

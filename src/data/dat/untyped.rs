@@ -11,7 +11,7 @@ use crate::source::{Context, Diagnostic, Diagnostics, Span, composed, decomposed
 use crate::value::{Set, Shape, Tuple, Value};
 
 /// A walk through the rows of an array.
-pub(super) struct Rows<'w, 'd> {
+pub(super) struct ArrayWalk<'w, 'd> {
     pub name: &'w str,
     pub shape: &'w Shape,
     pub cell: &'w mut dyn FnMut(usize, Node<'d>) -> Result<()>,
@@ -75,7 +75,7 @@ impl<'d> Node<'d> {
         shape: &Shape,
         cell: &mut dyn FnMut(usize, Node<'d>) -> Result<()>,
     ) -> Result<Vec<Diagnostic>, Diagnostics> {
-        let mut rows = Rows { name, shape, cell, errors: Diagnostics::default(), warnings: Vec::new() };
+        let mut rows = ArrayWalk { name, shape, cell, errors: Diagnostics::default(), warnings: Vec::new() };
         rows.walk(self.clone(), 0, 0);
         rows.errors.or(rows.warnings)
     }
@@ -115,7 +115,7 @@ fn tuple_like(nodes: &mut Peekable<Children>, sample: &Tuple, key_alone: bool) -
     Some(Value::tuple(fields))
 }
 
-impl<'d> Rows<'_, 'd> {
+impl<'d> ArrayWalk<'_, 'd> {
     /// `row` is the offset that the dimensions before `dimension` would have by themselves.
     pub fn walk(&mut self, node: Node<'d>, dimension: usize, row: usize) {
         let Some(set) = self.shape.0.get(dimension) else {

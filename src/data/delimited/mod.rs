@@ -10,13 +10,13 @@ pub(crate) use notation::Notation;
 use crate::source::{Diagnostic, SourceFile, Span};
 
 /// One record of a table.
-pub(crate) struct Row {
+pub(crate) struct Record {
     /// Without the spaces around them, unless those are inside quotes.
     pub cells: Vec<String>,
     pub span: Span,
 }
 
-impl Row {
+impl Record {
     /// The text in a column, which is empty past the end of the row.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
@@ -45,7 +45,7 @@ impl Row {
 
 /// The records from the byte at `start` on. Lines that have no character at all are left out, and so is the fence of
 /// a code block, which stays on a table that is pasted from a message.
-pub(crate) fn rows(file: &SourceFile, start: usize, separator: u8) -> impl Iterator<Item = Row> {
+pub(crate) fn rows(file: &SourceFile, start: usize, separator: u8) -> impl Iterator<Item = Record> {
     let text = &file.text[start..];
     let mut reader =
         csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
@@ -58,7 +58,7 @@ pub(crate) fn rows(file: &SourceFile, start: usize, separator: u8) -> impl Itera
         let written = consumed.trim_matches('\n');
         let from = start + before + consumed.len() - consumed.trim_start_matches('\n').len();
         let cells = record.iter().map(|cell| trimmed(cell, written).to_owned()).collect();
-        Some(Row { cells, span: file.span(from, from + written.len()) })
+        Some(Record { cells, span: file.span(from, from + written.len()) })
     })
     .filter(|row| !is_fence(file.slice(row.span)))
 }

@@ -28,7 +28,7 @@ impl Changes {
 
 /// A row as it will be written.
 #[derive(Default)]
-struct Row {
+struct DraftRow {
     /// The name and attributes of its tag, if it was there before.
     tag: Option<String>,
     /// The style of its cells that have none of their own yet.
@@ -52,7 +52,7 @@ pub(super) fn edit(xml: &str, changes: &Changes) -> Result<String, String> {
         if value.as_str().is_some_and(|text| text.encode_utf16().count() > LONGEST_TEXT) {
             return Err(format!("the text for {address} is longer than a cell can hold"));
         }
-        let Row { style, cells, .. } = rows.entry(address.row).or_default();
+        let DraftRow { style, cells, .. } = rows.entry(address.row).or_default();
         let of_column = columns.range(address.column..).next().filter(|(_, (first, _))| *first <= address.column);
         let style = style.as_ref().or(of_column.map(|(_, (_, style))| style));
         cells.entry(address.column).or_insert_with(|| cell(prefix, address, style.cloned(), Some(value)));
@@ -61,7 +61,7 @@ pub(super) fn edit(xml: &str, changes: &Changes) -> Result<String, String> {
     // The sheet's stated extent is optional, and may no longer hold.
     let extent = all[..at].iter().find(|element| element.is("dimension")).map_or(0..0, |element| element.whole.clone());
     let mut text = format!("{}{}<{prefix}sheetData>", &xml[..extent.start], &xml[extent.end..data.whole.start]);
-    for (number, Row { tag, cells, .. }) in rows {
+    for (number, DraftRow { tag, cells, .. }) in rows {
         let tag = tag.unwrap_or_else(|| format!("{prefix}row"));
         text += &format!("<{tag} r=\"{}\">{}</{prefix}row>", number + 1, cells.into_values().collect::<String>());
     }
@@ -92,8 +92,8 @@ fn existing_rows(
     depth: usize,
     changes: &Changes,
     prefix: &str,
-) -> Result<BTreeMap<u32, Row>, String> {
-    let mut rows = BTreeMap::<u32, Row>::new();
+) -> Result<BTreeMap<u32, DraftRow>, String> {
+    let mut rows = BTreeMap::<u32, DraftRow>::new();
     // A row or a cell that does not say where it is follows the one before it.
     let (mut row, mut next_row, mut address, mut next_column) = (0, 0, Address { row: 0, column: 0 }, 0);
     for (at, element) in inside.iter().enumerate() {
@@ -101,7 +101,7 @@ fn existing_rows(
             0 => {
                 row = element.get("r").and_then(|r| Address::parse(&format!("A{r}"))).map_or(next_row, |at| at.row);
                 (next_row, next_column) = (row + 1, 0);
-                let Row { tag, style, .. } = rows.entry(row).or_default();
+                let DraftRow { tag, style, .. } = rows.entry(row).or_default();
                 *tag = Some(element.without(&["r", "spans"]));
                 *style = element.get("s").filter(|_| element.is_set("customFormat"));
             }

@@ -84,10 +84,10 @@ struct Table {
     /// `None` for a column that is not printed.
     columns: Vec<Option<Column>>,
     objective: Vec<(usize, f64)>,
-    rows: Vec<Row>,
+    rows: Vec<WrittenRow>,
 }
 
-struct Row {
+struct WrittenRow {
     entries: Vec<(usize, f64)>,
     relation: Relation,
     bound: f64,
@@ -113,7 +113,7 @@ impl Table {
                 vec![(Relation::AtLeast, range.lower), (Relation::AtMost, range.upper)]
             };
             let finite = ends.into_iter().filter(|(_, bound)| bound.is_finite());
-            rows.extend(finite.map(|(relation, bound)| Row {
+            rows.extend(finite.map(|(relation, bound)| WrittenRow {
                 entries: entries.clone(),
                 relation,
                 bound: bound + shift,
@@ -127,7 +127,7 @@ impl Table {
             column.bounds = Bounds { lower: widen(column.bounds.lower), upper: widen(column.bounds.upper) };
             // Readers take crossed bounds for a mistake in the file, and not for an infeasible problem.
             if column.bounds.lower > column.bounds.upper {
-                rows.push(Row {
+                rows.push(WrittenRow {
                     entries: vec![(index, 1.0)],
                     relation: Relation::AtMost,
                     bound: column.bounds.upper,
@@ -137,7 +137,7 @@ impl Table {
             }
         }
         if rows.is_empty() {
-            rows.push(Row { entries: vec![(one, 1.0)], relation: Relation::Equal, bound: 1.0, source: None });
+            rows.push(WrittenRow { entries: vec![(one, 1.0)], relation: Relation::Equal, bound: 1.0, source: None });
         }
 
         let criterion = criteria.into_iter().next().unwrap_or_default();

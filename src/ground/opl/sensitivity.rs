@@ -5,7 +5,7 @@
 
 use super::statement::Leaf;
 use super::{Grounder, Result};
-use crate::data::{Instance, Row, Sensitivity};
+use crate::data::{ConstraintSensitivity, Instance, Sensitivity};
 use crate::ir::{Problem, Role, TOLERANCE, Term, TermId};
 use crate::opl::typed::{CompareOp, Expr, ExprKind, Statement, StatementKind, Type};
 use crate::source::{Context, Diagnostics};
@@ -69,7 +69,7 @@ fn by_cell(problem: &Problem, by_variable: &[f64]) -> Assignment {
 }
 
 impl<'a> Grounder<'a> {
-    fn row(&mut self, leaf: &Leaf<'a>, point: &[f64], dual: Option<f64>) -> Result<Option<Row>> {
+    fn row(&mut self, leaf: &Leaf<'a>, point: &[f64], dual: Option<f64>) -> Result<Option<ConstraintSensitivity>> {
         let Some((statement, label)) = leaf.labelled.and_then(|statement| Some((statement, statement.label?))) else {
             return Ok(None);
         };
@@ -86,7 +86,7 @@ impl<'a> Grounder<'a> {
             written => written.iter().map(|index| self.evaluator.eval(index)).collect::<Result<_>>()?,
         };
         let (dual, slack) = (dual.map(|dual| orientation * dual + 0.0), Some(direction * excess + 0.0));
-        Ok(Some(Row { label: self.model.decl(label).name.clone(), indices, dual, slack }))
+        Ok(Some(ConstraintSensitivity { label: self.model.decl(label).name.clone(), indices, dual, slack }))
     }
 
     /// For a linear term, the sign that gives it a positive first coefficient, as comparisons have.

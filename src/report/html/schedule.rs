@@ -25,7 +25,7 @@ struct Bar<'a> {
     colour: usize,
 }
 
-type Row<'a> = (String, Vec<&'a Bar<'a>>);
+type Lane<'a> = (String, Vec<&'a Bar<'a>>);
 
 pub(super) fn charts(layout: &Layout, assignment: &Assignment, resources: &[Resource]) -> String {
     let mut bars = bars(layout, assignment);
@@ -62,19 +62,19 @@ fn bars<'a>(layout: &'a Layout, assignment: &Assignment) -> Vec<Bar<'a>> {
     bars
 }
 
-fn by_resource<'a>(bars: &'a [Bar], resources: &[Resource]) -> Vec<Row<'a>> {
+fn by_resource<'a>(bars: &'a [Bar], resources: &[Resource]) -> Vec<Lane<'a>> {
     let find: FxHashMap<_, _> = bars.iter().map(|bar| ((&bar.variable.name, bar.offset), bar)).collect();
-    let row = |resource: &Resource| -> Row<'a> {
+    let row = |resource: &Resource| -> Lane<'a> {
         let members = resource.members.iter().filter_map(|(name, offset)| find.get(&(name, *offset)).copied());
         (resource.name.clone(), members.collect())
     };
     // A model may keep every pair of intervals apart, with far more rows than there are intervals.
-    let rows: Vec<Row> = resources.iter().map(row).filter(|(_, members)| !members.is_empty()).collect();
+    let rows: Vec<Lane> = resources.iter().map(row).filter(|(_, members)| !members.is_empty()).collect();
     if rows.len() <= bars.len() { rows } else { Vec::new() }
 }
 
 /// A row for each value of an array's first index. A long list shares one.
-fn by_variable<'a>(bars: &'a [Bar]) -> Vec<Row<'a>> {
+fn by_variable<'a>(bars: &'a [Bar]) -> Vec<Lane<'a>> {
     let mut rows = IndexMap::<String, Vec<&Bar>>::new();
     for own in bars.chunk_by(|a, b| a.variable.name == b.variable.name) {
         let is_long_list =
@@ -91,7 +91,7 @@ fn by_variable<'a>(bars: &'a [Bar]) -> Vec<Row<'a>> {
 }
 
 /// Bars that overlap lie in lanes of their own, so none hides another.
-fn chart(title: &str, rows: Vec<Row>, scale: Scale) -> String {
+fn chart(title: &str, rows: Vec<Lane>, scale: Scale) -> String {
     let (mut drawing, mut top) = (String::new(), 0.0);
     for (label, mut bars) in rows {
         bars.sort_by_key(|bar| (bar.start, bar.end));

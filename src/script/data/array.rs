@@ -11,9 +11,9 @@ use crate::script::session::Env;
 use crate::value::{Set, Value};
 
 /// A place with indices left to choose.
-pub(super) struct Rows(pub Place);
+pub(super) struct Subarray(pub Place);
 
-impl Rows {
+impl Subarray {
     fn indices(&self, env: Env) -> Result<Arc<Set>> {
         self.0.model.read(env, |instance| Ok(instance.shape(self.0.id)?.0[self.0.depth].clone()))
     }
@@ -41,7 +41,7 @@ impl Rows {
     }
 }
 
-impl Object for Rows {
+impl Object for Subarray {
     fn describe(&self) -> String {
         format!("`{}`", self.0.name())
     }

@@ -13,7 +13,7 @@ mod variable;
 
 use std::rc::Rc;
 
-use array::Rows;
+use array::Subarray;
 pub(super) use constraints::{Constraints, Objective};
 pub(super) use convert::to_key;
 pub(super) use datum::Datum;
@@ -55,7 +55,7 @@ impl Place {
 
     /// The declaration or the part of one that a script's value refers to.
     pub fn of(item: &Item) -> Option<Place> {
-        item.downcast::<Rows>().map(|rows| rows.0.clone()).or_else(|| Some(item.downcast::<Variable>()?.0.clone()))
+        item.downcast::<Subarray>().map(|rows| rows.0.clone()).or_else(|| Some(item.downcast::<Variable>()?.0.clone()))
     }
 
     /// The offsets of the cells that it covers.
@@ -68,7 +68,7 @@ impl Place {
     pub fn read(self, env: Env) -> Result<Item> {
         Ok(match self.decl().kind {
             DeclKind::Label => Item::object(Constraints::new(self.model, self.id)),
-            _ if self.depth < self.decl().dims.len() => Item::object(Rows(self)),
+            _ if self.depth < self.decl().dims.len() => Item::object(Subarray(self)),
             DeclKind::Variable(_) | DeclKind::Expression(_) => Item::object(Variable(self)),
             DeclKind::Data(_) => match Item::scalar(&self.value(env)?) {
                 Some(scalar) => scalar,
@@ -83,13 +83,15 @@ impl Place {
             let message = format!("a script cannot assign to `{}`, which is no datum", self.decl().name);
             return Err(error("script::read_only", message));
         }
-        let source =
-            item.downcast::<Rows>().map(|rows| rows.0.clone()).or_else(|| item.downcast::<Datum>()?.place().cloned());
+        let source = item
+            .downcast::<Subarray>()
+            .map(|rows| rows.0.clone())
+            .or_else(|| item.downcast::<Datum>()?.place().cloned());
         let source =
             source.filter(|it| Rc::ptr_eq(&it.model, &self.model) && matches!(it.decl().kind, DeclKind::Data(_)));
         self.region().inspect(|&region| self.model.aliases.borrow_mut().separate(region));
         if self.depth < self.decl().dims.len() {
-            Rows(self.clone()).assign(env, item)?;
+            Subarray(self.clone()).assign(env, item)?;
         } else {
             self.store(env, convert::to_value(env, item, &self.decl().element)?)?;
         }

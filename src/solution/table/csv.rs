@@ -1,7 +1,7 @@
 //! A CSV file, with whatever separator and notation of numbers a spreadsheet has given it.
 
 use super::reader::TableReader;
-use crate::data::delimited::{self, Notation, Row};
+use crate::data::delimited::{self, Notation, Record};
 use crate::solution::Absent;
 use crate::solution::collect::Collector;
 use crate::solution::lines::lines;
@@ -14,11 +14,11 @@ pub(in crate::solution) fn read(into: &mut Collector, file: &SourceFile) {
     into.current.absent = Absent::ZeroOrOpen;
     let (separator, start) =
         delimited::declared_separator(&file.text).unwrap_or_else(|| (commonest_separator(file), 0));
-    let rows: Vec<Row> = delimited::rows(file, start, separator).filter(|row| row.width() > 0).collect();
+    let rows: Vec<Record> = delimited::rows(file, start, separator).filter(|row| row.width() > 0).collect();
     if let Some(Err(error)) = rows.last().map(|last| last.check_quotes(file, "solution::syntax")) {
         return into.errors.push(error);
     }
-    let notation = Notation::of(rows.iter().flat_map(Row::filled), separator == b';');
+    let notation = Notation::of(rows.iter().flat_map(Record::filled), separator == b';');
     let mut reader = TableReader::new(into, notation);
     rows.iter().for_each(|row| reader.row(row));
     let found_table = reader.found_table();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::layout::{Layout, Long, Matrix, Wide};
-use crate::data::delimited::{Row, is_total};
+use crate::data::delimited::{Record, is_total};
 use crate::solution::collect::Collector;
 use crate::solution::index::{self, fold, number};
 use crate::solution::write::CORNER;
@@ -22,7 +22,7 @@ pub(super) struct Surroundings {
 }
 
 /// The layout that the row announces, if it is a header.
-pub(super) fn layout(model: &Collector, row: &Row, around: Surroundings) -> Option<Layout> {
+pub(super) fn layout(model: &Collector, row: &Record, around: Surroundings) -> Option<Layout> {
     let header = Header { model, row, headings: row.cells[..row.width()].iter().map(|cell| fold(cell)).collect() };
     let listing = match around.titled {
         Some(variable) => header.list_of(variable).map(Layout::Wide),
@@ -32,7 +32,7 @@ pub(super) fn layout(model: &Collector, row: &Row, around: Surroundings) -> Opti
 }
 
 /// Advice for a first row that names a variable of two dimensions, and so may be a header with a slip in it.
-pub(super) fn stray_label(model: &Collector, row: &Row) -> Option<String> {
+pub(super) fn stray_label(model: &Collector, row: &Record) -> Option<String> {
     let variable = model.variable_in_any_case(row.cell(0))?;
     let ([_, across], [_, set]) = (model.indexers(variable), &model.layout[variable].shape.0[..]) else { return None };
     let stray = row.cells[1..row.width()].iter().find(|label| across.find(&[label]).is_none())?;
@@ -41,7 +41,7 @@ pub(super) fn stray_label(model: &Collector, row: &Row) -> Option<String> {
 
 struct Header<'h, 'a> {
     model: &'h Collector<'a>,
-    row: &'h Row,
+    row: &'h Record,
     /// The cells up to the last that is filled, without differences of case and spacing.
     headings: Vec<String>,
 }

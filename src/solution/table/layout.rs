@@ -1,6 +1,6 @@
 //! The ways in which a table lays values out, and the cells that one of its rows gives values to.
 
-use crate::data::delimited::{Notation, Row};
+use crate::data::delimited::{Notation, Record};
 use crate::solution::collect::Collector;
 use crate::solution::index;
 use crate::source::Diagnostic;
@@ -50,7 +50,7 @@ pub(super) struct Entry<'r> {
 }
 
 impl Layout {
-    pub fn entries<'r>(&self, model: &Collector, row: &'r Row) -> Result<Vec<Entry<'r>>, Diagnostic> {
+    pub fn entries<'r>(&self, model: &Collector, row: &'r Record) -> Result<Vec<Entry<'r>>, Diagnostic> {
         match self {
             Layout::Long(long) => Ok(vec![long.entry(model, row)?]),
             Layout::Wide(wide) => wide.entries(model, row),
@@ -60,7 +60,7 @@ impl Layout {
 }
 
 impl Long {
-    fn entry<'r>(&self, model: &Collector, row: &'r Row) -> Result<Entry<'r>, Diagnostic> {
+    fn entry<'r>(&self, model: &Collector, row: &'r Record) -> Result<Entry<'r>, Diagnostic> {
         let value = self.value.unwrap_or(row.width().max(2) - 1);
         let columns = self.indices.clone().unwrap_or_else(|| (1..value).collect());
         check_no_number_after(row, columns.iter().copied().chain([value, self.variable]).chain(self.solution))?;
@@ -82,7 +82,7 @@ impl Long {
 }
 
 impl Wide {
-    fn entries<'r>(&self, model: &Collector, row: &'r Row) -> Result<Vec<Entry<'r>>, Diagnostic> {
+    fn entries<'r>(&self, model: &Collector, row: &'r Record) -> Result<Vec<Entry<'r>>, Diagnostic> {
         check_no_number_after(row, self.variables.iter().map(|&(column, _)| column).chain(self.others.clone()))?;
         let indices = texts(row, self.others.iter().copied());
         let entry = |&(column, variable): &(usize, usize)| {
@@ -95,7 +95,7 @@ impl Wide {
 }
 
 impl Matrix {
-    fn entries<'r>(&self, model: &Collector, row: &'r Row) -> Result<Vec<Entry<'r>>, Diagnostic> {
+    fn entries<'r>(&self, model: &Collector, row: &'r Record) -> Result<Vec<Entry<'r>>, Diagnostic> {
         if row.width() > self.margin + self.labels.len() + usize::from(self.has_totals) {
             return Err(too_long(row));
         }
@@ -108,17 +108,17 @@ impl Matrix {
     }
 }
 
-fn texts(row: &Row, columns: impl IntoIterator<Item = usize>) -> Vec<&str> {
+fn texts(row: &Record, columns: impl IntoIterator<Item = usize>) -> Vec<&str> {
     columns.into_iter().map(|column| row.cell(column)).collect()
 }
 
 /// Text after the columns in use is a remark, but a number there may be the second half of `0,5`.
-fn check_no_number_after(row: &Row, used: impl Iterator<Item = usize>) -> Result<(), Diagnostic> {
+fn check_no_number_after(row: &Record, used: impl Iterator<Item = usize>) -> Result<(), Diagnostic> {
     let last = row.width().saturating_sub(1);
     if used.max() < Some(last) && Notation::is_number(row.cell(last)) { Err(too_long(row)) } else { Ok(()) }
 }
 
-fn too_long(row: &Row) -> Diagnostic {
+fn too_long(row: &Record) -> Diagnostic {
     Diagnostic::error("solution::row_too_long", "this row has more values than its header has columns")
         .at(row.span)
         .help("in a file with commas between the columns, a number with a decimal comma needs quotes")

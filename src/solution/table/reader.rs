@@ -2,7 +2,7 @@
 
 use super::header::{self, Surroundings};
 use super::layout::{Entry, Layout, Long};
-use crate::data::delimited::{Notation, Row, is_total};
+use crate::data::delimited::{Notation, Record, is_total};
 use crate::solution::collect::Collector;
 use crate::solution::index::fold;
 use crate::source::Diagnostic;
@@ -35,7 +35,7 @@ impl<'a, 'b> TableReader<'a, 'b> {
         (self.layout, self.titled) = (None, None);
     }
 
-    pub fn row(&mut self, row: &Row) {
+    pub fn row(&mut self, row: &Record) {
         if self.into.errors.is_full() {
             return;
         }
@@ -58,20 +58,20 @@ impl<'a, 'b> TableReader<'a, 'b> {
     }
 
     /// The variable whose name is all that the row has.
-    fn title(&self, row: &Row) -> Option<usize> {
+    fn title(&self, row: &Record) -> Option<usize> {
         let mut filled = row.filled();
         let only = filled.next().filter(|_| filled.next().is_none())?;
         self.into.variable_in_any_case(only)
     }
 
-    fn take_header(&mut self, row: &Row) -> bool {
+    fn take_header(&mut self, row: &Record) -> bool {
         let around = Surroundings { titled: self.titled, in_table: self.layout.is_some() };
         let Some(layout) = header::layout(self.into, row, around).filter(|_| !is_comment(row)) else { return false };
         (self.layout, self.found_table) = (Some(layout), true);
         true
     }
 
-    fn store(&mut self, row: &Row, entries: Vec<Entry>) {
+    fn store(&mut self, row: &Record, entries: Vec<Entry>) {
         self.found_table = true;
         if let Some(Layout::Long(Long { solution: Some(column), .. })) = self.layout
             && row.cell(column) != self.solution
@@ -90,7 +90,7 @@ impl<'a, 'b> TableReader<'a, 'b> {
     }
 
     /// Deals with a row that gives no value to the model. `error` says why it does not.
-    fn remark(&mut self, row: &Row, error: Diagnostic) {
+    fn remark(&mut self, row: &Record, error: Diagnostic) {
         let filled: Vec<&str> = row.filled().collect();
         let has_value = filled.iter().skip(1).any(|cell| Notation::is_number(cell));
         let reason = match filled[..] {
@@ -111,7 +111,7 @@ impl<'a, 'b> TableReader<'a, 'b> {
     }
 
     /// A number with a decimal point and no grouping, and other text as it is; `None` after reporting an ambiguity.
-    fn plain_number(&mut self, text: &str, row: &Row) -> Option<String> {
+    fn plain_number(&mut self, text: &str, row: &Record) -> Option<String> {
         match self.notation.read(text) {
             Ok(number) => Some(number.filter(|it| it.is_finite()).map_or_else(|| text.to_owned(), |it| it.to_string())),
             Err(ambiguity) => {
@@ -124,6 +124,6 @@ impl<'a, 'b> TableReader<'a, 'b> {
 }
 
 /// Asked only of a row that gives no value, since an index may start with `#` too.
-fn is_comment(row: &Row) -> bool {
+fn is_comment(row: &Record) -> bool {
     row.cell(0).starts_with('#')
 }

@@ -1,7 +1,7 @@
 //! What `oplz solve` prints for a person: a status and other headings, then scalars and tables under their titles.
 
 use super::reader::TableReader;
-use crate::data::delimited::{Notation, Row};
+use crate::data::delimited::{Notation, Record};
 use crate::solution::collect::Collector;
 use crate::solution::index::outside_strings;
 use crate::solution::lines::{Line, lines, no_solution};
@@ -54,7 +54,7 @@ fn read_solution(into: &mut Collector, file: &SourceFile, solution: &[Line]) {
     let mut reader = TableReader::new(into, Notation::default());
     for line in solution {
         if file.column(line.span.start) > 1 {
-            reader.row(&Row { cells: cells(line.text), span: line.span });
+            reader.row(&Record { cells: cells(line.text), span: line.span });
             continue;
         }
         reader.end_table();
@@ -66,7 +66,7 @@ fn read_solution(into: &mut Collector, file: &SourceFile, solution: &[Line]) {
                 vec![name.to_owned()]
             }
         };
-        reader.row(&Row { cells, span: line.span });
+        reader.row(&Record { cells, span: line.span });
     }
     let sparse: Vec<usize> = without_zeros.into_iter().filter_map(|name| into.variable(name)).collect();
     into.current.fill_zeros_of(into.layout, |variable| sparse.contains(&variable));

@@ -106,7 +106,7 @@ impl<'a> Deriver<'a> {
         let decl = self.model.decl(id);
         let set = &decl.dims[dimension].set;
         // A script may have changed the data that the set was computed from, after the array took its shape.
-        let (Some(instance), Purpose::Check, true) = (self.instance, self.purpose, self.scripted) else {
+        let (Some(instance), Purpose::Judge, true) = (self.instance, self.purpose, self.scripted) else {
             return self.set(set);
         };
         if let Some(name) = self.shapes.get(&(id, dimension)) {

@@ -62,7 +62,7 @@ impl Deriver<'_> {
         }
         let listed = self.wanted.listed.contains(&id);
         let ty = whole_type(decl);
-        if self.purpose == Purpose::Check {
+        if self.purpose == Purpose::Judge {
             return self.bound_constant(&decl.name, Source::Declared(id), &ty, listed);
         }
         let mut text = SchemaText::default();

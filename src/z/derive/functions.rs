@@ -69,7 +69,7 @@ impl Deriver<'_> {
 
     /// Whether step functions are searched in place. A call would go through the whole of its argument.
     pub(super) fn searches_calendars(&self) -> bool {
-        self.purpose == Purpose::Check && self.model.using == Using::Cp
+        self.purpose == Purpose::Judge && self.model.using == Using::Cp
     }
 
     /// False only if the text shows that there is no jump.

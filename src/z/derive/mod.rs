@@ -65,12 +65,12 @@ pub(crate) enum Source {
 }
 
 /// The specification that the judge evaluates. A statement takes the place of the constraints and the objective.
-pub(crate) fn for_check(
+pub(crate) fn for_judge(
     cx: &Context,
     instance: &Instance,
     only: Option<&opl::Statement>,
 ) -> Result<Derived, Diagnostics> {
-    settle(Plan::default(), |plan| Deriver::new(cx, instance.model(), Some(instance), Purpose::Check, plan).run(only))
+    settle(Plan::default(), |plan| Deriver::new(cx, instance.model(), Some(instance), Purpose::Judge, plan).run(only))
 }
 
 /// A specification that stands by itself, for any data. An instance adds the values that scripts computed.
@@ -95,7 +95,7 @@ pub(crate) struct Printed {
 /// The predicates that the judge checks, in the order of the model's text. The declarations of the variables are
 /// among them.
 pub(crate) fn predicates(cx: &Context, instance: &Instance) -> Result<Vec<Printed>, Diagnostics> {
-    let Derived { specification, sources, .. } = for_check(cx, instance, None)?;
+    let Derived { specification, sources, .. } = for_judge(cx, instance, None)?;
     let Some(ParagraphKind::Schema { body: SchemaExpr { kind: SchemaKind::Text(problem), .. }, .. }) =
         specification.paragraphs.last().map(|paragraph| &paragraph.kind)
     else {
@@ -139,7 +139,7 @@ fn budget(cx: &Context, model: &Model) -> usize {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     /// To be evaluated on one instance.
-    Check,
+    Judge,
     /// To be read.
     Document,
 }

@@ -111,7 +111,7 @@ impl Deriver<'_> {
         let owner = self.identified(|this| this.term(&arguments[0]));
         let (changes, if_absent) = (self.changes(&arguments[1]), self.optional(arguments.get(2), 0));
         self.interval(&arguments[0], |this, interval| {
-            let own = (this.purpose == Purpose::Check).then(|| this.view(&arguments[1], &changes, View::Changes));
+            let own = (this.purpose == Purpose::Judge).then(|| this.view(&arguments[1], &changes, View::Changes));
             let height = this.share("s", changes, |this, changes| {
                 let total = |text: SchemaText, k: &Expr| {
                     let change = &changes.apply(k);
@@ -140,7 +140,7 @@ impl Deriver<'_> {
         if matches!(arguments[0].ty, OplType::States) {
             return applies.implies(self.states_during(constraint, &arguments[0], from, to, rest));
         }
-        if self.purpose == Purpose::Check {
+        if self.purpose == Purpose::Judge {
             return self.levels_between(&arguments[0], applies, [from, to], rest);
         }
         let changes = self.changes(&arguments[0]);

@@ -131,7 +131,7 @@ impl Deriver<'_> {
         let neighbours_only = arguments.get(2).map(|flag| self.predicate(flag));
         ordered.and(self.each("j", self.all_but_last(order), |this, j| {
             let mut last = order.size();
-            if this.purpose == Purpose::Check {
+            if this.purpose == Purpose::Judge {
                 let (starts, gaps) = (this.map("k", order.dom(), |_, k| start(&member(k))), this.set(transitions));
                 last = this.last_in_reach(order.op(Toolkit::Compose, types), starts, gaps, j, end(&member(j)));
             }

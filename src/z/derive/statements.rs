@@ -68,7 +68,7 @@ impl Deriver<'_> {
         let taken = self.model.find(OBJECTIVE).filter(|&id| self.keeps_its_name(id));
         let name = match (taken, self.purpose, &objective.criteria[..]) {
             (None, ..) => OBJECTIVE.into(),
-            (Some(_), Purpose::Check, _) => self.global_name(OBJECTIVE),
+            (Some(_), Purpose::Judge, _) => self.global_name(OBJECTIVE),
             (Some(id), _, [opl::Expr { kind: opl::ExprKind::Global(criterion), .. }]) if *criterion == id => {
                 return None;
             }

@@ -1,6 +1,6 @@
 //! Finds the header of a CSV file under whatever title stands above it, and the separator that it uses.
 
-use crate::data::delimited::{self, Notation, Row};
+use crate::data::delimited::{self, Notation, Record};
 use crate::data::sheet::book::same;
 use crate::source::SourceFile;
 
@@ -9,7 +9,7 @@ const CANDIDATES: usize = 20;
 
 /// A row at the top of a file, split as if it were the header.
 pub(super) struct Candidate {
-    pub row: Row,
+    pub row: Record,
     pub separator: u8,
     /// Whether an empty row stands just above it.
     after_gap: bool,

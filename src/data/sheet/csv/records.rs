@@ -7,7 +7,7 @@ use calamine::Data as Cell;
 use super::Options;
 use super::header::{self, Candidate};
 use crate::data::Result;
-use crate::data::delimited::{self, Notation, Row};
+use crate::data::delimited::{self, Notation, Record};
 use crate::data::sheet::area::{Address, Area};
 use crate::data::sheet::grid::{Cells, Grid, Marks, Origin};
 use crate::source::{Context, Diagnostic, SourceFile, Span};
@@ -100,7 +100,7 @@ impl Records {
     }
 
     /// A separator inside a value, such as a decimal comma, moves the cells after it under the wrong headings.
-    fn check_width(&self, cx: &Context, row: &Row) -> Result<()> {
+    fn check_width(&self, cx: &Context, row: &Record) -> Result<()> {
         let (width, headings) = (row.width(), self.headings.len());
         if headings == 0 || width <= headings {
             return Ok(());
@@ -113,12 +113,12 @@ impl Records {
     }
 
     /// Whether a row is too long, and has what an unquoted `2,5` would leave.
-    fn splits_a_number(&self, row: &Row) -> bool {
+    fn splits_a_number(&self, row: &Record) -> bool {
         let is_split = |at| Notation::is_number(row.cell(at - 1)) && row.cell(at).parse::<u64>().is_ok();
         self.separator == b',' && (2..row.width()).contains(&self.headings.len()) && (1..row.width()).any(is_split)
     }
 
-    fn too_long(&self, row: &Row, make: fn(&'static str, String) -> Diagnostic) -> Diagnostic {
+    fn too_long(&self, row: &Record, make: fn(&'static str, String) -> Diagnostic) -> Diagnostic {
         let message = format!("this row has {} cells, but the header has {}", row.width(), self.headings.len());
         let help = "a value with the separator in it, such as a number with a decimal comma, needs quotes";
         make("sheet::row_too_long", message).at(row.span).help(help)

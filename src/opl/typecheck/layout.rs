@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Checker, constant};
+use super::{TypeChecker, constant};
 use crate::opl::ast::{self, Ident, Item};
 use crate::opl::typed::{
     Data, DeclId, DeclKind, Dim, Expr, ExprKind, Init, Objective, Script, Statement, StatementKind, Step, Type, Using,
@@ -13,7 +13,7 @@ use crate::value::{Sense, Value};
 /// Each criterion costs a solve of its own.
 const MOST_CRITERIA: i64 = 10_000;
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub(super) fn items(&mut self, items: &[Item]) {
         for name in items.iter().rev().filter_map(declared_name) {
             self.scope.upcoming.insert(name.name.clone(), name.span);

@@ -1,7 +1,7 @@
 //! The types of operators.
 
 use super::coerce::{common, convert, described, key_type};
-use super::{Checker, classic, constant, invalid, node};
+use super::{TypeChecker, classic, constant, invalid, node};
 use crate::opl::ast::{self, Operator};
 use crate::opl::typed::{BinaryOp, CompareOp, Expr, ExprKind, SetOp, Sign, Type};
 use crate::source::{Diagnostic, Span};
@@ -15,7 +15,7 @@ pub(super) fn arithmetic<'a>(numbers: impl IntoIterator<Item = &'a Expr>) -> Typ
     })
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub(super) fn sum(&mut self, trees: &[(Sign, ast::Expr)], span: Span) -> Expr {
         let terms: Vec<(Sign, Expr)> = trees.iter().map(|(sign, tree)| (*sign, self.expr(tree))).collect();
         if let [(Sign::Minus, Expr { kind: ExprKind::Literal(value), ty, .. })] = terms.as_slice() {

@@ -1,7 +1,7 @@
 //! Where IBM's OPL departs from its own rules. A departure that has a rule of its own is written out in the typed
 //! model, so that every later phase follows it; any other gets a warning.
 
-use super::{Checker, constant, node};
+use super::{TypeChecker, constant, node};
 use crate::opl::typed::{
     Builtin, CompareOp, DeclKind, Expr, ExprKind, Generator, Pattern, SetOrder, Sign, Statement, StatementKind, Type,
 };
@@ -11,7 +11,7 @@ use crate::value::Value;
 /// By how much CPLEX lets a row miss its bound.
 const FEASIBILITY: f64 = 1e-6;
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// IBM slices a set of tuples through an index, which it does not sort.
     pub(super) fn warn_of_sorted_slices(&self, generators: &[Generator]) {
         let is_slice = |it: &&Generator| it.filter.is_some() || filters(&it.pattern);

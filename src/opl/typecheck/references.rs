@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Checker, node};
+use super::{TypeChecker, node};
 use crate::opl::ast::{self, Ident};
 use crate::opl::typed::{Builtin, Dim, Expr, ExprKind, Field, Generator, Init, Pattern, TupleType, Type};
 use crate::source::Span;
@@ -11,7 +11,7 @@ use crate::value::Keys;
 /// The position of a field, and the set that it lies in.
 type Membership = (usize, Expr);
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub(super) fn memberships(
         &mut self,
         groups: &[(Vec<ast::Ident>, ast::Expr)],

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::coerce::{common, convert, described};
 use super::scope::listed;
-use super::{Checker, constant, invalid, node};
+use super::{TypeChecker, constant, invalid, node};
 use crate::opl::ast::{self, Ident};
 use crate::opl::typed::{Aggregate, Builtin, Expr, ExprKind, Field, Pieces, SetOrder, TupleType, Type};
 use crate::source::{Diagnostic, Span, closest};
 use crate::value::{Keys, Value};
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub(super) fn expr(&mut self, tree: &ast::Expr) -> Expr {
         use ast::ExprKind as Tree;
         let span = tree.span;

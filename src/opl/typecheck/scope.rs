@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Checker, constant};
+use super::{TypeChecker, constant};
 use crate::opl::ast::Ident;
 use crate::opl::typed::{
     Data, Decl, DeclId, DeclKind, Expr, ExprKind, Generator, Init, Local, LocalId, Model, TupleType, Type,
@@ -57,7 +57,7 @@ impl Scope {
     }
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub(super) fn define(&mut self, ident: &Ident, global: Global) {
         if let Some((_, first)) = self.scope.globals.get(&ident.name) {
             let error = Diagnostic::error("name::duplicate", format!("`{}` is declared twice", ident.name));

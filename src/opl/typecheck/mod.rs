@@ -46,7 +46,7 @@ pub(super) fn model(cx: &Context, file: FileId, tree: &ast::Model) -> Result<Mod
         main: None,
         comments: tree.comments.clone(),
     };
-    let mut checker = Checker::new(cx, &mut model);
+    let mut checker = TypeChecker::new(cx, &mut model);
     checker.classic = tree.classic;
     checker.items(&tree.items);
     if checker.model.using == Using::Cplex {
@@ -57,19 +57,19 @@ pub(super) fn model(cx: &Context, file: FileId, tree: &ast::Model) -> Result<Mod
 
 /// Checks a number in the scope of a model's constraints.
 pub(super) fn number(cx: &Context, model: &mut Model, tree: &ast::Expr) -> Result<Expr, Diagnostics> {
-    let mut checker = Checker::new(cx, model);
+    let mut checker = TypeChecker::new(cx, model);
     let expr = checker.number(tree);
     checker.errors.or(expr)
 }
 
 /// Checks a statement in the scope of a model's constraints.
 pub(super) fn statement(cx: &Context, model: &mut Model, tree: &ast::Statement) -> Result<Statement, Diagnostics> {
-    let mut checker = Checker::new(cx, model);
+    let mut checker = TypeChecker::new(cx, model);
     let statement = checker.statement(tree);
     checker.errors.or(statement)
 }
 
-struct Checker<'a> {
+struct TypeChecker<'a> {
     cx: &'a Context,
     model: &'a mut Model,
     scope: Scope,
@@ -86,7 +86,7 @@ struct Checker<'a> {
     errors: Diagnostics,
 }
 
-impl<'a> Checker<'a> {
+impl<'a> TypeChecker<'a> {
     fn new(cx: &'a Context, model: &'a mut Model) -> Self {
         Self {
             cx,

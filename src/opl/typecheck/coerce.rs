@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Checker, classic, constant, invalid, node};
+use super::{TypeChecker, classic, constant, invalid, node};
 use crate::opl::ast;
 use crate::opl::typed::{Aggregate, CompareOp, DeclKind, Domain, Expr, ExprKind, Field, TupleType, Type};
 use crate::source::Diagnostic;
@@ -115,7 +115,7 @@ pub(super) fn described(ty: &Type) -> String {
     }
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// Reports that an expression is not what its place needs, unless it has an error already.
     pub(super) fn mismatch(&mut self, expr: &Expr, needed: &str) -> Expr {
         if matches!(expr.ty, Type::Unknown) {

@@ -1,7 +1,7 @@
 //! Initialisers: the text after the `=` of a declaration.
 
 use super::coerce::fits;
-use super::{Checker, invalid};
+use super::{TypeChecker, invalid};
 use crate::opl::ast::{self, ExprKind as Tree};
 use crate::opl::typed::{Dim, Expr, Init, Type};
 use crate::source::Diagnostic;
@@ -16,7 +16,7 @@ struct Target<'a> {
     datum: Option<&'a str>,
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// Checks an initialiser, with the names of the indices of `dims` in scope.
     pub(super) fn initialiser(&mut self, tree: &ast::Expr, dims: &[Dim], element: &Type, datum: Option<&str>) -> Init {
         let indices: Vec<Type> = dims.iter().map(|dim| dim.set.ty.element().unwrap_or(Type::Unknown)).collect();

@@ -1,12 +1,12 @@
 //! 1999's `initialize`, whose assignments become the initialisers of the data that they assign to.
 
-use super::{Checker, constant, node};
+use super::{TypeChecker, constant, node};
 use crate::opl::ast::{self, Ident, Operator, StatementKind};
 use crate::opl::typed::{CompareOp, Data, DeclId, DeclKind, Expr, ExprKind, Generator, Init, Pattern, Type};
 use crate::source::Diagnostic;
 use crate::value::Value;
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// `outer` holds the loops and the conditions that govern the statement.
     pub(super) fn initialize(&mut self, tree: &ast::Statement, outer: &[Generator]) {
         match &tree.kind {

@@ -2,12 +2,12 @@
 
 use super::coerce::{described, fits};
 use super::types::Declared;
-use super::{Checker, references};
+use super::{TypeChecker, references};
 use crate::opl::ast::{self, Clause, Initialiser, Role};
 use crate::opl::typed::{Data, Decl, DeclKind, Dim, Domain, Init, Type};
 use crate::source::{Diagnostic, Limit, Span};
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// Data between two blocks of constraints is post-processing if it reads a variable.
     pub(super) fn declaration(&mut self, tree: &ast::Declaration, below_constraints: bool) {
         let earlier = self.errors.clone();

@@ -2,7 +2,7 @@
 
 use super::coerce::{described, fits};
 use super::scope::Global;
-use super::{Checker, invalid};
+use super::{TypeChecker, invalid};
 use crate::opl::ast::{self, Ident, Operator};
 use crate::opl::typed::{DeclId, Dim, Expr, ExprKind, Field, Generator, Pattern, Type};
 use crate::source::{Diagnostic, Limit};
@@ -21,7 +21,7 @@ enum Place {
     Dimension,
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// Checks a list of iterators, and leaves their names in scope.
     pub(super) fn generators(&mut self, trees: &[ast::Generator]) -> Vec<Generator> {
         let outer = self.scope.locals.len();

@@ -4,12 +4,12 @@
 //! heights are then part of a solution, which could not be checked without them.
 
 use super::expr::tuple;
-use super::{Checker, node};
+use super::{TypeChecker, node};
 use crate::opl::typed::{Decl, DeclKind, Dim, Domain, Expr, ExprKind, Pattern, Type};
 use crate::source::Span;
 use crate::value::Name;
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// Declares the variable for the call at `span`, and gives the cell for the current bindings.
     pub(super) fn chosen_height(&mut self, least: Expr, most: Expr, span: Span) -> Expr {
         let range = Some(node(ExprKind::Range(Box::new(least), Box::new(most)), Type::Range, span));

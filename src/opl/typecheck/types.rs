@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::coerce::described;
 use super::scope::Global;
-use super::{Checker, constant, node};
+use super::{TypeChecker, constant, node};
 use crate::opl::ast::{self, Ident, Scalar, TypeName};
 use crate::opl::typed::{Expr, ExprKind, Field, SetOrder, TupleType, Type};
 use crate::source::{Diagnostic, Limit, Span};
@@ -59,7 +59,7 @@ impl Declared {
     }
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// `span` is the name being declared.
     pub(super) fn declared_type(&mut self, tree: &TypeName, span: Span) -> Declared {
         match tree {

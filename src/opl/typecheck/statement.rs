@@ -1,13 +1,13 @@
 //! Constraints, `forall`, `if` and labels.
 
 use super::scope::Global;
-use super::{Checker, constant};
+use super::{TypeChecker, constant};
 use crate::opl::ast::{self, Ident};
 use crate::opl::typed::{Decl, DeclId, DeclKind, Expr, ExprKind, Statement, StatementKind, Type};
 use crate::source::Diagnostic;
 use crate::value::Value;
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// The statements of a block, or the one statement that is none.
     pub(super) fn statements(&mut self, tree: &ast::Statement) -> Vec<Statement> {
         match (&tree.kind, &tree.label) {

@@ -5,7 +5,7 @@ use super::expr::reindex;
 use super::operators::arithmetic;
 use super::scope::Global;
 use super::signatures::{self, Gives, Param, Signature};
-use super::{Checker, classic, constant, departures, invalid, node};
+use super::{TypeChecker, classic, constant, departures, invalid, node};
 use crate::opl::ast::{self, Ident};
 use crate::opl::typed::{Aggregate, BinaryOp, Builtin, Expr, ExprKind, Generator, Pattern, Type};
 use crate::source::{Diagnostic, Span};
@@ -24,7 +24,7 @@ const UNSUPPORTED: [&str; 9] = [
     "regretdmin",
 ];
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub(super) fn call(&mut self, callee: &ast::Expr, trees: &[ast::Expr], span: Span) -> Expr {
         let Some(ident) = callee.ident().filter(|ident| !self.names_a_function(&ident.name)) else {
             let function = self.expr(callee);

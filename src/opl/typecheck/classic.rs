@@ -1,7 +1,7 @@
 //! What only the dialect of 1999 has: `enum`, and ints from `/` and `abs`.
 
 use super::scope::Global;
-use super::{Checker, constant, node};
+use super::{TypeChecker, constant, node};
 use crate::opl::ast::Ident;
 use crate::opl::typed::{
     BinaryOp, Builtin, Data, Decl, DeclId, DeclKind, Domain, Expr, ExprKind, Init, SetOrder, Type,
@@ -56,7 +56,7 @@ pub(super) fn division_warning(span: Span) -> Diagnostic {
         .help("write `div` to truncate, or make one side a float")
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// An `enum` is a set of strings.
     pub(super) fn enum_declaration(&mut self, name: &Ident, constants: Option<&[Ident]>, span: Span) {
         let element = Type::Set(Box::new(Type::String));

@@ -3,7 +3,7 @@
 use super::coerce::described;
 use super::signatures::Param;
 use super::types::Declared;
-use super::{Checker, constant, node};
+use super::{TypeChecker, constant, node};
 use crate::opl::ast::{self, Clause, Operator};
 use crate::opl::typed::{CompareOp, Domain, Expr, ExprKind, IntervalDomain, Type};
 use crate::source::Diagnostic;
@@ -11,7 +11,7 @@ use crate::value::Value;
 
 const DOMAIN: &str = "the domain of a variable";
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub(super) fn domain(&mut self, tree: &ast::Declaration, declared: Declared) -> Domain {
         let Declared { ty, non_negative, within, .. } = declared;
         match (&ty, within) {
