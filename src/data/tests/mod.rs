@@ -22,8 +22,7 @@ pub(super) fn load(
     let sources = DataSources {
         files: files.iter().map(|(name, text)| cx.add(*name, *text)).collect(),
         overrides: overrides.iter().map(|text| text.to_string()).collect(),
-        record_reads: false,
-        values: Vec::new(),
+        ..DataSources::default()
     };
     Instance::load(cx, Arc::new(model), &sources)
 }

@@ -65,14 +65,6 @@ impl Value {
         }
     }
 
-    pub(super) fn as_ratio(&self) -> Option<Cow<'_, BigRational>> {
-        match self {
-            Value::Int(whole) => Some(Cow::Owned(BigInt::from(*whole).into())),
-            Value::Ratio(ratio) => Some(Cow::Borrowed(&ratio.0)),
-            _ => None,
-        }
-    }
-
     /// Whether it is a number that was never rounded.
     pub fn is_exact(&self) -> bool {
         matches!(self, Value::Int(_) | Value::Ratio(_))

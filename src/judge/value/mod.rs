@@ -6,6 +6,7 @@ mod described;
 mod ordered;
 mod set;
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt::{self, Display, Formatter};
 use std::hash::{Hash, Hasher};
@@ -139,6 +140,14 @@ impl Value {
             Value::Int(value) => Some(value as f64),
             Value::Real(value, _) => Some(value),
             Value::Ratio(ref ratio) => Some(ratio.1),
+            _ => None,
+        }
+    }
+
+    pub fn as_ratio(&self) -> Option<Cow<'_, BigRational>> {
+        match self {
+            Value::Int(whole) => Some(Cow::Owned(BigRational::from_integer((*whole).into()))),
+            Value::Ratio(ratio) => Some(Cow::Borrowed(&ratio.0)),
             _ => None,
         }
     }
