@@ -6,7 +6,7 @@ use crate::support::project;
 
 /// Each folder, with what it may import besides itself, `source` and `value`.
 const ALLOWED: [(&str, &str); 17] = [
-    ("cli", "report commands emit solution"),
+    ("cli", "report commands emit solve solution"),
     ("api", "report commands emit"),
     ("report", "commands diagnose judge z solution data"),
     ("commands", "diagnose emit solve ground ir judge z script solution data opl"),
