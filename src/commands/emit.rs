@@ -64,7 +64,7 @@ pub(super) fn linear(
     form: Form,
     integrality: Option<f64>,
 ) -> Result<String, Diagnostics> {
-    let problem = ground(cx, instance)?;
+    let problem = ground(cx, instance)?.expanded(&cx.deadline)?;
     let implied = || {
         let domains = Structure::analyse(&problem, &cx.deadline).domains;
         domains.into_iter().map(|(lower, upper)| Bounds { lower, upper }).collect()
@@ -103,7 +103,7 @@ impl Source<'_> {
     }
 
     fn smt2(&self, instance: &Instance) -> Result<String, Diagnostics> {
-        let problem = ground(self.cx, instance)?;
+        let problem = ground(self.cx, instance)?.fully_expanded(&mut [], &self.cx.deadline)?;
         let orderings = Structure::analyse(&problem, &self.cx.deadline).orderings();
         let orderings: Vec<_> = orderings.iter().map(|ordering| (ordering.low, ordering.high, ordering.gap)).collect();
         Ok(emit::smt2::emit(self.cx, self.model, &problem, &orderings)?)

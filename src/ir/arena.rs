@@ -5,6 +5,7 @@ use std::hash::Hasher;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
+use super::whole::Whole;
 use super::{Function, Relation, Sort, Summand, Term, TermId, VarId, is_integer};
 
 /// The arena. Its constructors simplify, and never look at the bounds of a variable.
@@ -16,6 +17,7 @@ pub(crate) struct Terms {
     summands: Vec<Summand>,
     /// The constants of sums, but for zero.
     constants: Vec<f64>,
+    wholes: Vec<Whole>,
     /// For each term, the first that was built with it as the highest operand. Most terms are used once, so most
     /// look-ups end here, in memory that was just written, and never reach `others`.
     first_user: Vec<TermId>,
@@ -50,6 +52,8 @@ enum Node {
     Or(Run),
     Iff(TermId, TermId),
     AllDifferent(Run),
+    /// A position in `wholes`.
+    Whole(u32, Run),
 }
 
 const _: () = assert!(size_of::<Node>() == 16);
@@ -89,6 +93,10 @@ impl Terms {
     /// The number of terms and of their listed operands, which is what memory grows with.
     pub fn size(&self) -> usize {
         self.nodes.len() + self.operands.len() + self.summands.len()
+    }
+
+    pub fn has_wholes(&self) -> bool {
+        !self.wholes.is_empty()
     }
 
     /// Makes room for this many more terms and summands.
@@ -141,6 +149,7 @@ impl Terms {
             Node::Or(run) => Term::Or(run.of(&self.operands)),
             Node::Iff(a, b) => Term::Iff(a, b),
             Node::AllDifferent(run) => Term::AllDifferent(run.of(&self.operands)),
+            Node::Whole(at, run) => Term::Whole(&self.wholes[at as usize], run.of(&self.operands)),
         }
     }
 
@@ -230,6 +239,10 @@ impl Terms {
             Term::Or(all) => Node::Or(Run::push(pool, all)),
             Term::Iff(a, b) => Node::Iff(a, b),
             Term::AllDifferent(all) => Node::AllDifferent(Run::push(pool, all)),
+            Term::Whole(whole, all) => {
+                self.wholes.push(whole.clone());
+                Node::Whole(self.wholes.len() as u32 - 1, Run::push(pool, all))
+            }
         }
     }
 }
@@ -251,6 +264,7 @@ fn hash(term: Term<'_>) -> u32 {
             hasher.write_u64(bits(constant));
         }
         Term::Compare(_, relation, constant) => (relation, bits(constant)).hash(&mut hasher),
+        Term::Whole(whole, _) => hasher.write_usize(whole.global().salt()),
         _ => {}
     }
     let hash = hasher.finish();

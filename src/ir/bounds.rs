@@ -138,6 +138,7 @@ impl Terms {
                 of(a).fixed().zip(of(b).fixed()).map_or(Bounds::EITHER, |(a, b)| Bounds::point((a == b).into()))
             }
             Term::AllDifferent(_) => Bounds::EITHER,
+            Term::Whole(whole, _) => whole.global().bounds(self),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The values of terms at a point. Truths are 0 and 1.
 
 use super::arithmetic::finite_or_zero;
+use super::whole::Orders;
 use super::{Problem, Sort, Summand, Term, TermId, Terms};
 use crate::value::MAX_INT;
 
@@ -29,8 +30,9 @@ impl Terms {
     /// The value of every term, by id.
     pub fn evaluate(&self, point: &[f64], tolerance: f64) -> Vec<f64> {
         let mut values: Vec<f64> = Vec::with_capacity(self.len());
+        let mut orders = Orders::default();
         for id in self.ids() {
-            values.push(self.value_from(id, |operand| values[operand.index()], point, tolerance));
+            values.push(self.value_among(id, |operand| values[operand.index()], point, tolerance, &mut orders));
         }
         values
     }
@@ -40,8 +42,9 @@ impl Terms {
         let needed = self.reachable(roots);
         let position = |id: TermId| needed.partition_point(|&other| other < id);
         let mut values: Vec<f64> = Vec::with_capacity(needed.len());
+        let mut orders = Orders::default();
         for &id in &needed {
-            values.push(self.value_from(id, |operand| values[position(operand)], point, tolerance));
+            values.push(self.value_among(id, |operand| values[position(operand)], point, tolerance, &mut orders));
         }
         roots.iter().map(|&root| values[position(root)]).collect()
     }
@@ -78,6 +81,7 @@ impl Terms {
                 taken.sort_unstable_by(f64::total_cmp);
                 taken.windows(2).all(|pair| pair[0] != pair[1]).into()
             }
+            Term::Whole(whole, _) => self.whole_value(whole, &value, &mut Orders::default()),
         }
     }
 

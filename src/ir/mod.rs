@@ -9,8 +9,8 @@ mod big_m;
 mod bounds;
 mod compare;
 mod evaluate;
+mod expand;
 pub(crate) mod flat;
-mod insight;
 pub(crate) mod linear;
 mod logic;
 mod number;
@@ -22,20 +22,20 @@ mod term;
 #[cfg(test)]
 mod tests;
 mod walk;
+pub(crate) mod whole;
 
 use std::sync::Arc;
 
 pub(crate) use arena::Terms;
 pub(crate) use bounds::Bounds;
 pub(crate) use evaluate::{Fit, TOLERANCE};
-pub(crate) use insight::{Demand, Insights, Lemma, Resource, Workload};
 pub(crate) use number::{fraction, gcd, is_integer};
 pub(crate) use origin::{BindingId, Origin, Origins, Role, StatementId, StatementInfo};
 pub(crate) use output::{Cell, Output};
 pub(crate) use sum::Linear;
 pub(crate) use term::{Function, Relation, Sort, Summand, Term, TermId};
 
-use crate::source::Span;
+use crate::source::{Limits, Span};
 use crate::value::Sense;
 
 /// A position in [`Problem::variables`].
@@ -63,11 +63,14 @@ pub(crate) struct Problem {
     pub origins: Arc<Origins>,
     /// How to read a solution off a point. Two points are the same solution when their outputs agree.
     pub outputs: Arc<Vec<Output>>,
-    pub insights: Arc<Insights>,
     /// Whether floats are compared exactly, as Z's reals are, and not within the tolerance.
     pub exact: bool,
     /// Some number of a Z specification had more digits than the engines read, so their proofs are about another problem.
     pub rounded: bool,
+    /// Variables that mean nothing unless a condition holds, as the height of a pulse unless its interval is present.
+    pub conditional: Arc<Vec<(VarId, TermId)>>,
+    /// What an expansion may grow to.
+    pub limits: Limits,
 }
 
 impl Problem {
@@ -87,12 +90,16 @@ impl Problem {
         Arc::make_mut(&mut self.terms)
     }
 
+    /// The terms of the constraints and the criteria.
+    fn roots(&self) -> Vec<TermId> {
+        let criteria = self.objective.iter().flat_map(|objective| objective.criteria.iter().copied());
+        self.constraints.iter().map(|constraint| constraint.term).chain(criteria).collect()
+    }
+
     /// For each variable, whether a constraint or the objective depends on it.
     pub fn used_variables(&self) -> Vec<bool> {
-        let criteria = self.objective.iter().flat_map(|objective| objective.criteria.iter().copied());
-        let roots: Vec<TermId> = self.constraints.iter().map(|constraint| constraint.term).chain(criteria).collect();
         let mut used = vec![false; self.variables.len()];
-        self.terms.variables_of(&roots).into_iter().for_each(|variable| used[variable.index()] = true);
+        self.terms.variables_of(&self.roots()).into_iter().for_each(|variable| used[variable.index()] = true);
         used
     }
 

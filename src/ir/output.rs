@@ -37,6 +37,15 @@ impl Cell {
             Cell::States(segments) => segments.as_flattened(),
         }
     }
+
+    pub(super) fn terms_mut(&mut self) -> &mut [TermId] {
+        match self {
+            Cell::Number(term) => std::slice::from_mut(term),
+            Cell::Subset(terms) | Cell::Sequence(terms) => terms,
+            Cell::Interval(terms) => &mut terms[..],
+            Cell::States(segments) => segments.as_flattened_mut(),
+        }
+    }
 }
 
 /// What it takes for a cell to have a given value.
@@ -52,6 +61,18 @@ impl Problem {
     /// The terms that tell one solution from another.
     pub fn output_terms(&self) -> Vec<TermId> {
         self.outputs.iter().flat_map(|output| &output.cells).flat_map(Cell::terms).copied().collect()
+    }
+
+    /// The problem with outputs that do not tell solutions apart by variables that mean nothing in them.
+    pub fn without_idle_values(mut self) -> Problem {
+        for &(variable, condition) in self.conditional.clone().iter() {
+            let Some((output, cell)) = self.variables[variable.index()].owner else { continue };
+            let terms = self.terms_mut();
+            let (value, zero) = (terms.variable(variable, Sort::Int), terms.constant(0.0));
+            let masked = Cell::Number(terms.choose(condition, value, zero));
+            Arc::make_mut(&mut self.outputs)[output as usize].cells[cell as usize] = masked;
+        }
+        self
     }
 
     /// The values of the decision variables at a point.

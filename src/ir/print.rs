@@ -58,6 +58,7 @@ impl Printer<'_> {
             Term::If(..) => self.call("if", term),
             Term::Element(..) => self.call("element", term),
             Term::AllDifferent(_) => self.call("allDifferent", term),
+            Term::Whole(whole, _) => self.call(whole.global().name(), term),
             Term::Not(_) => self.call("!", term),
             Term::Compare(left, relation, bound) => {
                 self.term(left)?;
@@ -87,9 +88,9 @@ impl Printer<'_> {
     }
 
     fn call(&mut self, name: &str, term: Term<'_>) -> Result {
-        self.write_str(name)?;
+        write!(self, "{name}(")?;
         for (at, operand) in term.operands().enumerate() {
-            self.write_str(if at == 0 { "(" } else { ", " })?;
+            self.write_str(if at == 0 { "" } else { ", " })?;
             self.term(operand)?;
         }
         self.write_char(')')

@@ -1,6 +1,7 @@
 //! The forms of terms, and the normal form that each keeps.
 
 use super::VarId;
+use super::whole::Whole;
 
 /// A position in [`Terms`]. Equal ids mean equal terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,6 +55,8 @@ pub(crate) enum Term<'a> {
     Or(&'a [TermId]),
     Iff(TermId, TermId),
     AllDifferent(&'a [TermId]),
+    /// With the terms that it is made of. Only those who know its kind can work with it; others ask for its expansion.
+    Whole(&'a Whole, &'a [TermId]),
 }
 
 /// A coefficient, which is not zero, times a term.
@@ -101,9 +104,12 @@ impl<'a> Term<'a> {
             | Term::Iff(a, b) => ([Some(a), Some(b), None], &[], &[]),
             Term::If(a, b, c) => ([Some(a), Some(b), Some(c)], &[], &[]),
             Term::Element(index, choices) => ([Some(index), None, None], choices, &[]),
-            Term::Min(all) | Term::Max(all) | Term::And(all) | Term::Or(all) | Term::AllDifferent(all) => {
-                (none, all, &[])
-            }
+            Term::Min(all)
+            | Term::Max(all)
+            | Term::And(all)
+            | Term::Or(all)
+            | Term::AllDifferent(all)
+            | Term::Whole(_, all) => (none, all, &[]),
         };
         single.into_iter().flatten().chain(listed.iter().copied()).chain(summands.iter().map(|summand| summand.term))
     }

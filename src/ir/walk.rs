@@ -91,6 +91,11 @@ impl Terms {
             Term::Or(_) => self.or(copies),
             Term::Iff(a, b) => self.iff(copy(a), copy(b)),
             Term::AllDifferent(_) => self.all_different(copies),
+            Term::Whole(whole, _) => {
+                let mut whole = whole.clone();
+                whole.each_term(&mut |operand| *operand = copy(*operand));
+                self.whole(whole)
+            }
         }
     }
 }

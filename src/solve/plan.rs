@@ -13,7 +13,11 @@ pub(super) enum Job {
     /// Completes the start that the caller gave.
     Start,
     Bounds,
+    /// Bounds from whole constraints.
+    Energy,
     Search,
+    /// The search on whole constraints.
+    Dispatch,
     Learning,
     Z3,
     Scip,
@@ -27,17 +31,20 @@ const START: u64 = 3000 * MILLISECOND;
 impl Job {
     pub fn run(self, task: &Task, worker: &mut Worker) -> Result<(), Diagnostic> {
         match self {
-            Job::Start => complete_start(task, worker),
-            Job::Bounds => bounds::run(task, worker),
+            Job::Start => complete_start(task.expanded()?, worker),
+            Job::Bounds => bounds::run(task.expanded()?, worker),
+            Job::Energy => bounds::run_on_resources(task, worker),
+            Job::Dispatch => search::dispatch(task, worker),
             Job::Search => search::run(task, worker),
             Job::Learning => match learning::run(task, worker) {
                 // The other engines take what this one does not.
                 Err(reason) if task.options.engine == Engine::Auto && !reason.is_internal() => {}
                 result => return result,
             },
-            Job::Z3 => return z3::run(task, worker),
-            Job::Scip => return scip::run(task, worker),
+            Job::Z3 => return z3::run(task.expanded()?, worker),
+            Job::Scip => return scip::run(task.expanded()?, worker),
             Job::ScipThenZ3 => {
+                let task = task.expanded()?;
                 match scip::run(task, worker) {
                     Err(reason) if reason.is_internal() => return Err(reason),
                     Err(reason) if reason.code == scip::MISSING => task.board.warn(reason),
@@ -115,8 +122,47 @@ impl Shape {
     }
 }
 
-/// The jobs, each with its share.
+/// The terms of an expansion that all engines may work on beside a search that has found a solution: with a time limit,
+/// and without one. Z3, clause learning and local search together take about 500 bytes for each.
+const ROOM: f64 = 600_000.0;
+const ROOM_WITHOUT_LIMIT: f64 = 4_000_000.0;
+
+/// Whether an expansion of this size is worth its time and memory. `ground-size` caps it in any case.
+pub(super) fn has_room(task: &Task, size: f64) -> bool {
+    let room = if task.options.deadline.remaining().is_some() { ROOM } else { ROOM_WITHOUT_LIMIT };
+    size <= room || !matches!(task.options.engine, Engine::Auto | Engine::Search) || task.board.cost() == f64::INFINITY
+}
+
+/// The jobs, each with its share. Those that need plain terms sit out unless the task has been expanded, or they are
+/// all that was asked for.
 pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
+    let (engine, plain) = (task.options.engine, task.expansion());
+    if !matches!(engine, Engine::Auto | Engine::Search) {
+        return plain_jobs(plain.unwrap_or(task));
+    }
+    let has_activities = search::can_dispatch(task);
+    let is_shop = has_activities && search::is_scheduling(task);
+    let mut jobs = plain.map_or(Vec::new(), plain_jobs);
+    if plain.is_none() && !has_activities {
+        // Nothing takes it whole, so the refusal of its expansion is the answer.
+        jobs.push((Job::Z3, 1));
+    } else if plain.is_none() {
+        let search = if is_shop { Job::Search } else { Job::Dispatch };
+        let searches = task.options.threads.min(16).saturating_sub(usize::from(engine == Engine::Auto)).max(1);
+        jobs.extend(std::iter::repeat_n((search, 16), searches));
+        jobs.extend((engine == Engine::Auto).then_some((Job::Learning, 8)));
+    }
+    if has_activities && (if is_shop { task.board.incumbent().is_none() } else { plain.is_some() }) {
+        jobs.insert(jobs.len().min(1), (Job::Dispatch, 6));
+    }
+    if bounds::has_resources(task) {
+        // It ends of itself, and soon.
+        jobs.insert(0, (Job::Energy, 16));
+    }
+    jobs
+}
+
+fn plain_jobs(task: &Task) -> Vec<(Job, u64)> {
     let engine = task.options.engine;
     let mut jobs = match engine {
         Engine::Z3 => vec![(Job::Z3, 1)],

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::Engine;
 use super::engines::{bounds, scip, search, z3};
-use super::plan::{Job, Shape, jobs};
+use super::plan::{Job, Shape, has_room, jobs};
 use super::stops::Meter;
 use super::task::Task;
 use super::threads::{Thread, detach};
@@ -17,6 +17,9 @@ use crate::source::Diagnostic;
 /// The work for bounds and construction before any thread starts.
 const QUICK: u64 = 50 * MILLISECOND;
 
+/// An expansion of this size takes a tenth of a second.
+const CHEAP: f64 = 1e6;
+
 /// How often the caller's thread looks at the board and the deadline.
 pub(super) const POLL: Duration = Duration::from_millis(5);
 
@@ -24,6 +27,16 @@ pub(super) const POLL: Duration = Duration::from_millis(5);
 pub(super) fn run(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagnostic> {
     quick(task);
     progress();
+    let is_wanted = |size| match task.options.engine {
+        // It expands what it has no rule for, and only gains a little from the rest.
+        Engine::Learning => size < CHEAP,
+        _ => has_room(task, size) || !search::can_dispatch(task),
+    };
+    if task.expansion_size.is_some_and(is_wanted) && !task.options.deadline.passed() {
+        // If it does not fit, the engines that need it sit out.
+        task.expanded().into_iter().for_each(quick);
+        progress();
+    }
     let result = if task.options.deadline.passed() { Ok(()) } else { in_parallel(task, progress) };
     task.options.deadline.cancel();
     progress();
@@ -48,6 +61,7 @@ fn quick(task: &Task) {
     }
     if options.repeated
         && matches!(options.engine, Engine::Auto | Engine::Z3)
+        && task.expansion_size.is_none()
         && Shape::of(task).is_small()
         && !board.is_settled()
     {
@@ -91,7 +105,7 @@ fn in_parallel(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Diagn
         }
     }
     failures.sort_by_key(|failure| failure.0);
-    if jobs.is_empty() {
+    if jobs.iter().all(|&job| job == Job::Energy) && !task.board.is_settled() {
         task.board.warn(
             Diagnostic::warning("solve::undecided", "search cannot work on this model").help("try `--engine auto`"),
         );

@@ -131,7 +131,14 @@ fn list(problem: &Problem, options: &Options, outcome: &mut Outcome) -> Result<(
     if problem.objective.is_some() && outcome.status != Status::Optimal {
         return Ok(());
     }
-    let task = Arc::new(Task::new(held(problem, &outcome.objective, LIST_SLACK), options.clone()));
+    let plain = match held(problem, &outcome.objective, LIST_SLACK).fully_expanded(&mut [], &options.deadline) {
+        Ok(plain) => plain.without_idle_values(),
+        Err(error) => {
+            outcome.warnings.extend((!error.is_stop()).then(|| cut_short(&error)));
+            return Ok(());
+        }
+    };
+    let task = Arc::new(Task::new(plain, options.clone()));
     let most = if let Listing::UpTo(most) = options.listing { Some(most) } else { None };
     let ((sender, news), shared) = (channel(), task.clone());
     let last = sender.clone();
@@ -145,17 +152,17 @@ fn list(problem: &Problem, options: &Options, outcome: &mut Outcome) -> Result<(
             Ok(News::Solution(point)) => outcome.solutions.push(point),
             Ok(News::End(Ok(complete))) => outcome.complete = complete,
             Ok(News::End(Err(error))) if error.is_internal() => return Err(error),
-            Ok(News::End(Err(error))) if !error.is_stop() => {
-                outcome
-                    .warnings
-                    .push(Diagnostic::warning("solve::unlisted", format!("the list is cut short: {}", error.message)));
-            }
+            Ok(News::End(Err(error))) if !error.is_stop() => outcome.warnings.push(cut_short(&error)),
             Ok(News::End(Err(_))) | Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
     }
     outcome.warnings.extend(task.board.state().warnings);
     Ok(())
+}
+
+fn cut_short(error: &Diagnostic) -> Diagnostic {
+    Diagnostic::warning("solve::unlisted", format!("the list is cut short: {}", error.message))
 }
 
 enum News {

@@ -1,5 +1,7 @@
 //! What the engines are given: a problem with at most one criterion, and the board that they share.
 
+use std::sync::{Arc, OnceLock};
+
 use super::board::Board;
 use super::plan::Shape;
 use super::structure::Structure;
@@ -17,7 +19,10 @@ pub(crate) struct Task {
     /// Engines read the start, the reading and the gap here. The deadline and the seed come with their `Worker`.
     pub options: Options,
     pub structure: Structure,
-    pub board: Board,
+    pub board: Arc<Board>,
+    /// About how many terms the expansion of its whole constraints adds. `None` if it has none.
+    pub expansion_size: Option<f64>,
+    expansion: OnceLock<Result<Box<Task>, Diagnostic>>,
     has_floats: bool,
 }
 
@@ -29,19 +34,50 @@ pub(crate) struct Goal {
     pub sign: f64,
 }
 
+fn has_floats(problem: &Problem) -> bool {
+    problem.variables.iter().any(|variable| variable.sort == Sort::Float)
+}
+
+impl Goal {
+    fn of(problem: &Problem) -> Option<Self> {
+        let objective = problem.objective.as_ref()?;
+        let sign = if objective.sense == Sense::Minimize { 1.0 } else { -1.0 };
+        Some(Goal { term: *objective.criteria.first()?, sign })
+    }
+}
+
 impl Task {
     pub fn new(problem: Problem, mut options: Options) -> Self {
         // The board cancels this deadline, and must leave the caller's alone.
         options.deadline = options.deadline.within(None);
-        let goal = problem.objective.as_ref().and_then(|objective| {
-            let sign = if objective.sense == Sense::Minimize { 1.0 } else { -1.0 };
-            Some(Goal { term: *objective.criteria.first()?, sign })
-        });
+        let goal = Goal::of(&problem);
+        let is_delicate = has_floats(&problem) && Shape::of_problem(&problem, goal).logic > 0;
+        let board = Arc::new(Board::new(problem.clone(), goal, &options, is_delicate));
+        Self::on_board(problem, options, board)
+    }
+
+    fn on_board(problem: Problem, options: Options, board: Arc<Board>) -> Self {
+        let (goal, expansion_size) = (Goal::of(&problem), problem.expansion_size());
         let structure = Structure::analyse(&problem, &options.deadline);
-        let has_floats = problem.variables.iter().any(|variable| variable.sort == Sort::Float);
-        let is_delicate = has_floats && Shape::of_problem(&problem, goal).logic > 0;
-        let board = Board::new(problem.clone(), goal, &options, is_delicate);
-        Self { problem, goal, options, structure, board, has_floats }
+        let has_floats = has_floats(&problem);
+        Self { problem, goal, options, structure, board, expansion_size, expansion: OnceLock::new(), has_floats }
+    }
+
+    /// The task in plain terms, on the same board. The first engine that asks for it makes it.
+    pub fn expanded(&self) -> Result<&Task, Diagnostic> {
+        if self.expansion_size.is_none() {
+            return Ok(self);
+        }
+        let expand = || {
+            let problem = self.problem.expanded(&self.options.deadline)?;
+            Ok(Box::new(Self::on_board(problem, self.options.clone(), self.board.clone())))
+        };
+        self.expansion.get_or_init(expand).as_deref().map_err(Clone::clone)
+    }
+
+    /// The task in plain terms, if that takes no more work.
+    pub fn expansion(&self) -> Option<&Task> {
+        if self.expansion_size.is_none() { Some(self) } else { self.expansion.get()?.as_deref().ok() }
     }
 
     /// Bounds for each variable that every solution keeps.

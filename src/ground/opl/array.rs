@@ -96,7 +96,7 @@ impl<'a> Grounder<'a> {
         self.reference(expr)?.number(expr.span)
     }
 
-    fn cell(&mut self, decl: DeclId, offset: usize, span: Span) -> Result<Item> {
+    pub(super) fn cell(&mut self, decl: DeclId, offset: usize, span: Span) -> Result<Item> {
         let store = &self.stores[decl.0 as usize];
         match &self.model.decl(decl).kind {
             DeclKind::Variable(_) => match store.numbers.get(offset) {

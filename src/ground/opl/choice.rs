@@ -181,7 +181,7 @@ impl<'a> Grounder<'a> {
         choices.iter().map(|choice| self.choice_position(choice, &all)).collect()
     }
 
-    fn choice_position(&mut self, choice: &Choice, set: &Set) -> TermId {
+    pub(super) fn choice_position(&mut self, choice: &Choice, set: &Set) -> TermId {
         self.look_up(choice.index, choice.values().iter().map(|value| set.position(value).unwrap_or(0) as f64))
     }
 
@@ -227,7 +227,7 @@ impl<'a> Grounder<'a> {
         self.terms.sum(matches.iter().zip(0u32..).map(|(&matched, at)| (at.into(), matched)).collect())
     }
 
-    fn integer_position(&mut self, term: TermId, set: &Set) -> TermId {
+    pub(super) fn integer_position(&mut self, term: TermId, set: &Set) -> TermId {
         let runs = runs(set);
         let (low, high) = runs.first().zip(runs.last()).map_or((0.0, 0.0), |(first, last)| (first.0, last.1));
         let from_low = self.terms.offset(term, -low);
@@ -242,7 +242,7 @@ impl<'a> Grounder<'a> {
         }
     }
 
-    fn number_matches(&mut self, term: TermId, set: &Set) -> Vec<TermId> {
+    pub(super) fn number_matches(&mut self, term: TermId, set: &Set) -> Vec<TermId> {
         let numbers = set.iter().filter_map(|value| value.as_float());
         numbers.map(|number| self.terms.compare_with(term, Relation::Equal, number)).collect()
     }

@@ -1,8 +1,9 @@
-//! The global constraints of CP, as plain terms. None needs a helper variable, so each can be negated.
+//! The global constraints of CP. None needs a helper variable, so each can be negated.
 
 use super::item::Item;
 use super::{Grounder, Result, misfit};
-use crate::ir::{Linear, Relation, Sort, TermId};
+use crate::ir::whole::{Circuit, Indices, Inverse, MinDistance, Pack};
+use crate::ir::{Relation, Sort, TermId};
 use crate::opl::typed::{Builtin, Expr};
 use crate::source::Span;
 use crate::value::Set;
@@ -18,11 +19,8 @@ impl<'a> Grounder<'a> {
                 self.all_different(&terms, array.span)
             }
             (B::AllMinDistance, [array, distance]) => {
-                let (terms, distance) = (self.numbers(array)?, self.number(distance)?);
-                self.all_pairs(terms.len(), whole.span, |this, i, j| {
-                    let apart = this.terms.abs_sum(Linear::from_iter([(1.0, terms[i]), (-1.0, terms[j])]));
-                    this.terms.compare(apart, Relation::AtLeast, distance)
-                })
+                let apart = MinDistance { values: self.numbers(array)?, distance: self.number(distance)? };
+                self.whole(apart, whole.span)
             }
             (B::Pack, [load, place, weight, used @ ..]) => self.pack(load, place, weight, used.first()),
             (B::Inverse, [f, g]) => self.inverse(f, g),
@@ -37,27 +35,14 @@ impl<'a> Grounder<'a> {
         }
     }
 
-    /// The conjunction of a condition on each pair `i < j` of positions.
-    pub(super) fn all_pairs(
-        &mut self,
-        count: usize,
-        span: Span,
-        mut condition: impl FnMut(&mut Self, usize, usize) -> TermId,
-    ) -> Result<TermId> {
-        self.make_room(count.saturating_mul(count), span)?;
-        let mut parts = Vec::new();
-        for i in 0..count {
-            parts.extend((i + 1..count).map(|j| condition(self, i, j)));
-            self.make_room(0, span)?;
-        }
-        Ok(self.terms.and(parts))
-    }
-
     fn all_different(&mut self, terms: &[TermId], span: Span) -> Result<TermId> {
         if terms.iter().all(|&term| self.terms.sort(term) != Sort::Float) {
             return Ok(self.terms.all_different(terms.iter().copied()));
         }
-        self.all_pairs(terms.len(), span, |this, i, j| this.terms.compare(terms[i], Relation::NotEqual, terms[j]))
+        self.make_room(terms.len().saturating_mul(terms.len()), span)?;
+        let pairs = (0..terms.len()).flat_map(|i| (i + 1..terms.len()).map(move |j| (terms[i], terms[j])));
+        let parts: Vec<TermId> = pairs.map(|(a, b)| self.terms.compare(a, Relation::NotEqual, b)).collect();
+        Ok(self.terms.and(parts))
     }
 
     /// Fails unless two arrays, each given with its place, have as many cells.
@@ -69,20 +54,29 @@ impl<'a> Grounder<'a> {
         Err(self.error("ground::lengths_differ", message, second).label(first, format!("{a} cells")))
     }
 
-    /// For each cell of an array, and each of the indices, whether the cell is that index; and that it is one of them.
-    fn pointing(&mut self, cells: &[Item], indices: &Set, span: Span) -> Result<(Vec<Vec<TermId>>, TermId)> {
-        self.make_room(cells.len().saturating_mul(indices.len()), span)?;
-        let (mut table, mut inside) = (Vec::new(), Vec::new());
+    /// The cells of an array as integers that point into a set, and the condition that each points somewhere.
+    fn pointers(&mut self, cells: &[Item], set: &Set, span: Span) -> Result<(Vec<TermId>, Indices, TermId)> {
+        let labels: Option<Vec<f64>> = set.iter().map(|index| index.as_int().map(|label| label as f64)).collect();
+        let labels = labels.filter(|_| cells.iter().all(|cell| matches!(cell, Item::Number(_))));
+        let (runs, mut pointers, mut inside) = (super::choice::runs(set), Vec::new(), Vec::new());
         for cell in cells {
-            let row: Vec<TermId> =
-                indices.iter().map(|index| self.item_is(cell, &index, span)).collect::<Result<_>>()?;
-            inside.push(match cell {
-                Item::Number(term) => self.in_runs(*term, &super::choice::runs(indices)),
-                _ => self.terms.or(row.iter().copied()),
-            });
-            table.push(row);
+            let (pointer, is_inside) = match (cell, &labels) {
+                (Item::Number(term), Some(_)) => (*term, self.in_runs(*term, &runs)),
+                (Item::Number(term), None) => {
+                    self.make_room(set.len(), span)?;
+                    let matches = self.number_matches(*term, set);
+                    (self.which(&matches), self.terms.or(matches))
+                }
+                (Item::Choice(choice), _) => {
+                    (self.choice_position(choice, set), self.choice_meets(choice, |value| set.contains(value)))
+                }
+                _ => return Err(misfit(span)),
+            };
+            pointers.push(pointer);
+            inside.push(is_inside);
         }
-        Ok((table, self.terms.and(inside)))
+        let labels = labels.unwrap_or_else(|| (0..set.len()).map(|position| position as f64).collect());
+        Ok((pointers, Indices::new(labels), self.terms.and(inside)))
     }
 
     fn pack(&mut self, load: &'a Expr, place: &'a Expr, weight: &'a Expr, used: Option<&'a Expr>) -> Result<TermId> {
@@ -91,22 +85,10 @@ impl<'a> Grounder<'a> {
         let loads: Vec<TermId> = loads.collect::<Result<_>>()?;
         let (places, weights) = (self.items(place)?, self.numbers(weight)?);
         self.same_length((places.len(), place.span), (weights.len(), weight.span))?;
-        let (placed, inside) = self.pointing(&places, &bins.indices(), place.span)?;
-        let (mut parts, mut occupied) = (vec![inside], Vec::new());
-        for (bin, &load) in loads.iter().enumerate() {
-            let shares = placed.iter().zip(&weights).map(|(row, &weight)| (1.0, self.terms.multiply(weight, row[bin])));
-            let excess = shares.chain([(-1.0, load)]).collect();
-            parts.push(self.terms.compare_sum(excess, Relation::Equal));
-            occupied.push(self.terms.or(placed.iter().map(|row| row[bin])));
-        }
-        // This follows, but only by a counting argument that no engine would find.
-        let (loaded, weighed) = (self.terms.total(loads), self.terms.total(weights));
-        parts.push(self.terms.compare(loaded, Relation::Equal, weighed));
-        if let Some(used) = used {
-            let (used, occupied) = (self.number(used)?, self.terms.total(occupied));
-            parts.push(self.terms.compare(used, Relation::Equal, occupied));
-        }
-        Ok(self.terms.and(parts))
+        let (places, bins, inside) = self.pointers(&places, &bins.indices(), place.span)?;
+        let used = used.map(|used| self.number(used)).transpose()?;
+        let packed = self.whole(Pack { bins, loads, places, weights, used }, place.span)?;
+        Ok(self.terms.and([inside, packed]))
     }
 
     fn inverse(&mut self, first: &'a Expr, second: &'a Expr) -> Result<TermId> {
@@ -115,12 +97,10 @@ impl<'a> Grounder<'a> {
         if f.len() != g.len() {
             return Ok(self.terms.truth(false));
         }
-        let (forth, f_inside) = self.pointing(&f, &tables[1].indices(), first.span)?;
-        let (back, g_inside) = self.pointing(&g, &tables[0].indices(), second.span)?;
-        let mut parts = vec![f_inside, g_inside];
-        for (i, row) in forth.iter().enumerate() {
-            parts.extend(row.iter().zip(&back).map(|(&points, column)| self.terms.iff(points, column[i])));
-        }
+        let (forth, f_targets, f_inside) = self.pointers(&f, &tables[1].indices(), first.span)?;
+        let (back, g_targets, g_inside) = self.pointers(&g, &tables[0].indices(), second.span)?;
+        let undone = self.whole(Inverse { cells: [forth, back], targets: [f_targets, g_targets] }, first.span)?;
+        let mut parts = vec![f_inside, g_inside, undone];
         // These follow, and show the engines two permutations.
         for (cells, span) in [(f, first.span), (g, second.span)] {
             let terms = self.comparable(cells, span)?;
@@ -172,35 +152,24 @@ impl<'a> Grounder<'a> {
                 .collect::<Result<Vec<_>>>()
                 .and_then(|successors| self.circuit(&successors, false, array.span));
         }
-        let (rows, inside) = self.pointing(&cells, &indices, array.span)?;
-        let successors: Vec<TermId> = rows.iter().map(|row| self.which(row)).collect();
+        let (pointers, _, inside) = self.pointers(&cells, &indices, array.span)?;
+        let is_labelled = indices.iter().all(|index| index.as_int().is_some());
+        let mut successors = Vec::new();
+        for (pointer, cell) in pointers.into_iter().zip(&cells) {
+            let is_label = is_labelled && matches!(cell, Item::Number(_));
+            successors.push(if is_label { self.integer_position(pointer, &indices) } else { pointer });
+            self.make_room(0, array.span)?;
+        }
         let circuit = self.circuit(&successors, false, array.span)?;
         Ok(self.terms.and([inside, circuit]))
     }
 
     /// The successors, counted from 0, make one cycle; where `partial`, a node may stay out as its own successor.
-    /// A walk from a node of the cycle must not be back before it has had time to visit them all.
     fn circuit(&mut self, successors: &[TermId], partial: bool, span: Span) -> Result<TermId> {
-        self.make_room(successors.len().saturating_mul(successors.len()), span)?;
         let last = successors.len() as f64 - 1.0;
         let mut parts: Vec<TermId> = successors.iter().map(|&next| self.terms.within(next, 0.0, last)).collect();
         parts.push(self.terms.all_different(successors.iter().copied()));
-        let (mut root, mut visited) = (self.terms.constant(0.0), Vec::new());
-        for (node, &next) in successors.iter().enumerate().rev() {
-            let node = self.terms.constant(node as f64);
-            let moves =
-                if partial { self.terms.compare(next, Relation::NotEqual, node) } else { self.terms.truth(true) };
-            root = self.terms.choose(moves, node, root);
-            visited.push(moves);
-        }
-        let length = self.terms.total(visited);
-        let mut at = root;
-        for steps in 1..successors.len() {
-            at = self.terms.element(at, successors);
-            let early = self.terms.compare_with(length, Relation::Greater, steps as f64);
-            let away = self.terms.compare(at, Relation::NotEqual, root);
-            parts.push(self.terms.implies(early, away));
-        }
+        parts.push(self.whole(Circuit { successors: successors.to_vec(), partial }, span)?);
         Ok(self.terms.and(parts))
     }
 }

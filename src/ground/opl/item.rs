@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::choice::Choice;
 use super::{Result, misfit};
-use crate::ir::{Bounds, TermId};
+use crate::ir::TermId;
+use crate::ir::whole::{Contribution, Interval};
 use crate::opl::typed::{DeclId, Point};
 use crate::source::Span;
 
@@ -15,8 +16,8 @@ pub(super) enum Item {
     Number(TermId),
     Choice(Choice),
     Interval(Interval),
-    /// A position among the schedule's sequences.
-    Sequence(usize),
+    /// The term of a [`Sequence`](crate::ir::whole::Sequence).
+    Sequence(TermId),
     /// A position among the schedule's state functions.
     States(usize),
     Cumul(Rc<[Contribution]>),
@@ -51,53 +52,7 @@ impl Owner {
     }
 }
 
-/// An interval variable, or a constant stretch of time. The times of an absent one mean nothing.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Interval {
-    pub present: TermId,
-    pub start: TermId,
-    pub end: TermId,
-    pub size: TermId,
-    /// Its declaration allows no shorter length.
-    pub least_length: f64,
-    /// Its declaration keeps it within these times.
-    pub window: Bounds,
-}
-
-impl Interval {
-    pub fn at(self, point: Point) -> TermId {
-        if point == Point::Start { self.start } else { self.end }
-    }
-
-    /// Each interval variable has a start of its own.
-    pub fn is(self, other: Interval) -> bool {
-        self.start == other.start
-    }
-}
-
-/// One pulse or step of a cumul function.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Contribution {
-    pub interval: Interval,
-    /// Where a step is; a pulse has none.
-    pub step: Option<Point>,
-    /// Never negative.
-    pub height: TermId,
-    pub adds: bool,
-}
-
-impl Contribution {
-    pub fn from(self) -> TermId {
-        self.interval.at(self.step.unwrap_or(Point::Start))
-    }
-
-    /// Whether it adds to the level for the length of its interval.
-    pub fn is_pulse(self) -> bool {
-        self.adds && self.step.is_none()
-    }
-
-    /// When it moves the level up, or else down.
-    pub fn moves(self, up: bool) -> Option<TermId> {
-        if self.adds == up { Some(self.from()) } else { self.step.is_none().then_some(self.interval.end) }
-    }
+/// The start or the end of an interval.
+pub(super) fn time_at(interval: Interval, point: Point) -> TermId {
+    if point == Point::Start { interval.start } else { interval.end }
 }

@@ -30,6 +30,7 @@ use self::array::Store;
 use self::item::Item;
 use self::schedule::Schedule;
 use crate::data::{Evaluator, Host, Instance, Task};
+use crate::ir::whole::Whole;
 use crate::ir::{
     BindingId, Constraint, Objective, Origin, Origins, Output, Problem, Role, Sort, StatementInfo, TermId, Terms,
     VarId, Variable,
@@ -39,7 +40,7 @@ use crate::source::{Context, Diagnostic, Diagnostics, Forecast, Limit, Span};
 
 type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
-/// The problem to solve.
+/// The problem to solve, with its global constraints whole.
 pub(crate) fn ground(cx: &Context, instance: &Instance) -> Result<Problem, Diagnostics> {
     Ok(Grounder::new(cx, instance, false).run(None)?.problem)
 }
@@ -52,7 +53,7 @@ pub(crate) struct Analysis {
     pub claims: Vec<Constraint>,
 }
 
-/// As [`ground`], but each constraint keeps its meaning when others are taken away. `ground` lets one constraint lean
+/// As [`ground`], but expanded, and each constraint keeps its meaning when others are taken away. `ground` lets one constraint lean
 /// on another where that is faster to solve: it reads the order of a sequence off the times that `noOverlap` keeps apart.
 pub(crate) fn ground_for_analysis<'a>(
     cx: &'a Context,
@@ -60,13 +61,16 @@ pub(crate) fn ground_for_analysis<'a>(
     claim: Option<&'a Statement>,
 ) -> Result<Analysis, Diagnostics> {
     let mut grounder = Grounder::new(cx, instance, true);
-    let analysis = grounder.run(claim)?;
-    if !grounder.schedule.leans_on_times() {
-        return Ok(analysis);
+    let mut analysis = grounder.run(claim)?;
+    if grounder.schedule.leans_on_times() {
+        grounder = Grounder::new(cx, instance, true);
+        grounder.schedule.keep_order_apart();
+        analysis = grounder.run(claim)?;
     }
-    grounder = Grounder::new(cx, instance, true);
-    grounder.schedule.keep_order_apart();
-    grounder.run(claim)
+    let mut claimed: Vec<TermId> = analysis.claims.iter().map(|claim| claim.term).collect();
+    analysis.problem = analysis.problem.fully_expanded(&mut claimed, &cx.deadline)?;
+    analysis.claims.iter_mut().zip(claimed).for_each(|(claim, term)| claim.term = term);
+    Ok(analysis)
 }
 
 struct Grounder<'a> {
@@ -137,6 +141,7 @@ impl<'a> Grounder<'a> {
 
     fn run(&mut self, claim: Option<&'a Statement>) -> Result<Analysis, Diagnostics> {
         self.declare_variables()?;
+        let conditional = Arc::new(self.chosen_heights()?);
         let objective = self.model.objective.as_ref().map(|objective| self.objective(objective));
         let objective = objective.and_then(|result| self.errors.take(result));
         self.statements(&self.model.constraints);
@@ -155,7 +160,8 @@ impl<'a> Grounder<'a> {
             exact: false,
             origins: Arc::new(std::mem::take(&mut self.origins)),
             outputs: Arc::new(std::mem::take(&mut self.outputs)),
-            insights: Arc::new(std::mem::take(&mut self.schedule.insights)),
+            conditional,
+            limits: self.cx.limits.clone(),
         };
         std::mem::take(&mut self.errors).or(Analysis { problem, claims })
     }
@@ -198,6 +204,16 @@ impl<'a> Grounder<'a> {
     fn flag(&mut self, owner: Option<(u32, u32)>) -> TermId {
         let variable = self.integer_variable(0.0, 1.0, owner);
         self.terms.compare_with(variable, crate::ir::Relation::AtLeast, 1.0)
+    }
+
+    /// The term for a whole constraint. Those are on integers, so one with a float in it is expanded at once.
+    fn whole(&mut self, whole: impl Into<Whole>, span: Span) -> Result<TermId> {
+        let mut term = [self.terms.whole(whole)];
+        if self.terms.get(term[0]).operands().any(|operand| self.terms.sort(operand) == Sort::Float) {
+            let expanded = self.terms.expand(&mut term, &self.cx.limits, &self.cx.deadline);
+            expanded.map_err(|error| self.evaluator.locate(error, span))?;
+        }
+        self.make_room(0, span).map(|()| term[0])
     }
 
     /// Fails if time is up, or if `more` terms would be too many.

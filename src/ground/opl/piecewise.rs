@@ -74,7 +74,7 @@ impl<'a> Grounder<'a> {
         self.curve_at(&curve, argument, function.span)
     }
 
-    pub(super) fn curve_at(&mut self, curve: &Curve, argument: TermId, span: Span) -> Result<TermId> {
+    fn curve_at(&mut self, curve: &Curve, argument: TermId, span: Span) -> Result<TermId> {
         let mut value = Linear::from_iter([(self.finite(curve.slope, span)?, argument)]);
         value.add_constant(self.finite(curve.constant, span)?);
         let zero = self.terms.constant(0.0);

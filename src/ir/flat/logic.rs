@@ -172,6 +172,7 @@ impl<'a> Flattener<'a> {
                 self.compare(left, if truth { relation } else { relation.negated() }, bound)?
             }
             Term::AllDifferent(items) => self.all_different(items, truth)?,
+            Term::Whole(..) => return Err(Diagnostic::internal("a whole constraint was not expanded")),
             Term::Const(_)
             | Term::Var(_)
             | Term::Sum(..)

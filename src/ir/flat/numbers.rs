@@ -67,6 +67,7 @@ impl Flattener<'_> {
             Term::Compare(..) | Term::Not(_) | Term::And(_) | Term::Or(_) | Term::Iff(..) | Term::AllDifferent(_) => {
                 return self.truth_value(term, side);
             }
+            Term::Whole(..) => return Err(Diagnostic::internal("a whole constraint was not expanded")),
             Term::Abs(inner) => return self.absolute(term, inner, side),
             Term::Max(items) => return self.extreme(term, items, 1.0, side),
             Term::Min(items) => return self.extreme(term, items, -1.0, side),

@@ -158,11 +158,11 @@ impl TypeChecker<'_> {
         }
         let pass = |(argument, &param)| self.pass(ident, argument, param);
         let mut arguments: Vec<Expr> = arguments.into_iter().zip(signature.params).map(pass).collect();
-        if let (Builtin::Pulse | Builtin::StepAt(_), [_, least, most]) = (signature.builtin, &arguments[..]) {
+        if let (Builtin::Pulse | Builtin::StepAt(_), [interval, least, most]) = (signature.builtin, &arguments[..]) {
             if self.solved {
                 return self.fail(span, Diagnostic::unsupported("a range of heights after the constraints", span));
             }
-            let height = self.chosen_height(least.clone(), most.clone(), span);
+            let height = self.chosen_height(interval.clone(), least.clone(), most.clone(), span);
             arguments.splice(1.., [height]);
         }
         if let (Builtin::Count, [Expr { ty: Type::Array(_, cell), .. }, value]) = (signature.builtin, &arguments[..])

@@ -11,7 +11,7 @@ use crate::value::Name;
 
 impl TypeChecker<'_> {
     /// Declares the variable for the call at `span`, and gives the cell for the current bindings.
-    pub(super) fn chosen_height(&mut self, least: Expr, most: Expr, span: Span) -> Expr {
+    pub(super) fn chosen_height(&mut self, interval: Expr, least: Expr, most: Expr, span: Span) -> Expr {
         let range = Some(node(ExprKind::Range(Box::new(least), Box::new(most)), Type::Range, span));
         let (dim, index) = self.bindings(span).unzip();
         let id = self.declare(Decl {
@@ -23,6 +23,7 @@ impl TypeChecker<'_> {
             kind: DeclKind::Variable(Domain::Number { non_negative: true, range }),
             after_solve: false,
         });
+        self.model.heights.push((id, interval));
         let variable = self.global(id, span);
         match index {
             Some(index) => node(ExprKind::Index(Box::new(variable), vec![index]), Type::Int, span),

@@ -38,6 +38,7 @@ pub(super) fn model(cx: &Context, file: FileId, tree: &ast::Model) -> Result<Mod
         tuples: Vec::new(),
         decls: Vec::new(),
         enums: Vec::new(),
+        heights: Vec::new(),
         locals: Vec::new(),
         before: Vec::new(),
         objective: None,

@@ -35,6 +35,8 @@ pub(crate) struct Model {
     pub decls: Vec<Decl>,
     /// The declarations that are an `enum`: sets of strings.
     pub enums: Vec<DeclId>,
+    /// The variables that are the chosen heights of pulses and steps, each with its interval.
+    pub heights: Vec<(DeclId, Expr)>,
     pub locals: Vec<Local>,
     /// What runs before the solve, in order.
     pub before: Vec<Step>,

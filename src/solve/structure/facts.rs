@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::difference::{Reading, read, shifted_variable};
 use super::set::{IntSet, integers_between};
-use super::twins::Row;
+use super::twins::Adjacency;
 use crate::ir::{Problem, Relation, Sort, Term, TermId, VarId};
 use crate::source::Deadline;
 
@@ -31,7 +31,7 @@ pub(super) struct Facts {
     /// integers between its bounds.
     pub values: Vec<IntSet>,
     /// By variable, each other variable with the label of the set that holds the other minus this one.
-    pub rows: Vec<Row>,
+    pub rows: Vec<Adjacency>,
     pub labels: Labels,
     pub rest: Vec<Literal>,
     /// The constraints behind `values`.
@@ -88,7 +88,7 @@ impl Facts {
         let declared = problem.variables.iter().map(|variable| integers_between(variable.lower, variable.upper));
         let facts = Facts {
             values: declared.map(|(low, high)| IntSet::between(low, high)).collect(),
-            rows: vec![Row::new(); problem.variables.len()],
+            rows: vec![Adjacency::new(); problem.variables.len()],
             ..Facts::default()
         };
         let mut sorter = Sorter {
@@ -147,6 +147,8 @@ impl Sorter<'_> {
     /// Records what a conjunct says about values and differences, and tells whether that is all it says.
     fn absorb(&mut self, term: TermId, truth: bool) -> bool {
         match self.problem.terms.get(term) {
+            // The bounds on resources look for its terms in the network.
+            Term::Whole(..) => false,
             Term::AllDifferent(operands) if truth => self.spread(operands),
             Term::Compare(inner, _, _) if self.problem.terms.sort(inner) == Sort::Float => false,
             Term::Compare(inner, relation, constant) if truth => match (self.problem.terms.get(inner), relation) {

@@ -23,7 +23,7 @@ use propagate::{Contradiction, Propagator};
 pub(crate) use separation::{Purpose, Separation};
 use set::{FAR, IntSet, Range};
 
-use crate::ir::{Point, Problem, Sort, VarId};
+use crate::ir::{Point, Problem, Sort, TermId, VarId};
 use crate::source::Deadline;
 use crate::value::{MAX_INT, Sense};
 
@@ -96,6 +96,22 @@ impl Structure {
             ranges = self.settle(ranges).ok()?;
         }
         Some(ranges.into_iter().map(|(low, high)| if low > -MAX_INT { low } else { high.min(0) } as f64).collect())
+    }
+
+    /// Asks a question about the ranges of the terms of whole constraints, as propagation leaves them when the first
+    /// criterion may cost at most so much. `None` if it finds that to be impossible.
+    pub fn with_cost_at_most<T>(
+        &self,
+        cost: Option<i64>,
+        ask: impl FnOnce(&dyn Fn(TermId) -> Range) -> T,
+    ) -> Option<T> {
+        let mut propagator = Propagator::new(&self.facts, &self.network, self.ranges.clone(), false);
+        if let Some((&criterion, cost)) = self.network.criteria.first().zip(cost) {
+            let allowed = if self.sense == Some(Sense::Minimize) { (-FAR, cost) } else { (-cost, FAR) };
+            propagator.narrow(criterion, allowed).ok()?;
+        }
+        propagator.run().ok()?;
+        Some(ask(&|term| propagator.range(term)))
     }
 
     /// The steps of work in [`Structure::point`], roughly.

@@ -150,6 +150,7 @@ impl<'a> Propagator<'a> {
                 _ => (0, 1),
             },
             Term::Compare(..) | Term::AllDifferent(_) => (0, 1),
+            Term::Whole(..) => ANY,
             // These are unspecified where they are undefined, so nothing is assumed of them.
             Term::Quotient(..) | Term::Remainder(..) | Term::Divide(..) | Term::Power(..) | Term::Apply(..) => ANY,
         }
@@ -192,7 +193,8 @@ impl<'a> Propagator<'a> {
             | Term::Power(..)
             | Term::Apply(..)
             | Term::Iff(..)
-            | Term::AllDifferent(_) => Ok(()),
+            | Term::AllDifferent(_)
+            | Term::Whole(..) => Ok(()),
         }
     }
 

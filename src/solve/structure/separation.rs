@@ -11,7 +11,7 @@ use super::graph::{Aim, Edge, Graph, Node, Plan};
 use super::measure::{Measure, Reader};
 use super::network::Network;
 use super::set::{FAR, IntSet, Range};
-use super::twins::{self, Row};
+use super::twins::{self, Adjacency};
 use crate::ir::{Problem, Term, VarId};
 use crate::value::Sense;
 
@@ -146,7 +146,7 @@ struct Builder<'a> {
     ranges: &'a [Range],
     inside: &'a [bool],
     /// By variable; the labels are positions in `gaps`.
-    rows: Vec<Row>,
+    rows: Vec<Adjacency>,
     /// Below and above.
     gaps: IndexSet<(i32, i32), FxBuildHasher>,
     domains: Vec<IntSet>,
@@ -164,8 +164,8 @@ impl<'a> Builder<'a> {
                 Some(gaps.insert_full((below.min(WIDEST_GAP) as i32, above.min(WIDEST_GAP) as i32)).0 as u32)
             })
             .collect();
-        let row = |(variable, row): (usize, &Row)| {
-            let mut kept = Row::with_capacity(if inside[variable] { row.len() } else { 0 });
+        let row = |(variable, row): (usize, &Adjacency)| {
+            let mut kept = Adjacency::with_capacity(if inside[variable] { row.len() } else { 0 });
             let within = row.iter().filter(|edge| inside[variable] && inside[edge.0 as usize]);
             kept.extend(within.filter_map(|&(other, label)| Some((other, labels[label as usize]?))));
             kept

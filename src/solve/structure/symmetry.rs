@@ -96,6 +96,8 @@ enum Head {
     Apply(Function),
     /// A constant, by its position. No swap moves it.
     Fixed(usize),
+    /// By its position, so that a swap which changes it finds no twin.
+    Whole(usize),
     Other(&'static str),
 }
 
@@ -112,6 +114,7 @@ impl Shape {
         let term = network.terms.get(network.nodes[position]);
         let (head, commutes) = match term {
             Term::Truth(_) | Term::Const(_) => (Head::Fixed(position), false),
+            Term::Whole(..) => (Head::Whole(position), false),
             Term::Var(variable) => (Head::Var(variable), false),
             Term::Sum(_, constant) => (Head::Sum(bits(constant)), true),
             Term::Compare(_, relation, constant) => (Head::Compare(relation, bits(constant)), false),

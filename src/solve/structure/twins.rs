@@ -4,14 +4,14 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// The neighbours of a vertex, ascending, each with the label of the edge as seen from here.
-pub(super) type Row = Vec<(u32, u32)>;
+pub(super) type Adjacency = Vec<(u32, u32)>;
 
 /// Classes of twins that share a colour, each ascending, in the order of their first members. A vertex without a
 /// colour is left out.
 ///
 /// Twins have the same row once each counts itself as a neighbour, by the label that joins them. A hash of the row
 /// proposes them, in time linear in the edges, and a comparison confirms them.
-pub(super) fn classes(rows: &[Row], colours: &[Option<u64>]) -> Vec<Vec<u32>> {
+pub(super) fn classes(rows: &[Adjacency], colours: &[Option<u64>]) -> Vec<Vec<u32>> {
     let entry = |(vertex, label): (u32, u32)| mix(u64::from(vertex) << 32 | u64::from(label));
     let hashes: Vec<u64> = (rows.iter().zip(colours))
         .map(|(row, colour)| row.iter().fold(mix(colour.unwrap_or(0)), |sum, &edge| sum.wrapping_add(entry(edge))))
@@ -33,7 +33,7 @@ pub(super) fn classes(rows: &[Row], colours: &[Option<u64>]) -> Vec<Vec<u32>> {
     classes.into_values().collect()
 }
 
-fn are_twins(rows: &[Row], first: u32, second: u32) -> bool {
+fn are_twins(rows: &[Adjacency], first: u32, second: u32) -> bool {
     let outside = |vertex: u32, twin| rows[vertex as usize].iter().filter(move |edge| edge.0 != twin);
     let between = |vertex: u32, twin| rows[vertex as usize].iter().find(|edge| edge.0 == twin).map(|edge| edge.1);
     between(first, second) == between(second, first) && outside(first, second).eq(outside(second, first))

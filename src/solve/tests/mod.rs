@@ -1,6 +1,7 @@
 //! The engines against enumeration.
 
 mod floats;
+pub(super) mod globals;
 pub(super) mod models;
 pub(super) mod random;
 

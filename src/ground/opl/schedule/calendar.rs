@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::ground::opl::item::Interval;
 use crate::ground::opl::piecewise::Curve;
 use crate::ground::opl::{Grounder, Result, misfit};
+use crate::ir::whole::{Calendar, Interval};
 use crate::ir::{Bounds, Relation, TermId};
 use crate::opl::typed::{Expr, Point};
 use crate::value::{Stepwise, Value};
@@ -34,19 +34,17 @@ impl<'a> Grounder<'a> {
             let message = format!("an intensity is a whole number from 0 to {full}, but this function takes {value}");
             return Err(self.error("ground::intensity", message, intensity.span));
         }
-        let curve = Curve::integral(&function);
-        let before = self.curve_at(&curve, interval.start, intensity.span)?;
-        let after = self.curve_at(&curve, interval.end, intensity.span)?;
-        let (work, unit) = (self.terms.subtract(after, before), self.terms.constant(full));
+        let Curve { slope: first_rate, bends: changes, .. } = Curve::integral(&function);
+        let work = Bounds::new(sizes.lower * full, (sizes.upper + 1.0) * full - 1.0);
+        let calendar = Calendar { interval: *interval, work, first_rate, changes };
         interval.size = match sizes.fixed() {
             Some(size) => self.terms.constant(size),
-            None => self.terms.quotient(work, unit),
+            None => {
+                let (work, unit) = (calendar.work_done(&mut self.terms), self.terms.constant(full));
+                self.terms.quotient(work, unit)
+            }
         };
-        let allowed = Bounds::new(sizes.lower * full, (sizes.upper + 1.0) * full - 1.0);
-        let sized = self.terms.within(work, allowed.lower, allowed.upper);
-        let condition = self.terms.implies(interval.present, sized);
-        self.record_work(*interval, curve, allowed, condition);
-        Ok(condition)
+        self.whole(calendar, intensity.span)
     }
 
     /// Keeps one end of an interval, or else all of it, out of the stretches where the function is zero.

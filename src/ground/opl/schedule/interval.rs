@@ -1,8 +1,9 @@
 //! Interval variables, and the numbers that are read off them.
 
-use crate::ground::opl::item::{Interval, Item, Owner};
+use crate::ground::opl::item::{Item, Owner, time_at};
 use crate::ground::opl::{Grounder, Result, misfit};
-use crate::ir::{Bounds, Cell, Linear, Relation, TermId};
+use crate::ir::whole::Interval;
+use crate::ir::{Bounds, Cell, TermId};
 use crate::opl::typed::{Builtin, Expr, IntervalDomain, Type};
 use crate::source::Span;
 
@@ -104,28 +105,6 @@ impl<'a> Grounder<'a> {
         Ok(self.evaluator.float(expr)?.clamp(-HORIZON - 1.0, HORIZON + 1.0))
     }
 
-    /// Whether an interval is present and has a length.
-    pub(super) fn takes_time(&mut self, interval: Interval) -> TermId {
-        if interval.least_length > 0.0 {
-            return interval.present;
-        }
-        let long = self.terms.compare(interval.start, Relation::Less, interval.end);
-        self.terms.and([interval.present, long])
-    }
-
-    /// `earlier + gap <= later`.
-    pub(super) fn no_later(&mut self, earlier: TermId, gap: f64, later: TermId) -> TermId {
-        let mut difference = Linear::from_iter([(1.0, earlier), (-1.0, later)]);
-        difference.add_constant(gap);
-        self.terms.compare_sum(difference, Relation::AtMost)
-    }
-
-    /// A condition that is void unless both intervals are present.
-    pub(super) fn if_both(&mut self, a: Interval, b: Interval, condition: TermId) -> TermId {
-        let absent = [a, b].map(|interval| self.terms.not(interval.present));
-        self.terms.or([absent[0], absent[1], condition])
-    }
-
     pub(in crate::ground::opl) fn interval_function(
         &mut self,
         builtin: Builtin,
@@ -139,7 +118,7 @@ impl<'a> Grounder<'a> {
         }
         let a = self.interval(first)?;
         let measure = match builtin {
-            B::PointOf(point) | B::PointEval(point) => a.at(point),
+            B::PointOf(point) | B::PointEval(point) => time_at(a, point),
             B::SizeOf | B::SizeEval => a.size,
             _ => self.terms.subtract(a.end, a.start),
         };

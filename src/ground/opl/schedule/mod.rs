@@ -1,30 +1,32 @@
-//! Scheduling, in the plain terms of the IR. Times are compared by their differences wherever that is possible.
+//! Intervals, sequences, cumul and state functions, and the constraints on them.
 
 mod calendar;
 mod cumul;
-mod insight;
 mod interval;
 mod relation;
 mod sequence;
 mod states;
 mod transitions;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::sequence::Sequence;
 use self::states::{StateFunction, StateRule};
 use super::{Grounder, Result};
-use crate::ir::{Insights, TermId};
+use crate::ir::TermId;
+use crate::ir::whole::Transitions;
 use crate::opl::typed::{Builtin, DeclId, Expr, Type};
 use crate::source::Diagnostic;
+use crate::value::Set;
 
-/// What grounding knows of a model's resources, sequences and state functions.
+/// What grounding knows of a model's sequences and state functions.
 #[derive(Default)]
 pub(super) struct Schedule {
-    pub insights: Insights,
-    sequences: Vec<Rc<Sequence>>,
+    /// By a sequence and the start of a member, its position. Filled for a sequence when its order is first read.
+    positions: FxHashMap<TermId, FxHashMap<TermId, usize>>,
+    /// The latest set of transitions, which many resources may share.
+    transitions: Option<(Arc<Set>, Arc<Transitions>)>,
     /// The cells of sequence variables that a `noOverlap` ties to time in every solution.
     timed: FxHashSet<(DeclId, usize)>,
     /// Whether no sequence is to be taken as timed.

@@ -1,10 +1,10 @@
 //! State functions. Each `alwaysEqual` and `alwaysConstant` brings the segment that covers it; two segments are
 //! the same or lie apart. No other segment is ever needed.
 
-use super::transitions::Transitions;
-use crate::ground::opl::item::{Interval, Item, Owner};
+use crate::ground::opl::item::{Item, Owner};
 use crate::ground::opl::{Grounder, Result, misfit};
-use crate::ir::{Bounds, Cell, Linear, Relation, TermId};
+use crate::ir::whole::{Interval, Segment, Segments, Transitions};
+use crate::ir::{Bounds, Cell, Relation, TermId};
 use crate::opl::typed::{Builtin, Expr, ExprKind, Type};
 use crate::source::{Diagnostic, Span};
 use crate::value::MAX_INT;
@@ -15,16 +15,6 @@ pub(super) struct StateFunction {
     gaps: Vec<f64>,
     last_state: f64,
     segments: Vec<Segment>,
-}
-
-#[derive(Clone, Copy)]
-struct Segment {
-    exists: TermId,
-    start: TermId,
-    end: TermId,
-    state: TermId,
-    /// The stretch that it was made to cover.
-    covers: Interval,
 }
 
 /// `alwaysIn` or `alwaysNoState`: a condition on every segment that meets a stretch of time.
@@ -58,7 +48,7 @@ impl<'a> Grounder<'a> {
         let count = usize::try_from(transitions.last_type() + 1).unwrap_or(0);
         self.make_room(count.saturating_mul(count), span)?;
         let pairs = || (0..count).flat_map(|from| (0..count).map(move |to| (from, to)));
-        let gaps: Vec<f64> = pairs().map(|(from, to)| transitions.gap(from as i64, to as i64)).collect();
+        let gaps: Vec<f64> = pairs().map(|(from, to)| transitions.gap(from as i64, to as i64) as f64).collect();
         let gap = |from: usize, to: usize| gaps[from * count + to];
         for (from, to) in pairs().filter(|&(from, to)| gap(from, to) > 0.0) {
             self.cx.deadline.check()?;
@@ -104,7 +94,7 @@ impl<'a> Grounder<'a> {
         aligned: &'a [Expr],
     ) -> Result<TermId> {
         let StateFunction { owner, last_state, .. } = self.schedule.functions[function];
-        let needed = self.takes_time(during);
+        let needed = self.terms.takes_time(during);
         // Without its constraint, a segment must be free not to exist.
         let exists = if self.analysing { self.flag(owner.key()) } else { needed };
         let [start, end] = [(); 2].map(|()| self.integer_variable(0.0, 0.0, owner.key()));
@@ -136,11 +126,12 @@ impl<'a> Grounder<'a> {
     }
 
     fn obeys(&mut self, segment: &Segment, StateRule { during, allowed, .. }: &StateRule) -> TermId {
-        let overlap = [self.no_later(segment.start, 1.0, during.end), self.no_later(during.start, 1.0, segment.end)];
-        let applies = self.takes_time(*during);
+        let overlap =
+            [self.terms.no_later(segment.start, 1.0, during.end), self.terms.no_later(during.start, 1.0, segment.end)];
+        let applies = self.terms.takes_time(*during);
         let meets = self.terms.and([segment.exists, applies, overlap[0], overlap[1]]);
         let Some([least, most]) = *allowed else { return self.terms.not(meets) };
-        let within = [self.no_later(least, 0.0, segment.state), self.no_later(segment.state, 0.0, most)];
+        let within = [self.terms.no_later(least, 0.0, segment.state), self.terms.no_later(segment.state, 0.0, most)];
         let within = self.terms.and(within);
         self.terms.implies(meets, within)
     }
@@ -155,37 +146,22 @@ impl<'a> Grounder<'a> {
                 let variable = &mut self.variables[time.index()];
                 (variable.lower, variable.upper) = (reach.lower, reach.upper.max(reach.lower));
             }
-            let sound =
-                [self.takes_time(covers), self.no_later(start, 1.0, end), self.terms.within(state, 0.0, *last_state)];
+            let sound = [
+                self.terms.takes_time(covers),
+                self.terms.no_later(start, 1.0, end),
+                self.terms.within(state, 0.0, *last_state),
+            ];
             let sound = self.terms.and(sound);
             parts.push(self.terms.implies(exists, sound));
             let [start, end, state] = [start, end, state].map(|term| self.terms.choose(exists, term, zero));
             cells.push([exists, start, end, state]);
         }
         let span = self.model.decl(owner.decl).span;
-        parts.push(
-            self.all_pairs(segments.len(), span, |this, i, j| this.compatible(function, segments[i], segments[j]))?,
-        );
+        let all = Segments { segments: segments.clone(), gaps: function.gaps[..].into(), last_state: *last_state };
+        parts.push(self.whole(all, span)?);
         let restriction = self.terms.and(parts);
         self.restrict(*owner, restriction);
         self.outputs[owner.output].cells[owner.offset] = Cell::States(cells.into());
         Ok(())
-    }
-
-    fn compatible(&mut self, function: &StateFunction, a: Segment, b: Segment) -> TermId {
-        let same = [(a.start, b.start), (a.end, b.end), (a.state, b.state)]
-            .map(|(a, b)| self.terms.compare(a, Relation::Equal, b));
-        let mut cases = vec![self.terms.and(same), self.terms.not(a.exists), self.terms.not(b.exists)];
-        for (first, second) in [(a, b), (b, a)] {
-            let pair =
-                self.terms.sum(Linear::from_iter([(function.last_state + 1.0, first.state), (1.0, second.state)]));
-            let gap = match self.terms.as_constant(pair) {
-                Some(at) => self.terms.constant(function.gaps.get(at as usize).copied().unwrap_or(0.0)),
-                None => self.look_up(pair, function.gaps.iter().copied()),
-            };
-            let difference = Linear::from_iter([(1.0, first.end), (1.0, gap), (-1.0, second.start)]);
-            cases.push(self.terms.compare_sum(difference, Relation::AtMost));
-        }
-        self.terms.or(cases)
     }
 }

@@ -1,37 +1,26 @@
-//! The least time between two types of interval, or two states.
+//! Sets of transitions.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 use crate::ground::opl::{Grounder, Result, misfit};
+use crate::ir::whole::Transitions;
 use crate::opl::typed::Expr;
 use crate::value::Value;
 
-/// A pair that is missing has no gap; one that is repeated has the longest.
-#[derive(Debug, Default)]
-pub(super) struct Transitions(FxHashMap<(i64, i64), i64>);
-
-impl Transitions {
-    pub fn gap(&self, from: i64, to: i64) -> f64 {
-        self.0.get(&(from, to)).map_or(0.0, |&gap| gap as f64)
-    }
-
-    /// The greatest type that is mentioned.
-    pub fn last_type(&self) -> i64 {
-        self.0.keys().map(|&(from, to)| from.max(to)).max().unwrap_or(0)
-    }
-}
-
 impl<'a> Grounder<'a> {
-    pub(super) fn transitions(&mut self, set: &'a Expr) -> Result<Transitions> {
-        let mut gaps = FxHashMap::default();
-        for triple in self.evaluator.set(set)?.iter() {
+    pub(super) fn transitions(&mut self, expr: &'a Expr) -> Result<Arc<Transitions>> {
+        let set = self.evaluator.set(expr)?;
+        if let Some((_, known)) = self.schedule.transitions.as_ref().filter(|(last, _)| Arc::ptr_eq(last, &set)) {
+            return Ok(known.clone());
+        }
+        let mut transitions = Transitions::default();
+        for triple in set.iter() {
             let fields = triple.as_tuple().map(|tuple| tuple.fields());
             let Some(&[Value::Int(from), Value::Int(to), Value::Int(gap)]) = fields else {
-                return Err(misfit(set.span));
+                return Err(misfit(expr.span));
             };
-            let longest = gaps.entry((from, to)).or_insert(0);
-            *longest = gap.max(*longest);
+            transitions.add(from, to, gap);
         }
-        Ok(Transitions(gaps))
+        Ok(self.schedule.transitions.insert((set, Arc::new(transitions))).1.clone())
     }
 }

@@ -41,7 +41,6 @@ fn each_statement_reports_its_first_error_with_bindings() {
 fn huge_models_are_refused_before_they_are_built() {
     check("dvar int x; subject to { forall(i in 1..2000000000) x >= i; }", "past the limit");
     check("dvar int x[1..100000][1..100000];", "past the limit");
-    check("dvar int x[1..20000]; subject to { allMinDistance(x, 2); }", "past the limit");
     let mut cx = Context::default();
     cx.limits.set(Limit::GroundSize, 1000);
     let errors =
@@ -49,6 +48,25 @@ fn huge_models_are_refused_before_they_are_built() {
     assert!(errors.len() == 1 && errors[0].contains("past the limit"), "{errors:?}");
     let errors = errors_in(&cx, "dvar int x; minimize sum(i in 1..900) sum(j in 1..900) x;");
     assert!(errors.len() == 1 && errors[0].contains("past the limit"), "{errors:?}");
+}
+
+#[test]
+fn a_whole_constraint_is_small_and_its_expansion_is_refused_at_its_line() {
+    let cx = Context::default();
+    for (declarations, constraint) in [
+        ("dvar int x[R];", "allMinDistance(x, 2)"),
+        ("dvar interval t[R] size 1;", "noOverlap(t)"),
+        ("dvar interval t[R] size 1; dvar sequence s in t;", "forall(i in R) typeOfNext(s, t[i], 0) != 7"),
+        ("dvar interval t[R] size 1;", "sum(i in R) pulse(t[i], 1) <= 3"),
+        ("dvar int x[R] in R; dvar int y[R];", "pack(y, x, all(i in R) i)"),
+        ("dvar int x[R] in R; dvar int y[R];", "inverse(x, y)"),
+    ] {
+        let text = format!("using CP; range R = 1..7000; {declarations}\nsubject to {{\n{constraint}; }}");
+        let problem = ground(&cx, &instance(&cx, &text)).unwrap();
+        assert!(problem.terms.size() < 30 * 7000, "{constraint}");
+        let error = problem.expanded(&cx.deadline).unwrap_err();
+        assert_eq!((error.code, cx.line(error.span.unwrap())), ("limit::exceeded", 3), "{constraint}");
+    }
 }
 
 #[test]

@@ -7,7 +7,8 @@ use crate::value::Value;
 
 #[track_caller]
 fn check(text: &str, lines: &[&str]) {
-    assert_eq!(problem(text).to_string().lines().collect::<Vec<_>>(), lines);
+    let plain = problem(text).expanded(&Default::default()).unwrap();
+    assert_eq!(plain.to_string().lines().collect::<Vec<_>>(), lines);
 }
 
 #[test]
@@ -68,13 +69,13 @@ fn cells_of_a_named_expression_that_are_not_used_may_be_undefined() {
 }
 
 #[test]
-fn a_job_shop_is_disjunctions_of_differences() {
+fn a_job_shop_expands_to_disjunctions_of_differences() {
     check(
         "using CP; dvar interval t[i in 1..2] in 0..9 size i; dvar sequence s in t; subject to { noOverlap(s); first(s, t[2]); }",
         &[
             "int t[1]_0 in 0..8",
             "int t[2]_1 in 0..7",
-            "(t[1]_0 - t[2]_1 >= 2) || (t[1]_0 - t[2]_1 <= -1)",
+            "(t[1]_0 - t[2]_1 <= -1) || (t[1]_0 - t[2]_1 >= 2)",
             "t[1]_0 - t[2]_1 >= 2",
         ],
     );

@@ -26,7 +26,7 @@ fn over(cx: &Context, instance: &Instance, document: &str) -> (Checker, Problem,
     let Binding::Fits(checker) = bind::to_model(cx, &specification, None, instance).unwrap() else {
         panic!("{document}")
     };
-    let mut problem = ground(cx, instance).unwrap();
+    let mut problem = ground(cx, instance).unwrap().fully_expanded(&mut [], &cx.deadline).unwrap();
     let lowered =
         lower_over(cx, &checker, &mut problem, Part::Goal).unwrap_or_else(|errors| panic!("{document}\n{errors:?}"));
     (checker, problem, lowered)

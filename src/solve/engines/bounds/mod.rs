@@ -1,7 +1,8 @@
-//! Lower bounds and proofs of infeasibility that need no engine: from propagation, and from cliques of variables
-//! that must all keep apart.
+//! Lower bounds and proofs of infeasibility that need no engine: from propagation, from cliques of variables that
+//! must all keep apart, and from the work on a resource.
 
 mod clique;
+mod energy;
 mod judge;
 mod simplex;
 mod span;
@@ -52,6 +53,16 @@ pub(crate) fn quick(task: &Task, worker: &mut Worker) {
     if structure.least_cost > task.board.bound() {
         task.board.raise_bound(structure.least_cost, PROPAGATION);
     }
+}
+
+/// Whether [`run_on_resources`] has anything to try.
+pub(crate) fn has_resources(task: &Task) -> bool {
+    energy::applies(task)
+}
+
+/// Posts the bounds that whole constraints give, and returns when it has no more.
+pub(crate) fn run_on_resources(task: &Task, worker: &mut Worker) {
+    energy::run(task, worker);
 }
 
 /// Whether [`run`] has anything to try.

@@ -105,3 +105,29 @@ fn pigeons_are_counted_against_the_values_that_are_left() {
     let proof = "a clique of 4 variables that must all differ, and have 3 values between them";
     assert_eq!(bound(&models::problem(text)), Some((f64::INFINITY, proof.to_owned())));
 }
+
+#[test]
+fn the_work_on_a_resource_rules_out_no_solution() {
+    for (text, problem) in crate::solve::tests::seeds(150).map(crate::solve::tests::globals::model) {
+        let task = Task::new(problem.clone(), Options::sequential());
+        super::run_on_resources(&task, &mut Worker::alone(task.options.deadline.clone(), 0, u64::MAX));
+        let costs = random::solutions(&problem).into_iter().filter_map(|point| task.board.judge(&point));
+        assert!(task.board.bound() <= costs.fold(f64::INFINITY, f64::min), "{text}");
+    }
+}
+
+#[test]
+fn machines_capacities_and_bins_bound_the_cost() {
+    let tasks = "dvar interval t[j in 1..9] in 3..999 size j; minimize max(j in 1..9) endOf(t[j]);";
+    let bins = "dvar int load[1..9] in 0..10; dvar int bin[1..9] in 1..9; dvar int used in 0..9; minimize used;";
+    for (declarations, constraint, bound) in [
+        (tasks, "noOverlap(t)", 48.0),
+        (tasks, "sum(j in 1..9) pulse(t[j], 2) <= 4", 26.0),
+        (bins, "pack(load, bin, all(j in 1..9) j, used)", 5.0),
+    ] {
+        let text = format!("using CP; {declarations} subject to {{ {constraint}; }}");
+        let task = Task::new(crate::solve::tests::models::problem(&text), Options::sequential());
+        super::run_on_resources(&task, &mut Worker::alone(task.options.deadline.clone(), 0, u64::MAX));
+        assert_eq!(task.board.bound(), bound, "{text}");
+    }
+}

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::core::{End, Episode, Focus, Literal, Solver, View};
 use super::encode::{Cost, Encoding};
 use super::neighbourhood::Neighbourhoods;
+use super::pairs::Pairs;
 use crate::solve::Engine;
 use crate::solve::task::Task;
 use crate::solve::worker::Worker;
@@ -41,6 +42,7 @@ pub(super) struct Descent<'a> {
     variables: Vec<View>,
     cost: Cost,
     neighbourhoods: Neighbourhoods,
+    pairs: Pairs,
     /// The cost of the best solution that the solver knows of. It looks only for cheaper ones.
     best: f64,
     /// The highest count of the cost that it still looks for.
@@ -57,13 +59,14 @@ pub(super) struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(task: &'a Task, Encoding { solver, variables, cost }: Encoding, seed: u64) -> Self {
+    pub fn new(task: &'a Task, Encoding { solver, variables, cost, pairs }: Encoding, seed: u64) -> Self {
         Self {
             task,
             neighbourhoods: Neighbourhoods::new(&solver),
             solver,
             variables,
             cost,
+            pairs,
             best: f64::INFINITY,
             ceiling: None,
             stride_down: 0,
@@ -120,7 +123,9 @@ impl<'a> Descent<'a> {
     /// Runs an episode for the aim that is furthest behind its share.
     fn take_turn(&mut self, worker: &mut Worker) -> End {
         let aims = [Aim::Anywhere, Aim::Bound, Aim::Nearby];
-        let aims = aims.into_iter().filter(|&aim| aim != Aim::Nearby || !self.neighbourhoods.is_empty());
+        let aims = aims
+            .into_iter()
+            .filter(|&aim| aim != Aim::Nearby || !(self.neighbourhoods.is_empty() && self.pairs.is_empty()));
         let aim = aims.min_by_key(|&aim| self.had[aim as usize]).unwrap_or(Aim::Anywhere);
         let before = worker.spent() + self.solver.work();
         let end = match aim {
@@ -156,7 +161,8 @@ impl<'a> Descent<'a> {
     fn improve_nearby(&mut self, worker: &mut Worker) -> End {
         self.solver.restart();
         self.solver.network.trail.work += self.neighbourhoods.size() as u64;
-        let kept = self.neighbourhoods.next(|view| self.solver.branching.target(view), &mut self.rng);
+        let (mut kept, times) = self.neighbourhoods.next(|view| self.solver.branching.target(view), &mut self.rng);
+        kept.extend(self.pairs.chains(&mut self.solver, |start| times.contains(&start)));
         let mut stride = 0;
         // The neighbourhood is searched for as long as it gives.
         let end = loop {
@@ -197,6 +203,8 @@ impl<'a> Descent<'a> {
 
     /// Runs an episode, and tells the board what came of it.
     fn search(&mut self, episode: Episode, worker: &mut Worker) -> End {
+        self.solver.restart();
+        self.pairs.admit_clashes(&mut self.solver);
         let mut end = self.solver.search(episode, worker);
         if end == End::Solution && !self.offer() {
             end = End::Stopped;

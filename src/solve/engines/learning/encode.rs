@@ -4,12 +4,15 @@ use rustc_hash::FxHashMap;
 
 use super::absence;
 use super::core::{Literal, Network, Order, Solver, View, WIDEST};
-use super::insights::{Extracted, Shifted, extract};
 use super::load::{fits, load, needed};
+use super::pairs::Pairs;
 use super::resources::Flattened;
 use super::rules::Calendar;
+use super::wholes::{Shifted, Taken, take};
 use crate::ir::Problem;
 use crate::ir::flat::{Affine, Flat, common_step};
+use crate::ir::whole::Interval;
+use crate::solve::plan::has_room;
 use crate::solve::task::Task;
 use crate::solve::worker::Worker;
 use crate::source::Diagnostic;
@@ -18,11 +21,15 @@ use crate::value::{Kind, MAX_INT};
 /// An added variable with no more steps than this between its bounds is worth deciding.
 const NARROW: i64 = 16;
 
+/// This engine has room for so many times the terms that all the engines together have.
+const LEANER: f64 = 2.0;
+
 pub(super) struct Encoding {
     pub solver: Solver,
     /// The problem's variables.
     pub variables: Vec<View>,
     pub cost: Cost,
+    pub pairs: Pairs,
 }
 
 /// A variable that counts the cost in steps. It is never below the true count, and can always be as low.
@@ -54,30 +61,39 @@ pub(super) fn refusal() -> Diagnostic {
     .help("try `--engine auto`")
 }
 
-/// `None` if the worker must stop.
-pub(super) fn encode(task: &Task, worker: &mut Worker) -> Result<Option<Encoding>, Diagnostic> {
-    let Extracted { resources, workloads, remainder } = extract(&task.problem);
+/// `None` if the worker must stop, or what has no rule is too large to expand beside other engines.
+pub(super) fn encode(task: &Task, pairs_at_once: usize, worker: &mut Worker) -> Result<Option<Encoding>, Diagnostic> {
+    let Taken { resources, calendars, remainder } = take(&task.problem, pairs_at_once);
+    // Plain terms show more of the domains, and of which variables are interchangeable.
+    let task = match task.expansion() {
+        Some(plain) => plain,
+        None if has_room(task, remainder.expansion_size().unwrap_or(0.0) / LEANER) => task,
+        None => return Ok(None),
+    };
+    let remainder = remainder.expanded(&worker.deadline)?;
     let mut flattener = task.flatten(&remainder, task.options.reading, &worker.deadline)?;
     let resources = resources.iter().map(|resource| Flattened::new(resource, &remainder, &mut flattener));
     let resources = resources.collect::<Result<Vec<_>, _>>()?;
     let mut timed = Vec::new();
-    for workload in workloads {
+    for calendar in calendars {
+        let Interval { present, start, end, .. } = calendar.interval;
         let mut shifted = |term| Shifted::new(term, &remainder, &mut flattener);
-        timed.push((workload, [shifted(workload.present)?, shifted(workload.start)?, shifted(workload.end)?]));
+        timed.push((calendar, [shifted(present)?, shifted(start)?, shifted(end)?]));
     }
     let (flat, cost) = task.finish_for_proof(flattener)?;
     let needed = needed(&flat);
     let step = step_of(&cost, &flat).filter(|_| fits(&flat, &needed)).ok_or_else(refusal)?;
     let Some((mut network, views)) = load(&flat, needed, worker) else { return Ok(None) };
-    resources.iter().for_each(|resource| resource.post(&mut network, &views));
-    for (workload, parts) in timed {
-        network.add_rule(Calendar::new(workload, parts.map(|part| part.quantity(&views))));
+    let mut pairs = Pairs::default();
+    resources.iter().for_each(|resource| resource.post(&mut network, &views, &mut pairs));
+    for (calendar, parts) in timed {
+        network.add_rule(Calendar::new(&calendar, parts.map(|part| part.quantity(&views))));
     }
 
     let terms: Vec<(i64, View)> =
         cost.entries.iter().map(|&(column, weight)| ((weight / step).round() as i64, views[column.index()])).collect();
     let variables = views[..flat.variables].to_vec();
-    absence::post(&task.problem, &variables, &mut network);
+    absence::post(&remainder, &variables, &mut network);
     let mut order = order(&task.problem, &variables, &network);
     let cost = Cost { view: add_cost(&mut network, &terms), step, offset: cost.constant };
     // The first schedule gives each operation its shortest alternative.
@@ -90,7 +106,7 @@ pub(super) fn encode(task: &Task, worker: &mut Worker) -> Result<Option<Encoding
         let cheapest = if weight > 0 { view } else { -view };
         solver.branching.prefer(cheapest, solver.network.trail.lower(cheapest));
     }
-    Ok(Some(Encoding { solver, variables, cost }))
+    Ok(Some(Encoding { solver, variables, cost, pairs }))
 }
 
 /// The step between the values of a cost, if it has one and cannot fall without limit.

@@ -48,8 +48,8 @@ impl Neighbourhoods {
         self.links.len() + self.times.len() + self.choices.len()
     }
 
-    /// What the next neighbourhood keeps of a solution.
-    pub fn next(&mut self, value: impl Fn(View) -> i64, rng: &mut Rng) -> Vec<Literal> {
+    /// What the next neighbourhood keeps of a solution, and the times whose order it keeps.
+    pub fn next(&mut self, value: impl Fn(View) -> i64, rng: &mut Rng) -> (Vec<Literal>, FxHashSet<View>) {
         self.kind = if rng.u8(..3) == 0 { Kind::Scattered } else { Kind::Window };
         // Variables at the same time go together, as do the alternatives of one operation.
         let mut moments: Vec<i64> = self.times.iter().map(|&view| value(view)).collect();
@@ -57,13 +57,14 @@ impl Neighbourhoods {
         moments.dedup();
         let is_kept = self.kept(moments.len(), rng);
         let is_time_kept = |&view: &View| moments.binary_search(&value(view)).is_ok_and(|at| is_kept[at]);
+        let times: FxHashSet<View> = self.times.iter().copied().filter(is_time_kept).collect();
         let holding = self.links.iter().filter(|(guard, _)| value(guard.view) >= guard.value);
         let mut kept: Vec<Literal> =
-            holding.filter(|link| link.1.iter().all(is_time_kept)).map(|link| link.0).collect();
+            holding.filter(|link| link.1.iter().all(|end| times.contains(end))).map(|link| link.0).collect();
         for (&view, _) in self.choices.iter().zip(self.kept(self.choices.len(), rng)).filter(|pair| pair.1) {
             kept.extend([view.at_least(value(view)), view.at_most(value(view))]);
         }
-        kept
+        (kept, times)
     }
 
     /// Which of so many things in a row to keep.

@@ -1,25 +1,54 @@
-//! Gives the resources of a problem their own rules, in place of the sums that the IR spells them with.
+//! Gives the resources of a problem their rules.
 
 use super::core::{Network, View};
-use super::insights::Shifted;
-use super::rules::{Cumulative, Disjunctive, Job};
+use super::pairs::Pairs;
+use super::rules::{Cumulative, Disjunctive, Job, Turns};
+use super::wholes::Shifted;
 use crate::ir::flat::Flattener;
-use crate::ir::{Problem, Resource, Sort, Term};
+use crate::ir::whole::Interval;
+use crate::ir::{Problem, Term, TermId};
 use crate::source::Diagnostic;
 
 /// Past this, the lengths or the heights of a resource's jobs might not add up within an `i64`.
 const LARGEST_TOTAL: f64 = 1e18;
 
-/// Whether the rules can compute with a resource's numbers.
-pub(super) fn fits(resource: &Resource, problem: &Problem) -> bool {
-    let greatest = |term| match problem.terms.get(term) {
-        Term::Const(value) => value,
-        Term::Var(variable) => problem.variables[variable.index()].upper,
-        _ => f64::INFINITY,
-    };
-    let total: f64 = resource.demands.iter().map(|demand| demand.least_length + greatest(demand.height)).sum();
-    let mut numbers = resource.demands.iter().map(|demand| demand.height).chain([resource.capacity]);
-    total < LARGEST_TOTAL && numbers.all(|term| problem.terms.sort(term) != Sort::Float)
+/// Edge finding takes quadratic time, so more jobs than this go without.
+const MOST_FOR_EDGES: usize = 500;
+
+/// The demands at any one time add up to no more than the capacity.
+pub(super) struct Resource {
+    pub demands: Vec<Demand>,
+    pub capacity: TermId,
+    pub sharing: Sharing,
+}
+
+/// While it is present, an interval takes `height`, which is not negative.
+pub(super) struct Demand {
+    pub interval: Interval,
+    pub height: TermId,
+}
+
+/// What keeps a resource within its capacity.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sharing {
+    /// The constraints on its pairs, which are among the problem's.
+    Pairs,
+    /// The rule for jobs that take turns.
+    Turns,
+    /// The rule that adds up heights.
+    Levels,
+}
+
+impl Resource {
+    /// Whether the rules can compute with its numbers.
+    pub fn fits(&self, problem: &Problem) -> bool {
+        let greatest = |term| match problem.terms.get(term) {
+            Term::Const(value) => value,
+            Term::Var(variable) => problem.variables[variable.index()].upper,
+            _ => f64::INFINITY,
+        };
+        self.demands.iter().map(|it| it.interval.least_length + greatest(it.height)).sum::<f64>() < LARGEST_TOTAL
+    }
 }
 
 /// A resource whose terms have columns.
@@ -27,19 +56,17 @@ pub(super) struct Flattened {
     /// For each job: presence, start, end and height; and its least length.
     jobs: Vec<([Shifted; 4], i64)>,
     capacity: Shifted,
-    has_levels: bool,
+    sharing: Sharing,
 }
 
 impl Flattened {
     pub fn new(resource: &Resource, problem: &Problem, flattener: &mut Flattener) -> Result<Self, Diagnostic> {
         let mut shifted = |term| Shifted::new(term, problem, flattener);
         let mut jobs = Vec::new();
-        for demand in &resource.demands {
-            let parts =
-                [shifted(demand.present)?, shifted(demand.start)?, shifted(demand.end)?, shifted(demand.height)?];
-            jobs.push((parts, demand.least_length as i64));
+        for &Demand { interval: Interval { present, start, end, least_length, .. }, height } in &resource.demands {
+            jobs.push(([shifted(present)?, shifted(start)?, shifted(end)?, shifted(height)?], least_length as i64));
         }
-        Ok(Self { jobs, capacity: shifted(resource.capacity)?, has_levels: !resource.levels.is_empty() })
+        Ok(Self { jobs, capacity: shifted(resource.capacity)?, sharing: resource.sharing })
     }
 
     /// The 0/1 variable of each optional job, with the job's least length.
@@ -47,7 +74,7 @@ impl Flattened {
         self.jobs.iter().filter_map(|&([present, ..], length)| Some((views[present.column?.index()], length)))
     }
 
-    pub fn post(&self, network: &mut Network, views: &[View]) {
+    pub fn post(&self, network: &mut Network, views: &[View], pairs: &mut Pairs) {
         let quantity = |shifted: Shifted| shifted.quantity(views);
         let job = |&(parts, least_length): &([Shifted; 4], i64)| {
             let [present, start, end, height] = parts.map(quantity);
@@ -59,14 +86,16 @@ impl Flattened {
         // No two jobs that each take over half of the resource run together.
         let is_large = |job: &&Job| job.least_length > 0 && 2 * job.height.lower(trail) > capacity.upper(trail);
         let large: Vec<Job> = jobs.iter().filter(is_large).copied().collect();
-        if self.has_levels {
+        if self.sharing == Sharing::Turns {
+            network.add_rule(Turns::new(jobs.clone(), pairs.add(jobs)));
+        } else if self.sharing == Sharing::Levels {
             for job in jobs.iter().filter(|job| job.least_length > 0) {
                 let terms = [(1, job.height.view), (-1, capacity.view)];
                 network.add_at_most(job.present, &terms, capacity.offset - job.height.offset);
             }
             network.add_rule(Cumulative::new(jobs, capacity));
         }
-        if large.len() > 2 {
+        if (3..=MOST_FOR_EDGES).contains(&large.len()) {
             network.add_rule(Disjunctive::new(large));
         }
     }

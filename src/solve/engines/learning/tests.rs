@@ -2,8 +2,11 @@
 
 use fastrand::Rng;
 
+use crate::ir::Problem;
+use crate::solve::task::Task;
 use crate::solve::tests::models::{problem, with};
-use crate::solve::tests::seeds;
+use crate::solve::tests::{globals, seeds};
+use crate::solve::worker::Worker;
 use crate::solve::{Engine, Status, solve};
 
 fn answer(text: &str, engine: Engine) -> (Status, Vec<f64>) {
@@ -166,5 +169,30 @@ fn floats_and_objectives_without_a_floor_are_refused() {
     ] {
         let refusal = solve(&problem(text), &with(Engine::Learning), &mut |_| {}).unwrap_err();
         assert_eq!(refusal.code, "unsupported::feature", "{text}");
+    }
+}
+
+/// The answer when no pair has a literal before it is needed.
+fn answer_without_pairs(problem: &Problem) -> (Status, Vec<f64>) {
+    let task = Task::new(problem.clone(), with(Engine::Learning));
+    super::run_with(&task, 0, &mut Worker::alone(task.options.deadline.clone(), 0, u64::MAX)).unwrap();
+    let outcome = task.outcome(problem);
+    (outcome.status, outcome.objective)
+}
+
+#[test]
+fn the_rules_alone_keep_resources_as_enumeration_does() {
+    for (text, problem) in seeds(100).map(globals::model) {
+        assert_eq!(answer_without_pairs(&problem), globals::answer(&problem), "{text}");
+    }
+}
+
+#[test]
+fn pairs_that_are_made_on_demand_give_the_same_optima() {
+    for seed in seeds(40) {
+        for family in [schedule, machine, alternatives] {
+            let text = family(&mut Rng::with_seed(seed));
+            assert_eq!(answer_without_pairs(&problem(&text)), answer(&text, Engine::Learning), "{text}");
+        }
     }
 }

@@ -1,16 +1,20 @@
 //! Heuristic search: good solutions fast. It proves nothing itself, but may meet a bound.
 
+mod dispatch;
 mod general;
+mod pace;
 mod separation;
 
+pub(in crate::solve) use dispatch::{applies as can_dispatch, run as dispatch};
 pub(in crate::solve) use general::is_scheduling;
 
 use crate::solve::task::Task;
 use crate::solve::worker::Worker;
 
-/// Offers what can be built in a few milliseconds.
+/// Offers what can be built at once.
 pub(crate) fn construct(task: &Task, worker: &mut Worker) {
     separation::construct(task, worker);
+    dispatch::construct(task, worker);
 }
 
 /// Whether [`run`] has anything to try.
@@ -20,6 +24,6 @@ pub(crate) fn applies(task: &Task) -> bool {
 
 /// Offers better and better solutions, until the worker is told to stop or nothing is left to try.
 pub(crate) fn run(task: &Task, worker: &mut Worker) {
-    separation::run(task, worker);
+    task.expansion().into_iter().for_each(|plain| separation::run(plain, worker));
     general::run(task, worker);
 }

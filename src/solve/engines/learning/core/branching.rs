@@ -62,6 +62,12 @@ impl Branching {
         }
     }
 
+    /// Makes room for a new variable, which is decided only when conflicts point to it.
+    pub(super) fn add_truth(&mut self, target: i64) {
+        self.is_time.extend([false; 2]);
+        self.guide.iter_mut().chain([&mut self.saved]).for_each(|values| values.extend([target, -target]));
+    }
+
     /// Makes a value the one to try first.
     pub fn prefer(&mut self, view: View, value: i64) {
         for values in self.guide.iter_mut().chain([&mut self.saved]) {

@@ -63,6 +63,13 @@ impl Solver {
         Self { network, branching, analysis: Analysis::default(), capacity: FIRST_CAPACITY }
     }
 
+    /// Adds a truth that the other variables settle, with the value to try first. No decision may be in force.
+    pub fn add_truth(&mut self, is_likely: bool) -> Literal {
+        let truth = self.network.add_truth();
+        self.branching.add_truth(is_likely.into());
+        truth
+    }
+
     /// Takes back every decision.
     pub fn restart(&mut self) {
         self.backtrack(0);

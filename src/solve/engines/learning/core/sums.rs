@@ -14,7 +14,7 @@ struct Term {
 }
 
 /// While the guard holds, the terms add up to at most `limit`.
-struct Row {
+struct Inequality {
     /// By falling swing.
     terms: Box<[Term]>,
     limit: i128,
@@ -28,7 +28,7 @@ struct Row {
 
 #[derive(Default)]
 pub(super) struct Sums {
-    rows: Vec<Row>,
+    rows: Vec<Inequality>,
     /// By view, its rows with its weight in each. A guard has the weight 0.
     uses: Vec<Vec<(u32, i64)>>,
     queue: VecDeque<u32>,
@@ -58,7 +58,7 @@ impl Sums {
         terms.sort_by_key(|term| -term.swing);
         let slack = limit - terms.iter().map(|term| times(term.weight, trail.lower(term.view))).sum::<i128>();
         let widest = terms.first().map_or(0, |term| term.swing);
-        self.rows.push(Row { terms, limit, guard, slack, widest, is_queued: true });
+        self.rows.push(Inequality { terms, limit, guard, slack, widest, is_queued: true });
         self.queue.push_back(number);
     }
 
@@ -146,7 +146,7 @@ impl Sums {
     }
 }
 
-impl Row {
+impl Inequality {
     fn propagate(&self, number: u32, trail: &mut Trail) -> Propagation {
         if self.slack < 0 {
             return trail.raise(!self.guard, Reason::SumGuard(number));

@@ -2,7 +2,7 @@
 //! interval gives one on the other.
 
 use super::Quantity;
-use crate::ir::Workload;
+use crate::ir::whole;
 use crate::solve::engines::learning::core::{Literal, Propagation, Rule, Trail, View};
 
 /// More than any interval can do, and far from overflow.
@@ -34,7 +34,7 @@ impl Piece {
 
 impl Calendar {
     /// The quantities are the presence, the start and the end.
-    pub fn new(workload: &Workload, [present, start, end]: [Quantity; 3]) -> Self {
+    pub fn new(workload: &whole::Calendar, [present, start, end]: [Quantity; 3]) -> Self {
         let mut last = Piece { from: 0, done: 0, rate: workload.first_rate as i128 };
         let mut pieces = vec![last];
         for &(at, change) in &workload.changes {

@@ -19,20 +19,15 @@ use neighbourhood::Neighbourhoods;
 use shop::{Shop, Tabu};
 use walk::Walk;
 
+use super::pace::Pace;
 use crate::ir::{Problem, TermId};
 use crate::solve::Engine;
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
 
-/// The work in the first spell of a method, on a small problem.
-const SPELL: u64 = 20 * MILLISECOND;
 /// The work before the search first gives up its core: so much for each term, up to a limit.
 const OPENING_PER_TERM: u64 = 2000;
 const LONGEST_OPENING: u64 = 500 * MILLISECOND;
-/// With no time limit, the search ends after this much work in vain, plus some times what its last success took.
-const PATIENCE: u64 = 5000 * MILLISECOND;
-/// The work for each point of a small space, after which the search is taken to have seen them all.
-const WORK_PER_POINT: f64 = 2000.0;
 /// Each search builds a circuit several times the size of the terms, so past this size it runs only on request.
 const LARGEST: usize = 4_000_000;
 
@@ -63,15 +58,13 @@ fn search(task: &Task, worker: &mut Worker) {
     if !worker.spend(10 * task.problem.terms.size() as u64) {
         return;
     }
-    let shop = Shop::find(task);
+    let shop = Shop::find(task).or_else(|| Shop::find(task.expansion().filter(|_| task.expansion_size.is_some())?));
     let mut tabu = shop.as_ref().and_then(|shop| Tabu::new(task, shop, worker.seed));
     let mut pace = Pace::new(task, worker);
     if let Some(tabu) = &mut tabu {
         while pace.spell(worker, |work, worker| tabu.spell(work, worker)).is_some() && tabu.is_useful {}
     }
-    if !pace.goes_on(worker) {
-        return;
-    }
+    let Some(task) = task.expansion().filter(|plain| applies(plain) && pace.goes_on(worker)) else { return };
     let circuit = Circuit::new(task);
     let groups = Groups::find(&circuit);
     let mut walk = Walk::new(task, &circuit, &groups, worker.seed);
@@ -90,46 +83,10 @@ fn search(task: &Task, worker: &mut Worker) {
 }
 
 /// The conditions that must hold, each once.
-fn facts(problem: &Problem) -> Vec<TermId> {
+pub(super) fn facts(problem: &Problem) -> Vec<TermId> {
     let parts = problem.constraints.iter().flat_map(|constraint| problem.terms.conjuncts(&constraint.term));
     let mut facts: Vec<TermId> = parts.copied().collect();
     facts.sort_unstable();
     facts.dedup();
     facts
-}
-
-/// How long spells are, and when to give up.
-struct Pace {
-    shortest: u64,
-    /// The work in vain after which every point has very likely been seen.
-    exhaustion: u64,
-    has_time_limit: bool,
-    /// The worker's count at the last success.
-    success: u64,
-}
-
-impl Pace {
-    fn new(task: &Task, worker: &Worker) -> Self {
-        let points: f64 = circuit::domains(task).map(|domain| domain.upper - domain.lower + 1.0).product();
-        let exhaustion = (WORK_PER_POINT * (points + 50.0)) as u64;
-        let shortest = SPELL.max(100 * task.problem.terms.size() as u64).min(exhaustion / 16);
-        Self { shortest, exhaustion, has_time_limit: worker.deadline.remaining().is_some(), success: worker.spent() }
-    }
-
-    fn goes_on(&self, worker: &mut Worker) -> bool {
-        let patience = (PATIENCE + 10 * self.shortest).saturating_add(self.success.saturating_mul(3));
-        let in_vain = worker.spent() - self.success;
-        worker.spend(0) && in_vain < self.exhaustion && (self.has_time_limit || in_vain < patience)
-    }
-
-    /// Gives a method a spell, which is longer the longer the search has been in vain, and tells whether it
-    /// succeeded. `None` if the search is over.
-    fn spell(&mut self, worker: &mut Worker, method: impl FnOnce(u64, &mut Worker) -> bool) -> Option<bool> {
-        let work = self.shortest + (worker.spent() - self.success) / 12;
-        let has_succeeded = self.goes_on(worker).then(|| method(work, worker))?;
-        if has_succeeded {
-            self.success = worker.spent();
-        }
-        Some(has_succeeded)
-    }
 }

@@ -1,9 +1,9 @@
 //! The tuned search for separation problems. This file joins it to the task; the others see only the graph.
 
 mod descent;
-mod hump;
 mod repair;
 mod room;
+mod stencil;
 mod sweep;
 mod table;
 #[cfg(test)]

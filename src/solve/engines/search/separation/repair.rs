@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::hump::LANES;
 use super::room::Room;
+use super::stencil::LANES;
 use super::table::{BARRED, Table};
 use crate::solve::structure::graph::{Graph, Plan};
 

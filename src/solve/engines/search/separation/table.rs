@@ -1,11 +1,11 @@
 //! For each variable and value, the weighted conflict that the variable would have there, kept up to date.
 //!
-//! A neighbour adds a short hump of costs around its own value. Rows are flat arrays of 16-bit numbers and humps are
+//! A neighbour adds a short stencil of costs around its own value. Rows are flat arrays of 16-bit numbers and stencils are
 //! padded to whole vectors, so an update is a few vector instructions. The sums wrap rather than overflow: they only
 //! steer the search, and the list of broken pairs is exact whatever they say.
 
-use super::hump::{Hump, Humps, LANES};
 use super::room::Room;
+use super::stencil::{LANES, Stencil, Stencils};
 use crate::solve::structure::graph::Graph;
 
 /// Added to a cell that must not be chosen.
@@ -16,7 +16,7 @@ pub(super) const BARRED: i16 = 10_000;
 struct Link {
     other: u32,
     pair: u32,
-    hump: Hump,
+    stencil: Stencil,
 }
 
 /// The variables of a graph, one for each value that a node needs, with their values and conflicts.
@@ -29,11 +29,11 @@ pub(super) struct Table {
     /// By pair, its two variables.
     pub pairs: Vec<[u32; 2]>,
     pub weights: Vec<i16>,
-    /// By variable, shortest humps first, which makes their lengths easy to predict.
+    /// By variable, shortest stencils first, which makes their lengths easy to predict.
     links: Vec<Vec<Link>>,
     /// By pair, what its first variable casts on the second, and the reverse.
-    casts: Vec<[Hump; 2]>,
-    humps: Humps,
+    casts: Vec<[Stencil; 2]>,
+    stencils: Stencils,
     /// By pair, its position in `broken` if it is there.
     positions: Vec<u32>,
     costs: Vec<i16>,
@@ -68,29 +68,43 @@ impl Table {
                 (nodes.len() - node.demand) as u32..nodes.len() as u32
             })
             .collect();
-        let mut humps = Humps::new(graph, cost);
+        let mut stencils = Stencils::new(graph, cost);
         let (mut links, mut pairs, mut casts) = (vec![Vec::new(); nodes.len()], Vec::new(), Vec::new());
         for (index, node) in graph.nodes.iter().enumerate() {
             let later = node.edges.iter().filter(|edge| edge.node as usize > index);
             let edges = later.map(|edge| (edge.node as usize, edge.below, edge.above));
             for (other, below, above) in edges.chain([(index, node.spacing, node.spacing)]) {
-                let cast = [humps.get(below, above), humps.get(above, below)];
+                let cast = [stencils.get(below, above), stencils.get(above, below)];
                 for first in variables[index].clone() {
                     for second in variables[other].clone().filter(|&second| second > first) {
                         let pair = pairs.len() as u32;
-                        links[first as usize].push(Link { other: second, pair, hump: cast[0] });
-                        links[second as usize].push(Link { other: first, pair, hump: cast[1] });
+                        links[first as usize].push(Link { other: second, pair, stencil: cast[0] });
+                        links[second as usize].push(Link { other: first, pair, stencil: cast[1] });
                         pairs.push([first, second]);
                         casts.push(cast);
                     }
                 }
             }
         }
-        links.iter_mut().for_each(|links| links.sort_by_key(|link| link.hump.vectors()));
-        let margin = humps.margin;
+        links.iter_mut().for_each(|links| links.sort_by_key(|link| link.stencil.vectors()));
+        let margin = stencils.margin;
         let (values, weights, positions) = (vec![0; nodes.len()], vec![0; pairs.len()], vec![0; pairs.len()]);
         let (broken, costs, work) = (Vec::new(), Vec::new(), 8 * pairs.len() as u64);
-        Self { nodes, values, broken, pairs, weights, links, casts, humps, positions, costs, margin, stride: 0, work }
+        Self {
+            nodes,
+            values,
+            broken,
+            pairs,
+            weights,
+            links,
+            casts,
+            stencils,
+            positions,
+            costs,
+            margin,
+            stride: 0,
+            work,
+        }
     }
 
     /// Empties the table, and bars what is outside the room. Each variable must then be [`put`](Self::put), and the
@@ -135,7 +149,7 @@ impl Table {
         let old = std::mem::replace(&mut self.values[variable], value);
         for link in &self.links[variable] {
             let other = self.values[link.other as usize];
-            match (link.hump.covers(old, other), link.hump.covers(value, other)) {
+            match (link.stencil.covers(old, other), link.stencil.covers(value, other)) {
                 (before, after) if before == after => {}
                 (_, true) => {
                     self.positions[link.pair as usize] = self.broken.len() as u32;
@@ -158,21 +172,21 @@ impl Table {
         let [first, second] = self.pairs[pair].map(|variable| variable as usize);
         let centre = |from: usize, to: usize| to * self.stride + self.margin + self.values[from] as usize;
         let [forth, back] = self.casts[pair];
-        let humps = [(centre(first, second), forth, change), (centre(second, first), back, change)];
-        self.humps.add(&mut self.costs, humps.into_iter());
+        let stencils = [(centre(first, second), forth, change), (centre(second, first), back, change)];
+        self.stencils.add(&mut self.costs, stencils.into_iter());
         self.work += 3;
     }
 
-    /// Adds a variable's humps to the rows of its neighbours, or takes them away.
+    /// Adds a variable's stencils to the rows of its neighbours, or takes them away.
     fn cast(&mut self, variable: usize, sign: i16) {
         let (links, column) = (&self.links[variable], self.margin + self.values[variable] as usize);
         let (stride, weights) = (self.stride, &self.weights[..]);
-        self.work += (links.len() * (2 + self.humps.usual_vectors)) as u64 / 5;
-        self.humps.add(
+        self.work += (links.len() * (2 + self.stencils.usual_vectors)) as u64 / 5;
+        self.stencils.add(
             &mut self.costs,
             links.iter().map(|link| {
                 let centre = (link.other as usize).wrapping_mul(stride).wrapping_add(column);
-                (centre, link.hump, weights[link.pair as usize].wrapping_mul(sign))
+                (centre, link.stencil, weights[link.pair as usize].wrapping_mul(sign))
             }),
         );
     }
@@ -189,9 +203,9 @@ impl Table {
     pub fn is_consistent(&self, variable: usize) -> bool {
         let mut row = self.row(variable).to_vec();
         for link in &self.links[variable] {
-            let hump =
+            let stencil =
                 self.casts[link.pair as usize][usize::from(self.pairs[link.pair as usize][0] as usize == variable)];
-            for (value, cost) in self.humps.costs(hump, self.values[link.other as usize]) {
+            for (value, cost) in self.stencils.costs(stencil, self.values[link.other as usize]) {
                 if let Some(cell) = row.get_mut(value as usize) {
                     *cell = cell.wrapping_sub(cost.wrapping_mul(self.weights[link.pair as usize]));
                 }

@@ -9,11 +9,16 @@ use std::collections::BTreeMap;
 pub(super) use tabu::Tabu;
 
 use super::circuit::{cost_parts, domains};
-use crate::ir::{Bounds, Relation, Sort, Term, TermId, Terms};
+use crate::ir::whole::{Interval, NoOverlap, Whole};
+use crate::ir::{Bounds, Relation, Sort, Term, TermId, Terms, VarId};
 use crate::solve::task::Task;
 
 /// Earlier than any time that matters.
 const NEVER: f64 = -1e15;
+
+/// A step takes time quadratic in the operations of a machine, so this search is not for larger ones.
+const MOST: usize = 2000;
+const MOST_WITH_SETUPS: usize = 300;
 
 /// `start[from] + gap <= start[to]`.
 #[derive(Clone, Copy)]
@@ -26,15 +31,37 @@ struct Precedence {
 /// Operations of which any two take turns.
 struct Machine {
     members: Vec<usize>,
-    /// By two positions in `members`, how long after the first one's start the second may start.
+    /// How long after one member's start another may start: by the first or, with setups, by the positions of both.
     gaps: Vec<f64>,
     /// Whether a gap depends on what follows. Without setups, only neighbours in the order hold each other up.
     has_setups: bool,
 }
 
 impl Machine {
+    /// `None` unless the starts of its members say all, and any two of them take turns by gaps of their own.
+    fn of(terms: &Terms, whole: &NoOverlap) -> Option<Machine> {
+        let sequence = terms.sequence(whole.sequence);
+        let (count, has_setups) = (sequence.members.len(), whole.transitions.longest() > 0);
+        let is_plain = |it: &Interval| {
+            let is_fixed = if it.end == it.start { !has_setups } else { terms.as_variable(it.end).is_none() };
+            terms.as_variable(it.start).filter(|_| is_fixed && terms.as_truth(it.present) == Some(true))
+        };
+        let members = sequence.members.iter().map(|it| is_plain(it).map(VarId::index)).collect::<Option<_>>()?;
+        let is_suited = if has_setups { count <= MOST_WITH_SETUPS && !whole.neighbours_only } else { count <= MOST };
+        let setups = |from: usize| {
+            let targets = &sequence.types[..if has_setups { count } else { 1 }];
+            let length = sequence.members[from].least_length;
+            targets.iter().map(move |&to| length + whole.transitions.gap(sequence.types[from], to) as f64)
+        };
+        (is_suited && sequence.timed).then(|| Machine {
+            members,
+            gaps: (0..count).flat_map(setups).collect(),
+            has_setups,
+        })
+    }
+
     fn gap(&self, first: usize, second: usize) -> f64 {
-        self.gaps[first * self.members.len() + second]
+        self.gaps[if self.has_setups { first * self.members.len() + second } else { first }]
     }
 }
 
@@ -58,20 +85,21 @@ pub(super) struct Shop {
 }
 
 /// For each operation, those that it takes turns with, and the gap if it goes first.
-type Rivals = Vec<BTreeMap<usize, f64>>;
+type Disjunctions = Vec<BTreeMap<usize, f64>>;
 
 impl Shop {
     pub fn find(task: &Task) -> Option<Shop> {
         let terms = &*task.problem.terms;
-        let (mut fixed, mut pairs) = (Vec::new(), Vec::new());
+        let (mut fixed, mut pairs, mut machines) = (Vec::new(), Vec::new(), Vec::new());
         for fact in super::facts(&task.problem) {
             match terms.get(fact) {
                 Term::Truth(true) => {}
                 Term::Or(&[a, b]) => pairs.push(turns(terms, a, b)?),
+                Term::Whole(Whole::NoOverlap(whole), _) => machines.push(Machine::of(terms, whole)?),
                 _ => fixed.extend(precedences(terms, fact)?),
             }
         }
-        if pairs.is_empty() {
+        if pairs.is_empty() && machines.is_empty() {
             return None;
         }
         let windows: Vec<Bounds> = domains(task).collect();
@@ -95,32 +123,44 @@ impl Shop {
             shop.after[from].push((to, gap));
             shop.before[to].push((from, gap));
         }
-        let mut rivals: Rivals = vec![BTreeMap::new(); shop.windows.len()];
+        let mut disjunctions: Disjunctions = vec![BTreeMap::new(); shop.windows.len()];
         for Precedence { from, to, gap } in pairs.into_iter().flatten() {
-            rivals[from].entry(to).and_modify(|known| *known = known.max(gap)).or_insert(gap);
+            disjunctions[from].entry(to).and_modify(|known| *known = known.max(gap)).or_insert(gap);
         }
-        shop.cover_with_machines(rivals);
+        machines.into_iter().for_each(|machine| shop.add(machine));
+        shop.cover_with_machines(disjunctions);
         Some(shop)
     }
 
-    /// Splits the pairs into cliques, greedily.
-    fn cover_with_machines(&mut self, mut rivals: Rivals) {
-        for first in 0..rivals.len() {
-            while !rivals[first].is_empty() {
+    fn add(&mut self, machine: Machine) {
+        machine.members.iter().enumerate().for_each(|(seat, &at)| self.seats[at].push((self.machines.len(), seat)));
+        self.machines.push(machine);
+    }
+
+    /// Splits the pairs that were written one by one into cliques, greedily.
+    fn cover_with_machines(&mut self, mut disjunctions: Disjunctions) {
+        for first in 0..disjunctions.len() {
+            while !disjunctions[first].is_empty() {
                 let mut members = vec![first];
-                for &other in rivals[first].keys() {
-                    if members.iter().all(|member| rivals[other].contains_key(member)) {
+                for &other in disjunctions[first].keys() {
+                    if members.iter().all(|member| disjunctions[other].contains_key(member)) {
                         members.push(other);
                     }
                 }
                 let (mut gaps, mut has_setups) = (Vec::new(), false);
-                for (seat, &member) in members.iter().enumerate() {
-                    let row: Vec<Option<f64>> = members.iter().map(|other| rivals[member].remove(other)).collect();
+                for &member in &members {
+                    let row: Vec<Option<f64>> =
+                        members.iter().map(|other| disjunctions[member].remove(other)).collect();
                     has_setups |= row.iter().flatten().any(|gap| Some(gap) != row.iter().flatten().next());
                     gaps.extend(row.into_iter().map(|gap| gap.unwrap_or(f64::INFINITY)));
-                    self.seats[member].push((self.machines.len(), seat));
                 }
-                self.machines.push(Machine { members, gaps, has_setups });
+                if !has_setups {
+                    gaps = gaps
+                        .chunks(members.len())
+                        .map(|row| row.iter().copied().fold(f64::INFINITY, f64::min))
+                        .collect();
+                }
+                self.add(Machine { members, gaps, has_setups });
             }
         }
     }

@@ -21,7 +21,7 @@ pub(in crate::solve::engines::search::general) struct Tabu<'a> {
     schedule: Schedule<'a>,
     rng: Rng,
     /// By machine and two members, the step until which the first may not return to before the second.
-    banned: Vec<Vec<u64>>,
+    banned: Vec<Vec<u32>>,
     /// By operation, the least gap to anything that follows it.
     lengths: Vec<f64>,
     step: u64,
@@ -45,15 +45,16 @@ impl<'a> Tabu<'a> {
         schedule.find_tails();
         let length = |at: usize| {
             let seats = shop.seats[at].iter().map(|&(machine, seat)| (&shop.machines[machine], seat));
-            let gaps =
-                seats.flat_map(|(machine, seat)| (0..machine.members.len()).map(move |to| machine.gap(seat, to)));
+            let gaps = seats.flat_map(|(machine, seat)| {
+                (0..machine.members.len()).filter(move |&to| to != seat).map(move |to| machine.gap(seat, to))
+            });
             gaps.chain(shop.after[at].iter().map(|next| next.1)).fold(f64::INFINITY, f64::min)
         };
         Some(Self {
             task,
             shop,
             rng: Rng::with_seed(seed),
-            banned: shop.machines.iter().map(|machine| vec![0; machine.gaps.len()]).collect(),
+            banned: shop.machines.iter().map(|machine| vec![0; machine.members.len().pow(2)]).collect(),
             lengths: (0..shop.windows.len()).map(length).collect(),
             step: 0,
             record: (schedule.score(), schedule.orders.clone(), 0),
@@ -168,7 +169,7 @@ impl<'a> Tabu<'a> {
         let until = self.step + self.rng.u64(4..12);
         let size = self.shop.machines[shift.machine].members.len();
         for (first, second) in reversed(&self.schedule.orders, shift) {
-            self.banned[shift.machine][first * size + second] = until;
+            self.banned[shift.machine][first * size + second] = until as u32;
         }
         self.schedule.shift(shift);
         if !self.refresh() {
@@ -180,7 +181,7 @@ impl<'a> Tabu<'a> {
     fn is_banned(&self, shift: Shift) -> bool {
         let size = self.shop.machines[shift.machine].members.len();
         let banned = &self.banned[shift.machine];
-        reversed(&self.schedule.orders, shift).any(|(first, second)| banned[second * size + first] > self.step)
+        reversed(&self.schedule.orders, shift).any(|(first, second)| banned[second * size + first] > self.step as u32)
     }
 
     /// The moves within the blocks of a random critical path to a random part of the cost.

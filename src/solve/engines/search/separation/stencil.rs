@@ -9,25 +9,25 @@ pub(super) const LANES: usize = 8;
 
 /// The values that one variable rules out for another, and where their costs are kept.
 #[derive(Clone, Copy)]
-pub(super) struct Hump {
+pub(super) struct Stencil {
     /// It starts this far below the variable's value, and covers `length` values.
     before: u16,
     length: u16,
     start: u32,
 }
 
-/// The humps of one graph.
-pub(super) struct Humps {
+/// The stencils of one graph.
+pub(super) struct Stencils {
     costs: Vec<i16>,
-    known: BTreeMap<(i32, i32), Hump>,
+    known: BTreeMap<(i32, i32), Stencil>,
     cost: fn(i32) -> i16,
-    /// The vectors in the longest hump between two nodes, up to three. Every hump is padded to that many.
+    /// The vectors in the longest stencil between two nodes, up to three. Every stencil is padded to that many.
     pub usual_vectors: usize,
-    /// No hump reaches further from its centre, padding included.
+    /// No stencil reaches further from its centre, padding included.
     pub margin: usize,
 }
 
-impl Hump {
+impl Stencil {
     pub fn vectors(self) -> usize {
         usize::from(self.length).div_ceil(LANES)
     }
@@ -37,7 +37,7 @@ impl Hump {
     }
 }
 
-impl Humps {
+impl Stencils {
     /// `cost` prices a pair by how much too close it is.
     pub fn new(graph: &Graph, cost: fn(i32) -> i16) -> Self {
         let edges = graph.nodes.iter().flat_map(|node| &node.edges);
@@ -48,38 +48,42 @@ impl Humps {
         Self { costs: Vec::new(), known: BTreeMap::new(), cost, usual_vectors, margin }
     }
 
-    /// The hump for values that must be `below` under the centre, or `above` over it.
-    pub fn get(&mut self, below: i32, above: i32) -> Hump {
+    /// The stencil for values that must be `below` under the centre, or `above` over it.
+    pub fn get(&mut self, below: i32, above: i32) -> Stencil {
         *self.known.entry((below, above)).or_insert_with(|| {
-            let hump =
-                Hump { before: below as u16 - 1, length: (below + above - 1) as u16, start: self.costs.len() as u32 };
+            let stencil = Stencil {
+                before: below as u16 - 1,
+                length: (below + above - 1) as u16,
+                start: self.costs.len() as u32,
+            };
             self.costs.extend((1..below + above).map(|depth| (self.cost)(depth.min(below + above - depth))));
-            self.costs.resize(hump.start as usize + hump.vectors().max(self.usual_vectors) * LANES, 0);
-            hump
+            self.costs.resize(stencil.start as usize + stencil.vectors().max(self.usual_vectors) * LANES, 0);
+            stencil
         })
     }
 
-    /// Each value that a hump covers, with its cost.
-    pub fn costs(&self, hump: Hump, centre: i32) -> impl Iterator<Item = (i32, i16)> {
-        (centre - i32::from(hump.before)..).zip(self.costs[hump.start as usize..][..hump.length.into()].iter().copied())
+    /// Each value that a stencil covers, with its cost.
+    pub fn costs(&self, stencil: Stencil, centre: i32) -> impl Iterator<Item = (i32, i16)> {
+        (centre - i32::from(stencil.before)..)
+            .zip(self.costs[stencil.start as usize..][..stencil.length.into()].iter().copied())
     }
 
-    /// Adds humps to a table, each around a cell and times a weight.
-    pub fn add(&self, cells: &mut [i16], humps: impl Iterator<Item = (usize, Hump, i16)>) {
+    /// Adds stencils to a table, each around a cell and times a weight.
+    pub fn add(&self, cells: &mut [i16], stencils: impl Iterator<Item = (usize, Stencil, i16)>) {
         match self.usual_vectors {
-            1 => self.add_in_runs::<LANES>(cells, humps),
-            2 => self.add_in_runs::<{ 2 * LANES }>(cells, humps),
-            _ => self.add_in_runs::<{ 3 * LANES }>(cells, humps),
+            1 => self.add_in_runs::<LANES>(cells, stencils),
+            2 => self.add_in_runs::<{ 2 * LANES }>(cells, stencils),
+            _ => self.add_in_runs::<{ 3 * LANES }>(cells, stencils),
         }
     }
 
-    /// The first `RUN` costs are added without a loop, since a loop's end is hard to predict; few humps have more.
-    fn add_in_runs<const RUN: usize>(&self, cells: &mut [i16], humps: impl Iterator<Item = (usize, Hump, i16)>) {
-        for (centre, hump, weight) in humps {
-            let (first, start) = (centre.wrapping_sub(hump.before.into()), hump.start as usize);
+    /// The first `RUN` costs are added without a loop, since a loop's end is hard to predict; few stencils have more.
+    fn add_in_runs<const RUN: usize>(&self, cells: &mut [i16], stencils: impl Iterator<Item = (usize, Stencil, i16)>) {
+        for (centre, stencil, weight) in stencils {
+            let (first, start) = (centre.wrapping_sub(stencil.before.into()), stencil.start as usize);
             add_run::<RUN>(&mut cells[first..first.wrapping_add(RUN)], &self.costs[start..start + RUN], weight);
             let mut done = RUN;
-            while done < usize::from(hump.length) {
+            while done < usize::from(stencil.length) {
                 add_run::<LANES>(&mut cells[first + done..][..LANES], &self.costs[start + done..][..LANES], weight);
                 done += LANES;
             }

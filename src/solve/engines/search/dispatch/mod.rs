@@ -1,0 +1,145 @@
+//! Construction and search on whole constraints. A list of activities and items, with a few preferences, is turned
+//! into a solution by placing each in turn where it first fits (serial schedule generation: Kolisch 1996). Priority
+//! rules give the first lists, and local search changes the best.
+//!
+//! Nothing here is trusted: a constraint that placement misses makes a list score badly, and the board judges the rest.
+
+mod blocks;
+mod build;
+mod fit;
+mod model;
+mod moves;
+mod pack;
+mod profile;
+mod read;
+mod rules;
+#[cfg(test)]
+mod tests;
+mod timeline;
+mod watch;
+
+use fastrand::Rng;
+
+use self::blocks::Blocks;
+use self::build::{Builder, Score};
+use self::model::Model;
+use self::rules::Recipe;
+use super::pace::Pace;
+use crate::ir::whole::Whole;
+use crate::solve::Engine;
+use crate::solve::board::Offer;
+use crate::solve::task::Task;
+use crate::solve::worker::{MILLISECOND, Worker};
+use crate::value::Kind;
+
+/// Construction may take a step for each term of the expansion that it may save, times this; and so much at most.
+const WORK_PER_TERM: f64 = 100.0;
+const LONGEST: u64 = 300 * MILLISECOND;
+/// By this factor it may take longer while it has no solution.
+const PERSISTENCE: u64 = 5;
+/// A list is kept if it is no worse than the one of so many steps ago (late acceptance: Burke and Bykov 2017).
+const MEMORY: usize = 30;
+
+/// Whether there are whole constraints, and intervals or items to place.
+pub(in crate::solve) fn applies(task: &Task) -> bool {
+    let problem = &task.problem;
+    let mut facts = problem.constraints.iter().flat_map(|constraint| problem.terms.conjuncts(&constraint.term));
+    task.expansion_size.is_some()
+        && !task.has_floats()
+        && !task.structure.is_infeasible
+        && (problem.outputs.iter().any(|output| matches!(output.variable.kind, Kind::Interval))
+            || facts.any(|&fact| matches!(problem.terms.as_whole(fact), Some(Whole::Pack(_)))))
+}
+
+/// Offers what the priority rules give. The first is tried whatever it takes.
+pub(super) fn construct(task: &Task, worker: &Worker) {
+    let Some(size) = task.expansion_size.filter(|_| applies(task)) else { return };
+    let work = ((WORK_PER_TERM * size) as u64).min(LONGEST);
+    let mut worker = Worker::alone(worker.deadline.clone(), worker.seed, PERSISTENCE * work + 1);
+    let model = Model::read(task);
+    let blocks = Blocks::new(&model);
+    let mut search = Search::new(task, &model, &blocks, worker.seed);
+    search.try_rules(work, &mut worker);
+    while task.board.cost() == f64::INFINITY && search.step(&mut worker).is_some() {}
+}
+
+/// Offers better and better solutions, until the worker must stop or there is little hope of more.
+pub(in crate::solve) fn run(task: &Task, worker: &mut Worker) {
+    let model = Model::read(task);
+    let blocks = Blocks::new(&model);
+    let mut search = Search::new(task, &model, &blocks, worker.seed);
+    search.try_rules(u64::MAX, worker);
+    let mut pace = Pace::new(task, worker);
+    let mut spell = |work, worker: &mut Worker| {
+        let (start, mut has_improved) = (worker.spent(), false);
+        while let Some(is_better) = (worker.spent() - start <= work).then(|| search.step(worker)).flatten() {
+            has_improved |= is_better;
+        }
+        has_improved
+    };
+    while pace.spell(worker, &mut spell).is_some() {}
+}
+
+struct Search<'a> {
+    task: &'a Task,
+    model: &'a Model<'a>,
+    blocks: &'a Blocks,
+    builder: Builder<'a>,
+    current: Option<(Recipe, Score)>,
+    /// The scores of the last steps, and the number of steps.
+    history: [Score; MEMORY],
+    steps: usize,
+    best: Score,
+    rng: Rng,
+}
+
+impl<'a> Search<'a> {
+    fn new(task: &'a Task, model: &'a Model<'a>, blocks: &'a Blocks, seed: u64) -> Self {
+        let (builder, rng) = (Builder::new(task, model, blocks), Rng::with_seed(seed));
+        let (history, best) = ([Score::WORST; MEMORY], Score::WORST);
+        Self { task, model, blocks, builder, current: None, history, steps: 0, best, rng }
+    }
+
+    /// Makes the best that the rules give current. Once there is a solution, it stops after `enough` work.
+    fn try_rules(&mut self, enough: u64, worker: &mut Worker) {
+        for recipe in rules::recipes(self.model, self.blocks) {
+            let Some((score, _)) = self.judge(&recipe, worker) else { return };
+            if self.current.as_ref().is_none_or(|current| score < current.1) {
+                self.current = Some((self.builder.as_built(recipe), score));
+                self.history.fill(score);
+            }
+            if worker.spent() > enough && self.task.board.cost() < f64::INFINITY {
+                return;
+            }
+        }
+    }
+
+    /// Tries a neighbour of the current list, and tells whether that improved the incumbent. `None` if it must stop.
+    fn step(&mut self, worker: &mut Worker) -> Option<bool> {
+        let (mut recipe, current) = self.current.clone()?;
+        moves::change(&mut recipe, self.model, &self.builder.flawed, &mut self.rng);
+        let (score, has_improved) = self.judge(&recipe, worker)?;
+        self.steps += 1;
+        let earlier = &mut self.history[self.steps % MEMORY];
+        if score <= current || score <= *earlier {
+            *earlier = score;
+            self.current = Some((self.builder.as_built(recipe), score));
+        } else {
+            *earlier = current;
+        }
+        Some(has_improved)
+    }
+
+    /// Builds a recipe, and offers the point if it seems to be the best solution yet.
+    fn judge(&mut self, recipe: &Recipe, worker: &mut Worker) -> Option<(Score, bool)> {
+        let (mut score, mut offer) = (self.builder.build(recipe, worker)?, Offer::NoBetter);
+        if score.is_solution() && score < self.best && score.cost < self.task.board.cost() {
+            offer = self.task.board.offer(self.builder.point(), Engine::Search);
+            score.misses += u64::from(offer == Offer::Rejected);
+        }
+        if score < self.best {
+            self.best = score;
+        }
+        Some((score, offer == Offer::Improved))
+    }
+}

@@ -1,0 +1,101 @@
+//! Recipes, and the priority rules that give the first ones.
+
+use rustc_hash::FxHashMap;
+
+use super::blocks::Blocks;
+use super::model::{END, FAR, Model, START, Time, time};
+use crate::ir::VarId;
+
+/// A list that looks ahead weighs about so many starts in all.
+const LOOKS: usize = 300_000;
+
+/// All that placement needs to make a point.
+#[derive(Clone)]
+pub(super) struct Recipe {
+    /// The activities that lead their ties, and the items, numbered after the operations. The first goes first.
+    pub list: Vec<usize>,
+    /// For each choice the mode, and then for each item the bin, to take if it fits.
+    pub picks: Vec<Option<usize>>,
+    /// Values to try first: for the presence of activities, and for variables that belong to no operation.
+    pub wishes: FxHashMap<VarId, Time>,
+    pub style: Style,
+}
+
+/// What decides where a recipe is silent.
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    /// Of so many that are ready and first in the list, the one that can start first is placed.
+    pub lookahead: usize,
+    /// Whether to take the mode that adds least to costs and transitions, and not the one that ends first; and the
+    /// first bin with room, and not the one with most.
+    pub is_thrifty: bool,
+    /// Whether an optional activity is present if it can be, unless the cost shows a price for that.
+    pub is_eager: bool,
+}
+
+/// The recipes of all the rules that differ on this model, the most promising first.
+pub(super) fn recipes<'a>(model: &'a Model, blocks: &'a Blocks) -> impl Iterator<Item = Recipe> + 'a {
+    let operations = &model.operations;
+    let widest = if model.ties.is_empty() { (LOOKS / operations.len().max(1)).min(blocks.members.len()) } else { 1 };
+    let has_setups = model.machines.iter().any(|machine| machine.has_setups());
+    let either = |first: bool, matters: bool| [first, !first].into_iter().take(1 + usize::from(matters));
+    let mut styles = Vec::new();
+    for is_eager in either(true, blocks.activities().any(|at| operations[at].flag.is_some())) {
+        for is_thrifty in either(model.choices.is_empty(), !model.choices.is_empty() || model.items > 0) {
+            let lookaheads = either(has_setups, widest > 1).map(|is_wide| if is_wide { widest.max(1) } else { 1 });
+            styles.extend(lookaheads.map(|lookahead| Style { lookahead, is_thrifty, is_eager }));
+        }
+    }
+    let picks = vec![None; model.choices.len() + model.items];
+    lists(model, blocks).into_iter().flat_map(move |list| {
+        let (picks, wishes) = (picks.clone(), FxHashMap::default());
+        styles.clone().into_iter().map(move |style| Recipe {
+            list: list.clone(),
+            picks: picks.clone(),
+            wishes: wishes.clone(),
+            style,
+        })
+    })
+}
+
+/// By latest start, which without deadlines is by most work remaining; by due date; by earliest start; and by earliest
+/// end, which puts short ones first. Items go by falling weight.
+fn lists(model: &Model, blocks: &Blocks) -> Vec<Vec<usize>> {
+    let (operations, lengths) = (&model.operations, &blocks.lengths);
+    let back_from = |end: &dyn Fn(usize) -> Time| {
+        let mut starts: Vec<Time> = (0..operations.len()).map(|at| end(at) - lengths[at]).collect();
+        for at in blocks.activities().rev() {
+            let later = blocks.forward[at].iter().map(|&(next, gap)| starts[next] - gap);
+            starts[at] = later.fold(starts[at], Time::min).max(-FAR);
+        }
+        starts
+    };
+    let latest = back_from(&|at| operations[at].latest[END]);
+    let due = back_from(&|at| operations[at].due.unwrap_or(FAR).min(operations[at].latest[END]));
+    let mut earliest: Vec<Time> = operations.iter().map(|operation| operation.earliest[START]).collect();
+    for at in blocks.activities() {
+        for &(next, gap) in &blocks.forward[at] {
+            earliest[next] = earliest[next].max(earliest[at] + gap).min(FAR);
+        }
+    }
+    let ends = earliest.iter().zip(lengths).map(|(start, length)| start + length).collect();
+    let mut items: Vec<(Time, usize)> = Vec::new();
+    for (packs, first) in &model.packings {
+        let weights = packs[0].weights.iter().map(|weight| -time(model.bounds[weight.index()].lower));
+        items.extend(weights.zip(operations.len() + first..));
+    }
+    items.sort_unstable();
+    let mut lists: Vec<Vec<usize>> = Vec::new();
+    for keys in [&latest, &due, &earliest, &ends] {
+        let mut activities: Vec<usize> = blocks.activities().collect();
+        activities.sort_by_key(|&at| (keys[at], latest[at]));
+        let mut is_listed = vec![false; operations.len()];
+        let leaders = activities.into_iter().map(|at| blocks.leaders[at]);
+        let leaders = leaders.filter(|&at| !std::mem::replace(&mut is_listed[at], true));
+        let list = leaders.chain(items.iter().map(|item| item.1)).collect();
+        if !lists.contains(&list) {
+            lists.push(list);
+        }
+    }
+    lists
+}
