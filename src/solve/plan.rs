@@ -123,9 +123,14 @@ impl Shape {
 }
 
 /// The terms of an expansion that all engines may work on beside a search that has found a solution: with a time limit,
-/// and without one. Z3, clause learning and local search together take about 500 bytes for each.
+/// and without one.
 const ROOM: f64 = 600_000.0;
 const ROOM_WITHOUT_LIMIT: f64 = 4_000_000.0;
+
+/// Past the first of these sizes, a good solution is worth more work than a proof. Past the second, Z3 takes hundreds
+/// of megabytes and adds nothing to a solution within a time limit.
+const SMALL_EXPANSION: f64 = 10_000.0;
+const LARGEST_FOR_Z3: f64 = 100_000.0;
 
 /// Whether an expansion of this size is worth its time and memory. `ground-size` caps it in any case.
 pub(super) fn has_room(task: &Task, size: f64) -> bool {
@@ -142,6 +147,7 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
     }
     let has_activities = search::can_dispatch(task);
     let is_shop = has_activities && search::is_scheduling(task);
+    let is_large = task.expansion_size > Some(SMALL_EXPANSION);
     let mut jobs = plain.map_or(Vec::new(), plain_jobs);
     if plain.is_none() && !has_activities {
         // Nothing takes it whole, so the refusal of its expansion is the answer.
@@ -153,7 +159,11 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
         jobs.extend((engine == Engine::Auto).then_some((Job::Learning, 8)));
     }
     if has_activities && (if is_shop { task.board.incumbent().is_none() } else { plain.is_some() }) {
-        jobs.insert(jobs.len().min(1), (Job::Dispatch, 6));
+        jobs.insert(jobs.len().min(1), (Job::Dispatch, if is_large { 24 } else { 6 }));
+    }
+    let is_beyond_z3 = task.expansion_size > Some(LARGEST_FOR_Z3) && task.options.deadline.remaining().is_some();
+    if has_activities && is_beyond_z3 && task.board.incumbent().is_some() {
+        jobs.retain(|job| job.0 != Job::Z3);
     }
     if bounds::has_resources(task) {
         // It ends of itself, and soon.

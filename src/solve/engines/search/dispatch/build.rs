@@ -189,7 +189,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The value of a bound on a stock. A variable is left open, to follow the level that comes about.
-    fn loosest(&mut self, bound: TermId, sign: i64, recipe: &Recipe) -> Time {
+    pub(super) fn loosest(&mut self, bound: TermId, sign: i64, recipe: &Recipe) -> Time {
         let Some(variable) = self.model.terms.as_variable(bound) else { return self.settle(bound, recipe) };
         let domain = self.model.domains[variable.index()];
         let [lower, upper] = [domain.lower, domain.upper].map(time);

@@ -168,6 +168,11 @@ impl Builder<'_> {
                 floor[side] = floor[side].max(operation.earliest[side]).max(self.releases[at][side]);
                 ceiling[side] = ceiling[side].min(operation.latest[side]);
             }
+            for &(machine, _) in &operation.seats {
+                if recipe.style.keeps_order || self.model.machines[machine].keeps_list_order {
+                    floor[START] = floor[START].max(self.timelines[machine].end());
+                }
+            }
             for &Lag { other, from, to, gap } in &operation.before {
                 self.times[other].iter().for_each(|times| floor[to] = floor[to].max(times[from] + gap).min(FAR));
             }
@@ -236,7 +241,7 @@ impl Builder<'_> {
         Some(times)
     }
 
-    fn amounts(&mut self, crew: &[usize], recipe: &Recipe) -> Amounts {
+    pub(super) fn amounts(&mut self, crew: &[usize], recipe: &Recipe) -> Amounts {
         let (model, mut amounts) = (self.model, Amounts::new());
         for draw in crew.iter().flat_map(|&at| &model.operations[at].draws) {
             let own = self.amount(draw, recipe);

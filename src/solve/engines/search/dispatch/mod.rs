@@ -1,14 +1,17 @@
 //! Construction and search on whole constraints. A list of activities and items, with a few preferences, is turned
 //! into a solution by placing each in turn where it first fits (serial schedule generation: Kolisch 1996). Priority
-//! rules give the first lists, and local search changes the best.
+//! rules give the first lists, and local search changes the best, in turns with a search on
+//! [`orders`] if one suits the model.
 //!
 //! Nothing here is trusted: a constraint that placement misses makes a list score badly, and the board judges the rest.
 
 mod blocks;
 mod build;
 mod fit;
+mod justify;
 mod model;
 mod moves;
+mod orders;
 mod pack;
 mod profile;
 mod read;
@@ -23,6 +26,7 @@ use fastrand::Rng;
 use self::blocks::Blocks;
 use self::build::{Builder, Score};
 use self::model::Model;
+use self::orders::Method;
 use self::rules::Recipe;
 use super::pace::Pace;
 use crate::ir::whole::Whole;
@@ -39,6 +43,9 @@ const LONGEST: u64 = 300 * MILLISECOND;
 const PERSISTENCE: u64 = 5;
 /// A list is kept if it is no worse than the one of so many steps ago (late acceptance: Burke and Bykov 2017).
 const MEMORY: usize = 30;
+/// A search on orders gets so many times the work of the one on lists, and reports after so much.
+const FOR_ORDERS: u64 = 8;
+const STINT: u64 = 20 * MILLISECOND;
 
 /// Whether there are whole constraints, and intervals or items to place.
 pub(in crate::solve) fn applies(task: &Task) -> bool {
@@ -70,14 +77,13 @@ pub(in crate::solve) fn run(task: &Task, worker: &mut Worker) {
     let mut search = Search::new(task, &model, &blocks, worker.seed);
     search.try_rules(u64::MAX, worker);
     let mut pace = Pace::new(task, worker);
-    let mut spell = |work, worker: &mut Worker| {
-        let (start, mut has_improved) = (worker.spent(), false);
-        while let Some(is_better) = (worker.spent() - start <= work).then(|| search.step(worker)).flatten() {
-            has_improved |= is_better;
+    let mut method = orders::method(task, &model, &blocks);
+    while pace.goes_on(worker) {
+        if let Some(method) = method.as_deref_mut() {
+            pace.spell(worker, |work, worker| search.change_orders(method, FOR_ORDERS * work, worker));
         }
-        has_improved
-    };
-    while pace.spell(worker, &mut spell).is_some() {}
+        while pace.spell(worker, |work, worker| search.change_lists(work, worker)) == Some(true) && method.is_none() {}
+    }
 }
 
 struct Search<'a> {
@@ -90,6 +96,10 @@ struct Search<'a> {
     history: [Score; MEMORY],
     steps: usize,
     best: Score,
+    /// The least cost that the search on orders has been given or found, and the last that the lists have been given.
+    reached: f64,
+    seen: f64,
+    is_justified: bool,
     rng: Rng,
 }
 
@@ -97,28 +107,74 @@ impl<'a> Search<'a> {
     fn new(task: &'a Task, model: &'a Model<'a>, blocks: &'a Blocks, seed: u64) -> Self {
         let (builder, rng) = (Builder::new(task, model, blocks), Rng::with_seed(seed));
         let (history, best) = ([Score::WORST; MEMORY], Score::WORST);
-        Self { task, model, blocks, builder, current: None, history, steps: 0, best, rng }
+        let is_justified = model.machines.is_empty() && !model.stocks.is_empty() && orders::is_makespan(task, model);
+        let (reached, seen) = (f64::INFINITY, f64::INFINITY);
+        Self { task, model, blocks, builder, current: None, history, steps: 0, best, reached, seen, is_justified, rng }
     }
 
     /// Makes the best that the rules give current. Once there is a solution, it stops after `enough` work.
     fn try_rules(&mut self, enough: u64, worker: &mut Worker) {
-        for recipe in rules::recipes(self.model, self.blocks) {
+        let mut recipes = rules::recipes(self.model, self.blocks).peekable();
+        let (given, mut start) = (&self.task.options.start, vec![f64::NAN; self.model.domains.len()]);
+        given.iter().for_each(|&(variable, value)| start[variable.index()] = value);
+        let started = recipes.peek().filter(|_| !given.is_empty()).map(|it| it.clone().following(self.model, &start));
+        for recipe in started.into_iter().chain(recipes) {
             let Some((score, _)) = self.judge(&recipe, worker) else { return };
-            if self.current.as_ref().is_none_or(|current| score < current.1) {
-                self.current = Some((self.builder.as_built(recipe), score));
-                self.history.fill(score);
-            }
+            self.keep_if_better(recipe, score);
             if worker.spent() > enough && self.task.board.cost() < f64::INFINITY {
                 return;
             }
         }
     }
 
+    /// Makes the recipe that was last built current, if it is better.
+    fn keep_if_better(&mut self, recipe: Recipe, score: Score) {
+        if self.current.as_ref().is_none_or(|current| score < current.1) {
+            self.current = Some((self.builder.as_built(recipe), score));
+            self.history.fill(score);
+        }
+    }
+
+    /// Changes lists for about `work` steps, from the incumbent if that is new. Tells whether it improved on that.
+    fn change_lists(&mut self, work: u64, worker: &mut Worker) -> bool {
+        let (until, mut has_improved) = (worker.spent() + work, false);
+        if let Some(incumbent) = self.task.board.incumbent().filter(|it| it.cost < self.seen)
+            && let Some(recipe) = self.current.clone().map(|it| it.0.following(self.model, &incumbent.point))
+            && let Some((score, is_better)) = self.judge(&recipe, worker)
+        {
+            self.keep_if_better(recipe, score);
+            (self.seen, has_improved) = (incumbent.cost, is_better);
+        }
+        while let Some(is_better) = (worker.spent() <= until).then(|| self.step(worker)).flatten() {
+            has_improved |= is_better;
+        }
+        has_improved
+    }
+
+    /// The same for a search on orders, which needs a solution to begin from.
+    fn change_orders(&mut self, method: &mut dyn Method, work: u64, worker: &mut Worker) -> bool {
+        let (until, mut has_improved) = (worker.spent() + work, false);
+        while let Some(incumbent) = self.task.board.incumbent().filter(|_| worker.spent() < until && worker.spend(1000))
+        {
+            if incumbent.cost < self.reached {
+                self.reached = incumbent.cost;
+                method.load(&incumbent.point);
+            }
+            has_improved |= method.spell(self, until.min(worker.spent() + STINT), worker);
+        }
+        has_improved
+    }
+
     /// Tries a neighbour of the current list, and tells whether that improved the incumbent. `None` if it must stop.
     fn step(&mut self, worker: &mut Worker) -> Option<bool> {
         let (mut recipe, current) = self.current.clone()?;
         moves::change(&mut recipe, self.model, &self.builder.flawed, &mut self.rng);
-        let (score, has_improved) = self.judge(&recipe, worker)?;
+        let (mut score, mut has_improved) = self.judge(&recipe, worker)?;
+        if self.is_justified && score.is_solution() {
+            recipe = self.builder.justified(recipe);
+            let verdict = self.judge(&recipe, worker)?;
+            (score, has_improved) = (verdict.0, has_improved || verdict.1);
+        }
         self.steps += 1;
         let earlier = &mut self.history[self.steps % MEMORY];
         if score <= current || score <= *earlier {

@@ -114,7 +114,19 @@ pub(super) struct Draw {
     pub factors: [i64; 2],
 }
 
+impl Operation<'_> {
+    /// Its start at a point, if it is present there.
+    pub fn start_at(&self, point: &[f64]) -> Option<Time> {
+        let start = self.times[START].filter(|_| self.flag.is_none_or(|flag| point[flag.index()] == 1.0))?;
+        Some(time(point[start.index()]))
+    }
+}
+
 impl Model<'_> {
+    pub fn has_setups(&self) -> bool {
+        self.machines.iter().any(Machine::has_setups)
+    }
+
     /// The activity that an operation is, or is a mode of.
     pub fn activity(&self, operation: usize) -> usize {
         std::iter::successors(Some(operation), |&at| self.operations[at].parent).last().unwrap_or(operation)

@@ -238,7 +238,7 @@ impl<'a> Reader<'a> {
                     let (first, second) = if last { (other, own) } else { (own, other) };
                     self.add_lag((first, END), 0, (second, START));
                 }
-                machines.iter().filter(|_| last).for_each(|&at| self.model.machines[at].last = Some(reading.member));
+                machines.iter().for_each(|&at| self.model.machines[at].ends[usize::from(last)] = Some(reading.member));
             }
             Question::Before(follower) => {
                 let Some(other) = self.operation(&sequence.members[follower]).filter(|&it| it != own) else { return };

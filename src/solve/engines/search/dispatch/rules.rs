@@ -31,19 +31,51 @@ pub(super) struct Style {
     pub is_thrifty: bool,
     /// Whether an optional activity is present if it can be, unless the cost shows a price for that.
     pub is_eager: bool,
+    /// Whether an operation goes after all those on its machines, even if there is a gap for it.
+    pub keeps_order: bool,
+}
+
+impl Recipe {
+    /// This recipe, changed to follow the values of a point that are not NaN.
+    pub fn following(mut self, model: &Model, point: &[f64]) -> Recipe {
+        let known = |variable: VarId| Some(point[variable.index()]).filter(|value| !value.is_nan()).map(time);
+        let mut starts = vec![FAR; model.operations.len()];
+        for (at, operation) in model.operations.iter().enumerate() {
+            let start = operation.start_at(point).filter(|_| operation.times[START].and_then(known).is_some());
+            let own = &mut starts[model.activity(at)];
+            *own = start.unwrap_or(FAR).min(*own);
+        }
+        self.list.sort_by_key(|&entry| starts.get(entry).copied().unwrap_or(FAR));
+        for (pick, choice) in self.picks.iter_mut().zip(&model.choices) {
+            *pick = choice.modes.iter().copied().find(|&mode| model.operations[mode].start_at(point).is_some());
+        }
+        for (packs, first) in &model.packings {
+            let bin = |&place| packs[0].bins.position(point[model.terms.as_variable(place)?.index()]);
+            self.picks[model.choices.len() + first..]
+                .iter_mut()
+                .zip(&packs[0].places)
+                .for_each(|(it, at)| *it = bin(at));
+        }
+        // A variable that the cost pushes follows the schedule, and is no choice.
+        let flags = model.operations.iter().filter(|it| it.parent.is_none()).filter_map(|it| it.flag);
+        let chosen = flags.chain(model.free.iter().copied().filter(|it| model.slopes[it.index()] == 0.0));
+        self.wishes = chosen.filter_map(|variable| Some((variable, known(variable)?))).collect();
+        self.style = Style { lookahead: 1, keeps_order: model.has_setups(), ..self.style };
+        self
+    }
 }
 
 /// The recipes of all the rules that differ on this model, the most promising first.
 pub(super) fn recipes<'a>(model: &'a Model, blocks: &'a Blocks) -> impl Iterator<Item = Recipe> + 'a {
     let operations = &model.operations;
     let widest = if model.ties.is_empty() { (LOOKS / operations.len().max(1)).min(blocks.members.len()) } else { 1 };
-    let has_setups = model.machines.iter().any(|machine| machine.has_setups());
     let either = |first: bool, matters: bool| [first, !first].into_iter().take(1 + usize::from(matters));
     let mut styles = Vec::new();
     for is_eager in either(true, blocks.activities().any(|at| operations[at].flag.is_some())) {
         for is_thrifty in either(model.choices.is_empty(), !model.choices.is_empty() || model.items > 0) {
-            let lookaheads = either(has_setups, widest > 1).map(|is_wide| if is_wide { widest.max(1) } else { 1 });
-            styles.extend(lookaheads.map(|lookahead| Style { lookahead, is_thrifty, is_eager }));
+            let lookaheads =
+                either(model.has_setups(), widest > 1).map(|is_wide| if is_wide { widest.max(1) } else { 1 });
+            styles.extend(lookaheads.map(|lookahead| Style { lookahead, is_thrifty, is_eager, keeps_order: false }));
         }
     }
     let picks = vec![None; model.choices.len() + model.items];

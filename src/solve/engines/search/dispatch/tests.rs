@@ -5,12 +5,12 @@ use fastrand::Rng;
 use super::blocks::Blocks;
 use super::build::Builder;
 use super::model::Model;
-use super::{applies, moves, rules};
-use crate::solve::Options;
+use super::{applies, moves, orders, rules};
 use crate::solve::task::Task;
-use crate::solve::tests::models::problem;
+use crate::solve::tests::models::{problem, with};
 use crate::solve::tests::{globals, seeds};
-use crate::solve::worker::Worker;
+use crate::solve::worker::{MILLISECOND, Worker};
+use crate::solve::{Engine, Options, Status, solve};
 
 const DATA: &str = "using CP; int n = 150; range J = 1..n; range M = 1..3;
     int d[j in J] = 1 + (7 * j) mod 9; int w[j in J] = 1 + (5 * j) mod 4; int opens[j in J] = (37 * j) mod 150 * 6;
@@ -157,5 +157,61 @@ fn a_recipe_that_scores_as_a_solution_gives_one() {
                 moves::change(&mut recipe, &model, &builder.flawed, &mut rng);
             }
         }
+    }
+}
+
+/// Models that each suit one of the searches on orders, or justification, with the optimum that clause learning proves.
+#[test]
+fn the_searches_reach_the_optima_of_small_models() {
+    let stops = "range S = 0..7; range C = 1..6; range V = 1..2; int x[S] = [0, 4, 9, 2, 7, 5, 1, 0];
+        int y[S] = [0, 8, 1, 3, 6, 2, 9, 0]; int far[a in S][b in S] = ftoi(abs(x[a] - x[b]) + abs(y[a] - y[b]));
+        {Gap} Legs = { <a, b, far[a][b]> | a, b in S }; dvar interval visit[c in C] in 3 * c..60 size 1;
+        dvar interval stop[V][s in S] optional(s in C) in 0..80 size 1;
+        dvar sequence route[v in V] in all(s in S) stop[v][s];";
+    let routes = "forall(c in C) alternative(visit[c], all(v in V) stop[v][c]);
+        forall(v in V) {
+          noOverlap(route[v], Legs, 1); first(route[v], stop[v][0]); last(route[v], stop[v][7]);
+          sum(c in C) c * presenceOf(stop[v][c]) <= 12;
+        }";
+    let distance = "minimize sum(v in V, s in 0..6) far[s][typeOfNext(route[v], stop[v][s], s, s)];";
+    let chains = "forall(j in 1..5, m in 2..3) endBeforeStart(t[j][m - 1], t[j][m]);";
+    let (tasks, span) = ("dvar interval t[j in 1..5][m in M]", "minimize max(j in 1..5) endOf(t[j][3]);");
+    for (has_method, text) in [
+        (true, format!("{stops} {distance} subject to {{ {routes} }}")),
+        (true, format!("{stops} {distance} subject to {{ {routes} endBeforeStart(visit[5], visit[2]); }}")),
+        (true, format!("{stops} minimize max(v in V) endOf(stop[v][7]); subject to {{ {routes} }}")),
+        (
+            true,
+            format!(
+                "{tasks}; dvar interval mode[j in 1..5][m in M][k in 0..1] optional size d[j * m + k]; {span}
+                subject to {{
+                  {chains} forall(j in 1..5, m in M) alternative(t[j][m], all(k in 0..1) mode[j][m][k]);
+                  forall(i in M) noOverlap(all(j in 1..5, m in M, k in 0..1 : (j + m + k) mod 3 == i - 1) mode[j][m][k]);
+                }}"
+            ),
+        ),
+        (
+            true,
+            format!(
+                "{tasks} size d[j * j + m]; dvar sequence s[m in M] in all(j in 1..5) t[j][m]; {span}
+                subject to {{ {chains} forall(m in M) {{ noOverlap(s[m]); sameSequence(s[1], s[m]); }} }}"
+            ),
+        ),
+        (
+            false,
+            format!(
+                "{tasks} size d[j * m]; {span}
+                subject to {{ {chains} sum(j in 1..5, m in M) pulse(t[j][m], w[j + m]) <= 7; }}"
+            ),
+        ),
+    ] {
+        let problem = problem(&format!("{DATA} {text}"));
+        let proved = solve(&problem, &with(Engine::Learning), &mut |_| {}).unwrap();
+        let task = Task::new(problem, Options::sequential());
+        let model = Model::read(&task);
+        assert_eq!(orders::method(&task, &model, &Blocks::new(&model)).is_some(), has_method, "{text}");
+        task.board.raise_bound(proved.objective[0], "the test");
+        super::run(&task, &mut Worker::alone(task.options.deadline.clone(), 0, 200 * MILLISECOND));
+        assert_eq!((Status::Optimal, task.board.cost()), (proved.status, proved.objective[0]), "{text}");
     }
 }

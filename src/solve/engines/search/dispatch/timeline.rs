@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::model::{END, FAR, START, Time, time};
+use crate::ir::TermId;
 use crate::ir::whole::{NoOverlap, Segments, Sequence, Transitions};
 
 /// A look for room passes so many places that are taken, and then goes on so many before the last.
@@ -30,7 +31,9 @@ pub(super) struct Machine<'a> {
     pub keeps_list_order: bool,
     /// By member, the one that must come directly after it.
     pub followers: Vec<Option<usize>>,
-    pub last: Option<usize>,
+    /// The members that must be first and last.
+    pub ends: [Option<usize>; 2],
+    pub sequence: Option<TermId>,
     /// The members whose times are constant.
     pub fixed: Vec<Slot>,
 }
@@ -60,7 +63,8 @@ impl<'a> Machine<'a> {
         let transitions = &*constraint.transitions;
         let types = if transitions.longest() > 0 { &sequence.types } else { &vec![0; sequence.types.len()] };
         let memory = if constraint.neighbours_only { 0 } else { transitions.longest() };
-        Self { transitions: Some(transitions), memory, ..Self::with_types(types, |from, to| transitions.gap(from, to)) }
+        let typed = Self::with_types(types, |from, to| transitions.gap(from, to));
+        Self { transitions: Some(transitions), memory, sequence: Some(constraint.sequence), ..typed }
     }
 
     /// Each segment gets the times of what it covers, and the least state that it can have.
@@ -97,12 +101,14 @@ impl Timeline {
         self.0.partition_point(|slot| slot.times[END] <= start)
     }
 
+    /// When the last slot ends.
+    pub fn end(&self) -> Time {
+        self.0.last().map_or(-FAR, |last| last.times[END])
+    }
+
     /// The first start, from this one on, at which a member of this length has room. `work` counts the slots passed.
     pub fn earliest(&self, machine: &Machine, member: usize, mut start: Time, length: Time, work: &mut u64) -> Time {
         let slots = &self.0[..];
-        if let Some(last) = slots.last().filter(|_| machine.keeps_list_order) {
-            start = start.max(last.times[END]);
-        }
         let (mut at, mut passed) = (self.position(start), 0);
         while start < FAR {
             *work += 4;
@@ -141,7 +147,7 @@ impl Timeline {
     pub fn detour(&self, machine: &Machine, member: usize, start: Time) -> Time {
         let at = self.position(start);
         let previous = at.checked_sub(1).map(|at| self.0[at].member);
-        let next = self.0.get(at).map(|slot| slot.member).or(machine.last);
+        let next = self.0.get(at).map(|slot| slot.member).or(machine.ends[END]);
         let gap = |from: Option<usize>, to: Option<usize>| from.zip(to).map_or(0, |(from, to)| machine.gap(from, to));
         gap(previous, Some(member)) + gap(Some(member), next) - gap(previous, next)
     }

@@ -1,0 +1,109 @@
+//! Searches on orders alone, for models in which times follow from them. Each knows only a part of its model, and
+//! prices moves by that part. What it finds becomes a recipe, and so is judged against the rest.
+
+mod flow;
+mod network;
+mod routes;
+mod shop;
+
+use super::Search;
+use super::blocks::Blocks;
+use super::model::{END, Model, START, Time};
+use super::rules::Recipe;
+use crate::ir::{Term, TermId};
+use crate::solve::task::Task;
+use crate::solve::worker::Worker;
+
+/// A search on orders.
+pub(super) trait Method {
+    /// Goes on from a solution.
+    fn load(&mut self, point: &[f64]);
+
+    /// Searches until the worker has spent `until`, and tells whether it improved the incumbent.
+    fn spell(&mut self, search: &mut Search, until: u64, worker: &mut Worker) -> bool;
+}
+
+/// The method that suits a model, if any does.
+pub(super) fn method<'a>(task: &Task, model: &'a Model, blocks: &'a Blocks) -> Option<Box<dyn Method + 'a>> {
+    let activities: Vec<usize> = blocks.activities().collect();
+    let modes = activities.iter().map(|&activity| modes(model, activity)).collect::<Option<Vec<_>>>()?;
+    let is_makespan = is_makespan(task, model);
+    if task.goal.is_none() || model.machines.is_empty() {
+        None
+    } else if !model.ties.is_empty() {
+        Some(Box::new(flow::Flow::new(model, blocks, &modes).filter(|_| is_makespan)?))
+    } else if let Some(network) = network::Network::new(task, model, &modes) {
+        Some(Box::new(routes::Routes::new(network)))
+    } else {
+        Some(Box::new(shop::Shop::new(model, blocks, modes).filter(|_| is_makespan)?))
+    }
+}
+
+/// Whether the cost is one time, or the latest of many, as far as its form shows.
+pub(super) fn is_makespan(task: &Task, model: &Model) -> bool {
+    let bare = |term: TermId| if let Term::Sum(&[only], _) = model.terms.get(term) { only.term } else { term };
+    let is_single = |term| matches!(model.terms.get(bare(term)), Term::Max(_) | Term::Var(_));
+    task.goal.is_some_and(|goal| is_single(goal.term)) && model.slopes.iter().all(|&slope| slope >= 0.0)
+}
+
+/// One way to carry out an activity.
+#[derive(Clone, Copy)]
+struct Mode {
+    activity: usize,
+    /// The activity itself, if it has no other.
+    operation: usize,
+    /// Its machine, and its position among the members.
+    seat: Option<(usize, usize)>,
+    length: Time,
+    /// Its first start and its last.
+    window: [Time; 2],
+}
+
+/// `None` unless the activity takes one mode, and with that at most one machine.
+fn modes(model: &Model, activity: usize) -> Option<Vec<Mode>> {
+    let parent = &model.operations[activity];
+    let operations = match parent.choices[..] {
+        [] => std::slice::from_ref(&activity),
+        [only] if model.terms.as_constant(model.choices[only].count) == Some(1.0) => &model.choices[only].modes,
+        _ => return None,
+    };
+    let mode = |&operation: &usize| {
+        let own = &model.operations[operation];
+        let mut seats = own.seats.iter().chain(parent.seats.iter().filter(|_| operation != activity)).copied();
+        let length = own.shortest.max(parent.shortest);
+        let first = [own, parent].map(|it| it.earliest[START].max(it.earliest[END] - length));
+        let last = [own, parent].map(|it| it.latest[START].min(it.latest[END] - length));
+        let window = [first[0].max(first[1]), last[0].min(last[1])];
+        let mode = Mode { activity, operation, seat: seats.next(), length, window };
+        (seats.next().is_none() && (operation == activity || own.choices.is_empty())).then_some(mode)
+    };
+    operations.iter().map(mode).collect::<Option<Vec<_>>>().filter(|modes| !modes.is_empty())
+}
+
+/// Which of its modes an activity has at a point, and its start there. `None` if it is absent.
+fn mode_at(model: &Model, modes: &[Mode], point: &[f64]) -> Option<(usize, Time)> {
+    modes.iter().enumerate().find_map(|(at, mode)| Some((at, model.operations[mode.operation].start_at(point)?)))
+}
+
+impl Search<'_> {
+    /// Judges the schedule in which activities take these modes, in this order. All else is as in the current recipe.
+    fn judge_order(&mut self, order: impl Iterator<Item = Mode>, worker: &mut Worker) -> Option<(f64, bool)> {
+        let (mut recipe, mut ranks): (Recipe, _) =
+            (self.current.clone()?.0, vec![usize::MAX; self.model.operations.len()]);
+        for (rank, mode) in order.enumerate() {
+            let (operation, leader) = (&self.model.operations[mode.activity], self.blocks.leaders[mode.activity]);
+            ranks[leader] = ranks[leader].min(rank);
+            operation.choices.iter().for_each(|&choice| recipe.picks[choice] = Some(mode.operation));
+            recipe.wishes.extend(operation.flag.map(|flag| (flag, 1)));
+        }
+        for at in self.blocks.activities().filter(|&at| ranks[self.blocks.leaders[at]] == usize::MAX) {
+            recipe.wishes.extend(self.model.operations[at].flag.map(|flag| (flag, 0)));
+        }
+        recipe.list.sort_by_key(|&entry| ranks.get(entry).copied().unwrap_or(usize::MAX));
+        recipe.style.keeps_order = true;
+        let (score, has_improved) = self.judge(&recipe, worker)?;
+        let cost = if score.is_solution() { score.cost } else { f64::INFINITY };
+        self.reached = self.reached.min(cost);
+        Some((cost, has_improved))
+    }
+}
