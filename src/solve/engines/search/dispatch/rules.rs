@@ -6,8 +6,12 @@ use super::blocks::Blocks;
 use super::model::{END, FAR, Model, START, Time, time};
 use crate::ir::VarId;
 
-/// A list that looks ahead weighs about so many starts in all.
+/// A list that looks ahead weighs about so many starts in all, and at least so many at each step.
 const LOOKS: usize = 300_000;
+const NARROWEST: usize = 8;
+
+/// An operation that may end later than this has no deadline.
+const SOME_DAY: Time = 1 << 50;
 
 /// All that placement needs to make a point.
 #[derive(Clone)]
@@ -68,7 +72,11 @@ impl Recipe {
 /// The recipes of all the rules that differ on this model, the most promising first.
 pub(super) fn recipes<'a>(model: &'a Model, blocks: &'a Blocks) -> impl Iterator<Item = Recipe> + 'a {
     let operations = &model.operations;
-    let widest = if model.ties.is_empty() { (LOOKS / operations.len().max(1)).min(blocks.members.len()) } else { 1 };
+    let widest = if model.ties.is_empty() {
+        (LOOKS / operations.len().max(1)).max(NARROWEST).min(blocks.members.len())
+    } else {
+        1
+    };
     let either = |first: bool, matters: bool| [first, !first].into_iter().take(1 + usize::from(matters));
     let mut styles = Vec::new();
     for is_eager in either(true, blocks.activities().any(|at| operations[at].flag.is_some())) {
@@ -91,7 +99,7 @@ pub(super) fn recipes<'a>(model: &'a Model, blocks: &'a Blocks) -> impl Iterator
 }
 
 /// By latest start, which without deadlines is by most work remaining; by due date; by earliest start; and by earliest
-/// end, which puts short ones first. Items go by falling weight.
+/// end, which puts short ones first. Releases lead where there are no deadlines. Items go by falling weight.
 fn lists(model: &Model, blocks: &Blocks) -> Vec<Vec<usize>> {
     let (operations, lengths) = (&model.operations, &blocks.lengths);
     let back_from = |end: &dyn Fn(usize) -> Time| {
@@ -118,7 +126,10 @@ fn lists(model: &Model, blocks: &Blocks) -> Vec<Vec<usize>> {
     }
     items.sort_unstable();
     let mut lists: Vec<Vec<usize>> = Vec::new();
-    for keys in [&latest, &due, &earliest, &ends] {
+    let mut releases = blocks.activities().filter(|&at| operations[at].before.is_empty()).map(|at| earliest[at]);
+    let has_releases = releases.next().is_some_and(|first| releases.any(|other| other != first));
+    let by_release = has_releases && operations.iter().all(|operation| operation.latest[END] > SOME_DAY);
+    for keys in [if by_release { &earliest } else { &latest }, &latest, &due, &earliest, &ends] {
         let mut activities: Vec<usize> = blocks.activities().collect();
         activities.sort_by_key(|&at| (keys[at], latest[at]));
         let mut is_listed = vec![false; operations.len()];

@@ -8,6 +8,8 @@ use crate::ir::whole::{NoOverlap, Segments, Sequence, Transitions};
 
 /// A look for room passes so many places that are taken, and then goes on so many before the last.
 pub(super) const REACH: usize = 128;
+/// On a machine with more slots than this, it passes an eighth as many.
+const CROWDED: usize = 2000;
 
 /// Up to so many types, transitions are kept in a table.
 const MOST_FOR_TABLE: usize = 1000;
@@ -137,7 +139,8 @@ impl Timeline {
                 return next.times[START];
             }
             passed += 1;
-            at = if passed == REACH { at.max(slots.len() - REACH) } else { at };
+            let reach = if slots.len() > CROWDED { REACH / 8 } else { REACH };
+            at = if passed == reach { at.max(slots.len() - reach) } else { at };
             start = start.max(slots[at].times[END]);
         }
         start
