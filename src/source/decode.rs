@@ -10,7 +10,13 @@ pub(super) fn decode(bytes: Vec<u8>) -> String {
         None => String::from_utf8(bytes).unwrap_or_else(|error| {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(error.as_bytes(), true);
-            detector.guess(None, Utf8Detection::Deny).decode(error.as_bytes()).0.into_owned()
+            // A few accented letters fit several code pages, and the model and its data must get the same one.
+            let is_scant = error.as_bytes().iter().filter(|byte| !byte.is_ascii()).count() < 20;
+            detector
+                .guess(is_scant.then_some(b"fr".as_slice()), Utf8Detection::Deny)
+                .decode(error.as_bytes())
+                .0
+                .into_owned()
         }),
     })
 }
@@ -61,6 +67,13 @@ mod tests {
         ];
         for bytes in encodings {
             assert_eq!(decode(bytes), TEXT);
+        }
+    }
+
+    #[test]
+    fn one_accented_letter_is_taken_for_western() {
+        for text in ["S = {\"Tromsø\"};", "S = {\"Forlì\"};", "unit = \"£\";"] {
+            assert_eq!(decode(encoding_rs::WINDOWS_1252.encode(text).0.into_owned()), text);
         }
     }
 
