@@ -32,6 +32,14 @@ impl Value {
         Value::Real(value, (value.abs() + error / ROUNDING) as f32)
     }
 
+    pub fn plus(&self, other: &Value) -> Result<Value> {
+        add(self, Sign::Plus, other)
+    }
+
+    pub fn times(&self, other: &Value) -> Result<Value> {
+        multiply(self, other)
+    }
+
     /// How far a number may be from its exact value.
     pub fn rounding(&self) -> f64 {
         if matches!(self, Value::Real(real, _) if real.is_finite()) { ROUNDING * magnitude(self) } else { 0.0 }
@@ -87,7 +95,8 @@ pub(super) fn binary(function: Toolkit, a: &Value, b: &Value) -> Result<Value> {
     }
     let (x, y) = (real(a)?, real(b)?);
     match function {
-        Toolkit::Times => checked(x * y, (magnitude(a) * y.abs()).max(x.abs() * magnitude(b)), [x, y]),
+        // What each factor may be off by, beyond its own size, adds up.
+        Toolkit::Times => checked(x * y, magnitude(a) * y.abs() + x.abs() * (magnitude(b) - y.abs()), [x, y]),
         Toolkit::Pow if x == 0.0 && y < 0.0 => Err(Stop::undefined("zero has no negative power")),
         Toolkit::Pow => checked(x.powf(y), x.powf(y).abs() * looseness(a) * y.abs(), [x, y]),
         _ if y == 0.0 => Err(Stop::undefined("the divisor is zero")),

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::{Result, Value, number};
+use super::Value;
 use crate::z::tree::{Sign, Toolkit};
 
 /// A fraction with more bits than this goes on as a double.
@@ -78,14 +78,6 @@ impl Value {
     /// An integer as an exact real; anything else as it is.
     pub fn exactly(&self) -> Value {
         if let Value::Int(whole) = self { Value::fraction(*whole, 1) } else { self.clone() }
-    }
-
-    pub fn plus(&self, other: &Value) -> Result<Value> {
-        number::add(self, Sign::Plus, other)
-    }
-
-    pub fn times(&self, other: &Value) -> Result<Value> {
-        number::multiply(self, other)
     }
 }
 
