@@ -43,7 +43,7 @@ impl Infeasible {
     /// A minimal conflict. The form for the engines lets one constraint lean on another, so the subject is read again.
     pub fn cause(self, cx: &Context) -> Option<Explanation> {
         match self.subject {
-            Kept::Model(instance) => of_model(cx, &instance, self.fixed.as_ref()),
+            Kept::Model(instance) => of_model(&for_a_moment(cx), &instance, self.fixed.as_ref()),
             Kept::Schema(checker, lowered) => {
                 let cx = for_a_moment(cx);
                 match plain(&cx, &checker, &lowered) {
@@ -56,21 +56,14 @@ impl Infeasible {
 }
 
 pub(super) fn of_model(cx: &Context, instance: &Instance, fixed: Option<&Given>) -> Option<Explanation> {
-    let cx = for_a_moment(cx);
-    minimal_conflict(
-        &cx,
-        ground::opl::ground_for_analysis(&cx, instance, None).ok()?.problem,
-        Domains::Removable,
-        fixed,
-    )
+    minimal_conflict(cx, ground::opl::ground_for_analysis(cx, instance, None).ok()?.problem, Domains::Removable, fixed)
 }
 
-/// Few constraints of an infeasible model whose removal leaves a solution, if a moment is enough to find them.
+/// Few constraints of an infeasible model whose removal leaves a solution.
 pub(super) fn repair(cx: &Context, instance: &Instance) -> Option<Vec<Group>> {
-    let moment = for_a_moment(cx);
-    let prover = Prover::new(ground::opl::ground_for_analysis(&moment, instance, None).ok()?.problem);
-    let conflict = diagnose::conflict(&prover, prover.stated(), Domains::Fixed, &moment.deadline).ok()?;
-    let repair = diagnose::repair(&prover, &conflict, &for_a_moment(cx).deadline).ok()??;
+    let prover = Prover::new(ground::opl::ground_for_analysis(cx, instance, None).ok()?.problem);
+    let conflict = diagnose::conflict(&prover, prover.stated(), Domains::Fixed, &share(&cx.deadline, 2)).ok()?;
+    let repair = diagnose::repair(&prover, &conflict, &cx.deadline).ok()??;
     Some(Group::all(&prover.problem, &repair.given_up))
 }
 

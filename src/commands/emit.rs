@@ -14,7 +14,7 @@ use crate::ground::opl::ground;
 use crate::ir::Bounds;
 use crate::opl::typed::Model;
 use crate::solve::Structure;
-use crate::source::{Context, Diagnostics};
+use crate::source::{Context, Diagnostic, Diagnostics};
 
 /// The targets that a refusal may point to, by their names on the command line. MPS can what LP can.
 const ALTERNATIVES: [(Target, &str); 6] = [
@@ -36,6 +36,13 @@ pub(crate) fn emit(
     observer: &dyn Observer,
 ) -> Result<Code, Diagnostics> {
     let Text::Opl(model) = &loaded.model else { return Err(usage("`emit` takes an OPL model").into()) };
+    if let Some(objective) = model.objective.as_ref().filter(|it| it.ranking.is_some() && !needs_data(target)) {
+        let message = "this target cannot express criteria whose number or order depends on data";
+        return Err(Diagnostic::error(REFUSAL, message)
+            .at(objective.span)
+            .help("list them: `staticLex(a[1], a[2])`")
+            .into());
+    }
     let has_instance = loaded.can_ground() || needs_data(target);
     let instance = has_instance.then(|| prepare::instance(cx, model, &loaded.data, observer)).transpose()?;
     if let (Target::MiniZinc | Target::CpSat | Target::Rust, Some(instance)) = (target, &instance) {

@@ -22,7 +22,8 @@ pub(super) fn for_model(
     if let Some((sense, file)) = expression(cx, goal) {
         let criterion = opl::expression(cx, &mut model, &file)?;
         let span = criterion.span;
-        model.objective = Some(typed::Objective { sense, criteria: vec![criterion], lexicographic: false, span });
+        model.objective =
+            Some(typed::Objective { sense, criteria: vec![criterion], lexicographic: false, ranking: None, span });
     }
     Ok(Arc::new(model))
 }

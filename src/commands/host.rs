@@ -42,7 +42,8 @@ impl Host for Helper<'_> {
             let solved = Posed::new(self.cx, subject)?.hinted(&options.tuning.start).solve(&options, &())?;
             self.observer.storing(solved.best.is_some());
             let outcome = outcome(&solved);
-            if solved.best.is_some() || self.latest.as_ref().is_none_or(|latest| latest.best.is_none()) {
+            let is_news = solved.best.is_some() || self.latest.as_ref().is_none_or(|latest| latest.best.is_none());
+            if is_news && !options.tuning.aside {
                 self.latest = Some(Solved { listed: None, ..solved });
             }
             Ok(outcome)

@@ -17,7 +17,7 @@ pub(crate) trait Host {
 
     fn measure(&mut self, instance: Instance) -> Result<Size>;
 
-    /// Constraints of an infeasible problem that are to blame, if some are found in a moment.
+    /// Constraints of an infeasible problem that are to blame, if some are found in time.
     fn diagnose(&mut self, instance: Instance, wanted: Diagnosis) -> Option<Vec<Place>>;
 }
 
@@ -67,6 +67,8 @@ pub(crate) struct Tuning {
     pub seed: Option<u64>,
     pub threads: Option<usize>,
     pub pool: Pool,
+    /// The solve only serves a diagnosis, and is no result of the run.
+    pub aside: bool,
     pub start: Vec<Hint>,
     /// To give each solution on the way, and to stop at one that is better than this value once this much work is done.
     pub improvement: Option<(Option<f64>, Duration)>,

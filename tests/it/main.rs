@@ -21,6 +21,7 @@ mod numbers;
 mod report;
 mod results;
 mod scripts;
+mod slips;
 mod solve;
 #[cfg(target_os = "linux")]
 mod supervision;

@@ -222,6 +222,18 @@ fn hint(before: &[&str], found: &str, wanted: &[Rule]) -> Option<String> {
         _ if matches!(before, ["param" | "set", ..] | ["s", ".", "t", ..]) => {
             "this looks like AMPL, and oplz reads OPL"
         }
+        _ if before.windows(2).chain([&[last, found][..]]).any(|pair| matches!(pair, ["for", "all" | "each"])) => {
+            "write `forall` as one word"
+        }
+        ":" if matches!(before, ["minimize" | "maximize", _]) => {
+            "an objective takes no name; to name its value, declare `dexpr float total = ...;` and optimise that"
+        }
+        ";" if before.windows(2).any(|pair| matches!(pair, ["=>" | "||" | "&&", "{"])) => {
+            "only `forall` and `if` take a block; join the constraints with `&&`, as in `c => (a && b)`"
+        }
+        "(" | "[" | "{" if wants(Rule::generators) || wants(Rule::generator) => {
+            "the fields of a tuple stand in angle brackets, as in `<i, j> in Arcs`"
+        }
         "#" => "comments start with `//`, or stand between `/*` and `*/`",
         "and" => "write `&&` between two conditions",
         "or" | "|" if wants(Rule::operator) && !recent("{") => "write `||` between two conditions",

@@ -87,7 +87,7 @@ fn type_errors_say_what_to_do() {
             ("maximize x; minimize x;", "an objective already"),
             ("subject to {} maximize x;", "stands below the constraints"),
             ("maximize x; execute {} subject to {}", "between the objective and the constraints"),
-            ("maximize staticLexFull(a, a, a, a, a);", "`staticLexFull` is not supported"),
+            ("maximize staticLexFull(a, a);", "`staticLexFull` takes arrays"),
         ],
     );
 }

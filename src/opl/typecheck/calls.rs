@@ -7,21 +7,30 @@ use super::scope::Global;
 use super::signatures::{self, Gives, Param, Signature};
 use super::{TypeChecker, classic, constant, departures, invalid, node};
 use crate::opl::ast::{self, Ident};
-use crate::opl::typed::{Aggregate, BinaryOp, Builtin, Expr, ExprKind, Generator, Pattern, Type};
+use crate::opl::typed::{Aggregate, BinaryOp, Builtin, DeclKind, Domain, Expr, ExprKind, Generator, Pattern, Type};
 use crate::source::{Diagnostic, Span};
 use crate::value::Value;
 
 /// Functions of either dialect that oplz knows only by name.
-const UNSUPPORTED: [&str; 9] = [
-    "atleast",
-    "atleastatmost",
-    "atmost",
-    "cardinality",
-    "distribute",
-    "sequence",
-    "staticLexFull",
-    "dsize",
-    "regretdmin",
+const UNSUPPORTED: [&str; 8] =
+    ["atleast", "atleastatmost", "atmost", "cardinality", "distribute", "sequence", "dsize", "regretdmin"];
+
+/// What other languages, and IBM's other interfaces, call some functions of OPL.
+const OTHER_NAMES: [(&str, &str); 14] = [
+    ("previous", "prev"),
+    ("len", "card"),
+    ("size", "card"),
+    ("distinct", "allDifferent"),
+    ("alldiff", "allDifferent"),
+    ("all_different", "allDifferent"),
+    ("disjunctive", "noOverlap"),
+    ("no_overlap", "noOverlap"),
+    ("power", "pow"),
+    ("sign", "sgn"),
+    ("ceiling", "ceil"),
+    ("log10", "log"),
+    ("durationOf", "lengthOf"),
+    ("isPresent", "presenceOf"),
 ];
 
 impl TypeChecker<'_> {
@@ -59,8 +68,8 @@ impl TypeChecker<'_> {
             }
             // A hint to CP Optimizer, which leaves the solutions as they are.
             "strong" => constant(Value::Bool(true), Type::Bool, span),
-            "staticLex" => {
-                self.fail(span, Diagnostic::error("type::objective", "`staticLex` must be the whole objective"))
+            "staticLex" | "staticLexFull" => {
+                self.fail(span, Diagnostic::error("type::objective", format!("`{name}` must be the whole objective")))
             }
             _ if signatures::exists(name) => self.overloaded(&ident, arguments, span),
             _ => self.unknown_function(&ident),
@@ -78,8 +87,11 @@ impl TypeChecker<'_> {
         let error = if self.local(name).is_some() || self.scope.global(name).is_some() {
             Diagnostic::error("type::not_a_function", format!("`{name}` is not a function"))
                 .help(format!("an index stands in square brackets, `{name}[i]`, and a product needs its `*`"))
-        } else if UNSUPPORTED.contains(&name) && (self.classic || name == "staticLexFull") {
+        } else if UNSUPPORTED.contains(&name) && self.classic {
             Diagnostic::unsupported(format!("`{name}`"), ident.span)
+        } else if let Some((_, meant)) = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(name)) {
+            Diagnostic::error("name::unknown", format!("`{name}` is not declared"))
+                .help(format!("did you mean `{meant}`?"))
         } else {
             self.unknown(name, ident.span, &signatures::names().chain(["sum", "forall"]).collect::<Vec<_>>())
         };
@@ -170,6 +182,7 @@ impl TypeChecker<'_> {
         {
             return self.mismatch(value, &described(cell));
         }
+        self.warn_of_gaps_without_types(signature.builtin, &arguments, span);
         let ty = match signature.gives {
             Gives::Condition => Type::Bool,
             Gives::Int => Type::Int,
@@ -182,6 +195,20 @@ impl TypeChecker<'_> {
         call
     }
 
+    /// Without `types`, the type of an interval is its position from 0, which the gaps are seldom written for.
+    fn warn_of_gaps_without_types(&self, builtin: Builtin, arguments: &[Expr], span: Span) {
+        let (Builtin::NoOverlapSequence, [sequence, _, ..]) = (builtin, arguments) else { return };
+        let whole = if let ExprKind::Index(array, _) = &sequence.kind { array } else { sequence };
+        if let ExprKind::Global(id) = whole.kind
+            && matches!(self.model.decl(id).kind, DeclKind::Variable(Domain::Sequence { types: None, .. }))
+        {
+            let message =
+                "this sequence has no `types`, so the gaps go by the positions of its intervals, counted from 0";
+            let help = "to go by their indices, declare it with `types all(i in R) i`";
+            self.cx.warn(Diagnostic::warning("type::gaps_without_types", message).at(span).help(help));
+        }
+    }
+
     fn pass(&mut self, function: &Ident, argument: Expr, param: Param) -> Expr {
         let argument = match param {
             _ if param.accepts(&argument.ty) => argument,
@@ -190,7 +217,18 @@ impl TypeChecker<'_> {
             }
             _ => self.mismatch(&argument, param.described()),
         };
-        if param.is_fixed() { self.fixed(argument, &format!("this argument of `{}`", function.name)) } else { argument }
+        let what = format!("this argument of `{}`", function.name);
+        match &*function.name {
+            _ if !param.is_fixed() => argument,
+            name @ ("pulse" | "stepAtStart" | "stepAtEnd") => {
+                let point = if name == "stepAtEnd" { "End" } else { "Start" };
+                let help = format!(
+                    "let the height be chosen, as in `{name}(job, 1, 3)`, and tie it down with `heightAt{point}(job, f) == x`"
+                );
+                self.fixed_or(argument, &what, &help)
+            }
+            _ => self.fixed(argument, &what),
+        }
     }
 
     fn on_set(&mut self, ident: &Ident, builtin: Builtin, arguments: Vec<Expr>, span: Span) -> Expr {

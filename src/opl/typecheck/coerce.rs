@@ -129,6 +129,18 @@ impl TypeChecker<'_> {
             }
             (Type::Float, ExprKind::Literal(_), "an int") => "write a whole number, or use the type `float`",
             (Type::Float, _, "an int") if expr.variable => "`/`, `^` and `abs` give floats; `div` divides ints",
+            (Type::Float, ExprKind::Global(_) | ExprKind::Index(..) | ExprKind::Field(..), "an int") => {
+                "declare it as an `int`, or convert it with `ftoi(floor(...))` or `ftoi(ceil(...))`"
+            }
+            (Type::Set(_), _, "a range" | "a range of floats") => {
+                "for a domain with holes, give a range that covers it, and a constraint such as `or(v in S) x == v`"
+            }
+            (Type::Array(..), _, _) if needed.starts_with("a set of tuples of three ints") => {
+                "list the gaps as triples: `tuple Gap { int a; int b; int gap; } {Gap} Gaps = {<i, j, m[i][j]> | i, j in R};`"
+            }
+            (Type::Int | Type::Float | Type::String, _, _) if needed.starts_with("a tuple") => {
+                "the set holds tuples: write `<i>` for one with a single field, or take a field, as in `{t.n | t in S}`"
+            }
             (Type::Float, _, "an int") => {
                 "`/`, `^`, `abs` and `round` give floats: divide with `div`, or convert with `ftoi(round(...))`"
             }

@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::{TypeChecker, constant};
+use super::{TypeChecker, constant, node};
 use crate::opl::ast::{self, Ident, Item};
 use crate::opl::typed::{
-    Data, DeclId, DeclKind, Dim, Expr, ExprKind, Init, Objective, Script, Statement, StatementKind, Step, Type, Using,
+    Aggregate, Data, DeclId, DeclKind, Dim, Expr, ExprKind, Generator, Init, Objective, Pattern, Ranking, Script,
+    Statement, StatementKind, Step, Type, Using,
 };
 use crate::source::{Diagnostic, Span};
 use crate::value::{Sense, Value};
@@ -115,34 +116,67 @@ impl TypeChecker<'_> {
         } else if below_constraints {
             self.misplaced(span, "the objective stands below the constraints", "move it above `subject to`");
         }
-        let ranked = match &tree.kind {
-            ast::ExprKind::Call(callee, criteria) if callee.ident().is_some_and(|f| &*f.name == "staticLex") => {
-                Some(criteria.as_slice()).filter(|criteria| !criteria.is_empty())
+        let (function, trees) = match &tree.kind {
+            ast::ExprKind::Call(callee, trees) if !trees.is_empty() => (callee.ident().map(|it| it.name), &trees[..]),
+            _ => (None, &[][..]),
+        };
+        let (criteria, ranking, lexicographic) = match function.as_deref() {
+            Some(name @ ("staticLex" | "staticLexFull")) => {
+                let arguments = self.exprs(trees);
+                let is_written = |it: &Expr| !matches!(it.ty, Type::Array(..)) || self.written_indices(it).is_some();
+                let ranking = match <[Expr; 5]>::try_from(arguments.clone()) {
+                    _ if name == "staticLex" => {
+                        (!arguments.iter().all(is_written)).then(|| Ranking::Listed(arguments.clone()))
+                    }
+                    Ok(arrays) => Some(self.full_ranking(arrays)),
+                    Err(_) => {
+                        let message =
+                            "`staticLexFull` takes arrays of criteria, weights, priorities and two of tolerances";
+                        self.errors.push(Diagnostic::error("type::arguments", message).at(tree.span));
+                        None
+                    }
+                };
+                (arguments.into_iter().flat_map(|argument| self.criteria(argument)).collect(), ranking, true)
             }
-            _ => None,
+            _ => (vec![self.number(tree)], None, false),
         };
-        let criteria = match ranked {
-            Some(trees) => trees.iter().flat_map(|tree| self.criteria(tree)).collect(),
-            None => vec![self.number(tree)],
-        };
-        self.model.objective = Some(Objective { sense, criteria, lexicographic: ranked.is_some(), span });
+        self.model.objective = Some(Objective { sense, criteria, lexicographic, ranking, span });
     }
 
-    /// An argument of `staticLex`: a number, or an array whose cells are ranked in order.
-    fn criteria(&mut self, tree: &ast::Expr) -> Vec<Expr> {
-        let array = self.expr(tree);
+    fn full_ranking(&mut self, arrays: [Expr; 5]) -> Ranking {
+        let mut is_data = false;
+        Ranking::Full(Box::new(arrays.map(|array| match (&array.ty, std::mem::replace(&mut is_data, true)) {
+            (Type::Array(..), true) => self.fixed(array, "a weight, a priority or a tolerance"),
+            (Type::Array(..), false) => array,
+            _ => self.mismatch(&array, "an array"),
+        })))
+    }
+
+    /// An argument of `staticLex`: a number, or an array whose cells are ranked in order. The sum of its cells stands in
+    /// for an array whose size depends on data.
+    fn criteria(&mut self, array: Expr) -> Vec<Expr> {
+        let span = array.span;
         if !matches!(array.ty, Type::Array(..)) {
             return vec![self.as_number(array)];
         }
-        let Some(indices) = self.written_indices(&array) else {
-            let error = Diagnostic::unsupported("`staticLex` of an array whose size depends on data", tree.span);
-            return vec![self.fail(tree.span, error.help("list the criteria: `staticLex(a[1], a[2])`"))];
+        let cell = |this: &mut Self, index| {
+            let cell = this.index(array.clone(), vec![index], span);
+            this.as_number(cell)
         };
-        let cell = |index| {
-            let cell = self.index(array.clone(), vec![constant(Value::Int(index), Type::Int, tree.span)], tree.span);
-            self.as_number(cell)
+        if let Some(indices) = self.written_indices(&array) {
+            return indices.map(|index| cell(self, constant(Value::Int(index), Type::Int, span))).collect();
+        }
+        let dims = if let ExprKind::Global(id) = array.kind { self.model.decl(id).dims.as_slice() } else { &[] };
+        let [Dim { set, .. }] = dims else {
+            let error =
+                Diagnostic::unsupported("`staticLex` of an array that is not declared with one dimension", span);
+            return vec![self.fail(span, error.help("declare it: `dexpr float goal[k in K] = ...;`"))];
         };
-        indices.map(cell).collect()
+        let (set, ty) = (set.clone(), set.ty.element().unwrap_or(Type::Unknown));
+        let local = self.hidden_local(&Ident { name: "criterion".into(), span }, ty.clone());
+        let body = cell(self, node(ExprKind::Local(local), ty, span));
+        let generator = Generator { pattern: Pattern::Bind(local), set, after_previous: false, filter: None, span };
+        vec![node(ExprKind::Aggregate(Aggregate::Sum, vec![generator], Box::new(body)), Type::Float, span)]
     }
 
     /// The indices of an array of one dimension, if two numbers in the text give them and they are few.

@@ -162,7 +162,8 @@ impl TypeChecker<'_> {
     }
 
     pub(super) fn bounded(&mut self, bounds: [Expr; 2], ty: Type, span: Span) -> Expr {
-        let [low, high] = bounds.map(|bound| Box::new(self.fixed(bound, "the bounds of a range")));
+        let help = "run over a fixed range, and put the test inside: `sum(d in Days) (start <= d && d <= end) * ...`";
+        let [low, high] = bounds.map(|bound| Box::new(self.fixed_or(bound, "the bounds of a range", help)));
         node(ExprKind::Range(low, high), ty, span)
     }
 

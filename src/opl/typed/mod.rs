@@ -206,7 +206,18 @@ pub(crate) struct Objective {
     pub criteria: Vec<Expr>,
     /// Written with `staticLex`, so that its value is reported as a list.
     pub lexicographic: bool,
+    /// If the criteria depend on data: how to make them. Until then, `criteria` only mentions what they will.
+    pub ranking: Option<Ranking>,
     pub span: Span,
+}
+
+/// Criteria whose number or order depends on data. An array here is a declared one, of one dimension.
+#[derive(Clone, Debug)]
+pub(crate) enum Ranking {
+    /// The arguments of `staticLex`: numbers, and arrays whose cells are ranked in order.
+    Listed(Vec<Expr>),
+    /// Those of `staticLexFull`: arrays of criteria, weights, priorities, and absolute and relative tolerances.
+    Full(Box<[Expr; 5]>),
 }
 
 /// One thing that happens in its place among the declarations.

@@ -27,7 +27,25 @@ impl Constraints {
         Constraints { model, label, indices: Vec::new() }
     }
 
-    fn name(&self) -> String {
+    pub fn at(model: Rc<Opl>, label: DeclId, indices: Vec<Value>) -> Constraints {
+        Constraints { model, label, indices }
+    }
+
+    /// The label, and for each of its constraints the number that an array has under the same indices, or else 0.
+    pub fn beside(&self, env: Env, numbers: &Item) -> Result<(DeclId, Vec<f64>)> {
+        let given = numbers.value(env)?.ok_or_else(|| numbers.is_not(env, "an array of numbers"))?;
+        let number = |indices: &Vec<Value>| {
+            let sets = given.as_array().map_or(&[][..], |array| &array.shape().0);
+            let mut steps = sets.iter().zip(indices.strip_prefix(&self.indices[..])?);
+            given
+                .cells()
+                .get(steps.try_fold(0, |at, (set, index)| Some(at * set.len() + set.position(index)?))?)?
+                .as_float()
+        };
+        Ok((self.label, self.all()?.instances.keys().map(|indices| number(indices).unwrap_or(0.0)).collect()))
+    }
+
+    pub fn name(&self) -> String {
         let label = self.model.definition.decl(self.label).name.to_string();
         self.indices.iter().fold(label, |name, index| format!("{name}[{index}]"))
     }

@@ -2,6 +2,7 @@
 
 use super::lexer::{Kind, modern_string};
 use super::{Parser, Result};
+use crate::source::Diagnostic;
 
 /// An expression that has just been passed.
 #[derive(Clone, Copy)]
@@ -81,11 +82,18 @@ impl Parser<'_> {
     }
 
     fn binary(&mut self, loosest: usize) -> Result<Operand> {
-        let mut left = self.unary()?;
+        let (mut left, mut compared) = (self.unary()?, false);
         loop {
             let operator = self.token().text;
             let level = LEVELS.iter().position(|level| level.contains(&operator));
             let Some(level) = level.filter(|&level| level >= loosest) else { return Ok(left) };
+            let compares = matches!(operator, "<" | "<=" | ">" | ">=");
+            if std::mem::replace(&mut compared, compares) && compares {
+                let message =
+                    "this compares the truth of the comparison before it: `a <= x <= b` is `(a <= x) <= b` in a script";
+                let warning = Diagnostic::warning("script::compares_truth", message).at(self.token().span);
+                self.cx.warn(warning.help("write `a <= x && x <= b`"));
+            }
             let by_value = matches!(operator, "&&" | "||" | "===" | "!==");
             let helper = match operator {
                 "+" => Some("$add("),

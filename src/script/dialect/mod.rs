@@ -185,6 +185,9 @@ impl<'t> Parser<'t> {
         let found = if token.kind == Kind::End { "the end of the script".into() } else { format!("`{}`", token.text) };
         let error = Diagnostic::error("script::syntax", format!("expected {wanted}, found {found}")).at(token.span);
         match token.text {
+            "<" => error.help(
+                "scripts have no `<1, 2>`: take a tuple from its set, with `Arcs.get(1, 2)` or `Arcs.find(1, 2)`",
+            ),
             ".." => error.help("scripts have no `..`: declare a `range` in the model, or count with `for (;;)`"),
             "“" | "”" | "‘" | "’" => error.help("this is a curly quote; type `\"` in its place"),
             "−" | "–" | "—" => error.help("this is a Unicode minus or dash; type `-` in its place"),

@@ -2,6 +2,7 @@
 
 mod diagnosis;
 mod hints;
+mod import;
 mod model;
 mod search;
 mod solver;

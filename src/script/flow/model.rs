@@ -10,7 +10,7 @@ use crate::script::catalogue::Family;
 use crate::script::data::{Objective, Place};
 use crate::script::host::Diagnosis;
 use crate::script::model::Opl;
-use crate::script::object::{Call, Item, Object, no_property, not_settable};
+use crate::script::object::{Call, Item, Object, not_settable};
 use crate::script::session::Env;
 use crate::script::tuning::Panel;
 use crate::script::{Result, text};
@@ -48,7 +48,8 @@ impl Object for Opl {
             "settings" => Item::object(Panel(self.settings.clone(), Family::Language)),
             "cplex" | "cp" => Item::Object(self.solver.clone()),
             "name" => Definition(self.definition.clone()).name(env).into(),
-            "conflictIterator" | "relaxationIterator" => return Err(no_property(&self.describe(), key)),
+            "conflictIterator" => Item::object(diagnosis::Culprits::new(self, Diagnosis::Conflict)),
+            "relaxationIterator" => Item::object(diagnosis::Culprits::new(self, Diagnosis::Repair)),
             _ => {
                 let error = Diagnostic::error("script::unknown_name", format!("the model does not declare `{key}`"));
                 let meant = closest(key, self.definition.decls.iter().map(|decl| &*decl.name));

@@ -112,10 +112,6 @@ impl Solver {
         model.is_solved()
     }
 
-    pub(super) fn is_infeasible(&self) -> bool {
-        self.outcome.borrow().ending == Ending::Infeasible
-    }
-
     /// The size of the problem that was last generated. No edit of a bound or a coefficient adds a row or a column.
     fn size(&self, env: Env) -> Result<Size> {
         let model = self.model(env)?;
@@ -317,6 +313,7 @@ impl Object for Solver {
             "addMIPStart" => {
                 self.start.borrow_mut().extend(hints(env, call.argument(0)?, call.argument(1)?, None)?).into()
             }
+            "importModel" => super::import::load(env, &self, &call.text(env, 0)?)?.into(),
             "exportModel" => self.export(env, &call.text(env, 0)?)?.into(),
             "clearModel" | "end" => {
                 self.cleared.set(true);

@@ -66,7 +66,9 @@
   }
 
   function* each(collection) {
-    if (collection instanceof Handle) {
+    if (type(collection) === "IloOplIterator") {
+      for (let at = 0; at < invoke(collection, "count"); at++) yield invoke(collection, "item", at);
+    } else if (collection instanceof Handle) {
       const set = elements(collection);
       for (let at = 0, count = size(set); at < count; at++) yield element(set, at);
     } else if (typeof collection === "object" && collection !== null) {

@@ -104,6 +104,11 @@ impl LinearForm {
         Ok(row)
     }
 
+    /// The value of its terms in a solution.
+    pub fn activity(&self, solved: &Instance) -> Result<f64> {
+        Ok(evaluate(solved, &self.terms(), &self.bindings)? - self.constant)
+    }
+
     pub fn set_bound(&mut self, side: usize, bound: f64) {
         (self.bounds[side], self.changed) = (bound, true);
     }
@@ -127,11 +132,8 @@ impl LinearForm {
 
     /// The written terms, with what makes up the difference to each new coefficient.
     pub fn terms(&self) -> Expr {
-        let differences = self.coefficients.values().map(|(cell, old, new)| {
-            let product =
-                ExprKind::Binary(BinaryOp::Multiply, Box::new(self.number(new - old)), Box::new(cell.clone()));
-            (Sign::Plus, Expr { kind: product, ty: Type::Float, span: self.written.span, variable: true })
-        });
+        let differences =
+            self.coefficients.values().map(|(cell, old, new)| (Sign::Plus, product(new - old, cell.clone())));
         sum(std::iter::once((Sign::Plus, self.written.clone())).chain(differences).collect())
     }
 
@@ -156,14 +158,20 @@ impl LinearForm {
     }
 }
 
+pub(super) fn product(factor: f64, term: Expr) -> Expr {
+    let (span, variable) = (term.span, term.variable);
+    let factor = Box::new(constant(&Value::Float(factor), &Type::Float, span));
+    Expr { kind: ExprKind::Binary(BinaryOp::Multiply, factor, Box::new(term)), ty: Type::Float, span, variable }
+}
+
 /// The sum of one or more terms.
-fn sum(terms: Vec<(Sign, Expr)>) -> Expr {
+pub(super) fn sum(terms: Vec<(Sign, Expr)>) -> Expr {
     let (span, variable) = (terms[0].1.span, terms.iter().any(|(_, term)| term.variable));
     let ty = if terms.iter().any(|(_, term)| matches!(term.ty, Type::Float)) { Type::Float } else { Type::Int };
     Expr { kind: ExprKind::Sum(terms), ty, span, variable }
 }
 
-fn evaluate(instance: &Instance, expr: &Expr, bindings: &[(LocalId, Value)]) -> Result<f64> {
+pub(super) fn evaluate(instance: &Instance, expr: &Expr, bindings: &[(LocalId, Value)]) -> Result<f64> {
     let mut evaluator = Evaluator::new(instance);
     bindings.iter().for_each(|(local, value)| evaluator.bind(*local, value.clone()));
     Ok(evaluator.float(expr)?)

@@ -5,8 +5,10 @@
 
 mod alias;
 mod edits;
+mod elastic;
 mod instances;
 mod linear;
+mod ranking;
 mod relax;
 mod solver;
 mod source;
@@ -19,6 +21,7 @@ use std::sync::Arc;
 use alias::Aliases;
 pub(super) use alias::Region;
 use edits::Edits;
+pub(super) use elastic::Miss;
 use indexmap::IndexMap;
 pub(super) use instances::Labelled;
 pub(super) use linear::LinearForm;
@@ -62,6 +65,8 @@ pub(super) struct State {
     pub begun: Cell<bool>,
     /// How many of the declarations before the next block are in the scope of this model's blocks already.
     pub shown: Cell<usize>,
+    /// How willing a script is to relax each constraint of some labels.
+    pub preferences: RefCell<Vec<(DeclId, Vec<f64>)>>,
     /// What has been set in `dataElements`.
     pub entries: Entries,
     sources: RefCell<Vec<Source>>,
@@ -230,7 +235,8 @@ impl Opl {
                 )?;
             }
         }
-        Ok(problem.with_model(self.edits.borrow().apply(&self.definition, true)?))
+        let model = self.edits.borrow().apply(&ranking::ranked(&self.definition, &problem)?, true)?;
+        Ok(problem.with_model(model))
     }
 
     /// Makes the data as it stands the problem's.
@@ -254,7 +260,9 @@ impl Opl {
 
     /// The generated problem, with what scripts have changed in its constraints.
     pub fn posed(&self) -> Result<Instance> {
-        Ok(self.problem()?.with_model(self.edits.borrow().apply(&self.definition, self.is_relaxed())?))
+        let problem = self.problem()?;
+        let model = self.edits.borrow().apply(&ranking::ranked(&self.definition, &problem)?, self.is_relaxed())?;
+        Ok(problem.with_model(model))
     }
 
     /// Keeps the data that a solve has computed, and the model that it has solved.

@@ -3,6 +3,7 @@
 mod blocks;
 mod data_files;
 mod flow;
+mod programs;
 mod safety;
 mod settings;
 

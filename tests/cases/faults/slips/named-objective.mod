@@ -1,0 +1,3 @@
+dvar float+ send;
+minimize total: 3 * send;
+subject to { send >= 4; }
