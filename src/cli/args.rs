@@ -64,6 +64,12 @@ Examples:
   oplz emit minizinc model.mod data.dat -o model.mzn
   oplz emit lp model.mod data.dat > model.lp")]
     Emit(Emit),
+    /// Try every project under a folder: does it load, what is refused, and how large is it
+    #[command(after_help = "\
+Examples:
+  oplz audit projects
+  oplz audit projects --time-limit 10 --allow-path shared --report audit.html")]
+    Audit(Audit),
     /// Write a worked example into a new folder here, or list the examples
     #[command(after_help = "Examples:\n  oplz example\n  oplz example frequency")]
     Example {
@@ -106,6 +112,12 @@ pub(super) struct Files {
     /// Let scripts start programs with `IloOplExec`
     #[arg(long, help_heading = INPUT)]
     allow_exec: bool,
+    /// Let data files connect to the database servers that they name
+    #[arg(long, help_heading = INPUT)]
+    allow_database: bool,
+    /// Store nothing, and name each setting that has no effect
+    #[arg(long, hide = true)]
+    audited: bool,
     #[arg(long = "limit", value_name = "NAME=N", value_parser = values::limit, help_heading = INPUT)]
     #[arg(help = format!("Change a cap on the input: {}", values::limit_names()))]
     limits: Vec<(Limit, u64)>,
@@ -212,6 +224,38 @@ pub(super) struct Verify {
 }
 
 #[derive(Debug, Args)]
+pub(super) struct Audit {
+    /// The folder to look under. Nothing is written into it
+    #[arg(value_hint = ValueHint::DirPath)]
+    pub folder: PathBuf,
+    /// Also solve each run, for this many seconds
+    #[arg(long, value_name = "S", value_parser = values::seconds, allow_negative_numbers = true)]
+    pub time_limit: Option<Duration>,
+    /// How to print the table
+    #[arg(long, value_enum, ignore_case = true, default_value_t = AuditFormat::Text)]
+    pub format: AuditFormat,
+    /// Also write the table as a web page
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Let the projects read under this folder too
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub allow_path: Vec<PathBuf>,
+    /// Let scripts start programs, which may write anywhere
+    #[arg(long)]
+    pub allow_exec: bool,
+    /// Let data files read from the database servers that they name
+    #[arg(long)]
+    pub allow_database: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(super) enum AuditFormat {
+    Text,
+    Json,
+    Html,
+}
+
+#[derive(Debug, Args)]
 pub(super) struct Emit {
     /// What to write
     #[arg(value_enum, ignore_case = true)]
@@ -261,7 +305,9 @@ impl Files {
     pub fn input(&self) -> Input {
         let mut limits = Limits::default();
         self.limits.iter().for_each(|&(limit, value)| limits.set(limit, value));
-        let mut input = Input::new(&self.model).limits(limits).allow_exec(self.allow_exec);
+        let mut input =
+            Input::new(&self.model).limits(limits).allow_exec(self.allow_exec).allow_database(self.allow_database);
+        input.rights.audited = self.audited;
         input = self.allow_path.iter().fold(input, Input::allow_path);
         input = self.data.iter().fold(input, Input::data);
         input = self.defines.iter().fold(input, |input, (name, value)| input.define(name, value));

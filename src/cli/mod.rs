@@ -5,6 +5,7 @@
 mod answer;
 mod args;
 mod ask;
+mod audit;
 mod catalogue;
 mod emit;
 mod example;
@@ -36,6 +37,7 @@ pub fn main() -> ExitCode {
         Ok(Command::Check(check)) => ask::ask(&check, began),
         Ok(Command::Verify(verify)) => ask::ask(&verify, began),
         Ok(Command::Emit(emit)) => emit::run(&emit),
+        Ok(Command::Audit(audit)) => audit::run(&audit),
         Ok(Command::Example { name }) => example::run(name.as_deref()),
         Ok(Command::Completions { shell }) => Answer::printing(manual::completions(shell)),
         Ok(Command::Man) => Answer::printing(manual::page()),

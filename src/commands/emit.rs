@@ -11,7 +11,7 @@ use crate::data::{DataFormat, Instance, Selection, write_data};
 use crate::emit::linear::Form;
 use crate::emit::{self, Code, Language, REFUSAL};
 use crate::ground::opl::ground;
-use crate::ir::Bounds;
+use crate::ir::{Bounds, Cell, Problem, TOLERANCE};
 use crate::opl::typed::Model;
 use crate::solve::Structure;
 use crate::source::{Context, Diagnostic, Diagnostics};
@@ -45,10 +45,12 @@ pub(crate) fn emit(
     }
     let has_instance = loaded.can_ground() || needs_data(target);
     let instance = has_instance.then(|| prepare::instance(cx, model, &loaded.data, observer)).transpose()?;
-    if let (Target::MiniZinc | Target::CpSat | Target::Rust, Some(instance)) = (target, &instance) {
-        check_data(cx, instance)?;
-    }
-    let source = Source { cx, model, instance: instance.as_ref(), options };
+    let problem = match (target, &instance) {
+        (Target::MiniZinc | Target::CpSat | Target::Rust, Some(instance)) => check_data(cx, instance)?,
+        _ => None,
+    };
+    let horizon = problem.filter(|_| target == Target::MiniZinc).map_or(0.0, |problem| horizon(cx, &problem));
+    let source = Source { cx, model, instance: instance.as_ref(), options, horizon };
     source.print(target).map_err(|errors| source.with_alternatives(errors, target))
 }
 
@@ -58,11 +60,28 @@ fn needs_data(target: Target) -> bool {
 
 /// Grounding finds the faults of the data, such as an index out of range, which MiniZinc would take for a false
 /// constraint. What it refuses through a limit of its own is no fault.
-fn check_data(cx: &Context, instance: &Instance) -> Result<(), Diagnostics> {
+fn check_data(cx: &Context, instance: &Instance) -> Result<Option<Problem>, Diagnostics> {
     let mut faults = Diagnostics::default();
-    let errors = ground(cx, instance).err().into_iter().flatten();
+    let errors = match ground(cx, instance) {
+        Ok(problem) => return Ok(Some(problem)),
+        Err(errors) => errors.into_iter(),
+    };
     errors.filter(|error| !error.is_stop() && !error.code.contains("unsupported")).for_each(|error| faults.push(error));
-    faults.or(())
+    faults.or(None)
+}
+
+/// Twice the time that it takes to wait for the latest interval, and then to do them all one after another.
+fn horizon(cx: &Context, problem: &Problem) -> f64 {
+    let cells = problem.outputs.iter().flat_map(|output| &output.cells);
+    let intervals: Vec<_> = cells.filter(|cell| matches!(cell, Cell::Interval(_))).map(Cell::terms).collect();
+    if intervals.is_empty() {
+        return 0.0;
+    }
+    let least: Vec<f64> =
+        Structure::analyse(problem, &cx.deadline).domains.iter().map(|(lower, _)| lower.max(0.0)).collect();
+    let values = problem.terms.evaluate(&least, TOLERANCE);
+    let part = |at: usize| intervals.iter().map(move |terms| terms[at].index()).map(|term| values[term]);
+    2.0 * (part(1).fold(0.0, f64::max) + part(3).sum::<f64>())
 }
 
 pub(super) fn linear(
@@ -86,14 +105,15 @@ struct Source<'a> {
     model: &'a Model,
     instance: Option<&'a Instance>,
     options: &'a EmitOptions,
+    horizon: f64,
 }
 
 impl Source<'_> {
     fn print(&self, target: Target) -> Result<Code, Diagnostics> {
-        let Source { cx, model, instance, options } = *self;
+        let Source { cx, model, instance, options, horizon } = *self;
         let program = |language| emit::program(cx, model, instance, language, options.stem.as_deref());
         let text = match (target, instance) {
-            (Target::MiniZinc, _) => return program(Language::MiniZinc),
+            (Target::MiniZinc, _) => return program(Language::MiniZinc(horizon)),
             (Target::CpSat, _) => return program(Language::CpSat),
             (Target::Rust, _) => return program(Language::Rust),
             (Target::Z, _) => emit::z::emit(cx, model, instance, options.unicode)?,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::source::Limits;
+use crate::source::{Limits, Rights};
 
 /// The files of a problem, for [`load`](crate::load) to read.
 ///
@@ -19,7 +19,7 @@ pub struct Input {
     pub(super) schema: Option<String>,
     pub(super) config: Option<String>,
     pub(super) allowed: Vec<PathBuf>,
-    pub(super) programs: bool,
+    pub(crate) rights: Rights,
     pub(crate) limits: Limits,
 }
 
@@ -35,7 +35,7 @@ impl Input {
             schema: None,
             config: None,
             allowed,
-            programs: false,
+            rights: Rights::default(),
             limits,
         }
     }
@@ -85,7 +85,14 @@ impl Input {
     /// Lets the model's scripts start programs with `IloOplExec`. Those can do all that the user can.
     #[must_use]
     pub fn allow_exec(mut self, allowed: bool) -> Self {
-        self.programs = allowed;
+        self.rights.programs = allowed;
+        self
+    }
+
+    /// Lets the model's data files connect to the database servers that they name.
+    #[must_use]
+    pub fn allow_database(mut self, allowed: bool) -> Self {
+        self.rights.servers = allowed;
         self
     }
 

@@ -35,7 +35,7 @@ impl Loaded {
         for folder in &input.allowed {
             cx.reach.allow(folder)?;
         }
-        cx.reach.allow_programs(input.programs);
+        cx.reach.grant(input.rights);
         let (model, data) = paths(cx, input)?;
         slips::check_names(&model, &data, input.spec.as_deref())?;
 

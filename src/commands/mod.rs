@@ -29,6 +29,7 @@ mod verdicts;
 mod verify;
 mod watch;
 
+pub(crate) use crate::data::{Run, runs_under};
 pub(crate) use crate::script::Unstored;
 pub(crate) use check::check;
 pub(crate) use checked::{Checked, Repaired};

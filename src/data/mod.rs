@@ -29,7 +29,7 @@ pub(crate) use change::Bounds;
 pub(crate) use dat::{Document, Item, Node, NodeKind};
 pub(crate) use eval::{Evaluator, Gathering, Host, Loops, Order, Task};
 pub(crate) use load::{DataScript, DataSources};
-pub(crate) use project::{Project, Setting};
+pub(crate) use project::{Project, Run, Setting, runs_under};
 pub(crate) use reads::Reads;
 pub(crate) use solved::{ConstraintSensitivity, Sensitivity};
 pub(crate) use write::{DataFormat, Selection, write_data};
@@ -51,6 +51,8 @@ pub(crate) struct Instance {
     report: Arc<solved::Report>,
     /// Each `SheetWrite` of the data.
     writes: Arc<[(DeclId, sheet::Transfer)]>,
+    /// What goes to databases, in order.
+    publications: Arc<[sheet::Publication]>,
 }
 
 /// What is known of one declaration.

@@ -66,6 +66,16 @@ impl Project {
             return unlisted(path);
         }
         let file = cx.read(&list)?;
+        let configurations = Configuration::all(&file)?;
+        if configurations.is_empty() && name.is_none() {
+            return unlisted(file.folder());
+        }
+        choose(&configurations, name)?.project(cx, file.folder())
+    }
+}
+
+impl Configuration {
+    fn all(file: &SourceFile) -> Result<Vec<Configuration>> {
         let damaged =
             |reason| Diagnostic::error("project::unreadable", format!("`{}` is damaged: {reason}", file.name()));
         let mut configurations = Vec::<Configuration>::new();
@@ -79,14 +89,9 @@ impl Project {
                 last.files.push((element.get("type").unwrap_or_default(), name, span));
             }
         }
-        if configurations.is_empty() && name.is_none() {
-            return unlisted(file.folder());
-        }
-        choose(&configurations, name)?.project(cx, file.folder())
+        Ok(configurations)
     }
-}
 
-impl Configuration {
     fn project(&self, cx: &Context, folder: &Path) -> Result<Project> {
         let of = |wanted: &'static str| self.files.iter().filter(move |(kind, ..)| kind == wanted);
         for (_, name, span) in of("setting").filter(|(_, name, _)| !resolve(folder, name).exists()) {
@@ -141,4 +146,54 @@ fn unlisted(folder: &Path) -> Result<Project> {
             Err(Diagnostic::error("project::no_model", message).help("name the model and its data files instead"))
         }
     }
+}
+
+/// A run configuration of a project, or a model that is in none.
+pub(crate) struct Run {
+    pub folder: PathBuf,
+    pub configuration: Option<String>,
+    /// What to name on the command line, from that folder.
+    pub files: Vec<PathBuf>,
+}
+
+impl Run {
+    pub fn name(&self) -> String {
+        self.configuration.clone().unwrap_or_else(|| self.files[0].display().to_string())
+    }
+}
+
+/// Every run under a folder, in the order of the paths. Links to folders, and hidden folders, are not followed.
+pub(crate) fn runs_under(cx: &Context, folder: &Path) -> Vec<Run> {
+    let (mut runs, mut pending) = (Vec::new(), vec![(folder.to_owned(), false)]);
+    while let Some((folder, mut in_project)) = pending.pop() {
+        let mut entries: Vec<PathBuf> =
+            std::fs::read_dir(&folder).into_iter().flatten().flatten().map(|it| it.path()).collect();
+        entries.sort();
+        let run = |configuration, files| Run { folder: folder.clone(), configuration, files };
+        let list = Some(resolve(&folder, LIST)).filter(|list| list.is_file());
+        match list.map(|list| Configuration::all(&*cx.read(&list)?)) {
+            Some(Ok(all)) => {
+                in_project |= !all.is_empty();
+                runs.extend(all.into_iter().map(|it| run(Some(it.name), vec![".".into()])));
+            }
+            // Running it tells what is wrong with it.
+            Some(Err(_)) => runs.push(run(None, vec![LIST.into()])),
+            None => {}
+        }
+        let of = |extension| {
+            entries.iter().filter(move |it| has_extension(it, extension)).filter_map(|it| it.file_name().map(Path::new))
+        };
+        for model in of("mod").filter(|_| !in_project) {
+            let is_only = of("mod").count() == 1 && of("dat").count() == 1;
+            let data = of("dat").filter(|data| is_only || data.file_stem() == model.file_stem());
+            runs.push(run(None, [model].into_iter().chain(data).map(Into::into).collect()));
+        }
+        let is_plain = |it: &&PathBuf| {
+            it.is_dir()
+                && !it.is_symlink()
+                && !it.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        };
+        pending.extend(entries.iter().rev().filter(is_plain).map(|it| (it.clone(), in_project)));
+    }
+    runs
 }

@@ -40,7 +40,8 @@ impl From<String> for Code {
 /// A target that keeps the model's loops and parameters, and so needs no data.
 #[derive(Clone, Copy)]
 pub(crate) enum Language {
-    MiniZinc,
+    /// With the time that a schedule of these data may need.
+    MiniZinc(f64),
     CpSat,
     Rust,
 }
@@ -56,7 +57,7 @@ pub(crate) fn program(
     let program = code::Program::new(cx, model, instance)?;
     let with_companion = stem.is_some();
     match language {
-        Language::MiniZinc => minizinc::emit(&program, with_companion),
+        Language::MiniZinc(horizon) => minizinc::emit(&program, with_companion, horizon),
         Language::CpSat => cpsat::emit(&program, with_companion),
         Language::Rust => rust::emit(&program, with_companion),
     }

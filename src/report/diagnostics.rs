@@ -31,7 +31,7 @@ impl Message {
         let place = diagnostic.span.map(|span| (cx.file(span.file), span.start));
         Message {
             code: diagnostic.code,
-            message: diagnostic.message.clone(),
+            message: crate::source::without_passwords(&diagnostic.message),
             help: diagnostic.help.clone(),
             file: place.as_ref().map(|(file, _)| file.name()),
             line: place.as_ref().map(|(file, at)| file.line(*at)),

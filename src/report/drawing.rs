@@ -6,7 +6,7 @@ use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnost
 use miette::{SourceCode, SourceSpan, SpanContents};
 
 use super::diagnostics::Message;
-use crate::source::{Context, Diagnostic, Severity, SourceFile, Span};
+use crate::source::{Context, Diagnostic, Severity, SourceFile, Span, without_passwords};
 
 /// Lines longer than this, as a program writes them into data files, are named and not drawn.
 const LONGEST_LINE: u32 = 400;
@@ -71,7 +71,11 @@ fn drawn_part(file: &SourceFile, span: Span) -> Option<SourceSpan> {
     if last >= first + MOST_LINES {
         (last, end) = (first, file.line_span(first).end);
     }
-    let is_fit = |line: Span| line.end - line.start <= LONGEST_LINE && !file.slice(line).contains(steers_terminal);
+    let is_fit = |line: Span| {
+        line.end - line.start <= LONGEST_LINE
+            && !file.slice(line).contains(steers_terminal)
+            && without_passwords(file.slice(line)) == file.slice(line)
+    };
     let are_fit = (first - 1..=last + 1).map(|line| file.line_span(line)).all(is_fit);
     are_fit.then(|| SourceSpan::from((span.start as usize, (end - span.start) as usize)))
 }
@@ -88,12 +92,12 @@ fn steers_terminal(character: char) -> bool {
 }
 
 /// The text with such characters spelled out.
-fn harmless(text: &str) -> String {
+pub(super) fn harmless(text: &str) -> String {
     let shown = |character: char| match steers_terminal(character) {
         true => character.escape_debug().to_string(),
         false => character.to_string(),
     };
-    text.chars().map(shown).collect()
+    without_passwords(text).chars().map(shown).collect()
 }
 
 /// A file as miette reads it, without a copy of its text.

@@ -1,5 +1,6 @@
 //! Results as text for a person and as JSON for a program. Pure printers: each returns what it wrote.
 
+mod audit;
 mod check;
 mod conflict;
 mod diagnostics;
@@ -12,6 +13,7 @@ mod verify;
 mod violations;
 mod words;
 
+pub(crate) use audit::{Audited, audit_json, audit_page, audit_text};
 pub use diagnostics::Message;
 pub(crate) use diagnostics::error_json;
 pub(crate) use drawing::render;

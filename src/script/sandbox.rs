@@ -17,6 +17,8 @@ pub(super) struct Sandbox {
     pub ledger: Option<Ledger>,
     /// The files that are open for writing, by number.
     pub drafts: RefCell<BTreeMap<usize, Draft>>,
+    /// What an audited run has written, by real path, in place of the files.
+    pub kept: RefCell<BTreeMap<PathBuf, Arc<SourceFile>>>,
     /// The last reading of each file, which a loop that reads it again can share.
     pub read: RefCell<BTreeMap<PathBuf, Arc<SourceFile>>>,
 }
@@ -31,7 +33,7 @@ pub(super) struct Draft {
 impl Sandbox {
     pub fn new(model_folder: &Path, reach: Reach, ledger: Option<Ledger>) -> Sandbox {
         let roots = [model_folder, Path::new(".")].into_iter().flat_map(Path::canonicalize).collect();
-        Sandbox { roots, reach, ledger, drafts: RefCell::default(), read: RefCell::default() }
+        Sandbox { roots, reach, ledger, drafts: RefCell::default(), kept: RefCell::default(), read: RefCell::default() }
     }
 
     pub fn permitted(&self, path: PathBuf) -> Result<PathBuf> {

@@ -29,11 +29,13 @@ impl Settings {
         let (effect, default) = family.look_up(key)?;
         let number = value.number(env).ok();
         let is_possible = match effect {
-            Effect::Harmless => true,
-            Effect::Unheeded(reason) => {
+            Effect::Harmless if !env.cx.reach.rights().audited => true,
+            Effect::Harmless | Effect::Unheeded(_) => {
+                let reason =
+                    if let Effect::Unheeded(reason) = effect { reason } else { "it is for IBM's own search or log" };
                 let warning = Diagnostic::warning("unsupported::setting", format!("`{key}` has no effect: {reason}"));
                 let place = place.or_else(|| env.scripts.line()).unwrap_or(env.here());
-                (number != default).then(|| env.cx.warn(warning.at(place)));
+                (default.is_none() || number != default).then(|| env.cx.warn(warning.at(place)));
                 true
             }
             Effect::Refused(reason) if number != default && !value.text(env)?.is_empty() => {

@@ -12,6 +12,7 @@ mod limits;
 mod output;
 mod paths;
 mod reach;
+mod secret;
 mod stack;
 mod suggest;
 
@@ -25,6 +26,7 @@ pub(crate) use forecast::Forecast;
 pub use limits::{Limit, Limits};
 pub(crate) use output::{check_writable, write_together, write_whole};
 pub(crate) use paths::{has_extension, real_path, resolve};
-pub(crate) use reach::Reach;
+pub(crate) use reach::{Reach, Rights};
+pub(crate) use secret::without_passwords;
 pub(crate) use stack::{deep_thread, on_deep_stack, stack_size};
 pub(crate) use suggest::closest;

@@ -1,7 +1,6 @@
 //! What the user lets a model reach beyond its own folders.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Diagnostic;
@@ -11,7 +10,15 @@ use super::paths::unreadable;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Reach {
     folders: Arc<Mutex<Vec<PathBuf>>>,
-    programs: Arc<AtomicBool>,
+    rights: Arc<Mutex<Rights>>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Rights {
+    pub programs: bool,
+    pub servers: bool,
+    /// The run is a trial: it stores nothing, and names each setting that has no effect.
+    pub audited: bool,
 }
 
 impl Reach {
@@ -32,11 +39,11 @@ impl Reach {
         format!("if you trust the model with that folder, give `--allow-path {}`", super::real_path(folder).display())
     }
 
-    pub fn allow_programs(&self, allowed: bool) {
-        self.programs.store(allowed, Ordering::Relaxed);
+    pub fn grant(&self, rights: Rights) {
+        *self.rights.lock().unwrap_or_else(PoisonError::into_inner) = rights;
     }
 
-    pub fn has_programs(&self) -> bool {
-        self.programs.load(Ordering::Relaxed)
+    pub fn rights(&self) -> Rights {
+        *self.rights.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

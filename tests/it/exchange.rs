@@ -141,3 +141,10 @@ fn a_companion_is_replaced_only_if_oplz_wrote_it() {
         assert_eq!((emit("n=5"), folder.read(companion)), (2, "mine".into()));
     }
 }
+
+#[test]
+fn the_horizon_of_minizinc_has_room_for_the_schedule() {
+    let model = "dvar interval a[1..3] size 900000; subject to { noOverlap(a); }";
+    let text = Folder::with(&[("m.mod", model)]).run(&["emit", "minizinc", "m.mod"]).stdout;
+    assert!(text.contains("int: HORIZON = 5400000;"), "{text}");
+}

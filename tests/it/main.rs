@@ -2,10 +2,12 @@
 
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking, in its helpers too")]
 
+mod audit;
 mod browser;
 mod check;
 mod command_line;
 mod conformance;
+mod databases;
 mod documents;
 mod emit_code;
 mod emit_ground;

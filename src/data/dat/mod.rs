@@ -60,6 +60,8 @@ pub(super) struct Link<'t> {
     /// The connection that it opens, or the data that it reads or writes.
     pub names: Vec<Named<'t>>,
     pub arguments: Vec<Argument<'t>>,
+    /// Whether a second list maps columns to fields.
+    pub is_mapped: bool,
     pub span: Span,
 }
 

@@ -152,11 +152,12 @@ impl<'t, 'c> Reader<'t, 'c> {
         };
         let arguments = self.arguments()?;
         // `DBRead(...)(field = column)` has a second list.
+        let is_mapped = self.tokens.peek(0).rule == Rule::open_paren;
         while self.tokens.peek(0).rule == Rule::open_paren {
             while !matches!(self.tokens.take().rule, Rule::close_paren | Rule::EOI) {}
         }
         let span = first.span.to(self.source.span(self.tokens.taken, self.tokens.taken));
-        Ok(Link { kind, function, names: names.to_vec(), arguments, span })
+        Ok(Link { kind, function, names: names.to_vec(), arguments, is_mapped, span })
     }
 
     fn not_a_link(&self, words: &[Named<'t>]) -> Diagnostic {

@@ -101,6 +101,7 @@ impl Instance {
             reads: sources.record_reads.then(|| Arc::new(Reads::new(count))),
             report: Arc::default(),
             writes: Arc::default(),
+            publications: Arc::default(),
         };
         let ids = model.declarations().map(|(id, decl)| (&*decl.name, id)).collect();
         let origins = std::iter::repeat_with(|| None).take(count).collect();
@@ -116,7 +117,8 @@ impl Instance {
             loader.add_file(document, errors);
         }
         let links: Vec<_> = documents.iter().flat_map(|(document, _)| document.links()).collect();
-        instance.writes = loader.add_links(&links).into();
+        let (writes, publications) = loader.add_links(&links);
+        (instance.writes, instance.publications) = (writes.into(), publications.into());
         let stages = loader.stages(&sources.files);
         for (file, (document, errors)) in override_files.iter().zip(&overrides) {
             loader.add_override(file, document, errors);

@@ -1,8 +1,9 @@
-//! Data in workbooks and CSV files: `SheetConnection`, `CSVConnection`, and what reads and writes through them.
+//! Data in workbooks, CSV files and databases: `SheetConnection` and its kin, and what reads and writes through them.
 
 mod area;
 mod book;
 mod csv;
+mod database;
 mod edit;
 mod formula;
 mod grid;
@@ -25,6 +26,7 @@ use super::{Evaluator, Instance, Result};
 use crate::opl::typed::{Data, DeclId};
 use crate::source::{Diagnostic, Reach, Span, foreign_format, resolve};
 use crate::value::Value;
+pub(super) use database::{Database, Publication};
 use grid::{Grid, Origin};
 use read::Table;
 
@@ -35,6 +37,8 @@ pub(super) struct Transfer {
     /// For a CSV file, the headings of the columns.
     pub range: Text,
     pub csv: bool,
+    /// For a database, whose address is `file` and whose statement is `range`.
+    pub database: Option<Database>,
     /// The statement that opens the file.
     pub connection: Span,
     pub span: Span,
@@ -104,6 +108,9 @@ pub(super) struct Books(BTreeMap<PathBuf, book::Book>);
 impl Books {
     /// The value of a datum.
     pub fn read(&mut self, instance: &Instance, id: DeclId, data: &Data, from: &Transfer) -> Result<Value> {
+        if let Some(database) = &from.database {
+            return database.read(instance, id, data, from).map_err(|error| error.at(from.span));
+        }
         let (path, range) = (from.path(instance)?, from.range.text(instance)?);
         let value = if from.csv {
             read_csv(instance, id, data, from, &path, &range)

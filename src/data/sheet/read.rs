@@ -70,6 +70,70 @@ impl<'a> Table<'a> {
         self.datum(instance, id, data)
     }
 
+    /// The same from the `count` rows of a query, which `share` may part between a set and the arrays over it. A row may
+    /// give an array its indices and then its value.
+    pub fn rows(
+        mut self,
+        instance: &'a Instance,
+        id: DeclId,
+        data: &'a Data,
+        count: usize,
+        share: (usize, usize),
+    ) -> Result<Value> {
+        let (decl, shape) = (instance.model().decl(id), instance.shape(id)?);
+        if let (Type::Set(element), true) = (&decl.element, share.0 > 1 && shape.0.is_empty()) {
+            self.area.last.column = self.area.last.column.min(self.width(element)?.saturating_sub(1) as u32);
+            return self.datum(instance, id, data);
+        }
+        let types: Vec<&Type> =
+            decl.dims.iter().map(|dim| if let Type::Set(it) = &dim.set.ty { it } else { &Type::Int }).collect();
+        let keys = types.iter().try_fold(0, |sum, ty| self.width(ty).map(|width| sum + width))?;
+        let is_plain = matches!(decl.element, Type::Set(_)) || types.is_empty();
+        let width = if is_plain { 0 } else { self.width(&decl.element)? };
+        let (before, columns) = (share.1.saturating_sub(1) * width, keys + width * (share.0 - 1).max(1));
+        // A matrix of as many columns is told from indices and values by its first column, or else by its number of rows.
+        let is_matrix = types.len() > 1
+            && count * self.area.columns() == shape.cells() * width
+            && self.grid.text(self.area.first).is_none();
+        if is_plain || self.area.columns() != columns || (is_matrix && share.0 == 1) {
+            if share.0 > 1 || (!is_plain && count == 0 && shape.cells() > 0) {
+                let message = format!(
+                    "`{}` cannot take the {count} rows of {} columns that the query gives",
+                    decl.name,
+                    self.area.columns()
+                );
+                return Err(Diagnostic::error("sheet::wrong_size", message));
+            }
+            return self.records(instance, id, data);
+        }
+        let mut cells = vec![None; shape.cells()];
+        for row in 1..=count as u32 {
+            let (mut addresses, mut offset) = ((0..).map(|column| Address { row, column }), 0);
+            for (ty, set) in types.iter().zip(&shape.0) {
+                let index = self.value(ty, &mut addresses)?;
+                let outside = || {
+                    Diagnostic::error(
+                        "data::index_out_of_range",
+                        format!("index {index} is out of range: `{}` is over {}", decl.name, set.brief()),
+                    )
+                };
+                offset = offset * set.len() + set.position(&index).ok_or_else(outside)?;
+            }
+            let value = self.value(&decl.element, &mut addresses.skip(before))?;
+            if cells[offset].replace(value).is_some() {
+                return Err(Diagnostic::error(
+                    "data::duplicate_key",
+                    format!("two rows give `{}`", shape.cell_name(&decl.name, offset)),
+                ));
+            }
+        }
+        let cells = cells.into_iter().map(|cell| {
+            let value = cell.map_or_else(|| self.evaluator.default(&decl.element), Ok)?;
+            self.evaluator.store(value, &decl.element, data, self.span)
+        });
+        Ok(whole(shape, cells.collect::<Result<_>>()?))
+    }
+
     fn array(&mut self, name: &str, shape: &Shape, element: &'a Type) -> Result<Vec<Value>> {
         let (count, width) = (shape.cells(), self.width(element)?);
         let across = if shape.0.len() > 1 { shape.0.last().map_or(1, |set| set.len().max(1)) } else { 1 };

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::area::{Area, split_sheet};
 use super::book::{Book, same};
+use super::database::Pending;
 use super::edit::Changes;
 use super::read::misfit;
 use super::{Transfer, csv, package, stale};
@@ -14,13 +15,15 @@ use crate::source::{Diagnostic, Diagnostics, Span, has_extension, real_path, wri
 use crate::value::Value;
 
 impl Instance {
-    /// The file of each `SheetWrite` and `CSVPublish`, as the data name it.
+    /// The file or the database of each `SheetWrite` and its kin, as the data name it.
     pub fn targets(&self) -> Vec<(String, Span)> {
         let name = |to: &Transfer| to.file.text(self).unwrap_or_else(|_| self.cx.text(to.connection));
-        self.writes.iter().map(|(_, to)| (name(to).split('?').next().unwrap_or_default().to_owned(), to.span)).collect()
+        let files =
+            self.writes.iter().map(|(_, to)| (name(to).split('?').next().unwrap_or_default().to_owned(), to.span));
+        files.chain(self.publications.iter().map(|it| (it.database.name(self, &it.to), it.to.span))).collect()
     }
 
-    /// Runs every `SheetWrite` and `CSVPublish`, and returns the files written. No file is touched unless the new
+    /// Runs every `SheetWrite` and its kin, and returns the files written. No file is touched unless the new
     /// contents of all are ready.
     pub fn write_sheets(&self) -> Result<Vec<PathBuf>, Diagnostics> {
         // One file may be spelt in several ways.
@@ -35,7 +38,12 @@ impl Instance {
         });
         let prepared: Vec<_> = prepared.collect();
         let prepared = errors.or(prepared)?;
+        if self.cx.reach.rights().audited {
+            return Ok(Vec::new());
+        }
+        let pending = Pending::new(self)?;
         write_together(prepared.iter().map(|(path, bytes)| (path.as_path(), bytes.as_slice())))?;
+        pending.commit()?;
         Ok(prepared.into_iter().map(|(path, _)| path).collect())
     }
 
@@ -95,7 +103,7 @@ impl Instance {
     }
 
     /// A declaration's value, in rows.
-    fn table(&self, id: DeclId) -> Result<Vec<Vec<Value>>> {
+    pub(super) fn table(&self, id: DeclId) -> Result<Vec<Vec<Value>>> {
         let (decl, shape, value) = (self.model.decl(id), self.shape(id)?, self.value(id)?);
         Ok(match (value, &shape.0[..]) {
             (Value::Set(set), _) => set.iter().map(|element| flat([&element])).collect(),

@@ -61,8 +61,8 @@ fn faults_of_syntax_name_their_cause() {
         ("v[1] = 2;", "d.dat:1: expected `=`, found `[`"),
         ("v = [1 2] invoke;", "d.dat:1: expected the name of a function, found `;`"),
         (
-            "DBConnection c(\"a\");\nv from DBRead(c, \"b\");",
-            "d.dat:1: `DBConnection` is not supported\nd.dat:2: `DBRead` is not supported",
+            "SAPConnection c(\"a\");\nv from SAPRead(c, \"b\");",
+            "d.dat:1: `SAPConnection` is not supported\nd.dat:2: `SAPRead` is not supported",
         ),
     ];
     check("d.dat", &cases.map(|(data, expected)| ("int v[R] = ...;", data, expected)));

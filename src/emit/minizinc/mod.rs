@@ -48,7 +48,7 @@ const WORDS: &str = "abs absent acos arg_max arg_min array1d array2d array2set a
     cos count deopt dom element exists exp fix floor forall format has_bounds index_set int2float is_fixed join lb length ln \
     log log10 log2 max min normal occurs poisson pow product reverse round row show sin sort sqrt sum tan trace ub uniform";
 
-pub(super) fn emit(program: &Program, with_companion: bool) -> Result<Code, Diagnostics> {
+pub(super) fn emit(program: &Program, with_companion: bool, horizon: f64) -> Result<Code, Diagnostics> {
     let library = Library::new(&[include_str!("library.mzn")], "%", defined_name).of_calls();
     let (comments, heading) = program.comments();
     let mut printer = Printer {
@@ -72,10 +72,11 @@ pub(super) fn emit(program: &Program, with_companion: bool) -> Result<Code, Diag
     let Printer { out, lookups, data, errors, .. } = printer;
     let needed = library.needed(&[&out.text, &lookups.text, &data.text].map(String::as_str).concat());
     let (includes, helpers): (Vec<&str>, Vec<&str>) = needed.into_iter().partition(|it| it.starts_with("include"));
+    let horizon = format!("HORIZON = {};", horizon.clamp(1e6, 1e15) as u64);
     let mut top = Writer::new(&STYLE, 0);
     top.comments(&heading);
     let mut parts = vec![top.text.clone(), includes.join("\n"), out.text, lookups.text];
-    parts.extend(helpers.into_iter().map(str::to_owned));
+    parts.extend(helpers.into_iter().map(|helper| helper.replace("HORIZON = 1000000;", &horizon)));
     let companion =
         (with_companion && program.instance.is_some()).then(|| ("dzn", format!("{}{}", top.text, data.text)));
     if !with_companion && !data.text.is_empty() {

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-pub(super) fn escape(text: &str) -> Cow<'_, str> {
+pub(in crate::report) fn escape(text: &str) -> Cow<'_, str> {
     quick_xml::escape::escape(text)
 }
 
 /// Nothing, if there is no content.
-pub(super) fn section(title: &str, content: &str) -> String {
+pub(in crate::report) fn section(title: &str, content: &str) -> String {
     unless_empty(content, |content| format!("<section><h2>{}</h2>\n{content}</section>\n", escape(title)))
 }
 
@@ -16,7 +16,7 @@ pub(super) fn preformatted(text: &str) -> String {
 }
 
 /// Content that scrolls by itself if it is taller or wider than a window.
-pub(super) fn pane(content: &str) -> String {
+pub(in crate::report) fn pane(content: &str) -> String {
     unless_empty(content, |content| format!("<div class=\"pane\">\n{content}</div>\n"))
 }
 

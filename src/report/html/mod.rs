@@ -10,16 +10,18 @@ mod source;
 mod strips;
 mod tables;
 
-use markup::{caption, escape, pane, preformatted, section};
+use markup::{caption, preformatted};
+pub(super) use markup::{escape, pane, section};
 pub(crate) use page::{Background, Mark, Page};
 
 use super::{Message, Report};
-use crate::source::{Context, Span};
+use crate::source::{Context, Span, without_passwords};
 
 pub(crate) fn page(cx: &Context, result: &dyn Report, background: &Background) -> String {
     let (page, status) = (result.page(cx), result.status());
     let name = background.files.first().map(|&id| cx.file(id).name()).unwrap_or_default();
-    let (name, command) = (escape(&name), escape(&background.command));
+    let command = without_passwords(&background.command);
+    let (name, command) = (escape(&name), escape(&command));
     let tone = ["yes", "no"].get(usize::from(status.exit_code())).unwrap_or(&"unknown");
 
     let mut body = format!(
@@ -36,11 +38,16 @@ pub(crate) fn page(cx: &Context, result: &dyn Report, background: &Background) -
     body.extend(parts);
     body += &section("The model's predicates, in Z", &predicates(cx, &background.derived));
     body += &section("The specification, in Z", &predicates(cx, &background.written));
+    document(&format!("{name}: {status}"), &body)
+}
+
+/// Both parts are HTML.
+pub(super) fn document(title: &str, body: &str) -> String {
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-         <title>{name}: {status}</title>\n<style>\n{}</style>\n</head>\n<body>\n{body}<footer>oplz {}</footer>\n</body>\n</html>\n",
+         <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n{body}<footer>oplz {}</footer>\n</body>\n</html>\n",
         include_str!("style.css"),
         env!("CARGO_PKG_VERSION"),
     )

@@ -22,7 +22,10 @@ pub(super) fn listing(file: &SourceFile, marks: &[Mark]) -> String {
         let line = file.line_span(number);
         open.extend(std::iter::from_fn(|| ahead.next_if(|group| group[0].span.start <= line.end)));
         if lines <= MOST_LINES || marks.is_empty() || !open.is_empty() {
-            html += &format!("<tr><th>{number}</th><td>{}</td></tr>\n", marked(file.slice(line), line, &open));
+            html += &format!(
+                "<tr><th>{number}</th><td>{}</td></tr>\n",
+                marked(&crate::source::without_passwords(file.slice(line)), line, &open)
+            );
         }
         html.extend(open.extract_if(.., |group| group[0].span.end <= line.end + 1).map(notes));
     }

@@ -13,7 +13,7 @@ pub(super) use program::execute;
 use super::Result;
 use super::sandbox::{Draft, Sandbox};
 use super::session::{Env, Session};
-use crate::source::{Diagnostic, SourceFile, resolve, write_whole};
+use crate::source::{Diagnostic, SourceFile, real_path, resolve, write_whole};
 
 impl Sandbox {
     /// Where a name leads from the folder of the running model.
@@ -36,7 +36,9 @@ impl Sandbox {
 
     pub fn read_path(&self, env: Env, path: PathBuf) -> Result<Arc<SourceFile>> {
         let path = self.permitted(path)?;
-        if let Some(known) = self.read.borrow().get(&path) {
+        if let Some(kept) = self.kept.borrow().get(&real_path(&path)) {
+            return Ok(kept.clone());
+        } else if let Some(known) = self.read.borrow().get(&path) {
             return Ok(known.clone());
         }
         let file = env.cx.read(&path)?;
@@ -89,6 +91,12 @@ impl Sandbox {
     fn close(&self, session: &Session, number: usize) -> Result<(), Diagnostic> {
         let draft = self.drafts.borrow_mut().remove(&number);
         let (Some(Draft { wanted, path, append, text }), Some(ledger)) = (draft, &self.ledger) else { return Ok(()) };
+        if session.cx.reach.rights().audited {
+            let before = self.kept.borrow().get(&real_path(&path)).filter(|_| append).map(|file| file.text.to_string());
+            self.kept.borrow_mut().insert(real_path(&path), session.cx.add(&path, before.unwrap_or_default() + &text));
+            ledger.store(&wanted.0);
+            return Ok(());
+        }
         let before = if append && path.exists() { session.cx.read_bytes(&path) } else { Ok(Vec::new()) };
         self.changed();
         let written = before.and_then(|before| write_whole(&path, &[before, text.into_bytes()].concat()));

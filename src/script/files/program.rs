@@ -14,7 +14,7 @@ use crate::source::{Deadline, Diagnostic, Limit};
 /// Gives the command's exit code. What it prints is printed as the script's.
 pub(in crate::script) fn execute(env: Env, call: Call) -> Result<Item> {
     let line = call.text(env, 0)?;
-    if !env.cx.reach.has_programs() {
+    if !env.cx.reach.rights().programs {
         let refusal =
             Diagnostic::error("unsupported::script", "`IloOplExec` starts another program, which is not allowed");
         return Err(refusal.help("if you trust the model with all that you can do, give `--allow-exec`").into());

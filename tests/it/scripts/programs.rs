@@ -14,6 +14,10 @@ fn criteria_may_depend_on_data() {
         )
     };
     assert_eq!(run(&model("staticLex(goal)")).1["objective"], json!([5, 2, 0]));
+    let text = Folder::with(&[("m.mod", &model("staticLex(goal)"))]).run(&["solve", "m.mod"]).stdout;
+    let folder = Folder::with(&[("m.mod", &model("staticLex(goal)")), ("s", &text)]);
+    assert!(text.contains("objective: 5, 2, 0\n"), "{text}");
+    assert_eq!(folder.json(&["verify", "m.mod", "--solution", "s"])["status"], "valid");
     assert_eq!(run(&model("staticLexFull(goal, weight, priority, none, none)")).1["objective"], json!([5, 4]));
     let errors = run(&model("staticLexFull(goal, weight, priority, wide, none)")).1["errors"].clone();
     assert_first(&errors, "unsupported::feature", 3, "tolerance");
