@@ -20,7 +20,7 @@ use crate::source::Diagnostic;
 use crate::value::Ending;
 
 /// Methods that only steer IBM's search or its log.
-const ADVICE: &str = "setSearchPhases readMIPStarts readBasis readAnnotations readVMConfig delVMConfig setPriority \
+const ADVICE: &str = "setSearchPhases readMIPStarts readBasis readAnnotations setPriority \
                       setDirection newLongAnnotation setLongAnnotation setLongAnnotations delLongAnnotation";
 /// Methods that count what IBM's search has done, or what it has made of the model.
 const STATISTICS: &str = "getNiterations getNnodes getNnodesLeft getNphaseOneIterations getNbarrierIterations \
@@ -190,6 +190,17 @@ impl Solver {
         Ok(chosen.copied().unwrap_or(0.0))
     }
 
+    /// `getMultiObjInfo`.
+    fn of_criterion(&self, env: Env, call: Call) -> Result<Item> {
+        let (name, criteria) = (call.text(env, 0)?, self.objective.borrow().clone().unwrap_or_default());
+        let at = call.position(env, 1, criteria.len())?;
+        Ok(match (name.as_str(), self.outcome.borrow().bound.get(at)) {
+            ("MultiObjObjValue", _) => criteria[at].into(),
+            ("MultiObjBestObjValue", Some(bound)) => (*bound).into(),
+            _ => not_counted(env, &name),
+        })
+    }
+
     fn bound(&self, env: Env) -> Result<f64> {
         let maximises =
             |model: Rc<Opl>| model.definition.objective.as_ref().map(|it| it.sense == crate::value::Sense::Maximize);
@@ -313,6 +324,11 @@ impl Object for Solver {
             "addMIPStart" => {
                 self.start.borrow_mut().extend(hints(env, call.argument(0)?, call.argument(1)?, None)?).into()
             }
+            // The solve stays on this machine.
+            "readVMConfig" | "delVMConfig" => self.has_machines.set(call.name == "readVMConfig").into(),
+            "hasVMConfig" => self.has_machines.get().into(),
+            "getMultiObjNsolves" => self.objective.borrow().as_ref().map_or(0, Vec::len).into(),
+            "getMultiObjInfo" => self.of_criterion(env, call)?,
             "importModel" => super::import::load(env, &self, &call.text(env, 0)?)?.into(),
             "exportModel" => self.export(env, &call.text(env, 0)?)?.into(),
             "clearModel" | "end" => {

@@ -19,6 +19,8 @@ pub(in crate::script) struct Solver {
     pub start: RefCell<Vec<Hint>>,
     /// Whether `clearModel` has left it an empty problem.
     pub cleared: Cell<bool>,
+    /// Whether it has been given machines to spread its search over.
+    pub has_machines: Cell<bool>,
     /// Of the latest solve.
     pub outcome: RefCell<Outcome>,
     /// The criteria of the solution that scripts see.
@@ -45,12 +47,14 @@ pub(in crate::script) struct Search {
 
 impl Solver {
     pub fn new(session: &Session) -> Solver {
-        let (settings, start, cleared, outcome, objective, seconds, hurried, indicators, search) = Default::default();
+        let (settings, start, cleared, has_machines, outcome, objective, seconds, hurried, indicators, search) =
+            Default::default();
         Solver {
             number: session.next_number(),
             settings,
             start,
             cleared,
+            has_machines,
             outcome,
             objective,
             seconds,

@@ -19,6 +19,8 @@ fn criteria_may_depend_on_data() {
     assert!(text.contains("objective: 5, 2, 0\n"), "{text}");
     assert_eq!(folder.json(&["verify", "m.mod", "--solution", "s"])["status"], "valid");
     assert_eq!(run(&model("staticLexFull(goal, weight, priority, none, none)")).1["objective"], json!([5, 4]));
+    let info = r#"staticLex(goal); subject to { x[2] <= 3; } execute { write(cplex.getMultiObjNsolves(), cplex.getMultiObjInfo("MultiObjObjValue", 1)); } //"#;
+    assert_eq!(printed(&model(info)), "33");
     let errors = run(&model("staticLexFull(goal, weight, priority, wide, none)")).1["errors"].clone();
     assert_first(&errors, "unsupported::feature", 3, "tolerance");
 }
