@@ -70,6 +70,7 @@ fn guards_and_roundings_have_no_margin() {
 #[test]
 fn a_strict_comparison_clears_what_the_evaluator_takes_for_equal_and_no_more() {
     for engine in ["auto", "scip", "z3"] {
+        assert_optimum(&json(&["solve", &case("small-threshold"), "--engine", engine]), -4.999_999);
         let model = "dvar float x in 0..9; maximize x; subject to { !(x >= 5); }";
         assert_optimum(&solve(model, &["--engine", engine]), 4.999_999);
         let model = "dvar float x in 0..1e7; dvar float y in 1e6..1e7; minimize x; subject to { !(x <= y); }";

@@ -1,4 +1,4 @@
-// The margin of a negated comparison stops at zero and at the end of a domain.
+// IBM stops at 4.9995, as it keeps a distance from 5. `verify` accepts 4.999999.
 dvar float+ made[1..2];
 dvar float level in 4.9995..9;
 dvar boolean used[1..3];
