@@ -18,6 +18,9 @@
 //! | Check someone else's solution | [`Model::verify`] | [`VerifyOptions`] | An [`Outcome`] |
 //! | Translate the model | [`Model::emit`] | A [`Target`] and [`EmitOptions`] | [`Code`] |
 //!
+//! [`Input::set`] gives data from memory, [`Outcome::table`] gives typed values, and a [`Watch`] follows a run and
+//! cancels it.
+//!
 //! Options may gain fields, so start from the default and set those that you need:
 //!
 //! ```
@@ -51,12 +54,13 @@ mod source;
 mod value;
 mod z;
 
-pub use api::{Error, Model, Outcome, load};
+pub use api::{Error, Model, Outcome, Watch, load};
 #[doc(hidden)]
 pub use cli::main;
 pub use commands::{
-    CheckMode, CheckOptions, EmitOptions, Engine, Goal, Input, Listing, SolveOptions, Status, Target, VerifyOptions,
+    CheckMode, CheckOptions, EmitOptions, Engine, Goal, Input, Listing, Progress, SolveOptions, Status, Target,
+    VerifyOptions,
 };
 pub use emit::Code;
-pub use report::Message;
+pub use report::{Cell, Message, Table};
 pub use source::{Limit, Limits};

@@ -1,17 +1,21 @@
 //! The library's face: a loaded model, and what can be asked of it.
 
 mod outcome;
+mod watch;
 
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 pub use outcome::{Error, Outcome};
+pub use watch::Watch;
 
-use crate::commands::{self, CheckOptions, EmitOptions, Input, Loaded, Observer, SolveOptions, Target, VerifyOptions};
+use crate::commands::{
+    self, CheckOptions, EmitOptions, Input, Loaded, Observer, Progress, SolveOptions, Target, VerifyOptions,
+};
 use crate::emit::Code;
 use crate::report::Report;
-use crate::source::{Context, Deadline, Diagnostics, on_deep_stack};
+use crate::source::{Context, Diagnostics, on_deep_stack};
 
 /// Reads the files of a problem, and parses and type-checks its model and its specification.
 ///
@@ -28,7 +32,7 @@ use crate::source::{Context, Deadline, Diagnostics, on_deep_stack};
 pub fn load(input: &Input) -> Result<Model, Error> {
     let cx = Context::new(input.limits.clone());
     match on_deep_stack(|| Loaded::read(&cx, input)) {
-        Ok(loaded) => Ok(Model { cx, loaded }),
+        Ok(loaded) => Ok(Model { cx, loaded, watch: Watch::default() }),
         Err(errors) => Err(Error::new(&cx, &errors)),
     }
 }
@@ -39,9 +43,16 @@ pub fn load(input: &Input) -> Result<Model, Error> {
 pub struct Model {
     cx: Context,
     loaded: Loaded,
+    watch: Watch,
 }
 
 impl Model {
+    /// The same model, whose runs this watch follows.
+    #[must_use]
+    pub fn watched(self, watch: &Watch) -> Model {
+        Model { watch: watch.clone(), ..self }
+    }
+
     /// Solves the model. Every solution in the outcome has passed the Z evaluator.
     ///
     /// This runs the model's scripts, and writes the files that they and its `SheetWrite`s name. That there is no
@@ -62,8 +73,8 @@ impl Model {
     ///
     /// If the data or a script has a fault, or the model needs something that oplz does not support.
     pub fn solve(&self, options: &SolveOptions) -> Result<Outcome, Error> {
-        self.run(options.time_limit, |cx, printed| {
-            let solved = commands::solve(cx, &self.loaded, options, printed)?;
+        self.run(options.time_limit, |cx, listener| {
+            let solved = commands::solve(cx, &self.loaded, options, listener)?;
             let objective = solved.objective();
             Ok((solved, objective))
         })
@@ -83,8 +94,8 @@ impl Model {
     /// As for [`Model::solve`], and if the file cannot be matched to the model's variables.
     pub fn verify(&self, solution: impl AsRef<Path>, options: &VerifyOptions) -> Result<Outcome, Error> {
         let solution = solution.as_ref();
-        self.run(options.time_limit, |cx, printed| {
-            let verification = commands::verify(cx, &self.loaded, solution, options, printed)?;
+        self.run(options.time_limit, |cx, listener| {
+            let verification = commands::verify(cx, &self.loaded, solution, options, listener)?;
             let objective = verification.objective.clone();
             Ok((verification, objective))
         })
@@ -103,8 +114,8 @@ impl Model {
     ///
     /// As for [`Model::solve`].
     pub fn check(&self, options: &CheckOptions) -> Result<Outcome, Error> {
-        self.run(options.time_limit, |cx, printed| {
-            Ok((commands::check(cx, &self.loaded, options, printed)?, Vec::new()))
+        self.run(options.time_limit, |cx, listener| {
+            Ok((commands::check(cx, &self.loaded, options, listener)?, Vec::new()))
         })
     }
 
@@ -120,7 +131,7 @@ impl Model {
     ///
     /// As for [`Model::solve`], and if the target cannot express the model.
     pub fn emit(&self, target: Target, options: &EmitOptions) -> Result<Code, Error> {
-        let cx = self.cx.fork(Deadline::default());
+        let cx = self.cx.fork(self.watch.deadline.within(None));
         on_deep_stack(|| commands::emit(&cx, &self.loaded, target, options, &()))
             .map_err(|errors| Error::new(&cx, &errors))
     }
@@ -128,24 +139,39 @@ impl Model {
     fn run<R: Report>(
         &self,
         time_limit: Option<Duration>,
-        command: impl FnOnce(&Context, &Printed) -> Result<(R, Vec<f64>), Diagnostics> + Send,
+        command: impl FnOnce(&Context, &Listener) -> Result<(R, Vec<f64>), Diagnostics> + Send,
     ) -> Result<Outcome, Error> {
-        let cx = self.cx.fork(Deadline::default().within(time_limit));
+        let cx = self.cx.fork(self.watch.deadline.within(time_limit));
         let outcome = on_deep_stack(|| {
-            let printed = Printed::default();
-            let (report, objective) = command(&cx, &printed)?;
-            Ok(Outcome::new(&cx, &report, objective, printed.0.into_inner().unwrap_or_else(PoisonError::into_inner)))
+            let listener = Listener { printed: Mutex::default(), watch: self.watch.clone() };
+            let (report, objective) = command(&cx, &listener)?;
+            Ok(Outcome::new(
+                &cx,
+                &report,
+                objective,
+                listener.printed.into_inner().unwrap_or_else(PoisonError::into_inner),
+            ))
         });
         outcome.map_err(|errors| Error::new(&cx, &errors))
     }
 }
 
-/// Keeps what scripts print.
-#[derive(Default)]
-struct Printed(Mutex<String>);
+/// Keeps what scripts print, and passes progress on.
+struct Listener {
+    printed: Mutex<String>,
+    watch: Watch,
+}
 
-impl Observer for Printed {
+impl Observer for Listener {
+    fn progress(&self, progress: Progress) {
+        self.watch.progress.iter().for_each(|tell| tell(progress));
+    }
+
+    fn wants_computed(&self) -> bool {
+        true
+    }
+
     fn print(&self, text: &str) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push_str(text);
+        self.printed.lock().unwrap_or_else(PoisonError::into_inner).push_str(text);
     }
 }

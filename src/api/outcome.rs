@@ -3,7 +3,7 @@
 use std::fmt::{Display, Formatter};
 
 use crate::commands::Status;
-use crate::report::{Message, Report};
+use crate::report::{Message, Report, Table, Tables};
 use crate::source::{Context, Diagnostic};
 
 /// The answer to a question about a model. It displays as the text that the command line prints.
@@ -13,6 +13,7 @@ pub struct Outcome {
     objective: Vec<f64>,
     json: serde_json::Value,
     text: String,
+    tables: Tables,
     warnings: Vec<Message>,
     unstored: Vec<Message>,
     printed: String,
@@ -22,7 +23,16 @@ impl Outcome {
     pub(super) fn new(cx: &Context, report: &dyn Report, objective: Vec<f64>, printed: String) -> Outcome {
         let (status, json, text) = (report.status(), report.json(cx), report.text(cx));
         let unstored = report.unstored().iter().map(|it| Message::new(cx, &it.error)).collect();
-        Outcome { status, objective, json, text, warnings: messages(cx, &cx.warnings()), unstored, printed }
+        Outcome {
+            status,
+            objective,
+            json,
+            text,
+            tables: report.tables(cx),
+            warnings: messages(cx, &cx.warnings()),
+            unstored,
+            printed,
+        }
     }
 
     /// The answer in a word.
@@ -51,6 +61,26 @@ impl Outcome {
         let cell =
             indices.iter().try_fold(self.json.get("solution")?.get(variable)?, |array, index| array.get(index))?;
         cell.as_f64().or_else(|| cell.as_bool().map(f64::from))
+    }
+
+    /// The values of a variable, a labelled constraint, a `dexpr` or a datum that is computed after the solve.
+    ///
+    /// ```
+    /// use oplz::Cell;
+    ///
+    /// let model = oplz::load(&oplz::Input::new("specs/queens/model.mod").set("n", &4))?;
+    /// let table = model.solve(&Default::default())?.table("column").unwrap();
+    /// assert_eq!(table.columns[0].1, [1, 2, 3, 4].map(Cell::Int));
+    /// assert!(matches!(table.column("value"), Some([Cell::Int(2 | 3), ..])));
+    /// # Ok::<(), oplz::Error>(())
+    /// ```
+    pub fn table(&self, name: &str) -> Option<Table> {
+        self.tables.get(name)?.ok()
+    }
+
+    /// The names that [`Outcome::table`] knows.
+    pub fn tables(&self) -> impl Iterator<Item = &str> {
+        self.tables.names()
     }
 
     /// The whole answer: the object that `--format json` prints.

@@ -100,6 +100,9 @@ pub(super) struct Files {
     /// Override a datum, with a value written as in a data file
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = values::assignment, help_heading = INPUT)]
     defines: Vec<(String, String)>,
+    /// Override each datum that this .dat or .json file gives
+    #[arg(long = "override", value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = INPUT)]
+    overrides: Vec<PathBuf>,
     /// The problem schema of a Z specification [default: its last]
     #[arg(long, value_name = "NAME", help_heading = INPUT)]
     schema: Option<String>,
@@ -137,6 +140,12 @@ pub(super) struct Question {
     /// Also write the answer as a web page
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
+    /// With JSON: also give the values as tables, with a column for each index or field
+    #[arg(long)]
+    pub tables: bool,
+    /// Write progress, and what scripts print, to this new file or pipe, as lines of JSON
+    #[arg(long, value_name = "FILE")]
+    pub events: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -271,6 +280,9 @@ pub(super) struct Emit {
     /// For `lp` and `mps`: the integrality tolerance of the solver that will read the file [default: 1e-5]
     #[arg(long, value_name = "T", value_parser = values::tolerance, allow_negative_numbers = true)]
     pub integrality: Option<f64>,
+    /// How to print the code, and errors
+    #[arg(long, value_parser = verdict_format(), ignore_case = true, default_value = "text")]
+    pub format: Format,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -310,6 +322,7 @@ impl Files {
         input.rights.audited = self.audited;
         input = self.allow_path.iter().fold(input, Input::allow_path);
         input = self.data.iter().fold(input, Input::data);
+        input = self.overrides.iter().fold(input, Input::override_with);
         input = self.defines.iter().fold(input, |input, (name, value)| input.define(name, value));
         input = self.schema.iter().fold(input, Input::schema);
         self.config.iter().fold(input, Input::config)

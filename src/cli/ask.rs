@@ -1,9 +1,11 @@
 //! Runs `solve`, `check` and `verify`, under a supervisor.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::answer::Answer;
 use super::args::Format;
+use super::events::Events;
 use super::present::Presenter;
 use super::progress::Meter;
 use super::questions::{Asks, Provisional};
@@ -15,7 +17,8 @@ use crate::source::{Context, Deadline, on_deep_stack};
 /// `began` is when the process did, which is where the time limit counts from.
 pub(super) fn ask(command: &impl Asks, began: Instant) -> Answer {
     let question = command.question();
-    let presenter = Presenter::new(command.format(), question.report.clone());
+    let mut presenter = Presenter::new(command.format(), question.report.clone());
+    presenter.tables = question.tables;
     if let Some(link) = Link::to_supervisor() {
         link.finish(work(command, &presenter, began, Some(&link)));
     }
@@ -40,7 +43,12 @@ fn work(command: &impl Asks, presenter: &Presenter, began: Instant, link: Option
         link.listen(deadline.clone());
     }
     let cx = Context::new(input.limits.clone()).until(deadline);
-    let terminal = Terminal { command, presenter, cx: &cx, link, meter: Meter::start(began, command.runs_engines()) };
+    let events = match question.events.as_ref().map(|path| Events::open(path, began, cx.deadline.clone())).transpose() {
+        Ok(events) => events,
+        Err(error) => return presenter.failure(&cx, &[error]),
+    };
+    let terminal =
+        Terminal { command, presenter, cx: &cx, link, events, meter: Meter::start(began, command.runs_engines()) };
     let answer = on_deep_stack(|| {
         let result = Loaded::read(&cx, &input).and_then(|loaded| {
             presenter.for_page(|page| (page.files, page.written) = (loaded.files.clone(), loaded.paragraphs()));
@@ -59,12 +67,16 @@ struct Terminal<'a, C> {
     cx: &'a Context,
     link: Option<&'a Link>,
     meter: Meter,
+    events: Option<Arc<Events>>,
 }
 
 impl<C: Asks> Observer for Terminal<'_, C> {
     fn print(&self, text: &str) {
         self.meter.make_way(text);
         self.presenter.for_page(|page| page.print(text));
+        if let Some(events) = &self.events {
+            return events.printed(text);
+        }
         match (self.presenter.format, self.link) {
             (Format::Text, Some(link)) => link.print(text),
             // If this fails, so will the writing of the answer, which reports it.
@@ -81,6 +93,11 @@ impl<C: Asks> Observer for Terminal<'_, C> {
 
     fn progress(&self, progress: Progress) {
         self.meter.update(progress);
+        self.events.iter().for_each(|events| events.progress(progress));
+    }
+
+    fn wants_computed(&self) -> bool {
+        self.presenter.tables
     }
 
     fn wants_sensitivity(&self) -> bool {

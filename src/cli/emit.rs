@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use super::answer::Answer;
-use super::args::Emit;
+use super::args::{Emit, Format};
+use super::present::Presenter;
 use super::streams::to_stderr;
 use super::supervision::{Link, Silence, supervise};
 use crate::commands::{self, EmitOptions, Loaded, Observer, Target};
 use crate::emit::Code;
+use crate::report;
 use crate::source::{Context, Deadline, Diagnostic, has_extension, on_deep_stack};
 
 /// The work is done in a second process, so that running out of memory is an error like any other.
@@ -22,7 +24,7 @@ pub(super) fn run(command: &Emit) -> Answer {
             Silence::Late => Diagnostic::error("stopped::time", "stopped before the work was done"),
             Silence::Crashed(crash) => crash.error(false),
         };
-        Answer::failure(&Context::default(), &[error])
+        Presenter::new(command.format, None).failure(&Context::default(), &[error])
     };
     supervise(None, unanswered).unwrap_or_else(|| work(command, Deadline::default()))
 }
@@ -43,12 +45,14 @@ fn work(command: &Emit, deadline: Deadline) -> Answer {
     let answer = on_deep_stack(|| {
         let code = commands::emit(&cx, &Loaded::read(&cx, &input)?, target, &options, &Aside)?;
         cx.deadline.check()?;
-        Ok(match output {
+        let json = (command.format == Format::Json).then(|| format!("{:#}\n", report::emitted_json(&cx, &code.text)));
+        let answer = match output {
             Some(path) => to_files(&cx, code, path, target)?,
             None => Answer { stdout: code.text, ..Answer::with_warnings(&cx) },
-        })
+        };
+        Ok(Answer { stdout: json.unwrap_or(answer.stdout), ..answer })
     });
-    answer.unwrap_or_else(|errors| Answer::failure(&cx, &errors))
+    answer.unwrap_or_else(|errors| Presenter::new(command.format, None).failure(&cx, &errors))
 }
 
 fn to_files(cx: &Context, code: Code, path: &Path, target: Target) -> Result<Answer, Diagnostic> {

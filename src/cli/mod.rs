@@ -8,6 +8,7 @@ mod ask;
 mod audit;
 mod catalogue;
 mod emit;
+mod events;
 mod example;
 mod manual;
 mod present;

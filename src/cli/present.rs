@@ -15,6 +15,8 @@ const INPUTS: [&str; 8] = ["mod", "dat", "json", "tex", "csv", "xlsx", "xls", "s
 
 pub(super) struct Presenter {
     pub format: Format,
+    /// Whether JSON has the values as tables too.
+    pub tables: bool,
     /// Where the web page goes, if one is wanted.
     page: Option<PathBuf>,
     background: Mutex<Background>,
@@ -22,7 +24,7 @@ pub(super) struct Presenter {
 
 impl Presenter {
     pub fn new(format: Format, page: Option<PathBuf>) -> Presenter {
-        let presenter = Presenter { format, page, background: Mutex::default() };
+        let presenter = Presenter { format, tables: false, page, background: Mutex::default() };
         presenter.for_page(|page| page.command = command_line());
         presenter
     }
@@ -53,6 +55,7 @@ impl Presenter {
     pub fn answer(&self, cx: &Context, result: &dyn Report) -> Answer {
         let stdout = match self.format {
             Format::Text => result.text(cx),
+            Format::Json if self.tables => format!("{}\n", result.json_with_tables(cx)),
             Format::Json => format!("{:#}\n", result.json(cx)),
             Format::Dat | Format::Csv => String::new(),
         };

@@ -15,6 +15,9 @@ pub struct Input {
     pub(super) model: PathBuf,
     pub(super) data: Vec<PathBuf>,
     pub(super) overrides: Vec<String>,
+    pub(super) replacements: Vec<PathBuf>,
+    /// Data from memory, as JSON, or why they have no such form.
+    pub(super) values: Vec<(String, Result<String, String>)>,
     pub(super) spec: Option<PathBuf>,
     pub(super) schema: Option<String>,
     pub(super) config: Option<String>,
@@ -26,11 +29,13 @@ pub struct Input {
 impl Input {
     /// An OPL model, a Z specification (`.tex`), or the folder of an OPL project.
     pub fn new(model: impl Into<PathBuf>) -> Self {
-        let (data, overrides, allowed, limits) = Default::default();
+        let (data, overrides, replacements, values, allowed, limits) = Default::default();
         Input {
             model: model.into(),
             data,
             overrides,
+            replacements,
+            values,
             spec: None,
             schema: None,
             config: None,
@@ -51,6 +56,32 @@ impl Input {
     #[must_use]
     pub fn define(mut self, name: &str, value: &str) -> Self {
         self.overrides.push(format!("{name}={value}"));
+        self
+    }
+
+    /// Overrides each datum that a `.dat` or `.json` file gives.
+    #[must_use]
+    pub fn override_with(mut self, file: impl Into<PathBuf>) -> Self {
+        self.replacements.push(file.into());
+        self
+    }
+
+    /// Gives a datum from memory, or overrides it. A sequence is a set or an array, a map is an array by index, and a
+    /// struct is a tuple by the names of its fields.
+    ///
+    /// ```
+    /// let input = oplz::Input::new("specs/frequency/model.mod")
+    ///     .set("nbCells", &2)
+    ///     .set("nbFreqs", &9)
+    ///     .set("nbTrans", &[2, 1])
+    ///     .set("distance", &[[8, 4], [4, 8]]);
+    /// assert_eq!(oplz::load(&input)?.solve(&Default::default())?.value("freq", &["<2,1>"]), Some(5.0));
+    /// # Ok::<(), oplz::Error>(())
+    /// ```
+    #[must_use]
+    pub fn set(mut self, name: &str, value: &(impl serde::Serialize + ?Sized)) -> Self {
+        let text = serde_json::to_string(&std::collections::BTreeMap::from([(name, value)]));
+        self.values.push((name.to_owned(), text.map_err(|error| error.to_string())));
         self
     }
 

@@ -44,7 +44,7 @@ impl Loaded {
         let model = errors.take(parse(cx, &model_file));
         let spec_file = input.spec.as_ref().and_then(|path| errors.take(cx.read(path)));
         let spec = spec_file.as_ref().and_then(|file| errors.take(parse(cx, file)));
-        let data = errors.take(read_data(cx, &data, &input.overrides));
+        let data = errors.take(read_data(cx, &data, input));
         let Some((model, data)) = model.zip(data).filter(|_| errors.is_empty()) else { return Err(errors) };
 
         let files = [Some(&model_file), spec_file.as_ref()].into_iter().flatten().map(|file| file.id).collect();
@@ -58,7 +58,8 @@ impl Loaded {
 
     /// Whether data was given, or the model needs none.
     pub fn can_ground(&self) -> bool {
-        !self.needs_data() || !self.data.files.is_empty() || !self.data.overrides.is_empty()
+        let DataSources { files, overrides, replacements, .. } = &self.data;
+        !self.needs_data() || !files.is_empty() || !overrides.is_empty() || !replacements.is_empty()
     }
 
     /// The paragraphs of the Z specifications among the files, in Unicode, each with the text that it comes from.
@@ -103,9 +104,15 @@ fn paths(cx: &Context, input: &Input) -> Result<(PathBuf, Vec<PathBuf>), Diagnos
     }
 }
 
-fn read_data(cx: &Context, paths: &[PathBuf], overrides: &[String]) -> Result<DataSources, Diagnostics> {
+fn read_data(cx: &Context, paths: &[PathBuf], input: &Input) -> Result<DataSources, Diagnostics> {
     let (settings, paths): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| has_extension(path, "ops"));
-    let mut data = DataSources::read(cx, &paths, overrides)?;
+    let mut data = DataSources::read(cx, &paths, &input.overrides)?;
+    data.replacements = DataSources::read(cx, &input.replacements, &[])?.files;
+    for (name, text) in &input.values {
+        let unfit =
+            |reason| Diagnostic::error("data::wrong_type", format!("the value of `{name}` is no datum: {reason}"));
+        data.replacements.push(cx.add(name, text.as_ref().map_err(unfit)?));
+    }
     for path in settings {
         data.settings.extend(Setting::all(&*cx.read(&path)?)?);
     }

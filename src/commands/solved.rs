@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::status::Status;
-use crate::data::Sensitivity;
+use crate::data::{Computed, Sensitivity};
 use crate::diagnose::Explanation;
 use crate::judge::{Verified, Violation};
 use crate::script::Unstored;
@@ -31,6 +31,8 @@ pub(crate) struct Solved {
     pub variables: usize,
     pub constraints: usize,
     pub sensitivity: Sensitivity,
+    /// What the model has worked out from the solution, if the caller shows tables.
+    pub computed: Vec<Computed>,
     /// Whether a written specification accepted the solutions too.
     pub specified: bool,
     /// What a written specification has against the solution or the data.
@@ -73,10 +75,13 @@ pub(super) fn criteria(objective: &[Value]) -> Vec<f64> {
 
 /// The state of a search at one moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Progress {
+#[non_exhaustive]
+pub struct Progress {
+    /// How long the search has run.
     pub seconds: f64,
     /// The first criterion of the best solution so far.
     pub best: Option<f64>,
+    /// No solution is better than this.
     pub bound: Option<f64>,
 }
 

@@ -20,6 +20,11 @@ pub(crate) trait Observer: Sync {
         true
     }
 
+    /// Whether the caller shows what the model computes from its solution.
+    fn wants_computed(&self) -> bool {
+        false
+    }
+
     /// Whether to spend time on [`Observer::provisional`] results.
     fn wants_provisional(&self) -> bool {
         false

@@ -1,9 +1,9 @@
-//! Describes the decision variables of an instance.
+//! Describes the decision variables of an instance, and what it computes from them.
 
 use super::{Evaluator, Host, Instance, Result};
-use crate::opl::typed::{DeclId, DeclKind, Dim, Domain, ExprKind, TupleType, Type};
+use crate::opl::typed::{Decl, DeclId, DeclKind, Dim, Domain, ExprKind, TupleType, Type};
 use crate::source::Diagnostics;
-use crate::value::{IndexType, Kind, Layout, Name, Variable};
+use crate::value::{IndexType, Kind, Layout, Name, Value, Variable};
 
 impl Instance {
     /// The decision variables.
@@ -32,16 +32,48 @@ impl Instance {
         Ok(Variable { name: decl.name.clone(), span: decl.name_span, shape: shape.clone(), index_types, kind })
     }
 
-    fn index_type(&self, dim: &Dim) -> IndexType {
+    pub(super) fn index_type(&self, dim: &Dim) -> IndexType {
         let set = if let ExprKind::Global(id) = dim.set.kind { Some(self.model.decl(id).name.clone()) } else { None };
-        let fields = match &dim.set.ty {
-            Type::Set(element) => match &**element {
-                Type::Tuple(tuple) => field_names(tuple),
-                _ => Vec::new(),
-            },
-            _ => Vec::new(),
+        IndexType { set, fields: fields_of(&dim.set.ty) }
+    }
+
+    /// The value of each named expression, and of each datum that is declared after the constraints, in a solved
+    /// instance.
+    pub fn computed(&self) -> Vec<Computed> {
+        let is_shown = |decl: &Decl| match decl.kind {
+            DeclKind::Data(_) => decl.after_solve,
+            DeclKind::Expression(_) => decl.element.is_number(),
+            DeclKind::Variable(_) | DeclKind::Label => false,
         };
-        IndexType { set, fields }
+        let computed = |(id, decl): (DeclId, &Decl)| Computed {
+            name: decl.name.clone(),
+            index_types: decl.dims.iter().map(|dim| self.index_type(dim)).collect(),
+            fields: fields_of(&decl.element),
+            is_float: matches!(decl.element, Type::Float),
+            value: self.value(id).cloned().map_err(|error| error.message.clone()),
+        };
+        self.model.declarations().filter(|(_, decl)| is_shown(decl)).map(computed).collect()
+    }
+}
+
+/// What a model works out from a solution.
+#[derive(Clone, Debug)]
+pub(crate) struct Computed {
+    pub name: Name,
+    pub index_types: Vec<IndexType>,
+    /// Of the tuples that it holds, if it does.
+    pub fields: Vec<Name>,
+    pub is_float: bool,
+    /// Or why it has none.
+    pub value: Result<Value, String>,
+}
+
+/// The names of the fields of a tuple, or of a set's tuples.
+pub(crate) fn fields_of(ty: &Type) -> Vec<Name> {
+    match ty {
+        Type::Set(element) => fields_of(element),
+        Type::Tuple(tuple) => field_names(tuple),
+        _ => Vec::new(),
     }
 }
 

@@ -28,6 +28,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use change::Bounds;
 pub(crate) use dat::{Document, Item, Node, NodeKind};
 pub(crate) use eval::{Evaluator, Gathering, Host, Loops, Order, Task};
+pub(crate) use layout::{Computed, fields_of};
 pub(crate) use load::{DataScript, DataSources};
 pub(crate) use project::{Project, Run, Setting, runs_under};
 pub(crate) use reads::Reads;

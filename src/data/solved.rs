@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::Instance;
 use super::eval::Lookups;
 use crate::opl::typed::{DeclId, DeclKind};
-use crate::value::{Array, Assignment, Name, Value};
+use crate::value::{Array, Assignment, IndexType, Name, Value};
 
 /// What a linear solver knows besides the solution.
 #[derive(Clone, Debug, Default)]
@@ -15,6 +16,8 @@ pub(crate) struct Sensitivity {
     pub rows: Vec<ConstraintSensitivity>,
     /// Shaped like the solution. Empty if there are none.
     pub reduced_costs: Assignment,
+    /// What to call the indices of each label's rows.
+    pub labels: IndexMap<Name, Vec<IndexType>>,
 }
 
 /// One instance of a labelled constraint.

@@ -63,6 +63,11 @@ pub(crate) fn error_json(cx: &Context, errors: &[Diagnostic]) -> Json {
     Object::default().with("status", "error").with("errors", to_json(cx, errors)).and(warnings_json(cx)).into()
 }
 
+/// The report of `emit`.
+pub(crate) fn emitted_json(cx: &Context, code: &str) -> Json {
+    Object::default().with("status", "emitted").with("code", code).and(warnings_json(cx)).into()
+}
+
 /// The members `unstored` and `errors`, if some result was not stored.
 pub(super) fn unstored_json(cx: &Context, unstored: &[Unstored]) -> Object {
     if unstored.is_empty() {

@@ -9,19 +9,22 @@ mod html;
 mod object;
 mod place;
 mod solve;
+mod tables;
 mod verify;
 mod violations;
 mod words;
 
 pub(crate) use audit::{Audited, audit_json, audit_page, audit_text};
 pub use diagnostics::Message;
-pub(crate) use diagnostics::error_json;
+pub(crate) use diagnostics::{emitted_json, error_json};
 pub(crate) use drawing::render;
 pub(crate) use html::{Background, page};
 use html::{Mark, Page};
 use object::Object;
 use serde_json::Value as Json;
 pub(crate) use solve::{solved_csv, solved_dat, solved_summary};
+pub(crate) use tables::Tables;
+pub use tables::{Cell, Table};
 
 use crate::commands::{Status, Unstored};
 use crate::source::Context;
@@ -44,12 +47,27 @@ pub(crate) trait Report {
         &[]
     }
 
+    fn tables(&self, cx: &Context) -> Tables {
+        Tables::new(self.page(cx).solution, Default::default(), &[])
+    }
+
+    /// As [`Report::json`], with the members `summary` and `tables`.
+    fn json_with_tables(&self, cx: &Context) -> Json {
+        let mut json = self.json(cx);
+        json["summary"] = self.page(cx).summary.into();
+        json["tables"] = self.tables(cx).json();
+        json
+    }
+
     fn text(&self, cx: &Context) -> String {
         format!("status: {}\n{}", self.status().name(), self.details(cx))
     }
 
     fn json(&self, cx: &Context) -> Json {
+        // That nothing better, or nothing at all, exists is the word of one engine.
+        let is_claim = [Status::Optimal, Status::Infeasible, Status::Unbounded, Status::Inconsistent, Status::Proved];
         let object = Object::default().with("status", self.status().name()).and(self.members(cx));
+        let object = object.maybe("assurance", is_claim.contains(&self.status()).then_some("claimed"));
         object.and(diagnostics::unstored_json(cx, self.unstored())).and(diagnostics::warnings_json(cx)).into()
     }
 }

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value as Json};
 
 use super::words::{count, criteria_line};
-use super::{Object, Page, Report, conflict, violations};
+use super::{Object, Page, Report, Tables, conflict, violations};
 use crate::commands::{Solved, Status, Unstored};
 use crate::data::ConstraintSensitivity;
 use crate::judge::Verified;
@@ -42,6 +42,11 @@ impl Report for Solved {
             marks: self.conflict.as_ref().map_or_else(|| violations::marks(&self.violations), conflict::marks),
             history: self.history.iter().copied().chain(self.history.last().map(|_| self.progress())).collect(),
         }
+    }
+
+    fn tables(&self, _: &Context) -> Tables {
+        let solution = self.best.as_ref().map(|best| (&self.layout, best.assignment()));
+        Tables::new(solution, self.sensitivity.clone(), &self.computed)
     }
 
     fn members(&self, cx: &Context) -> Object {

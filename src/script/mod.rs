@@ -45,15 +45,18 @@ pub(crate) fn prepare(cx: &Context, model: &Arc<Model>, data: &DataSources, host
     serve(cx, model, data, None, host, |env, top| top.generate(env).and_then(|()| top.posed()))
 }
 
-/// Runs the steps before the solve, solves, and post-processes the solution if there is one.
+/// Runs the steps before the solve, solves, and post-processes the solution if there is one. Gives the
+/// instance as that has left it.
 pub(crate) fn solve(
     cx: &Context,
     model: &Arc<Model>,
     data: &DataSources,
     ledger: &Ledger,
     host: &mut dyn Host,
-) -> Result<()> {
-    serve(cx, model, data, Some(ledger.clone()), host, Opl::run_as_declared)
+) -> Result<Option<Instance>> {
+    serve(cx, model, data, Some(ledger.clone()), host, |env, top| {
+        Opl::run_as_declared(env, top).map(|()| top.solved_instance())
+    })
 }
 
 /// Runs the `main` block, which decides what is solved.
@@ -63,6 +66,8 @@ pub(crate) fn main(
     data: &DataSources,
     ledger: &Ledger,
     host: &mut dyn Host,
-) -> Result<()> {
-    serve(cx, model, data, Some(ledger.clone()), host, Opl::run_top_main)
+) -> Result<Option<Instance>> {
+    serve(cx, model, data, Some(ledger.clone()), host, |env, top| {
+        Opl::run_top_main(env, top).map(|()| top.solved_instance())
+    })
 }

@@ -12,7 +12,7 @@ use crate::commands::watch::Revising;
 use crate::data::{DataSources, Instance};
 use crate::opl::typed::{DeclKind, Model};
 use crate::script::{self, Answer, Diagnosis, Host, Ledger, Outcome, Request, Size};
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Deadline, Diagnostic, Diagnostics, Span};
 use crate::value::Place;
 
 const STOPPED: &str = "the run was stopped first";
@@ -33,8 +33,8 @@ pub(super) fn solve(job: &Job, model: &Arc<Model>) -> Result<Solved, Diagnostics
     };
     let run = if main.is_some() { script::main } else { script::solve };
     // Being stopped is no error.
-    let ended = or_unknown(run(job.cx, model, &job.loaded.data, &ledger, &mut flow).map(|()| true));
-    let finished = ended.map_err(|mut errors| {
+    let ended = or_unknown(run(job.cx, model, &job.loaded.data, &ledger, &mut flow).map(|left| (true, left)));
+    let (finished, left) = ended.map_err(|mut errors| {
         ledger.unstored(&[], "the run has failed").into_iter().for_each(|unstored| errors.push(unstored.error));
         errors
     })?;
@@ -50,7 +50,9 @@ pub(super) fn solve(job: &Job, model: &Arc<Model>) -> Result<Solved, Diagnostics
         },
     };
     let expected = if solved.best.is_some() { &expected[..] } else { &[] };
-    Ok(Solved { unstored: ledger.unstored(expected, STOPPED), ..solved })
+    let left = left.filter(|_| job.observer.wants_computed() && solved.best.is_some());
+    let computed = left.map(|instance| instance.until(Deadline::default()).computed()).unwrap_or_default();
+    Ok(Solved { unstored: ledger.unstored(expected, STOPPED), computed, ..solved })
 }
 
 /// What one solve says of a `main` block that might have solved again, with other data: nothing is proved.

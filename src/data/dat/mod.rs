@@ -1,6 +1,7 @@
 //! Reads `.dat` text and JSON into one kind of tree, without a model.
 
 mod parse;
+mod table;
 mod token;
 mod tree;
 mod typed;
@@ -113,9 +114,10 @@ impl<'t> Document<'t> {
         Self::read_plain(cx, file, Syntax::Json)
     }
 
-    /// Reads the value of `-D name=value` as a document with one item. `file` holds `name=value`.
+    /// Reads the value of `-D name=value` as a document with one item, where `file` holds `name=value`; or the
+    /// file of an `--override`.
     pub fn read_override(cx: &Context, file: &'t SourceFile) -> Result<Document<'t>, Diagnostics> {
-        Self::read_plain(cx, file, Syntax::Override)
+        Self::read_plain(cx, file, if Syntax::of(file) == Syntax::Json { Syntax::Json } else { Syntax::Override })
     }
 
     /// Reads a text that must have nothing but items.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::table::Table;
 use super::untyped::{ArrayWalk, within_key};
 use super::{Children, Entries, Node, NodeKind};
 use crate::data::eval::{Elements, in_order, insert};
@@ -17,7 +18,7 @@ use crate::value::{MAX_INT, Set, Shape, Tuple, Value};
 
 /// Turns nodes into values.
 pub(in crate::data) struct Converter<'a> {
-    evaluator: Evaluator<'a>,
+    pub(super) evaluator: Evaluator<'a>,
     /// Equal strings share their text, which saves memory and makes them quick to compare.
     strings: &'a mut HashTable<Arc<String>>,
 }
@@ -29,6 +30,9 @@ impl<'a> Converter<'a> {
 
     /// The value of a whole datum.
     pub fn datum(&mut self, id: DeclId, data: &'a Data, node: Node) -> Result<Value, Diagnostics> {
+        if let Some(table) = Table::of(&node) {
+            return Ok(self.table(id, data, &table?)?);
+        }
         let instance = self.evaluator.instance();
         let (decl, shape) = (instance.model().decl(id), instance.shape(id)?);
         self.array(&decl.name, shape, &decl.element, node, &mut |this, cell| match &decl.element {
@@ -62,9 +66,13 @@ impl<'a> Converter<'a> {
         errors.or(()).map(|()| whole(shape, cells))
     }
 
-    fn value(&mut self, node: &Node, ty: &'a Type) -> Result<Value> {
+    pub(super) fn value(&mut self, node: &Node, ty: &'a Type) -> Result<Value> {
         match (ty, &node.kind) {
             (Type::Int, NodeKind::Int(value)) if value.unsigned_abs() <= MAX_INT as u64 => Ok(Value::Int(*value)),
+            (Type::Int | Type::Float, NodeKind::Word(word @ ("true" | "false"))) if node.json => {
+                let number = Node { kind: NodeKind::Int((*word == "true").into()), ..node.clone() };
+                self.value(&number, ty)
+            }
             (Type::Int, NodeKind::Int(_)) => Err(node.is_not("an int within `maxint`")),
             (Type::Int, NodeKind::Float(value))
                 if node.json && value.fract() == 0.0 && value.abs() <= MAX_INT as f64 =>
@@ -87,6 +95,15 @@ impl<'a> Converter<'a> {
             (Type::String, _) => node.text().map(|text| self.string(text)).ok_or_else(|| node.is_not("a string")),
             (Type::Set(element), _) => self.set(node, element, None),
             (Type::Tuple(tuple), _) => self.tuple(node, tuple),
+            (Type::Range, NodeKind::List(members)) if node.json => {
+                let members = members.clone().map(|it| Ok(self.value(&it, &Type::Int)?.as_int().unwrap_or_default()));
+                let members: Vec<i64> = members.collect::<Result<_>>()?;
+                let range = Set::Range(members.first().copied().unwrap_or(1), members.last().copied().unwrap_or(0));
+                let is_range = members.windows(2).all(|pair| pair[0] + 1 == pair[1]);
+                is_range
+                    .then(|| range.into())
+                    .ok_or_else(|| node.is_not("a range, with every integer between its ends"))
+            }
             _ => Err(Diagnostic::unsupported(format!("a `{ty}` in a data file"), node.span)),
         }
     }
@@ -97,7 +114,7 @@ impl<'a> Converter<'a> {
         Value::Str(entry.or_insert_with(|| Arc::new(text.to_owned())).get().clone())
     }
 
-    fn set(&mut self, node: &Node, element: &'a Type, data: Option<&'a Data>) -> Result<Value> {
+    pub(super) fn set(&mut self, node: &Node, element: &'a Type, data: Option<&'a Data>) -> Result<Value> {
         let children = match &node.kind {
             NodeKind::Set(children) => children.clone(),
             NodeKind::List(children) if node.json => children.clone(),
@@ -184,7 +201,7 @@ impl<'a> Converter<'a> {
         Ok(Value::Tuple(Arc::new(Tuple::new(given.collect::<Result<Vec<_>>>()?, ty.keys))))
     }
 
-    fn field(&mut self, node: Node, field: &'a Field) -> Result<Value> {
+    pub(super) fn field(&mut self, node: Node, field: &'a Field) -> Result<Value> {
         let span = node.span;
         let value = match (self.evaluator.field_shape(field)?, &field.ty) {
             (Some(shape), ty) => {

@@ -94,6 +94,14 @@ pub(super) fn within_key<T>(key: &str, span: Span, read: impl FnOnce(&Node) -> O
     read(&Children::new(&source, &marks).next()?)
 }
 
+/// A key that nests as that of `sample` does.
+pub(super) fn key_like<'n, 'd: 'n>(nodes: &mut impl Iterator<Item = &'n Node<'d>>, sample: &Value) -> Option<Value> {
+    match sample.as_tuple() {
+        Some(tuple) => tuple.key().map(|field| key_like(nodes, field)).collect::<Option<Vec<_>>>().map(Value::tuple),
+        None => nodes.next()?.to_value().ok(),
+    }
+}
+
 /// An index with each string in it put into one Unicode form.
 fn respelt(index: &Value, form: fn(&str) -> String) -> Value {
     match index {
@@ -131,7 +139,10 @@ impl<'d> ArrayWalk<'_, 'd> {
                     match index.position_in(set) {
                         _ if self.errors.is_full() => return,
                         Some(position) => self.walk(value, dimension + 1, row * set.len() + position),
-                        None => self.errors.push(self.unknown_index(&index, dimension, row)),
+                        None => match self.spread(&index, dimension, row) {
+                            Some(cell) => self.walk(value, self.shape.0.len(), cell),
+                            None => self.errors.push(self.unknown_index(&index, dimension, row)),
+                        },
                     }
                 }
             }
@@ -142,6 +153,18 @@ impl<'d> ArrayWalk<'_, 'd> {
                 self.errors.push(node.is_not(&expected).help(help));
             }
         }
+    }
+
+    /// The cell that a key of JSON names with a tuple of all the indices that are left.
+    fn spread(&self, index: &Node, dimension: usize, row: usize) -> Option<usize> {
+        within_key(index.text().filter(|_| index.json)?, index.span, |key| {
+            let nodes: Vec<Node> = key.fields()?.collect();
+            let mut nodes = nodes.iter();
+            let step = |row, set: &std::sync::Arc<Set>| {
+                Some(row * set.len() + set.position(&key_like(&mut nodes, &set.get(0)?)?)?)
+            };
+            self.shape.0[dimension..].iter().try_fold(row, step).filter(|_| nodes.next().is_none())
+        })
     }
 
     fn list(&mut self, mut children: Children<'d>, span: Span, dimension: usize, row: usize) {

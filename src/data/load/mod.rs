@@ -29,6 +29,8 @@ pub(crate) struct DataSources {
     pub files: Vec<Arc<SourceFile>>,
     /// Each `-D name=value`, as written after the `-D`.
     pub overrides: Vec<String>,
+    /// Files whose items replace those of the others, or what the model initialises, as `-D` does.
+    pub replacements: Vec<Arc<SourceFile>>,
     /// Values that a script supplies for `= ...` declarations. They replace those of the files, and those that the
     /// model does not ask for are left aside.
     pub values: Vec<(Name, Value)>,
@@ -113,6 +115,7 @@ impl Instance {
             sources.files.iter().map(|file| Document::recover(cx, file, Syntax::of(file))).collect();
         let overrides: Vec<_> =
             override_files.iter().map(|file| Document::recover(cx, file, Syntax::Override)).collect();
+        let replacements: Vec<_> = sources.replacements.iter().map(|file| Document::read_override(cx, file)).collect();
         for (document, errors) in &documents {
             loader.add_file(document, errors);
         }
@@ -120,6 +123,7 @@ impl Instance {
         let (writes, publications) = loader.add_links(&links);
         (instance.writes, instance.publications) = (writes.into(), publications.into());
         let stages = loader.stages(&sources.files);
+        replacements.iter().for_each(|document| loader.add_replacements(document));
         for (file, (document, errors)) in override_files.iter().zip(&overrides) {
             loader.add_override(file, document, errors);
         }
@@ -129,7 +133,7 @@ impl Instance {
             sources.files.iter().zip(&documents).any(|(file, (_, errors))| {
                 errors.is_full() || (Syntax::of(file) == Syntax::Json && !errors.is_empty())
             });
-        loader.convert(&mut instance, &stages, !cut_short, run);
+        loader.convert(&mut instance, &stages, !cut_short && replacements.iter().all(Result::is_ok), run);
         loader.into_errors().or(instance)
     }
 }
@@ -208,6 +212,22 @@ impl<'d> Loader<'d> {
         self.replaced.push(id);
     }
 
+    fn add_replacements(&mut self, document: &'d Result<Document, Diagnostics>) {
+        self.errors.extend(document.as_ref().err().into_iter().flat_map(|errors| errors.iter().cloned()));
+        for item in document.iter().flat_map(Document::items) {
+            match self
+                .find(&item.name, item.name_span)
+                .and_then(|id| settable(self.model.decl(id), item.name_span).map(|()| id))
+            {
+                Ok(id) => {
+                    self.origins[id.0 as usize] = Some((Origin::Node(item.value), item.name_span));
+                    self.replaced.push(id);
+                }
+                Err(error) => self.errors.push(error),
+            }
+        }
+    }
+
     fn add_values(&mut self, values: &[(Name, Value)]) {
         for (name, value) in values {
             if let Some(&id) = self.ids.get(&**name).filter(|id| self.model.decl(**id).is_external()) {
@@ -260,6 +280,15 @@ impl<'d> Loader<'d> {
     }
 }
 
+fn settable(decl: &Decl, span: Span) -> Result<()> {
+    let error = Diagnostic::error("data::not_external", format!("`{}` is not a datum, so it cannot be set", decl.name));
+    if matches!(decl.kind, DeclKind::Data(_)) {
+        Ok(())
+    } else {
+        Err(error.at(span).label(decl.name_span, "declared here"))
+    }
+}
+
 /// What `-D` gives to a declaration. A shell takes quotes away, so a string may do without them.
 fn override_origin<'d>(
     decl: &Decl,
@@ -269,10 +298,7 @@ fn override_origin<'d>(
     errors: &Diagnostics,
 ) -> Result<Origin<'d>, Diagnostics> {
     let wrong = |code, message: String| Diagnostic::error(code, message).at(span);
-    if !matches!(decl.kind, DeclKind::Data(_)) {
-        let error = wrong("data::not_external", format!("`{}` is not a datum, so `-D` cannot set it", decl.name));
-        return Err(error.label(decl.name_span, "declared here").into());
-    }
+    settable(decl, span)?;
     match decl.element {
         Type::String if decl.dims.is_empty() && !text.starts_with('"') => {
             return Ok(Origin::Value(Value::string(text)));

@@ -3,13 +3,15 @@
 //! As in IBM's OPL, a row is the left side minus the right, unless the left is constant. Its slack is its constant
 //! less its activity, which is negative for a loose `>=`; that of a range is the distance from its lower end.
 
+use indexmap::IndexMap;
+
 use super::statement::Leaf;
 use super::{Grounder, Result};
-use crate::data::{ConstraintSensitivity, Instance, Sensitivity};
+use crate::data::{ConstraintSensitivity, Instance, Sensitivity, fields_of};
 use crate::ir::{Problem, Role, TOLERANCE, Term, TermId};
-use crate::opl::typed::{CompareOp, Expr, ExprKind, Statement, StatementKind, Type};
+use crate::opl::typed::{CompareOp, Expr, ExprKind, LocalId, Statement, StatementKind, Type};
 use crate::source::{Context, Diagnostics};
-use crate::value::{Assignment, Value};
+use crate::value::{Assignment, IndexType, Value};
 
 /// What is known of each labelled row at a point. `problem` was grounded from `instance`; `duals` has a rate for
 /// each of its constraints, in their normal form, and a reduced cost for each of its variables.
@@ -22,12 +24,12 @@ pub(crate) fn sensitivity(
 ) -> Result<Sensitivity, Diagnostics> {
     let reduced_costs = duals.map(|(_, costs)| by_cell(problem, costs)).unwrap_or_default();
     if problem.origins.statements.iter().all(|statement| statement.role != Role::Written || statement.label.is_none()) {
-        return Ok(Sensitivity { rows: Vec::new(), reduced_costs });
+        return Ok(Sensitivity { reduced_costs, ..Sensitivity::default() });
     }
     let written =
         |at: &usize| problem.origins.statement(problem.constraints[*at].origin.statement).role == Role::Written;
     let mut positions = (0..problem.constraints.len()).filter(written);
-    let mut rows = Vec::new();
+    let (mut rows, mut labels) = (Vec::new(), IndexMap::new());
     // The normal form has forgotten which side was which, so the labelled constraints are read again.
     let mut grounder = Grounder::new(cx, instance, false);
     grounder.declare_variables()?;
@@ -35,10 +37,13 @@ pub(crate) fn sensitivity(
     for statement in instance.model().constraints.iter().filter(|it| duals.is_some() || may_have_rows(it, false)) {
         grounder.for_each_instance(statement, &mut |grounder, leaf| {
             let dual = positions.next().zip(duals).and_then(|(at, (duals, _))| duals.get(at).copied());
-            grounder.row(leaf, point, dual).map(|row| rows.extend(row))
+            let Some(row) = grounder.row(leaf, point, dual)? else { return Ok(()) };
+            labels.entry(row.label.clone()).or_insert_with(|| grounder.index_types(leaf));
+            rows.push(row);
+            Ok(())
         });
     }
-    grounder.errors.or(Sensitivity { rows, reduced_costs })
+    grounder.errors.or(Sensitivity { rows, reduced_costs, labels })
 }
 
 /// Whether the statement has a labelled comparison with no logic and no function of variables in it.
@@ -87,6 +92,22 @@ impl<'a> Grounder<'a> {
         };
         let (dual, slack) = (dual.map(|dual| orientation * dual + 0.0), Some(direction * excess + 0.0));
         Ok(Some(ConstraintSensitivity { label: self.model.decl(label).name.clone(), indices, dual, slack }))
+    }
+
+    /// The indices of a row, each under the name of its iterator.
+    fn index_types(&self, leaf: &Leaf<'a>) -> Vec<IndexType> {
+        let of_local = |local: LocalId| {
+            let local = &self.model.locals[local.0 as usize];
+            IndexType { set: Some(local.name.clone()), fields: fields_of(&local.ty) }
+        };
+        let of_written = |index: &Expr| match index.kind {
+            ExprKind::Local(local) => of_local(local),
+            _ => IndexType { set: None, fields: fields_of(&index.ty) },
+        };
+        match leaf.labelled.map_or(&[][..], |statement| &statement.label_indices[..]) {
+            [] => leaf.locals.iter().copied().map(of_local).collect(),
+            written => written.iter().map(of_written).collect(),
+        }
     }
 
     /// For a linear term, the sign that gives it a positive first coefficient, as comparisons have.

@@ -39,7 +39,8 @@ pub(crate) fn rival(
 fn bind(cx: &Context, unbound: Unbound, sense: Option<Sense>, sources: &DataSources) -> Result<Binding, Diagnostics> {
     let Unbound { mut program, types, own, schema, unread } = unbound;
     let mut errors = Diagnostics::default();
-    let overrides: Vec<_> = sources.overrides.iter().map(|text| cx.add("-D", text)).collect();
+    let overrides: Vec<_> =
+        sources.replacements.iter().cloned().chain(sources.overrides.iter().map(|text| cx.add("-D", text))).collect();
     let files: Vec<_> = sources.files.iter().filter_map(|file| errors.take(Document::read(cx, file))).collect();
     let overrides: Vec<_> =
         overrides.iter().filter_map(|file| errors.take(Document::read_override(cx, file))).collect();

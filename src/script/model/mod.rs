@@ -213,6 +213,11 @@ impl Opl {
         self.solved.get()
     }
 
+    /// What scripts see, if that has a solution.
+    pub fn solved_instance(&self) -> Option<Instance> {
+        self.live.borrow().clone().filter(|_| self.is_solved())
+    }
+
     pub fn is_generated(&self) -> bool {
         self.fixed.borrow().is_some()
     }
