@@ -206,6 +206,9 @@ pub(super) struct Check {
     /// Show that every solution satisfies this, in the model's language, or find one that does not
     #[arg(long, value_name = "PREDICATE", group = "mode", allow_hyphen_values = true)]
     prove: Option<String>,
+    /// Try what has no data at all sizes up to this [default for a Z specification: 3]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..), conflicts_with_all = ["statically", "repair"])]
+    scope: Option<u8>,
     /// Exit with 1 if there is a finding or a warning
     #[arg(long)]
     pub deny_warnings: bool,
@@ -372,7 +375,7 @@ impl Check {
             None if self.repair => CheckMode::Repair,
             None => CheckMode::Consistency,
         };
-        CheckOptions { mode, time_limit: self.question.time_limit }
+        CheckOptions { mode, scope: self.scope.map(usize::from), time_limit: self.question.time_limit }
     }
 }
 

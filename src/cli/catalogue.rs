@@ -2,15 +2,14 @@
 
 pub(super) struct Example {
     pub name: &'static str,
-    /// The model, the data and the specification, each with its file name.
-    pub files: [(&'static str, &'static str); 3],
+    /// The model, the data and the specification, or a Z document alone, each with its file name.
+    pub files: &'static [(&'static str, &'static str)],
 }
 
 impl Example {
-    /// Each model opens with a line that says what it is.
+    /// Each model or lone document opens with a comment that says what it is.
     pub fn summary(&self) -> &'static str {
-        let [(_, model), ..] = self.files;
-        model.lines().next().unwrap_or_default().trim_start_matches("// ")
+        self.files[0].1.lines().next().unwrap_or_default().trim_start_matches(['/', '%', ' '])
     }
 }
 
@@ -18,7 +17,7 @@ macro_rules! example {
     ($name:literal, $data:literal) => {
         Example {
             name: $name,
-            files: [example!($name / "model.mod"), example!($name / $data), example!($name / "spec.tex")],
+            files: &[example!($name / "model.mod"), example!($name / $data), example!($name / "spec.tex")],
         }
     };
     ($name:literal / $file:literal) => {
@@ -26,12 +25,13 @@ macro_rules! example {
     };
 }
 
-pub(super) const EXAMPLES: [Example; 7] = [
+pub(super) const EXAMPLES: [Example; 8] = [
     example!("frequency", "cells25.dat"),
     example!("colouring", "data.dat"),
     example!("diet", "data.dat"),
     example!("jobshop", "data.dat"),
     example!("knapsack", "data.dat"),
+    Example { name: "lending", files: &[example!("lending" / "spec.tex")] },
     example!("queens", "data.dat"),
     example!("roster", "data.dat"),
 ];

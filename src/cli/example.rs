@@ -17,7 +17,7 @@ pub(super) fn run(name: Option<&str>) -> Answer {
 /// Writes the example's files, unless the user has changed one of them, and says what to do next.
 fn write(example: &Example) -> Result<String, Diagnostic> {
     let folder = Path::new(example.name);
-    let files = example.files.map(|(name, text)| (folder.join(name), text));
+    let files: Vec<_> = example.files.iter().map(|(name, text)| (folder.join(name), text)).collect();
     for (path, text) in &files {
         if path.exists() && !std::fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
             return Err(in_the_way(path, "differs from the example"));
@@ -32,8 +32,12 @@ fn write(example: &Example) -> Result<String, Diagnostic> {
     })?;
     let missing = files.iter().filter(|(path, _)| !path.exists());
     write_together(missing.map(|(path, text)| (path.as_path(), text.as_bytes())))?;
-    let [model, data, spec] = files.each_ref().map(|(path, _)| path.display());
-    Ok(format!("Wrote {model}, {data} and {spec}. Try:\n\n  oplz solve {model} {data} --spec {spec}\n"))
+    Ok(match &files.iter().map(|(path, _)| path.display()).collect::<Vec<_>>()[..] {
+        [model, data, spec] => {
+            format!("Wrote {model}, {data} and {spec}. Try:\n\n  oplz solve {model} {data} --spec {spec}\n")
+        }
+        alone => format!("Wrote {0}. Try:\n\n  oplz check {0}\n", alone[0]),
+    })
 }
 
 fn in_the_way(path: &Path, fault: &str) -> Diagnostic {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::status::Status;
 use crate::diagnose::{Explanation, Finding, Group, Undecided};
 use crate::judge::{By, Coverage, Verified, Violation};
-use crate::value::{Assignment, Layout};
+use crate::value::{Assignment, Layout, Name, Place};
+use crate::z::questions::About;
 
 /// What the questions that were put have shown; the other fields are empty.
 #[derive(Clone, Debug, Default)]
@@ -28,10 +29,52 @@ pub(crate) struct Checked {
     pub up_to_rounding: bool,
     /// What the verdict covers of the subject and of its specification, where they are written in Z.
     pub coverage: [Coverage; 2],
+    /// The questions on a whole document.
+    pub obligations: Vec<Obligation>,
+    /// The size up to which instances were tried, where there was no data.
+    pub scope: Option<usize>,
+    /// How a model and its specification compare on small instances, if they agree on all that were tried.
+    pub small: Option<Small>,
+    /// The small instance that the counterexample is for, as a data file.
+    pub data: Option<String>,
+    /// Whether the two differ only in that the first has fewer solutions.
+    pub refines: bool,
+    /// If so, whether a best solution of the specification is among those; none if that is not known.
+    pub keeps_optimum: Option<bool>,
     /// An assignment, and the side that accepts it.
     pub counterexample: Option<(Assignment, By)>,
     /// What rejects the counterexample or the repaired solution, or the axioms that are false of the data.
     pub violations: Vec<Violation>,
+}
+
+/// The small instances on which a model and its specification were proved to agree.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Small {
+    pub agreeing: usize,
+    /// Whether those are all within the scope that both accept.
+    pub complete: bool,
+}
+
+/// One question on a whole document, with its answer.
+#[derive(Clone, Debug)]
+pub(crate) struct Obligation {
+    pub about: About,
+    pub place: Place,
+    pub outcome: Outcome,
+    /// Whether the answer covers only the instances within the scope.
+    pub scoped: bool,
+    /// A witness or a counterexample, as Z writes it.
+    pub example: Vec<(Name, String)>,
+    pub violations: Vec<Violation>,
+}
+
+/// The answer to an [`Obligation`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Holds,
+    Fails,
+    /// With the reason.
+    Unknown(String),
 }
 
 /// What to give up, and the values that then meet everything else.

@@ -32,7 +32,7 @@ mod watch;
 pub(crate) use crate::data::{Run, runs_under};
 pub(crate) use crate::script::Unstored;
 pub(crate) use check::check;
-pub(crate) use checked::{Checked, Repaired};
+pub(crate) use checked::{Checked, Obligation, Outcome, Repaired};
 pub(crate) use emit::emit;
 pub use input::Input;
 pub(crate) use load::Loaded;

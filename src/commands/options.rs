@@ -96,6 +96,8 @@ pub enum CheckMode {
 pub struct CheckOptions {
     /// What to ask.
     pub mode: CheckMode,
+    /// What has no data takes all sizes up to this. A Z specification that lacks data has a scope of 3 by default.
+    pub scope: Option<usize>,
     /// The time for all proofs together. Soft, like that of [`SolveOptions`].
     pub time_limit: Option<Duration>,
 }

@@ -16,6 +16,7 @@ mod project;
 mod reads;
 mod revise;
 mod sheet;
+mod small;
 mod solved;
 #[cfg(test)]
 mod tests;
@@ -32,6 +33,7 @@ pub(crate) use layout::{Computed, fields_of};
 pub(crate) use load::{DataScript, DataSources};
 pub(crate) use project::{Project, Run, Setting, runs_under};
 pub(crate) use reads::Reads;
+pub(crate) use small::small_data;
 pub(crate) use solved::{ConstraintSensitivity, Sensitivity};
 pub(crate) use write::{DataFormat, Selection, write_data};
 

@@ -5,10 +5,11 @@
 use std::sync::Arc;
 
 use super::entail::{Entailment, entails};
-use super::prover::{Prover, share};
+use super::prover::{PLAIN_MISS, Prover, options, share};
 use crate::ir::{Output, Point, Problem, Relation, Sort, TermId, VarId, Variable};
+use crate::solve::{self, Status};
 use crate::source::{Deadline, Diagnostic};
-use crate::value::{Kind, MAX_INT};
+use crate::value::{Kind, MAX_INT, Sense};
 
 /// What one side says, in the arena that the two share.
 #[derive(Clone, Debug, Default)]
@@ -89,6 +90,39 @@ pub(crate) fn compare(
         }
     }
     Ok(open.first().map_or(Comparison::Same, |question| Comparison::Unknown(question.3)))
+}
+
+/// Whether it is proved that a theory accepts every solution of a problem, with the same objective.
+pub(crate) fn refines(problem: Problem, other: &Theory, deadline: &Deadline) -> Result<bool, Diagnostic> {
+    let criteria = problem.objective.as_ref().map(|objective| objective.criteria.clone()).unwrap_or_default();
+    let mut prover = Prover::new(problem);
+    let own: Vec<TermId> = prover.stated().iter().map(|it| it.term).collect();
+    let problem = &mut prover.problem;
+    let theirs =
+        Problem { outputs: other.outputs.clone().unwrap_or_else(|| problem.outputs.clone()), ..Problem::default() };
+    let same_reading = equalities(problem, &problem.output_terms(), &theirs.output_terms());
+    let goals = [other.conditions.clone(), same_reading, equalities(problem, &criteria, &other.criteria)].concat();
+    let domains = problem.variables.clone();
+    Ok(matches!(entails(&mut prover, &own, &goals, &domains, deadline)?, Entailment::Holds))
+}
+
+/// Whether no solution of a theory beats the optimum of a problem with one criterion. If one does, this is its point.
+pub(crate) fn keeps_optimum(
+    mut problem: Problem,
+    other: &Theory,
+    deadline: &Deadline,
+) -> Result<Entailment, Diagnostic> {
+    let (Some(sense), &[criterion]) = (problem.objective.as_ref().map(|it| it.sense), &other.criteria[..]) else {
+        return Ok(Entailment::Unknown);
+    };
+    let outcome = solve::solve(&problem, &options(&share(deadline, 2)), &mut |_| {})?;
+    let (Status::Optimal, &[best]) = (outcome.status, &outcome.objective[..]) else { return Ok(Entailment::Unknown) };
+    let (free, _) = freed(&mut problem);
+    let relation = if sense == Sense::Minimize { Relation::AtLeast } else { Relation::AtMost };
+    let goal = problem.terms_mut().compare_with(criterion, relation, best);
+    let mut prover = Prover::new(problem);
+    prover.least_miss = PLAIN_MISS;
+    entails(&mut prover, other.premises.as_ref().unwrap_or(&other.conditions), &[goal], &free, deadline)
 }
 
 fn equalities(problem: &mut Problem, left: &[TermId], right: &[TermId]) -> Vec<TermId> {

@@ -14,7 +14,7 @@ mod repair;
 mod twin;
 mod unused;
 
-pub(crate) use compare::{Comparison, Difference, Theory, compare};
+pub(crate) use compare::{Comparison, Difference, Theory, compare, keeps_optimum, refines};
 pub(crate) use conflict::{Conflict, Domains, conflict};
 pub(crate) use dead::{conditions, dead_statements};
 pub(crate) use entail::{Entailment, entails};
@@ -52,6 +52,8 @@ pub(crate) enum FindingKind {
     Redundant,
     Unused,
     IgnoredData,
+    /// An operation of Z that cannot always happen.
+    Partial,
 }
 
 impl FindingKind {
@@ -63,6 +65,7 @@ impl FindingKind {
             Self::Redundant => "redundant",
             Self::Unused => "unused",
             Self::IgnoredData => "ignored-data",
+            Self::Partial => "partial",
         }
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use serde_json::Value as Json;
 
 use super::words::count;
-use super::{Mark, Object, Page, Report, conflict, place, violations};
+use super::{Mark, Object, Page, Report, conflict, obligations, place, violations};
 use crate::commands::{Checked, Repaired, Status};
 use crate::diagnose::{Finding, Undecided};
 use crate::judge::{By, Coverage};
@@ -27,6 +27,7 @@ impl Report for Checked {
     fn page(&self, cx: &Context) -> Page<'_> {
         let mut marks = violations::marks(&self.violations);
         marks.extend(self.conflict.iter().flat_map(conflict::marks));
+        marks.extend(obligations::marks(&self.obligations));
         marks.extend(self.findings.iter().map(finding_mark));
         let summary = above_values(cx, self) + &below_values(cx, self);
         let solution = shown(self).map(|assignment| (&self.layout, assignment));
@@ -50,6 +51,14 @@ impl Report for Checked {
                 "agrees_on",
                 self.agrees.then(|| ["solutions", "objective"][..=usize::from(self.with_objective)].to_vec()),
             )
+            .maybe("scope", self.scope)
+            .maybe(
+                "instances",
+                self.small.map(|it| Object::default().with("agreeing", it.agreeing).with("complete", it.complete)),
+            )
+            .maybe("refines", self.refines.then_some(true))
+            .maybe("keeps_optimum", self.keeps_optimum)
+            .maybe("obligations", (!self.obligations.is_empty()).then(|| obligations::json(cx, &self.obligations)))
             .maybe("sampled", spans_json(cx, self, |it| &it.sampled))
             .maybe("unread", spans_json(cx, self, |it| &it.unread))
             .with("conflict", conflict.map_or(Json::Array(Vec::new()), |conflict| conflict::json(cx, conflict)))
@@ -88,13 +97,33 @@ fn above_values(cx: &Context, checked: &Checked) -> String {
         let objective = if checked.with_objective { " and objective" } else { "; no objectives were compared" };
         text += &format!("proved: with this data {sides} have the same solutions{objective}\n");
     }
-    if checked.status == Status::Proved {
+    if checked.status == Status::Proved && checked.obligations.is_empty() {
         text += "proved: with this data every solution satisfies the predicate\n";
     }
     if checked.up_to_rounding && (checked.agrees || checked.status == Status::Proved) {
         text += "rounding: the proof passes over misses below 1e-8, as the model's floats are not exact\n";
     }
+    if let Some(scope) = checked.scope {
+        text += &format!("scope: what has no data was tried at sizes up to {scope}; `--scope` raises that\n");
+    }
     text += &left_out(cx, checked);
+    text += &obligations::text(cx, &checked.obligations);
+    text.extend(checked.small.map(|small| match small.complete {
+        true => format!("proved: the two agree on all {} within the scope\n", count(small.agreeing, "instance")),
+        false => format!(
+            "sampled: the two agree on {}, which are not all within the scope\n",
+            count(small.agreeing, "instance")
+        ),
+    }));
+    text.extend(checked.data.as_ref().map(|data| format!("\nThe two differ on this data:\n\n{data}\n")));
+    if checked.refines {
+        let optimum = checked
+            .keeps_optimum
+            .map_or("", |kept| if kept { ", and keeps the optimum" } else { ", and loses the optimum" });
+        text += &format!(
+            "refines: with this data the model refines the specification: it only has fewer solutions{optimum}\n"
+        );
+    }
     text += verdict(checked);
     text.extend(checked.conflict.as_ref().map(|conflict| conflict::text(cx, conflict)));
     text.extend(checked.repair.as_ref().map(|repair| repair_text(cx, repair)));
@@ -108,7 +137,7 @@ fn left_out(cx: &Context, checked: &Checked) -> String {
         if places.is_empty() { String::new() } else { format!("{words} {}\n", Vec::from_iter(places).join(", ")) }
     };
     line(|it| &it.sampled, "assumed: these axioms have too many instances to go through, and hold on a sample:")
-        + &line(|it| &it.unread, "not read: the boxes under `%%unchecked`, at")
+        + &line(|it| &it.unread, "not checked: the formal text at")
 }
 
 fn spans(checked: &Checked, part: fn(&Coverage) -> &Vec<Span>) -> impl Iterator<Item = Span> {
@@ -131,7 +160,7 @@ fn verdict(checked: &Checked) -> &'static str {
             "checked: syntax and types; give the data to check it too\n"
         }
 
-        (Status::Refuted, _) => "\nWith this data, this solution does not satisfy the predicate:\n",
+        (Status::Refuted, Some(_)) => "\nWith this data, this solution does not satisfy the predicate:\n",
         (Status::Different, Some(By::Model)) => {
             "\nWith this data the model accepts these values, and the specification disagrees:\n"
         }
@@ -182,6 +211,7 @@ fn counterexample_json(cx: &Context, checked: &Checked) -> Option<Object> {
     let (assignment, accepted_by) = checked.counterexample.as_ref()?;
     let object = Object::default()
         .with("solution", solution::to_json(assignment))
+        .maybe("data", checked.data.as_deref())
         .with("accepted_by", violations::side(*accepted_by))
         .with("violations", violations::json(cx, &checked.violations));
     Some(object)

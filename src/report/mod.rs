@@ -7,6 +7,7 @@ mod diagnostics;
 mod drawing;
 mod html;
 mod object;
+mod obligations;
 mod place;
 mod solve;
 mod tables;

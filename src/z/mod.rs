@@ -2,6 +2,7 @@
 
 pub(crate) mod derive;
 pub(crate) mod print;
+pub(crate) mod questions;
 mod read;
 pub(crate) mod syntax;
 pub(crate) mod tree;
@@ -10,5 +11,5 @@ pub(crate) mod typecheck;
 #[cfg(test)]
 pub(crate) use crate::judge::derive;
 pub(crate) use derive::scripts::changed as changed_by_scripts;
-pub(crate) use read::{read, read_objective, read_predicate};
+pub(crate) use read::{is_library, read, read_objective, read_predicate};
 pub(crate) use tree::Specification;

@@ -1,17 +1,21 @@
 //! What the parser makes. Only types tell a predicate, an expression and a schema apart, so here all are phrases.
 
 use crate::source::Span;
+use crate::value::Name;
 use crate::z::tree::{Ident, Quantifier};
 
 /// A paragraph.
 pub(super) struct Item {
     pub kind: ItemKind,
     pub span: Span,
+    /// Each `ΔS` and `ΞS` that it mentions.
+    pub changes: Vec<Ident>,
 }
 
 pub(super) enum ItemKind {
     Given(Vec<Ident>),
-    FreeType(Ident, Vec<Ident>),
+    /// Each branch is a constant, or a constructor with its set.
+    FreeType(Ident, Vec<(Ident, Option<Phrase>)>),
     /// `name[generics] == value`; `schema` is set by a box or `\defs`.
     Definition {
         name: Ident,
@@ -21,6 +25,16 @@ pub(super) enum ItemKind {
     },
     Axiomatic(Vec<Ident>, Text),
     Constraint(Phrase),
+    /// With its name, if it has one, and its generic parameters.
+    Conjecture(Option<Name>, Vec<Ident>, Phrase),
+}
+
+/// An operator that joins two schemas and hides some of their components.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Combinator {
+    Project,
+    Compose,
+    Pipe,
 }
 
 /// `declarations | predicates`.
@@ -84,6 +98,12 @@ pub(super) enum Form {
     Iff(Box<[Phrase; 2]>),
     Quantified(Quantifier, Text, Box<Phrase>),
     Schema(Text),
+    Theta(Box<Phrase>),
+    Pre(Box<Phrase>),
+    Hide(Box<Phrase>, Vec<Ident>),
+    Combined(Combinator, Box<[Phrase; 2]>),
+    /// Each new name with the old one.
+    Renamed(Box<Phrase>, Vec<(Ident, Ident)>),
 }
 
 impl Text {
@@ -116,7 +136,8 @@ impl Form {
                 first.height.max(operands(rest)) + nested.saturating_sub(1)
             }
             Negate(part) | Select(part, _) | Component(part, _) | PrefixRelation(_, part) | Not(part) => part.height,
-            Apply(pair) | Implies(pair) | Iff(pair) => tallest(&**pair),
+            Theta(part) | Pre(part) | Hide(part, _) | Renamed(part, _) => part.height,
+            Apply(pair) | Implies(pair) | Iff(pair) | Combined(_, pair) => tallest(&**pair),
             Conditional(parts) => tallest(&**parts),
             Binding(fields) => operands(fields),
             Let(pairs, phrase) | Relations(phrase, pairs) => phrase.height.max(operands(pairs)),

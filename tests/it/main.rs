@@ -30,4 +30,5 @@ mod supervision;
 mod support;
 mod verify;
 mod z_alone;
+mod z_documents;
 mod z_verdicts;

@@ -85,7 +85,8 @@ fn every_example_solves_and_meets_its_specification() {
     for name in listing.lines().filter_map(|line| line.split(' ').next()) {
         let advice = folder.run(&["example", name]).stdout;
         let command: Vec<&str> = advice.lines().last().unwrap().split_whitespace().skip(1).collect();
-        assert_eq!(folder.json(&command)["checked"], true, "{name}");
+        let report = folder.json(&command);
+        assert!(report["checked"] == true || report["status"] == "consistent", "{name}");
     }
 }
 

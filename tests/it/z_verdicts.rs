@@ -35,7 +35,7 @@ fn the_samples_get_their_verdicts() {
         ("check decimals.tex", "consistent"),
         ("check overlap.tex", "inconsistent"),
         ("check capacity.mod capacity.dat --spec capacity.tex", "different"),
-        ("check theorem.tex", "error"),
+        ("check theorem.tex", "refuted"),
     ] {
         assert_eq!(sample(command, &[])["status"], status, "{command}");
     }

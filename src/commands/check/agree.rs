@@ -1,17 +1,22 @@
 //! `check --spec`: a model against a Z specification, or against another model.
 
+use std::time::Duration;
+
 use super::inquiry::{Inquiry, tolerances};
 use crate::commands::status::Status;
 use crate::commands::subject::Subject;
 use crate::commands::verdicts::against_specification;
 use crate::data::Instance;
-use crate::diagnose::{self, Comparison, Difference, Theory, Undecided, portion, share};
+use crate::diagnose::{self, Comparison, Difference, Entailment, Theory, Undecided, portion, share};
 use crate::ground;
 use crate::ground::z::{Lowered, Part};
 use crate::ir::Problem;
 use crate::judge::{self, By, Checker, Fault, Verdict, Violation};
 use crate::source::{Context, Deadline, Diagnostics, Span};
 use crate::value::{Place, Sense};
+
+/// The verdict is settled by then, so the questions on refinement get no longer than this.
+const FOR_REFINEMENT: Duration = Duration::from_secs(10);
 
 /// Settles whether a model and its counterpart have the same solutions and objective, or notes that it cannot.
 pub(super) fn agree(inquiry: &mut Inquiry, counterpart: &Subject) -> Result<(), Diagnostics> {
@@ -26,7 +31,7 @@ pub(super) fn agree(inquiry: &mut Inquiry, counterpart: &Subject) -> Result<(), 
         if let Comparison::Different(difference) = &comparison {
             for options in tolerances() {
                 if confirm(inquiry, &other, difference, &options)? {
-                    return Ok(());
+                    return note_refinement(inquiry, counterpart, &other);
                 }
             }
         }
@@ -50,6 +55,40 @@ pub(super) fn agree(inquiry: &mut Inquiry, counterpart: &Subject) -> Result<(), 
 
 pub(super) const UNCONFIRMED: &str =
     "whether the two agree: the evaluator does not confirm the difference that an engine found";
+
+/// Where the counterpart has a solution that the model lacks: whether that is all, and whether it costs the optimum.
+fn note_refinement(inquiry: &mut Inquiry, counterpart: &Subject, other: &Checker) -> Result<(), Diagnostics> {
+    if !matches!(inquiry.checked.counterexample, Some((_, By::Specification))) {
+        return Ok(());
+    }
+    let deadline = share(&inquiry.deadline, 2).within(Some(FOR_REFINEMENT));
+    let (cx, mut ours) = (inquiry.cx.until(Deadline::default()), inquiry.analytic().prover.problem);
+    let theory = match counterpart {
+        Subject::Schema(checker) => theory_of(&cx, checker, &mut ours)?,
+        Subject::Model(instance) => {
+            let theirs = ground::opl::ground_for_analysis(&cx, instance, None)?.problem;
+            if other_goal(&ours, &theirs).is_some() {
+                return Ok(());
+            }
+            diagnose::import(&mut ours, theirs)?
+        }
+    };
+    inquiry.checked.refines = diagnose::refines(ours.clone(), &theory, &share(&deadline, 2))?;
+    if !inquiry.checked.refines {
+        return Ok(());
+    }
+    // Values of other forms than the model's are beyond these terms, so only a better solution is sure there.
+    let is_whole = diagnose::forms(&ours, &other.coverage.wider).is_none();
+    inquiry.checked.keeps_optimum = match diagnose::keeps_optimum(ours.clone(), &theory, &deadline)? {
+        Entailment::Holds => is_whole.then_some(true),
+        Entailment::Fails(point) => {
+            let better = Problem { outputs: theory.outputs.unwrap_or(ours.outputs.clone()), ..ours }.decode(&point)?;
+            against_specification(&cx, other, &better, &[], &judge::Options::default())?.is_empty().then_some(false)
+        }
+        Entailment::Unknown => None,
+    };
+    Ok(())
+}
 
 /// How the solutions of two models compare, and how their goals differ, if they do.
 fn compare_with_model(

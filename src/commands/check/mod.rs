@@ -1,10 +1,12 @@
 //! `check`: puts the questions of [`crate::diagnose`], and has the evaluator confirm every point in the answers.
 
 mod agree;
+mod document;
 mod explain;
 mod inquiry;
 mod prove;
 mod schemas;
+mod small;
 
 use std::time::Duration;
 
@@ -21,8 +23,12 @@ use crate::ground;
 use crate::ground::opl::Analysis;
 use crate::ir::{Constraint, Point};
 use crate::source::{Context, Diagnostics};
+use crate::z::questions::About;
+use crate::z::{self, Specification};
 use inquiry::Inquiry;
 
+/// Most faults show in small instances (Jackson, Software Abstractions).
+const USUAL_SCOPE: usize = 3;
 /// Without a time limit, the findings get this long in all.
 const FOR_FINDINGS: Duration = Duration::from_secs(10);
 
@@ -32,19 +38,78 @@ pub(crate) fn check(
     options: &CheckOptions,
     observer: &dyn Observer,
 ) -> Result<Checked, Diagnostics> {
-    or_unknown(match &options.mode {
+    if let (CheckMode::Prove(_), Some(_)) = (&options.mode, &loaded.spec) {
+        return Err(usage("`--prove` is about one model, and takes no `--spec`").into());
+    }
+    let on_its_data = || match &options.mode {
         CheckMode::Static => statically(cx, loaded, observer),
-        CheckMode::Prove(_) if loaded.spec.is_some() => {
-            Err(usage("`--prove` is about one model, and takes no `--spec`").into())
-        }
         CheckMode::Prove(predicate) => prove::prove(cx, loaded, predicate, observer),
         CheckMode::Consistency | CheckMode::Repair => fully(cx, loaded, options.mode == CheckMode::Repair, observer),
+    };
+    or_unknown(match (&loaded.model, &loaded.spec, &options.mode) {
+        (Text::Z(specification), None, CheckMode::Consistency | CheckMode::Prove(_)) => {
+            let is_whole =
+                specification.is_system() && loaded.schema.is_none() && options.mode == CheckMode::Consistency;
+            // Data that lacks a name is likelier to be a slip than a request for a scope.
+            let lacks_data = |errors: &Diagnostics| {
+                !loaded.can_ground() && errors.iter().any(|error| error.code == "z::unbound_name")
+            };
+            match (!is_whole && options.scope.is_none()).then(on_its_data) {
+                Some(result) if !result.as_ref().is_err_and(lacks_data) => result,
+                _ => within_scope(cx, loaded, specification, options, observer),
+            }
+        }
+        (Text::Opl(model), Some(_), CheckMode::Consistency) if options.scope.is_some() => {
+            let half = cx.until(share(&cx.deadline, 2));
+            match if loaded.can_ground() {
+                or_unknown(fully(&half, loaded, false, observer))?
+            } else {
+                Checked::default()
+            } {
+                different if different.status == Status::Different => Ok(different),
+                at_hand => small::compare(cx, loaded, model, options.scope.unwrap_or(USUAL_SCOPE), at_hand),
+            }
+        }
+        _ if options.scope.is_some() => {
+            Err(usage("`--scope` is for a Z specification on its own, or for a model with `--spec`").into())
+        }
+        _ => on_its_data(),
     })
+}
+
+fn within_scope(
+    cx: &Context,
+    loaded: &Loaded,
+    specification: &Specification,
+    options: &CheckOptions,
+    observer: &dyn Observer,
+) -> Result<Checked, Diagnostics> {
+    let schema = loaded.schema.as_deref();
+    let questions = match &options.mode {
+        CheckMode::Prove(predicate) => {
+            let claim = z::read_predicate(cx, specification, schema, &cx.add("--prove", predicate))?;
+            Vec::from_iter(specification.question(schema, claim))
+        }
+        _ => specification.questions(schema),
+    };
+    if questions.iter().all(|question| question.about == About::Axioms) && (questions.is_empty() || schema.is_some()) {
+        // This says that there is no such schema.
+        Subject::prepare(cx, loaded, observer)?.ok();
+    }
+    let scope = options.scope.unwrap_or(USUAL_SCOPE);
+    document::document(
+        cx,
+        specification,
+        questions,
+        (&loaded.data, scope),
+        options.mode != CheckMode::Consistency,
+        observer,
+    )
 }
 
 fn statically(cx: &Context, loaded: &Loaded, observer: &dyn Observer) -> Result<Checked, Diagnostics> {
     let well_formed = Checked { status: Status::WellFormed, ..Checked::default() };
-    if !loaded.can_ground() {
+    if !loaded.can_ground() || matches!(&loaded.model, Text::Z(it) if it.is_system() && loaded.schema.is_none()) {
         return Ok(well_formed);
     }
     let subject = match Subject::prepare(cx, loaded, observer)? {

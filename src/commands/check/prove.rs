@@ -108,7 +108,7 @@ impl Claim {
             }
             Subject::Schema(checker) => {
                 let mut problem = self.subject.ground(cx)?;
-                let claim = ground::z::claim(cx, checker, &mut problem)?;
+                let [claim, _] = ground::z::claim(cx, checker, &mut problem)?;
                 Ok((problem, vec![claim]))
             }
         }

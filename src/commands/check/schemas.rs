@@ -47,7 +47,7 @@ pub(super) fn agree(
         Inclusion::new(&cx, By::Model, inquiry.prover.problem.clone(), inquiry.checker.clone(), rival)?,
         Inclusion::new(&cx, By::Specification, ground::z::lower(&cx, &other)?, other, back)?,
     ];
-    let mut doubt = None;
+    let (mut doubt, mut first_is_included) = (None, false);
     // A short round first, so that a hard proof in one direction does not hide a counterexample in the other.
     for patience in [Some(Duration::from_secs(3)), None] {
         let count = open.len();
@@ -56,9 +56,14 @@ pub(super) fn agree(
             let premises: Vec<TermId> = prover.stated().iter().map(|constraint| constraint.term).collect();
             let (domains, deadline) = (prover.problem.variables.clone(), share(&deadline, count - at).within(patience));
             match diagnose::entails(prover, &premises, goals, &domains, &deadline)? {
-                Entailment::Holds if inquiry.is_believed(&prover.problem) => {}
+                Entailment::Holds if inquiry.is_believed(&prover.problem) => {
+                    first_is_included |= inclusion.side == By::Model
+                }
                 Entailment::Holds => doubt = Some("whether the two agree in the digits that the engines do not read"),
-                Entailment::Fails(point) if inclusion.confirm(inquiry, &point)? => return Ok(()),
+                Entailment::Fails(point) if inclusion.confirm(inquiry, &point)? => {
+                    inquiry.checked.refines = first_is_included;
+                    return Ok(());
+                }
                 Entailment::Fails(_) => doubt = Some(UNCONFIRMED),
                 Entailment::Unknown => open.push(inclusion),
             }

@@ -38,7 +38,7 @@ fn solve(sketch: &Sketch, options: SolveOptions) -> Solved {
 }
 
 fn check(cx: &Context, sketch: &Sketch, spec: Option<&Sketch>, mode: CheckMode) -> Checked {
-    super::check(cx, &sketch.load(cx, spec), &CheckOptions { mode, time_limit: None }, &()).unwrap()
+    super::check(cx, &sketch.load(cx, spec), &CheckOptions { mode, ..CheckOptions::default() }, &()).unwrap()
 }
 
 fn listed(solved: &Solved) -> Vec<Vec<Value>> {

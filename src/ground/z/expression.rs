@@ -143,6 +143,7 @@ impl Lowerer<'_> {
             (T::First | T::Second, [pair]) => {
                 pair.field(usize::from(function == T::Second)).ok_or_else(|| Halt::mistyped("a pair"))
             }
+            (T::Construct, _) => Err(Halt::unsupported("a constructor of an infinite free type")),
             (T::Either, [a, b]) => self.either(a, b),
             (T::Times | T::Div | T::Mod | T::Divide | T::Quot | T::Rem | T::Pow, [a, b]) => self.binary(function, a, b),
             (T::Abs | T::Succ | T::Sign | T::Sqrt | T::Exp | T::Ln | T::Log10 | T::Log2, [a])

@@ -140,13 +140,14 @@ fn leave_open(problem: &mut Problem, constraint: Constraint, bounds: TermId) {
     problem.constraints.push(Constraint { term, ..constraint });
 }
 
-/// When the claim of a specification is defined and true, at the solutions of the problem that [`lower`] made of it.
-pub(crate) fn claim(cx: &Context, checker: &Checker, problem: &mut Problem) -> Result<TermId, Diagnostics> {
+/// When the claim of a specification is defined and true, and when it is false, at the solutions of the problem that [`lower`] made of it.
+pub(crate) fn claim(cx: &Context, checker: &Checker, problem: &mut Problem) -> Result<[TermId; 2], Diagnostics> {
     let claim = checker.program().claim.as_ref().ok_or_else(|| Diagnostic::internal("there is no claim to lower"))?;
     let constraints = problem.constraints.clone();
     with_lowerer(cx, checker, problem, true, |lowerer, _| {
         constraints.iter().for_each(|constraint| drop(lowerer.learn_bounds(constraint.term, false)));
-        Ok(lowerer.truth(claim).map_err(Diagnostic::from)?.holds)
+        let truth = lowerer.truth(claim).map_err(Diagnostic::from)?;
+        Ok([truth.holds, lowerer.fails(truth)])
     })
 }
 

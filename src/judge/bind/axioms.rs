@@ -47,7 +47,7 @@ pub(super) fn examine(
             _ => continue,
         };
         judge.violations.extend(breach);
-        sampled.push(node.span);
+        sampled.extend(Some(node.span).filter(|span| !crate::z::is_library(cx, *span)));
     }
     Ok((judge.violations, sampled))
 }

@@ -6,13 +6,17 @@ mod carriers;
 mod data;
 mod model;
 mod order;
+mod parts;
 mod sample;
+mod scope;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use alone::{rival, to_data};
 use indexmap::IndexMap;
 pub(crate) use model::{derived, to_model};
+
+pub(crate) use scope::Asked;
 
 use super::resolved::{Global, Meaning, Program, Resolver};
 use super::{Checker, Violation};
@@ -82,7 +86,7 @@ impl Unbound {
             program,
             types,
             schema: (schema.name.clone(), schema.span),
-            unread: specification.unread.clone(),
+            unread: specification.uncovered(),
         })
     }
 
@@ -106,7 +110,7 @@ impl Unbound {
             types,
             own: count,
             schema: (schema.name.clone(), schema.span),
-            unread: second.unread.clone(),
+            unread: second.uncovered(),
         })
     }
 }

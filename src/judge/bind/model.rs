@@ -106,7 +106,7 @@ pub(crate) fn to_model(
     let mut machine = Machine::new(cx, &program, Tolerance::default());
     let wider =
         layout.iter().zip(&inputs).filter_map(|(variable, input)| wider(&mut machine, variable, input)).collect();
-    let coverage = Coverage { schema: Some(schema), sampled, unread, wider };
+    let coverage = Coverage { schema: Some(schema), sampled, unread, wider, ..Coverage::default() };
     let sense = model.objective.as_ref().map(|objective| objective.sense);
     Ok(Binding::Fits(Checker { program, by: By::Specification, layout, inputs, sense, coverage }))
 }

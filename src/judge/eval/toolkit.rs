@@ -22,6 +22,9 @@ impl Machine<'_> {
                 field.cloned().ok_or_else(|| Stop::mistyped("a pair", pair))
             }
             (T::UpTo, [low, high]) => Ok(Set::Range(number::integer(low)?, number::integer(high)?).into()),
+            (T::Construct, [name, argument]) => {
+                Ok(Value::text(&format!("{}({})", name.in_z(), self.settle(argument.clone())?.in_z())))
+            }
             (T::Either, [a, b]) => Ok(choice::either(a, b)),
             (T::Divide | T::Pow, [_, _]) | (T::Sqrt, [_]) if self.program.written => {
                 number::written(function, operands, self.ambient)

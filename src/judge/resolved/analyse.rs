@@ -14,6 +14,8 @@ struct Analysis {
     /// How many loops and calls stand around each slot's binding, its own included.
     levels: Vec<usize>,
     memos: usize,
+    /// How many more times an `∃` may be rewritten in the predicate in hand.
+    rewrites: usize,
 }
 
 impl Program {
@@ -35,7 +37,7 @@ impl Program {
         let extents = self.globals.iter().map(|global| extent(&global.meaning)).collect();
         let (grades, levels) = (vec![Grade::Data; self.slots.len()], vec![0; self.slots.len()]);
 
-        let mut analysis = Analysis { reads, extents, grades, levels, memos: 0 };
+        let mut analysis = Analysis { reads, extents, grades, levels, memos: 0, rewrites: 0 };
         for id in order {
             let global = &mut self.globals[id];
             global.reads = analysis.reads[id];
@@ -115,6 +117,7 @@ impl Analysis {
     }
 
     fn root(&mut self, node: &mut Node) {
+        self.rewrites = 256;
         self.upwards(node);
         self.downwards(node, 0, 0);
     }
@@ -159,6 +162,20 @@ impl Analysis {
         free.sort_unstable();
         free.dedup();
         (node.free, node.reads) = (free.into(), reads);
+        if let Kind::Quantified(Quantifier::Exists, inner) = &node.kind
+            && self.rewrites > 0
+            && self.planner().binder_extent(&inner.binder) > Extent::Small
+        {
+            let mut guarded = (**inner).clone();
+            take_guards(Quantifier::Exists, &mut guarded, |_| true);
+            self.planner().plan(&mut guarded.binder, &[]);
+            if self.planner().binder_extent(&guarded.binder) == Extent::Small {
+                node.kind = Kind::Quantified(Quantifier::Exists, guarded.into());
+            } else if let Some(simpler) = super::witnesses::simpler(guarded, node.span) {
+                (node.kind, self.rewrites) = (simpler, self.rewrites - 1);
+                self.upwards(node);
+            }
+        }
     }
 
     fn abstraction(&mut self, quantifier: Option<Quantifier>, inner: &mut Abstraction, free: &mut Vec<Slot>) {

@@ -1,18 +1,44 @@
 //! Makes nodes, each in the form that the evaluator knows best.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::{Abstraction, Kind, Node};
+use super::{Abstraction, Binder, Global, GlobalId, Grade, Kind, Meaning, Node, Program};
 use crate::judge::value::{Described, Labels, Value};
 use crate::source::Span;
 use crate::value::Name;
 use crate::z::tree::{Fixity, Toolkit};
 
+impl Program {
+    pub fn add_global(&mut self, name: Name, span: Span, component: bool) -> GlobalId {
+        let (meaning, constant) = (Meaning::Open, OnceLock::new());
+        self.globals.push(Global {
+            name,
+            span,
+            component,
+            declared: None,
+            meaning,
+            loose: false,
+            reads: Grade::Data,
+            constant,
+        });
+        self.globals.len() - 1
+    }
+
+    /// A binder of one name over a set, with a body that binds no other.
+    pub fn over(&mut self, set: Node, body: impl FnOnce(Node) -> Kind) -> Abstraction {
+        let (slot, span) = (self.slots.len(), set.span);
+        self.slots.push("the argument".into());
+        let tuple = Kind::Local(slot).at(span);
+        let binder = Binder { declared: vec![(slot, set)], slots: slot..slot + 1, ..Binder::default() };
+        Abstraction { binder, body: body(tuple.clone()).at(span), tuple, plain: false }
+    }
+}
+
 pub(super) fn anything(span: Span) -> Node {
     Kind::Literal(Described::Anything.into()).at(span)
 }
 
-pub(super) fn binding(fields: Vec<(Name, Node)>) -> Kind {
+pub(crate) fn binding(fields: Vec<(Name, Node)>) -> Kind {
     let (names, fields): (Vec<Name>, Vec<Node>) = fields.into_iter().unzip();
     let labels = Labels::new(&names);
     let fields = labels.arrange(fields);

@@ -14,10 +14,12 @@ mod plan;
 mod resolver;
 mod schemas;
 mod scope;
+mod witnesses;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use build::binding;
 pub(crate) use resolver::Resolver;
 
 use super::value::{Labels, Value};
@@ -40,6 +42,8 @@ pub(crate) struct Program {
     pub globals: Vec<Global>,
     /// The declarations and predicates of the constants.
     pub axioms: Vec<Conjunct>,
+    /// The positions, as resolved, of the axioms `name = value` that abbreviations and free types stand for.
+    pub abbreviations: Vec<usize>,
     /// The declarations and predicates of the problem schema, with inclusions expanded.
     pub problem: Vec<Conjunct>,
     /// Those of another document's schema, on the same components, while the program is being bound.

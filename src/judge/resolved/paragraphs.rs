@@ -1,14 +1,12 @@
 //! Makes globals and axioms of the paragraphs of a specification, and a problem of its schema.
 
-use std::sync::OnceLock;
-
 use super::resolver::{Entry, Resolver, Result};
 use super::schemas::Part;
 use super::scope::Scope;
-use super::{Conjunct, Global, GlobalId, Grade, Kind, Meaning, Node, Role};
+use super::{Abstraction, Conjunct, GlobalId, Kind, Meaning, Node, Role};
 use crate::judge::value::Value;
 use crate::source::{Diagnostic, Span, closest};
-use crate::z::tree::{Expr, Ident, Paragraph, ParagraphKind, Pred, Relation, SchemaText, Specification};
+use crate::z::tree::{Expr, Ident, Paragraph, ParagraphKind, Pred, Relation, SchemaText, Specification, Toolkit};
 
 impl<'s> Resolver<'s> {
     /// Makes globals of the components of the problem schema, and returns its name: the one given, or else the last.
@@ -34,9 +32,10 @@ impl<'s> Resolver<'s> {
             _ => None,
         });
         let wanted = wanted.map(|name| name.replace("\\_", "_"));
-        let Some(name) = schemas.clone().rfind(|name| wanted.as_ref().is_none_or(|wanted| *name.name == **wanted))
+        let Some(name) =
+            schemas.clone().rfind(|name| wanted.as_ref().map_or(!name.is_auxiliary(), |wanted| *name.name == **wanted))
         else {
-            let names: Vec<&str> = schemas.map(|name| &*name.name).collect();
+            let names: Vec<&str> = schemas.filter(|name| !name.is_auxiliary()).map(|name| &*name.name).collect();
             return Err(no_schema(wanted.as_deref(), &names));
         };
         let mut components = Vec::new();
@@ -68,11 +67,8 @@ impl<'s> Resolver<'s> {
     pub(super) fn paragraph(&mut self, paragraph: &'s Paragraph) -> Result<()> {
         match &paragraph.kind {
             ParagraphKind::Given(names) => names.iter().for_each(|name| drop(self.declare(name))),
-            ParagraphKind::FreeType { name, constants } => {
-                let elements =
-                    constants.iter().map(|constant| Kind::Literal(Value::text(&constant.name)).at(constant.span));
-                self.abbreviate(name, Kind::Set(elements.collect()).at(paragraph.span), paragraph.span);
-                constants.iter().for_each(|constant| self.enter(constant, Entry::Constant));
+            ParagraphKind::FreeType { name, constants, constructors } => {
+                self.free_type(name, constants, constructors, paragraph.span)?
             }
             ParagraphKind::Abbreviation { name, generics, value } if generics.is_empty() => {
                 let value = self.expression(value)?;
@@ -87,6 +83,58 @@ impl<'s> Resolver<'s> {
             }
         }
         Ok(())
+    }
+
+    /// An infinite free type is known only by its constructors: every value of its type is in it, and it cannot be listed.
+    fn free_type(
+        &mut self,
+        name: &Ident,
+        constants: &[Ident],
+        constructors: &'s [(Ident, Expr)],
+        span: Span,
+    ) -> Result<()> {
+        let (whole, mut is_finite) = (self.declare(name), true);
+        let elements = constants.iter().map(|constant| Kind::Literal(Value::text(&constant.name)).at(constant.span));
+        let mut elements = Kind::Set(elements.collect()).at(span);
+        for (constructor, set) in constructors {
+            let set = self.expression(set)?;
+            is_finite &= !self.may_be_endless(&set, &name.name);
+            let tag = Kind::Literal(Value::text(&constructor.name)).at(span);
+            let function = self.program.over(set, |argument| Kind::Call(Toolkit::Construct, vec![tag, argument]));
+            let function = Kind::Lambda(function.into()).at(constructor.span);
+            elements =
+                Kind::Call(Toolkit::Union, vec![elements, Kind::Call(Toolkit::Ran, vec![function.clone()]).at(span)])
+                    .at(span);
+            self.abbreviate(constructor, function, span);
+        }
+        if !is_finite {
+            let all = self.program.over(Kind::Call(Toolkit::Strings, Vec::new()).at(span), |element| element.kind);
+            elements = Kind::Comprehension(Abstraction { plain: true, ..all }.into()).at(span);
+        }
+        self.equate(whole, elements, span);
+        constants.iter().for_each(|constant| self.enter(constant, Entry::Constant));
+        Ok(())
+    }
+
+    /// Whether a set is built from an infinite one, or from the free type that is being defined.
+    fn may_be_endless(&self, set: &Node, free_type: &str) -> bool {
+        use Toolkit as T;
+        let mut found = false;
+        set.walk(&mut |node| {
+        found |= match node.kind {
+            Kind::Call(T::Naturals | T::Positives | T::Integers | T::Reals | T::Strings | T::Seq | T::Seq1, _) => true,
+            Kind::Global(id) => {
+                let abbreviates = |axiom: &&Conjunct| matches!(&axiom.node.kind, Kind::Relation(Relation::Equal, sides) if matches!(sides[0].kind, Kind::Global(other) if other == id));
+                let mut values = self.program.axioms.iter().filter(abbreviates).filter_map(|axiom| match &axiom.node.kind {
+                    Kind::Relation(_, sides) if sides[1].globals().iter().all(|used| *used < id) => Some(&sides[1]),
+                    _ => None,
+                });
+                *self.program.globals[id].name == *free_type || values.any(|value| self.may_be_endless(value, free_type))
+            }
+            _ => false,
+        }
+    });
+        found
     }
 
     fn axiomatic(&mut self, generics: &'s [Ident], text: &'s SchemaText) -> Result<()> {
@@ -107,8 +155,13 @@ impl<'s> Resolver<'s> {
     }
 
     fn abbreviate(&mut self, name: &Ident, value: Node, span: Span) {
-        let sides = [self.declare(name), value];
-        self.add_axioms(vec![Part::Holds(Kind::Relation(Relation::Equal, Box::new(sides)).at(span))]);
+        let name = self.declare(name);
+        self.equate(name, value, span);
+    }
+
+    fn equate(&mut self, name: Node, value: Node, span: Span) {
+        self.program.abbreviations.push(self.program.axioms.len());
+        self.add_axioms(vec![Part::Holds(Kind::Relation(Relation::Equal, Box::new([name, value])).at(span))]);
     }
 
     fn declare(&mut self, name: &Ident) -> Node {
@@ -118,17 +171,7 @@ impl<'s> Resolver<'s> {
     }
 
     fn add_global(&mut self, name: &Ident, component: bool) -> GlobalId {
-        self.program.globals.push(Global {
-            name: name.name.clone(),
-            span: name.span,
-            component,
-            declared: None,
-            meaning: Meaning::Open,
-            loose: false,
-            reads: Grade::Data,
-            constant: OnceLock::new(),
-        });
-        self.program.globals.len() - 1
+        self.program.add_global(name.name.clone(), name.span, component)
     }
 
     fn add_axioms(&mut self, parts: Vec<Part>) {

@@ -42,7 +42,7 @@ impl Part {
 impl<'s> Resolver<'s> {
     pub(super) fn signature(&mut self, schema: &'s SchemaExpr) -> Result<Signature<'s>> {
         match &schema.kind {
-            SchemaKind::Reference(reference) => self.decorated_signature(reference),
+            SchemaKind::Reference(reference) => Ok(merge(vec![self.decorated_signature(reference)?])),
             SchemaKind::Text(text) => self.text_signature(text),
             SchemaKind::Not(inner) => self.signature(inner),
             SchemaKind::And(parts) | SchemaKind::Or(parts) => {
@@ -69,7 +69,7 @@ impl<'s> Resolver<'s> {
 
     fn decorated_signature(&mut self, reference: &SchemaRef) -> Result<Signature<'s>> {
         let mut signature = self.named_signature(&reference.name)?;
-        signature.iter_mut().for_each(|(name, _)| name.name = format!("{}{}", name.name, reference.decoration).into());
+        signature.iter_mut().for_each(|(name, _)| name.name = reference.component(&name.name));
         Ok(signature)
     }
 

@@ -178,6 +178,36 @@ impl Value {
         }
     }
 
+    /// The whole value as Z writes it, with the elements of given sets bare. Equal values have one text.
+    pub fn in_z(&self) -> String {
+        let list = |values: &[Value]| values.iter().map(Value::in_z).collect::<Vec<_>>().join(", ");
+        match self {
+            Value::Text(text) => text.to_string(),
+            Value::Tuple(tuple) => match (&tuple.labels, &tuple.fields[..]) {
+                (Some(labels), fields) => {
+                    let named =
+                        labels.names.iter().zip(fields).map(|(name, field)| format!("{name} == {}", field.in_z()));
+                    format!("⦉{}⦊", named.collect::<Vec<_>>().join(", "))
+                }
+                (None, [first, second]) if second.as_pair().is_none() => {
+                    format!("{} ↦ {}", first.in_z(), second.in_z())
+                }
+                (None, fields) => format!("({})", list(fields)),
+            },
+            Value::Set(set) if set.is_empty() => "∅".to_owned(),
+            Value::Set(set) => {
+                match matches!(set.get(0), Value::Tuple(pair) if pair.labels.is_none() && pair.fields.len() == 2)
+                    .then(|| set.as_sequence())
+                    .flatten()
+                {
+                    Some(items) => format!("⟨{}⟩", list(&items)),
+                    None => format!("{{{}}}", list(&set.ascending())),
+                }
+            }
+            _ => self.as_int().map_or_else(|| self.to_string(), |whole| whole.to_string()),
+        }
+    }
+
     fn rank(&self) -> u8 {
         match self {
             Value::Int(_) | Value::Real(..) | Value::Ratio(_) => 0,

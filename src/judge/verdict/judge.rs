@@ -69,6 +69,13 @@ impl<'p> Judge<'p> {
         self.violations.is_empty()
     }
 
+    pub fn value(&mut self, id: GlobalId) -> Option<Value> {
+        match self.machine.global(id).ok()? {
+            rule @ Value::Described(_) => self.machine.list(&rule).ok().map(Value::Set),
+            value => Some(value),
+        }
+    }
+
     fn walk(&mut self) -> Walk<'_> {
         self.split().1
     }

@@ -10,7 +10,7 @@ mod tests;
 pub(super) use judge::Judge;
 
 use super::eval;
-use super::resolved::Program;
+use super::resolved::{GlobalId, Program};
 use crate::judge::import::Input;
 use crate::source::{Context, Diagnostic, Span};
 use crate::value::{Assignment, Kind, Layout, Name, Place, Sense, Value};
@@ -35,10 +35,16 @@ pub(crate) struct Coverage {
     pub schema: Option<(Name, Span)>,
     /// The axioms that have too many instances to go through, and that hold on a sample of them.
     pub sampled: Vec<Span>,
-    /// The boxes that `%%unchecked` hides.
+    /// The boxes that `%%unchecked` hides, and the conjectures.
     pub unread: Vec<Span>,
     /// The model's variables that the specification gives a wider kind of value, each with that kind.
     pub wider: Vec<(Name, Kind)>,
+    /// Whether a set or a sequence without a finite carrier was held to the size of a scope.
+    pub is_bounded: bool,
+    /// Whether a constant without data is among the variables.
+    pub has_loose_constants: bool,
+    /// The globals that make up a binding: see [`Checker::in_z`].
+    pub shown: Vec<GlobalId>,
 }
 
 /// How far apart two sides that depend on a float variable may be, and still count as equal.
@@ -203,6 +209,17 @@ impl Checker {
             judge.predicate(claim)?;
         }
         Ok(judge.violations)
+    }
+
+    /// The components, and the constants that had no data, as Z writes them. Those that cannot be listed are left out.
+    pub fn in_z(&self, cx: &Context, assignment: &Assignment) -> Vec<(Name, String)> {
+        let mut judge = Judge::new(cx, &self.program, self.by, &Options { exact: true, ..Options::default() });
+        judge.assign(self, assignment);
+        self.coverage
+            .shown
+            .iter()
+            .filter_map(|&id| Some((self.program.globals[id].name.clone(), judge.value(id)?.in_z())))
+            .collect()
     }
 
     pub fn program(&self) -> &Program {

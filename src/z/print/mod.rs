@@ -101,8 +101,18 @@ impl Printer {
         };
         match paragraph {
             ParagraphKind::Given(names) => Doc::text(&self.formals(names)),
-            ParagraphKind::FreeType { name, constants } => {
-                let constants: Vec<String> = constants.iter().map(|constant| self.spelling(&constant.name)).collect();
+            ParagraphKind::FreeType { name, constants, constructors } => {
+                let mut constants: Vec<String> =
+                    constants.iter().map(|constant| self.spelling(&constant.name)).collect();
+                for (constructor, set) in constructors {
+                    let parts = [
+                        self.name(&constructor.name),
+                        self.sign(r" \ldata ", " ⟪"),
+                        self.expr(set, Level::Open),
+                        self.sign(r" \rdata", "⟫"),
+                    ];
+                    constants.push(Doc::concat(parts).render(self.markup).join(" "));
+                }
                 defined(self, name, &[], Doc::text("::="), Doc::text(&constants.join(" | ")))
             }
             ParagraphKind::Abbreviation { name, generics, value } => {

@@ -270,7 +270,13 @@ impl Printer {
 
     fn reference(&mut self, schema: &SchemaRef) -> Doc {
         let name = self.mention(&format!("{}{}", schema.name.name, schema.decoration).into());
-        Doc::concat([name, self.actuals(&schema.actuals)])
+        let renames: Vec<String> = schema
+            .renames
+            .iter()
+            .map(|(old, new)| format!("{} / {}", self.spelling(new), self.spelling(old)))
+            .collect();
+        let renames = if renames.is_empty() { String::new() } else { format!("[{}]", renames.join(", ")) };
+        Doc::concat([name, self.actuals(&schema.actuals), Doc::text(&renames)])
     }
 
     /// Operands joined by the connective of a level.

@@ -32,6 +32,8 @@ pub(super) struct Frame {
     pub shape: Shape,
     /// The opening.
     pub span: Span,
+    /// The name of a theorem.
+    pub title: Option<Name>,
     /// They end with [`Key::End`].
     pub tokens: Vec<Token>,
 }
@@ -41,6 +43,7 @@ pub(super) enum Shape {
     Paragraphs,
     Axioms,
     Schema,
+    Theorem,
 }
 
 /// The formal parts of a document, in order, and whether it is plain text.
@@ -114,12 +117,12 @@ impl<'a> Scanner<'a> {
         for pair in self.parse(rule)?.into_inner() {
             match pair.as_rule() {
                 Rule::end_document => ended = true,
-                Rule::environment if ended => {
+                Rule::environment | Rule::theorem if ended => {
                     let start = pair.as_span().start();
                     let warning = Diagnostic::warning("z::after_end", r"Z after `\end{document}` is not read");
                     cx.warn(warning.at(self.file.span(start, start + r"\begin".len())));
                 }
-                Rule::environment | Rule::frame => self.frame(pair),
+                Rule::environment | Rule::theorem | Rule::frame => self.frame(pair),
                 Rule::foreign if !ended && std::mem::take(&mut self.unchecked) => {
                     self.parts.push(Part::Unread(self.span(&pair)))
                 }
@@ -160,15 +163,21 @@ impl<'a> Scanner<'a> {
             return self.parts.push(Part::Unread(span));
         }
         let shape = match (opening.as_rule(), name) {
+            (Rule::theorem_begin, _) => Shape::Theorem,
             (Rule::schema_opening, _) | (_, "schema") => Shape::Schema,
             (Rule::axiom_opening, _) | (_, "axdef" | "gendef") => Shape::Axioms,
             _ => Shape::Paragraphs,
         };
+        // Z/EVES writes how to use a theorem in front of its name.
+        let title = opening.clone().into_inner().find(|part| part.as_rule() == Rule::theorem_title);
+        let title = title.and_then(|title| title.as_str().split_whitespace().last()).map(|word| normalise(word).into());
         let mut tokens = Vec::new();
         for pair in inner {
-            if matches!(pair.as_rule(), Rule::end | Rule::closing) && environment_name(&pair) == name {
+            if matches!(pair.as_rule(), Rule::end | Rule::theorem_end | Rule::closing)
+                && environment_name(&pair) == name
+            {
                 tokens.push(Token { kind: Kind::Key(Key::End), span: self.span(&pair) });
-                return self.parts.push(Part::Box(Frame { shape, span, tokens }));
+                return self.parts.push(Part::Box(Frame { shape, span, title, tokens }));
             }
             self.token(pair, &mut tokens);
         }
@@ -286,6 +295,7 @@ fn spell(pair: Pair<Rule>) -> Option<String> {
 fn settle_braces(texts: &mut [&mut Vec<Token>]) {
     let escapes = texts.iter().any(|tokens| tokens.iter().any(|token| token.is(Key::Open(Bracket::Set))));
     for tokens in texts {
+        bracket_superscripts(tokens);
         tokens.retain_mut(|token| {
             token.kind = Kind::Key(match token.key() {
                 Some(Key::Open(Bracket::Group)) => Key::Open(Bracket::Set),
@@ -294,6 +304,25 @@ fn settle_braces(texts: &mut [&mut Vec<Token>]) {
             });
             !escapes
         });
+    }
+}
+
+/// The braces of `R^{k}` are brackets in any document.
+fn bracket_superscripts(tokens: &mut [Token]) {
+    let (mut open, mut after_caret) = (Vec::new(), false);
+    for token in tokens {
+        let is_superscript = match token.key() {
+            Some(Key::Open(Bracket::Group)) => {
+                open.push(after_caret);
+                after_caret
+            }
+            Some(Key::Close(Bracket::Group)) => open.pop() == Some(true),
+            _ => false,
+        };
+        after_caret = token.is(Key::Caret);
+        if is_superscript {
+            token.kind = meaning(if token.nesting() > 0 { "(" } else { ")" });
+        }
     }
 }
 

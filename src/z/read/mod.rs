@@ -1,6 +1,8 @@
 //! Reads Z, in LaTeX or in Unicode: text to a type-checked [`Specification`].
 
+mod calculus;
 mod document;
+mod library;
 mod notation;
 mod paragraph;
 mod parser;
@@ -10,6 +12,7 @@ mod tests;
 mod token;
 
 use document::{Part, Shape};
+pub(crate) use library::is_library;
 use notation::Notation;
 use parser::Parser;
 use token::Key;
@@ -21,7 +24,9 @@ use crate::source::{Context, Diagnostics, SourceFile, Span};
 
 /// Parses and type-checks a document.
 pub(crate) fn read(cx: &Context, file: &SourceFile) -> Result<Specification, Diagnostics> {
-    let (items, _, unread) = parse(cx, file)?;
+    let (own, notation, unread) = parse(cx, file)?;
+    let mut items = library::needed(cx, &notation.mentioned, &own)?;
+    items.extend(own);
     Ok(Specification { unread, ..typecheck::specification(cx, &items)? })
 }
 
@@ -47,8 +52,7 @@ fn parse(cx: &Context, file: &SourceFile) -> Result<(Vec<Item>, Notation, Vec<Sp
             Part::Directive(directive) => notation.obey(&directive).map(|()| Vec::new()),
             Part::Box(frame) => {
                 let tokens = notation.prepare(frame.tokens, plain);
-                let Some(mut parser) = Parser::new(cx, &mut notation, &mut errors, tokens) else { continue };
-                parser.frame(frame.shape, frame.span)
+                Parser::new(cx, &mut notation, &mut errors, tokens).frame(frame.shape, frame.span, frame.title)
             }
         };
         items.extend(errors.take(parsed).into_iter().flatten());
@@ -79,13 +83,13 @@ pub(crate) fn read_objective(
 
 fn lone_phrase(cx: &Context, specification: &Specification, file: &SourceFile) -> Result<Phrase, Diagnostics> {
     // The tree keeps no trace of how its operators were written, so their syntax comes from the document again.
-    let document = specification.paragraphs.first().map(|paragraph| cx.file(paragraph.span.file));
+    let document = specification.paragraphs.last().map(|paragraph| cx.file(paragraph.span.file));
     let mut notation = document.map(|document| parse(cx, &document)).transpose()?.unwrap_or_default().1;
     let tokens = document::phrase_tokens(file)?;
     notation.note_names(&tokens);
     let tokens = notation.prepare(tokens, false);
     let mut errors = Diagnostics::default();
-    let Some(mut parser) = Parser::new(cx, &mut notation, &mut errors, tokens) else { return Err(errors) };
+    let mut parser = Parser::new(cx, &mut notation, &mut errors, tokens);
     let start = parser.peek().span;
     let mut phrases = parser.separated(Parser::phrase)?;
     parser.expect(Key::End, "an operator, or the end")?;

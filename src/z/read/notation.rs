@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::document::{Directive, note_declared_words};
+use super::library;
 use super::token::{Bracket, Key, Kind, Token, meaning, reserved_word};
 use crate::source::Diagnostic;
 use crate::value::Name;
@@ -32,6 +33,8 @@ pub(super) struct Notation {
     /// The names that end in `!`.
     outputs: FxHashSet<Name>,
     schemas: FxHashSet<Name>,
+    /// Every name so far, with those that brackets stand for.
+    pub mentioned: FxHashSet<Name>,
 }
 
 impl Notation {
@@ -50,6 +53,11 @@ impl Notation {
 
     pub(super) fn note_names(&mut self, tokens: &[Token]) {
         note_declared_words(tokens, &mut self.names);
+        self.mentioned.extend(tokens.iter().filter_map(|token| match token.key() {
+            Some(Key::Open(Bracket::Bag)) => Some(library::BAG_OF.into()),
+            Some(Key::Caret | Key::Open(Bracket::Superscript)) => Some(library::ITERATE.into()),
+            _ => token.name().map(|name| if &**name == "bag" { r"\bag".into() } else { name.clone() }),
+        }));
         self.outputs.extend(tokens.iter().filter_map(Token::name).filter(|name| name.ends_with('!')).cloned());
     }
 
@@ -86,6 +94,7 @@ impl Notation {
     pub(super) fn prepare(&mut self, mut tokens: Vec<Token>, plain: bool) -> Vec<Token> {
         tokens.retain(|token| self.fixity(token) != Some(Fixity::Ignored));
         self.split_outputs(&mut tokens);
+        let mut tokens = self.join_names(tokens);
         self.infer_fixities(&tokens);
         for token in &mut tokens {
             let word = token.name().filter(|word| !self.names.contains(*word) && !self.declares(word));
@@ -94,6 +103,26 @@ impl Notation {
             }
         }
         self.drop_layout(drop_punctuation(tokens), plain)
+    }
+
+    /// `Δ S` is one name, and so is ISO's `S ′`.
+    fn join_names(&self, tokens: Vec<Token>) -> Vec<Token> {
+        let mut joined: Vec<Token> = Vec::with_capacity(tokens.len());
+        for token in tokens {
+            let is_stroke = token.name().is_some_and(|name| matches!(&**name, "'" | "?" | "!"));
+            let is_word = token.name().is_some_and(|name| name.starts_with(char::is_alphabetic));
+            match joined.last_mut() {
+                Some(last) if last.is(Key::Turnstile) && is_stroke => {}
+                Some(Token { kind: Kind::Name(name), span })
+                    if is_stroke || (is_word && matches!(&**name, "Δ" | "Ξ")) =>
+                {
+                    *name = format!("{name}{}", token.name().map_or("", |rest| rest)).into();
+                    *span = span.to(token.span);
+                }
+                _ => joined.push(token),
+            }
+        }
+        joined
     }
 
     /// `n!=0` is `n! = 0` where the document has an `n!`, or a schema with that decoration. Elsewhere `!=` is `≠`.
@@ -176,11 +205,14 @@ impl Notation {
     }
 
     fn awaits_operand(&self, before: &[Token]) -> bool {
-        use Key::{Exists, ExistsOne, Forall, If, Lambda, Let, Mu, Not, Open};
+        use Key::{Exists, ExistsOne, Forall, If, Lambda, Let, Mu, Not, Open, Pre, Turnstile};
         let [earlier @ .., last] = before else { return true };
         last.is_break()
             || self.is_infix(last)
-            || matches!(last.key(), Some(Open(_) | Not | If | Let | Forall | Exists | ExistsOne | Lambda | Mu))
+            || matches!(
+                last.key(),
+                Some(Open(_) | Pre | Turnstile | Not | If | Let | Forall | Exists | ExistsOne | Lambda | Mu)
+            )
             || earlier.last().is_some_and(|token| token.is(Key::Inrel))
     }
 
@@ -189,6 +221,7 @@ impl Notation {
         matches!(self.fixity(token), Some(Fixity::Infix(_) | Fixity::Relation | Fixity::InfixGeneric))
             || matches!(token.key(), Some(Semicolon | Colon | Comma | Bar | Spot | Then | Else | Where))
             || matches!(token.key(), Some(Abbreviates | Defines | Branches | And | Or | Implies | Iff | Cross))
+            || matches!(token.key(), Some(Hide | Project | Compose | Pipe))
     }
 }
 
@@ -237,6 +270,13 @@ fn standard(name: &str) -> Option<Fixity> {
             ("-", Fixity::Infix(Some(3))),
             (r"\negate", Fixity::PrefixGeneric),
             (r"\disjoint", Fixity::PrefixRelation),
+            (r"\bag", Fixity::PrefixGeneric),
+            (r"\uplus", Fixity::Infix(Some(3))),
+            (r"\uminus", Fixity::Infix(Some(3))),
+            (r"\otimes", Fixity::Infix(Some(4))),
+            (r"\bcount", Fixity::Infix(Some(5))),
+            (r"\inbag", Fixity::Relation),
+            (r"\subbageq", Fixity::Relation),
         ];
         operators.chain(relations).chain(others).collect()
     });

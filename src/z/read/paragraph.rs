@@ -5,16 +5,26 @@ use super::notation::Fixity;
 use super::parser::{Parsed, Parser};
 use super::token::{Bracket, Key, Kind};
 use crate::source::{Diagnostic, Span};
-use crate::z::syntax::{Entry, Form, Item, ItemKind, Text};
-use crate::z::tree::Ident;
+use crate::value::Name;
+use crate::z::syntax::{Entry, Form, Item, ItemKind, Phrase, Text};
+use crate::z::tree::{Ident, Quantifier};
 
 impl Parser<'_> {
     /// The paragraphs of the box that opens at `start`.
-    pub(super) fn frame(&mut self, shape: Shape, start: Span) -> Parsed<Vec<Item>> {
+    pub(super) fn frame(&mut self, shape: Shape, start: Span, title: Option<Name>) -> Parsed<Vec<Item>> {
         let kind = match shape {
             Shape::Paragraphs => {
                 let items = self.items(Self::paragraph).into_iter().flatten().collect();
                 return self.end().map(|()| items);
+            }
+            Shape::Theorem => {
+                let generics = if self.at_formals() { self.generics()? } else { Vec::new() };
+                self.eat_separator();
+                let hypothesis = self.hypothesis()?;
+                let parts = self.separated(Self::phrase)?;
+                let claim = self.finish(Form::And(parts), start)?;
+                self.end()?;
+                ItemKind::Conjecture(title, generics, self.assuming(hypothesis, claim, start)?)
             }
             Shape::Axioms => ItemKind::Axiomatic(self.generics()?, self.boxed_text()?),
             Shape::Schema => {
@@ -28,7 +38,39 @@ impl Parser<'_> {
                 ItemKind::Definition { name, generics, value: self.finish(Form::Schema(text), start)?, schema: true }
             }
         };
-        Ok(vec![Item { kind, span: start.to(self.peek().span) }])
+        Ok(vec![Item { kind, span: start.to(self.peek().span), changes: std::mem::take(&mut self.changes) }])
+    }
+
+    /// Whether `[X, Y]` comes next, and not a schema text.
+    fn at_formals(&self) -> bool {
+        self.peek().is(Key::Open(Bracket::Square))
+            && matches!(self.ahead(2).key(), Some(Key::Comma | Key::Close(_)))
+            && (1..)
+                .map(|at| self.ahead(at))
+                .find(|token| token.name().is_none() && !token.is(Key::Comma))
+                .is_some_and(|token| token.is(Key::Close(Bracket::Square)))
+    }
+
+    /// Whether the paragraph that starts here has a `⊢`.
+    fn at_conjecture(&self) -> bool {
+        let mut line = (0..).map(|at| self.ahead(at)).take_while(|token| !token.is_break() && !token.is(Key::End));
+        line.any(|token| token.is(Key::Turnstile))
+    }
+
+    /// What stands before a `⊢`, and the `⊢` itself.
+    fn hypothesis(&mut self) -> Parsed<Option<Text>> {
+        if !self.at_conjecture() || self.eat(Key::Turnstile) {
+            return Ok(None);
+        }
+        let text = self.text()?;
+        self.expect(Key::Turnstile, r"`\vdash`").map(|()| Some(text))
+    }
+
+    fn assuming(&self, hypothesis: Option<Text>, claim: Phrase, start: Span) -> Parsed<Phrase> {
+        match hypothesis {
+            Some(text) => self.finish(Form::Quantified(Quantifier::All, text, claim.into()), start),
+            None => Ok(claim),
+        }
     }
 
     fn end(&mut self) -> Parsed<()> {
@@ -62,18 +104,34 @@ impl Parser<'_> {
             return Ok(None);
         } else if self.at_template() {
             return self.template().map(|()| None);
+        } else if self.at_conjecture() {
+            let name = if self.ahead(1).is(Key::Abbreviates) { Some(self.name()?.name) } else { None };
+            self.eat(Key::Abbreviates);
+            let generics = if self.at_formals() { self.generics()? } else { Vec::new() };
+            let (hypothesis, claim) = (self.hypothesis()?, self.phrase()?);
+            ItemKind::Conjecture(name, generics, self.assuming(hypothesis, claim, start)?)
         } else if self.peek().is(Key::Open(Bracket::Square)) {
             ItemKind::Given(self.generics()?)
         } else if self.ahead(1).is(Key::Branches) {
             let name = self.name()?;
             self.advance();
-            ItemKind::FreeType(name, self.list(Key::Bar, Self::name)?)
+            ItemKind::FreeType(name, self.list(Key::Bar, Self::branch)?)
         } else if self.at_definition() {
             self.definition()?
         } else {
             ItemKind::Constraint(self.phrase()?)
         };
-        Ok(Some(Item { kind, span: self.since(start) }))
+        Ok(Some(Item { kind, span: self.since(start), changes: std::mem::take(&mut self.changes) }))
+    }
+
+    /// A constant of a free type, or a constructor with its set.
+    fn branch(&mut self) -> Parsed<(Ident, Option<Phrase>)> {
+        let (name, opened) = (self.declared_name()?, self.peek().span);
+        if !self.eat(Key::Open(Bracket::Data)) {
+            return Ok((name, None));
+        }
+        let set = self.expression()?;
+        self.close(Bracket::Data, opened).map(|()| (name, Some(set)))
     }
 
     fn at_word(&self, words: &[&str]) -> bool {
@@ -178,7 +236,7 @@ impl Parser<'_> {
             self.expect(Key::Colon, "`:` and a set")?;
             return Ok(Entry::Names(names, self.expression()?));
         }
-        if self.peek().name().is_none() && !matches!(self.peek().key(), Some(Key::Open(_) | Key::Not)) {
+        if self.peek().name().is_none() && !matches!(self.peek().key(), Some(Key::Open(_) | Key::Not | Key::Pre)) {
             return Err(self.unexpected("a declaration"));
         }
         self.phrase().map(Entry::Include)
@@ -188,7 +246,13 @@ impl Parser<'_> {
     pub(super) fn at_declaration(&self) -> bool {
         let names = (0..).take_while(|at| self.ahead(2 * at).name().is_some() && self.ahead(2 * at + 1).is(Key::Comma));
         let last = 2 * names.count();
-        let after = self.ahead(last + 1).key();
+        // An included schema may have actuals, or be renamed.
+        let mut next = last + 1;
+        while last == 0 && self.ahead(next).is(Key::Open(Bracket::Square)) {
+            let is_end = |at: &usize| matches!(self.ahead(*at).key(), Some(Key::Close(Bracket::Square) | Key::End));
+            next = (next..).find(is_end).unwrap_or(next) + 1;
+        }
+        let after = self.ahead(next).key();
         let includes = last == 0 && matches!(after, Some(Key::Bar | Key::Spot | Key::Semicolon));
         self.ahead(last).name().is_some() && (includes || after == Some(Key::Colon))
     }

@@ -1,7 +1,7 @@
 //! A cursor over the tokens of one box, and the wording of syntax errors.
 
 use super::notation::{Fixity, Notation};
-use super::token::{Bracket, Key, Kind, Token, left_out};
+use super::token::{Bracket, Key, Kind, Token};
 use crate::source::{Context, Diagnostic, Diagnostics, Limit, Span};
 use crate::z::syntax::{Form, Phrase};
 use crate::z::tree::Ident;
@@ -19,25 +19,13 @@ pub(super) struct Parser<'a> {
     depth: u64,
     /// The last argument that an application took from a new line, where a separator may be missing.
     pub run_on: Option<Span>,
+    /// Each `ΔS` and `ΞS` of the paragraph so far.
+    pub changes: Vec<Ident>,
 }
 
 impl<'a> Parser<'a> {
-    /// A parser, unless the tokens use a part of Z that oplz leaves out.
-    pub fn new(
-        cx: &'a Context,
-        notation: &'a mut Notation,
-        errors: &'a mut Diagnostics,
-        tokens: Vec<Token>,
-    ) -> Option<Self> {
-        let mut refused = Vec::new();
-        for token in &tokens {
-            let part = token.name().filter(|name| !notation.declares(name)).and_then(|name| left_out(name));
-            if let Some(part) = part.filter(|part| !refused.contains(part)) {
-                errors.push(Diagnostic::unsupported(format!("{part} (`{}`)", cx.text(token.span)), token.span));
-                refused.push(part);
-            }
-        }
-        refused.is_empty().then_some(Self { cx, notation, errors, tokens, at: 0, depth: 0, run_on: None })
+    pub fn new(cx: &'a Context, notation: &'a mut Notation, errors: &'a mut Diagnostics, tokens: Vec<Token>) -> Self {
+        Self { cx, notation, errors, tokens, at: 0, depth: 0, run_on: None, changes: Vec::new() }
     }
 
     pub fn ahead(&self, distance: usize) -> &Token {

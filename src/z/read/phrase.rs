@@ -1,15 +1,20 @@
 //! Predicates, expressions and schema expressions, by precedence climbing.
 
+use super::library;
 use super::notation::Fixity;
 use super::parser::{Parsed, Parser};
 use super::token::{Bracket, Key, Kind, Token};
 use crate::source::{Diagnostic, Span};
-use crate::z::syntax::{Form, Phrase};
+use crate::z::syntax::{Combinator, Form, Phrase};
 use crate::z::tree::{Ident, Quantifier};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
+    Pipe,
+    Compose,
+    Hide,
+    Project,
     Iff,
     Implies,
     Or,
@@ -25,6 +30,10 @@ enum Level {
 impl Level {
     fn tighter(self) -> Level {
         match self {
+            Self::Pipe => Self::Compose,
+            Self::Compose => Self::Hide,
+            Self::Hide => Self::Project,
+            Self::Project => Self::Iff,
             Self::Iff => Self::Implies,
             Self::Implies => Self::Or,
             Self::Or => Self::And,
@@ -41,7 +50,7 @@ impl Level {
 
 impl Parser<'_> {
     pub(super) fn phrase(&mut self) -> Parsed<Phrase> {
-        self.climb(Level::Iff)
+        self.climb(Level::Pipe)
     }
 
     /// A phrase that stops at a relation.
@@ -64,6 +73,10 @@ impl Parser<'_> {
     /// The level of the infix symbol that comes next, if one does.
     fn level(&self) -> Option<Level> {
         Some(match (self.peek().key(), self.fixity()) {
+            (Some(Key::Pipe), _) => Level::Pipe,
+            (Some(Key::Compose), _) => Level::Compose,
+            (Some(Key::Hide), _) => Level::Hide,
+            (Some(Key::Project), _) => Level::Project,
             (Some(Key::Iff), _) => Level::Iff,
             (Some(Key::Implies), _) => Level::Implies,
             (Some(Key::Or), _) => Level::Or,
@@ -79,6 +92,16 @@ impl Parser<'_> {
 
     fn operation(&mut self, left: Phrase, level: Level) -> Parsed<Form> {
         Ok(match level {
+            Level::Pipe | Level::Compose | Level::Project => {
+                self.advance();
+                let how = match level {
+                    Level::Pipe => Combinator::Pipe,
+                    Level::Compose => Combinator::Compose,
+                    _ => Combinator::Project,
+                };
+                Form::Combined(how, Box::new([left, self.climb(level.tighter())?]))
+            }
+            Level::Hide => self.hiding(left)?,
             Level::Iff => {
                 self.advance();
                 Form::Iff(Box::new([left, self.climb(level.tighter())?]))
@@ -156,6 +179,10 @@ impl Parser<'_> {
                 self.advance();
                 Form::Not(Box::new(self.climb(Level::Not)?))
             }
+            (Some(Key::Pre), _) => {
+                self.advance();
+                Form::Pre(Box::new(self.climb(Level::Not)?))
+            }
             (Some(Key::Forall), _) => self.quantified(Quantifier::All)?,
             (Some(Key::Exists), _) => self.quantified(Quantifier::Exists)?,
             (Some(Key::ExistsOne), _) => self.quantified(Quantifier::ExistsOne)?,
@@ -209,7 +236,7 @@ impl Parser<'_> {
     }
 
     fn equation(&mut self) -> Parsed<(Ident, Phrase)> {
-        let name = self.name()?;
+        let name = self.declared_name()?;
         self.expect(Key::Abbreviates, "`==`")?;
         Ok((name, self.expression()?))
     }
@@ -252,7 +279,10 @@ impl Parser<'_> {
         match token.kind {
             Kind::Name(_) => self.notation.fixity(token).is_none(),
             Kind::Int(_) | Kind::Real(_) | Kind::Text(_) => true,
-            Kind::Key(key) => matches!(key, Key::Open(bracket) if !matches!(bracket, Bracket::Image | Bracket::Square)),
+            Kind::Key(Key::Open(bracket)) => {
+                !matches!(bracket, Bracket::Image | Bracket::Square | Bracket::Data | Bracket::Superscript)
+            }
+            Kind::Key(key) => key == Key::Theta,
         }
     }
 
@@ -265,6 +295,10 @@ impl Parser<'_> {
             } else if self.at_closure_star() {
                 let symbol = Ident { name: r"\star".into(), span: self.advance() };
                 self.finish(Form::Operator(symbol, vec![left]), start)?
+            } else if self.at_renaming() {
+                self.renaming(left)?
+            } else if matches!(self.peek().key(), Some(Key::Caret | Key::Open(Bracket::Superscript))) {
+                self.iteration(left)?
             } else if self.eat(Key::Dot) {
                 self.selection(left)?
             } else {
@@ -300,7 +334,7 @@ impl Parser<'_> {
         Ok(left)
     }
 
-    fn atom(&mut self) -> Parsed<Phrase> {
+    pub(super) fn atom(&mut self) -> Parsed<Phrase> {
         let Token { kind, span } = self.peek().clone();
         let form = match kind {
             Kind::Int(value) => Form::Integer(value),
@@ -308,18 +342,24 @@ impl Parser<'_> {
             Kind::Text(text) => Form::String(text),
             Kind::Key(key @ (Key::True | Key::False)) => Form::Truth(key == Key::True),
             Kind::Name(_) if self.fixity().is_none() => return self.reference(),
-            Kind::Key(Key::Open(bracket)) if bracket != Bracket::Image => return self.bracketed(bracket),
+            Kind::Key(Key::Theta) => return self.theta(),
+            Kind::Key(Key::Open(bracket))
+                if !matches!(bracket, Bracket::Image | Bracket::Data | Bracket::Superscript) =>
+            {
+                return self.bracketed(bracket);
+            }
             Kind::Name(_) | Kind::Key(_) => return Err(self.unexpected("an expression or a predicate")),
         };
         self.advance();
         self.finish(form, span)
     }
 
-    fn reference(&mut self) -> Parsed<Phrase> {
+    pub(super) fn reference(&mut self) -> Parsed<Phrase> {
         let name = self.name()?;
         let (start, opened) = (name.span, self.peek().span);
         let mut actuals = Vec::new();
-        if self.eat(Key::Open(Bracket::Square)) {
+        self.changes.extend(name.name.starts_with(['Δ', 'Ξ']).then(|| name.clone()));
+        if !self.at_renaming() && self.eat(Key::Open(Bracket::Square)) {
             actuals = self.list(Key::Comma, Self::expression)?;
             self.close(Bracket::Square, opened)?;
         }
@@ -330,7 +370,18 @@ impl Parser<'_> {
         let start = self.advance();
         let form = match bracket {
             Bracket::Round if self.at_operator_name() => Form::Name(self.declared_name()?, Vec::new()),
-            Bracket::Round | Bracket::Group | Bracket::Image => self.parenthesised()?,
+            Bracket::Round
+                if self.ahead(1).is(Key::Close(bracket)) && self.peek().name().is_some_and(|name| &**name == "-") =>
+            {
+                Form::Name(Ident { name: r"\negate".into(), span: self.advance() }, Vec::new())
+            }
+            Bracket::Round | Bracket::Group | Bracket::Image | Bracket::Data | Bracket::Superscript => {
+                self.parenthesised()?
+            }
+            Bracket::Bag => {
+                let items = Form::Sequence(self.elements(bracket)?);
+                Form::Operator(Ident { name: library::BAG_OF.into(), span: start }, vec![self.finish(items, start)?])
+            }
             Bracket::Square => Form::Schema(self.text()?),
             Bracket::Set if self.at_declaration() => Form::Comprehension(self.text()?, self.value_after_spot()?),
             Bracket::Set => Form::Set(self.elements(bracket)?),

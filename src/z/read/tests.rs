@@ -237,11 +237,17 @@ fn syntax_errors_do_not_hide_each_other() {
 }
 
 #[test]
-fn what_is_left_out_is_refused_by_name() {
-    refused(&zed(r"B == \bag \nat"), &[r"unsupported::feature a bag (`\bag`)"]);
-    refused(&zed(r"T ::= leaf | node \ldata T \rdata"), &["a free type with constructors"]);
-    refused(r"\begin{schema}{Op} \Delta S \end{schema}", &[r"unsupported ... `\Delta`"]);
-    refused(&zed(r"S \defs [x : \nat] \also T \defs S[y/x]"), &["unsupported ... renaming"]);
+fn the_schema_calculus_works_out_signatures() {
+    let document =
+        zed(r"S \defs [x : \nat] \also Op \defs [\Delta S; in?, out! : \nat] \also Next \defs [out? : \nat]");
+    let last = |text| types(&(document.clone() + &zed(text))).rsplit_once("U : ").unwrap().1.to_owned();
+    assert_eq!(last(r"U \defs \pre Op"), "ℙ [x : ℤ; in? : ℤ]");
+    assert_eq!(last(r"U \defs Op \pipe Next"), "ℙ [x : ℤ; x' : ℤ; in? : ℤ]");
+    assert_eq!(last(r"U \defs (Op \semi \Xi S) \hide (in?, out!)"), "ℙ [x : ℤ; x' : ℤ]");
+    assert_eq!(last(r"U \defs (Op \project S)[y/x]"), "ℙ [y : ℤ]");
+    refused(&(document.clone() + &zed(r"U \defs S[y/z]")), &["has no component `z`"]);
+    refused(&(document.clone() + &zed(r"U == \theta S")), &["has a component `x`, which is not declared"]);
+    refused(&(document + &zed(r"U \defs Op \semi [x : \power \nat]")), &["has type ℙ ℤ here, but type ℤ"]);
 }
 
 #[test]

@@ -59,6 +59,16 @@ pub(super) enum Key {
     Cross,
     True,
     False,
+    Theta,
+    Pre,
+    Hide,
+    Project,
+    Compose,
+    Pipe,
+    /// `⊢`
+    Turnstile,
+    /// `^`
+    Caret,
     /// Makes the next name an infix relation.
     Inrel,
     /// The end of the box.
@@ -73,6 +83,10 @@ pub(super) enum Bracket {
     Sequence,
     Image,
     Binding,
+    Bag,
+    /// Around the set of a constructor.
+    Data,
+    Superscript,
     /// LaTeX's own braces.
     Group,
 }
@@ -87,6 +101,9 @@ impl Bracket {
             Self::Sequence => r"`\rangle`",
             Self::Image => r"`\rimg`",
             Self::Binding => r"`\rblot`",
+            Self::Bag => r"`\rbag`",
+            Self::Data => r"`\rdata`",
+            Self::Superscript => r"`\esup`",
             Self::Group => "`}`",
         }
     }
@@ -140,6 +157,20 @@ fn key(spelling: &str) -> Option<Key> {
         r"\rimg" | "⦈" => Key::Close(Bracket::Image),
         r"\lblot" | "⦉" => Key::Open(Bracket::Binding),
         r"\rblot" | "⦊" => Key::Close(Bracket::Binding),
+        r"\lbag" | "⟦" => Key::Open(Bracket::Bag),
+        r"\rbag" | "⟧" => Key::Close(Bracket::Bag),
+        r"\ldata" | "⟪" | "《" => Key::Open(Bracket::Data),
+        r"\rdata" | "⟫" | "》" => Key::Close(Bracket::Data),
+        r"\bsup" | "↗" => Key::Open(Bracket::Superscript),
+        r"\esup" | "↙" => Key::Close(Bracket::Superscript),
+        "^" => Key::Caret,
+        r"\theta" | "θ" => Key::Theta,
+        r"\pre" => Key::Pre,
+        r"\hide" | "⧹" => Key::Hide,
+        r"\project" | "⨡" => Key::Project,
+        r"\semi" | "⨟" => Key::Compose,
+        r"\pipe" | "⨠" => Key::Pipe,
+        r"\vdash" | r"\vdash?" | r"\shows" | "⊢" => Key::Turnstile,
         "," => Key::Comma,
         ";" => Key::Semicolon,
         ":" | r"\colon" => Key::Colon,
@@ -229,6 +260,15 @@ fn toolkit_spelling(spelling: &str) -> &str {
         "ℤ" | r"\mathbb{Z}" | r"\arithmos" => r"\num",
         "ℝ" | r"\mathbb{R}" => r"\real",
         "∅" | r"\empty" | r"\varnothing" => r"\emptyset",
+        "⊎" => r"\uplus",
+        "⩁" => r"\uminus",
+        "⋿" => r"\inbag",
+        "⊑" => r"\subbageq",
+        "♯" => r"\bcount",
+        "⊗" => r"\otimes",
+        r"\Delta" => "Δ",
+        r"\Xi" => "Ξ",
+        "′" => "'",
         other => other,
     }
 }
@@ -251,25 +291,8 @@ pub(super) fn reserved_word(word: &str) -> Option<&'static str> {
         "seq_1" => r"\seq_1",
         "iseq" => r"\iseq",
         "id" => r"\id",
-        _ => return None,
-    })
-}
-
-/// The name of the part of Z that a symbol belongs to, if oplz leaves that part out.
-pub(super) fn left_out(spelling: &str) -> Option<&'static str> {
-    Some(match spelling {
-        r"\bag" | r"\lbag" | r"\rbag" | "⟦" | "⟧" | r"\uplus" | "⊎" | r"\uminus" | "⩁" | r"\inbag" | "⋿"
-        | r"\subbageq" | r"\bcount" | "♯" | r"\otimes" | "⊗" => "a bag",
-        r"\ldata" | r"\rdata" | "⟪" | "⟫" | "《" | "》" => "a free type with constructors",
-        r"\Delta" | "Δ" | r"\Xi" | "Ξ" => "a change of state",
-        r"\theta" | "θ" => "the binding of a schema's components",
-        r"\pre" => "the precondition of a schema",
-        r"\semi" | "⨟" => "schema composition",
-        r"\pipe" | "⨠" => "schema piping",
-        r"\hide" | "⧹" => "schema hiding",
-        r"\project" | "⨡" => "schema projection",
-        r"\bsup" | r"\esup" | "^" | "↗" => "a superscript",
-        r"\vdash" | r"\vdash?" | "⊢" => "a conjecture",
+        "bag" => r"\bag",
+        "pre" => r"\pre",
         _ => return None,
     })
 }

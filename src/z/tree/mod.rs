@@ -23,13 +23,30 @@ pub(crate) struct Specification {
     pub types: IndexMap<Name, Type>,
     /// The boxes that `%%unchecked` hides.
     pub unread: Vec<Span>,
+    pub conjectures: Vec<Conjecture>,
 }
 
 impl Specification {
+    /// The formal text that a verdict on one of its schemas says nothing of.
+    pub fn uncovered(&self) -> Vec<Span> {
+        self.unread.iter().copied().chain(self.conjectures.iter().map(|it| it.span)).collect()
+    }
+
     /// Whether it was read from a document, and not derived.
     pub fn is_written(&self) -> bool {
         !self.types.is_empty()
     }
+}
+
+/// A predicate that is to follow from the paragraphs.
+#[derive(Clone, Debug)]
+pub(crate) struct Conjecture {
+    pub name: Option<Name>,
+    pub generics: Vec<Ident>,
+    pub claim: Pred,
+    pub span: Span,
+    /// The names that each of its quantifiers binds, by the span of that quantifier.
+    pub bound: IndexMap<Span, Vec<(Name, Type)>>,
 }
 
 /// A name where it is written.
@@ -51,8 +68,8 @@ pub(crate) struct Paragraph {
 pub(crate) enum ParagraphKind {
     /// `[A, B]`.
     Given(Vec<Ident>),
-    /// `T ::= a | b`. Each constant is its own name, as a string.
-    FreeType { name: Ident, constants: Vec<Ident> },
+    /// `T ::= a | b ⟪S⟫`. Each constant is its own name, as a string, and each other element a string such as `b(1)`.
+    FreeType { name: Ident, constants: Vec<Ident>, constructors: Vec<(Ident, Expr)> },
     /// `N[X] == e`.
     Abbreviation { name: Ident, generics: Vec<Ident>, value: Expr },
     /// An `axdef`, or a `gendef`.
@@ -79,13 +96,52 @@ pub(crate) enum Declaration {
     Include(SchemaRef),
 }
 
-/// A schema by name: `S`, `S'`, `S[X]`.
+impl Declaration {
+    /// What it says of its names.
+    pub fn into_predicates(self) -> Vec<Pred> {
+        match self {
+            Declaration::Names(names, set) => {
+                let member = |Ident { name, span }| {
+                    PredKind::Relation(Relation::In, ExprKind::Name(name).at(span).into(), set.clone().into())
+                        .at(span.to(set.span))
+                };
+                names.into_iter().map(member).collect()
+            }
+            Declaration::Include(reference @ SchemaRef { name: Ident { span, .. }, .. }) => {
+                vec![PredKind::Schema(reference).at(span)]
+            }
+        }
+    }
+}
+
+/// A schema by name: `S`, `S'`, `S[X]`, `S[new / old]`.
 #[derive(Clone, Debug)]
 pub(crate) struct SchemaRef {
     pub name: Ident,
     /// Added to the name of each component.
     pub decoration: String,
     pub actuals: Vec<Expr>,
+    /// The new name of each decorated component that has one.
+    pub renames: IndexMap<Name, Name>,
+}
+
+impl SchemaRef {
+    pub fn new(name: Ident, decoration: &str, actuals: Vec<Expr>) -> SchemaRef {
+        SchemaRef { name, decoration: decoration.to_owned(), actuals, renames: IndexMap::new() }
+    }
+
+    /// What a component of the schema is called here.
+    pub fn component(&self, name: &str) -> Name {
+        let decorated = Name::from(format!("{name}{}", self.decoration));
+        self.renames.get(&decorated).cloned().unwrap_or(decorated)
+    }
+}
+
+impl Ident {
+    /// Whether it names a schema that only serves others: `ΔS`, `ΞS`, or one that the document does not name itself.
+    pub fn is_auxiliary(&self) -> bool {
+        self.name.starts_with(['Δ', 'Ξ']) || self.name.contains(' ')
+    }
 }
 
 /// A schema expression.

@@ -72,6 +72,8 @@ pub(crate) enum Toolkit {
     Front,
     Rev,
     Squash,
+    /// The element that the constructor of this name makes of a value. No document can spell it.
+    Construct,
     /// The prelude starts here. The reals include the integers and both infinities.
     Reals,
     /// Strings are ordered by character code.
@@ -187,6 +189,7 @@ impl Toolkit {
         (Self::Front, "front", "front", Fixity::Function(1)),
         (Self::Rev, "rev", "rev", Fixity::Function(1)),
         (Self::Squash, "squash", "squash", Fixity::Function(1)),
+        (Self::Construct, "a constructor", "a constructor", Fixity::Function(2)),
         (Self::Reals, r"\real", "ℝ", Fixity::Constant),
         (Self::Strings, "String", "String", Fixity::Constant),
         (Self::Infinity, r"\infty", "∞", Fixity::Constant),

@@ -2,6 +2,8 @@
 
 use std::fmt::{Display, Formatter, Result};
 
+use super::{Declaration, Expr, ExprKind, Ident, SchemaExpr, SchemaKind, SchemaText, Toolkit};
+use crate::source::Span;
 use crate::value::Name;
 
 /// A type. Integers and reals mix in arithmetic.
@@ -35,6 +37,46 @@ impl Type {
     /// The type of a set's elements.
     pub fn element(&self) -> Option<&Type> {
         if let Type::Power(element) = self { Some(element) } else { None }
+    }
+
+    /// The set of all its values.
+    pub fn carrier(&self, span: Span) -> Expr {
+        match self {
+            Type::Integer => ExprKind::Call(Toolkit::Integers, Vec::new()),
+            Type::Real => ExprKind::Call(Toolkit::Reals, Vec::new()),
+            Type::String => ExprKind::Call(Toolkit::Strings, Vec::new()),
+            // The intersection of no sets is the whole type, whichever that is.
+            Type::Generic(name) if &**name == "?" => {
+                ExprKind::Call(Toolkit::BigIntersection, vec![ExprKind::Set(Vec::new()).at(span)])
+            }
+            Type::Given(name) | Type::Generic(name) => ExprKind::Name(name.clone()),
+            Type::Power(element) => ExprKind::Call(Toolkit::Power, vec![element.carrier(span)]),
+            Type::Product(parts) => ExprKind::Product(parts.iter().map(|part| part.carrier(span)).collect()),
+            Type::Schema(fields) => {
+                ExprKind::Schema(SchemaExpr { kind: SchemaKind::Text(Type::declarations(fields, span)), span }.into())
+            }
+        }
+        .at(span)
+    }
+
+    /// A text that declares names by their types alone.
+    pub fn declarations(names: &[(Name, Type)], span: Span) -> SchemaText {
+        let declare =
+            |(name, ty): &(Name, Type)| Declaration::Names(vec![Ident { name: name.clone(), span }], ty.carrier(span));
+        SchemaText { declarations: names.iter().map(declare).collect(), predicates: Vec::new() }
+    }
+
+    /// The type with a given set for each generic parameter.
+    pub fn made_given(&self) -> Type {
+        match self {
+            Type::Generic(name) => Type::Given(name.clone()),
+            Type::Power(element) => element.made_given().set(),
+            Type::Product(parts) => Type::Product(parts.iter().map(Type::made_given).collect()),
+            Type::Schema(fields) => {
+                Type::Schema(fields.iter().map(|(name, ty)| (name.clone(), ty.made_given())).collect())
+            }
+            Type::Integer | Type::Real | Type::String | Type::Given(_) => self.clone(),
+        }
     }
 
     /// Whether values of the two can be compared.

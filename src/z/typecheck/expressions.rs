@@ -45,6 +45,7 @@ impl Typer<'_> {
                 let (fields, signature) = self.named_values(fields);
                 (ExprKind::Binding(fields), Ty::Schema(signature.into_iter().collect()))
             }
+            Form::Theta(schema) => self.theta(schema),
             Form::Select(binding, field) => self.select(binding, field),
             Form::Component(tuple, position) => self.component(tuple, *position, phrase.span),
             Form::Comprehension(text, body) => {

@@ -2,6 +2,7 @@
 //!
 //! A phrase with an error gets an unknown type, which fits everywhere, so that one slip is reported once.
 
+mod calculus;
 mod expressions;
 mod infer;
 mod names;
@@ -12,10 +13,11 @@ mod signatures;
 
 use indexmap::IndexMap;
 use infer::{Ty, Unifier};
+pub(super) use names::declared_by;
 use names::{Global, Sort};
 
 use super::syntax::{Form, Item, ItemKind, Phrase, Text};
-use super::tree::{Expr, Ident, Paragraph, ParagraphKind, Pred, Specification};
+use super::tree::{Conjecture, Expr, Ident, Paragraph, ParagraphKind, Pred, Specification};
 use crate::source::{Context, Diagnostic, Diagnostics, Span};
 use crate::value::Name;
 
@@ -25,15 +27,37 @@ type Signature = IndexMap<Name, Ty>;
 pub(super) fn specification(cx: &Context, items: &[Item]) -> Result<Specification, Diagnostics> {
     let mut typer = Typer::new(cx);
     typer.upcoming = items.iter().flat_map(names::declared_by).collect();
-    let mut paragraphs = Vec::new();
+    let (mut paragraphs, mut conjectures) = (Vec::new(), Vec::new());
     for item in items {
         cx.deadline.check()?;
-        let paragraph = Paragraph { kind: typer.paragraph(item), span: item.span };
-        paragraphs.extend(typer.unnamed.take().into_iter().flatten().chain([paragraph]));
+        typer.unnamed = Some(Vec::new());
+        typer.imply_changes(item);
+        typer.generics = match &item.kind {
+            ItemKind::Definition { generics, .. }
+            | ItemKind::Axiomatic(generics, _)
+            | ItemKind::Conjecture(_, generics, _) => generics.clone(),
+            ItemKind::Given(_) | ItemKind::FreeType(..) | ItemKind::Constraint(_) => Vec::new(),
+        };
+        let kind = typer.within(parameters(&typer.generics), |this| this.paragraph(item));
+        let bound = std::mem::take(&mut typer.bound);
+        paragraphs.extend(typer.unnamed.take().into_iter().flatten());
+        match (&item.kind, kind) {
+            (ItemKind::Conjecture(name, generics, _), ParagraphKind::Constraint(claim)) => {
+                let bound = bound.into_iter().map(|(span, names)| (span, typer.settled(&names))).collect();
+                conjectures.push(Conjecture {
+                    name: name.clone(),
+                    generics: generics.clone(),
+                    claim,
+                    span: item.span,
+                    bound,
+                });
+            }
+            (_, kind) => paragraphs.push(Paragraph { kind, span: item.span }),
+        }
         typer.check_size(item.span)?;
     }
     let types = typer.globals.into_iter().map(|(name, global)| (name, global.ty)).collect();
-    typer.errors.or(Specification { paragraphs, types, unread: Vec::new() })
+    typer.errors.or(Specification { paragraphs, types, unread: Vec::new(), conjectures })
 }
 
 /// A predicate in the scope of a schema of a checked specification.
@@ -78,14 +102,18 @@ struct Typer<'a> {
     upcoming: Vec<&'a Ident>,
     /// How many of the phrases around this one the tree holds twice.
     repeats: usize,
-    /// While a schema is being defined, the schema expressions that it includes, as paragraphs.
+    /// The schemas that the paragraph in hand needs a name for, as paragraphs. A phrase on its own can have none.
     unnamed: Option<Vec<Paragraph>>,
+    /// The generic parameters of that paragraph.
+    generics: Vec<Ident>,
+    /// The names that each of its quantifiers binds.
+    bound: Vec<(Span, Signature)>,
 }
 
 impl<'a> Typer<'a> {
     fn new(cx: &'a Context) -> Self {
-        let (errors, types, globals, scopes, pending, upcoming, repeats, unnamed) = Default::default();
-        Self { cx, errors, types, globals, scopes, pending, upcoming, repeats, unnamed }
+        let (errors, types, globals, scopes, pending, upcoming, repeats, unnamed, generics, bound) = Default::default();
+        Self { cx, errors, types, globals, scopes, pending, upcoming, repeats, unnamed, generics, bound }
     }
 
     /// The scope at the end of a specification, with the components of one schema in it.
@@ -95,7 +123,7 @@ impl<'a> Typer<'a> {
         for paragraph in &specification.paragraphs {
             for (name, generics, sort) in names::introduced_by(paragraph) {
                 let Some(ty) = specification.types.get(&name.name) else { continue };
-                if sort == Sort::Schema && schema.is_none_or(|wanted| wanted == &*name.name) {
+                if sort == Sort::Schema && schema.map_or(!name.is_auxiliary(), |wanted| wanted == &*name.name) {
                     components = ty.element();
                 }
                 typer.globals.insert(name.name.clone(), Global::new(name, generics, ty.clone(), sort));
@@ -122,25 +150,36 @@ impl<'a> Typer<'a> {
                 names.iter().for_each(|name| self.define(name, &[], &Ty::Given(name.name.clone()).set(), Sort::Value));
                 ParagraphKind::Given(names.clone())
             }
-            ItemKind::FreeType(name, constants) => {
+            ItemKind::FreeType(name, branches) => {
                 let ty = Ty::Given(name.name.clone());
                 self.define(name, &[], &ty.clone().set(), Sort::Value);
-                constants.iter().for_each(|constant| self.define(constant, &[], &ty, Sort::Value));
-                ParagraphKind::FreeType { name: name.clone(), constants: constants.clone() }
+                let sets: Vec<_> =
+                    branches.iter().map(|(_, set)| set.as_ref().map(|set| self.set(set, "a constructor"))).collect();
+                let (mut constants, mut constructors) = (Vec::new(), Vec::new());
+                for ((branch, _), set) in branches.iter().zip(sets) {
+                    self.define(
+                        branch,
+                        &[],
+                        &set.as_ref().map_or(ty.clone(), |(_, source)| source.clone().to(ty.clone())),
+                        Sort::Value,
+                    );
+                    match set {
+                        Some((set, _)) => constructors.push((branch.clone(), set)),
+                        None => constants.push(branch.clone()),
+                    }
+                }
+                ParagraphKind::FreeType { name: name.clone(), constants, constructors }
             }
-            ItemKind::Definition { name, generics, value, schema } => {
-                self.within(parameters(generics), |this| this.definition(name, generics, value, *schema))
+            ItemKind::Definition { name, generics, value, schema } => self.definition(name, generics, value, *schema),
+            ItemKind::Axiomatic(generics, text) => self.axiomatic(generics, text, item.span),
+            ItemKind::Constraint(phrase) | ItemKind::Conjecture(_, _, phrase) => {
+                ParagraphKind::Constraint(self.predicate(phrase))
             }
-            ItemKind::Axiomatic(generics, text) => {
-                self.within(parameters(generics), |this| this.axiomatic(generics, text, item.span))
-            }
-            ItemKind::Constraint(phrase) => ParagraphKind::Constraint(self.predicate(phrase)),
         }
     }
 
     fn definition(&mut self, name: &Ident, generics: &[Ident], value: &Phrase, schema: bool) -> ParagraphKind {
         if schema || self.is_schema(value) {
-            self.unnamed = Some(Vec::new());
             let (body, signature) = self.schema(value);
             self.define(name, generics, &schemas::bindings(signature), Sort::Schema);
             return ParagraphKind::Schema { name: name.clone(), generics: generics.to_vec(), body };

@@ -8,7 +8,7 @@ use crate::z::syntax::{Entry, Item, ItemKind, Phrase, Text};
 use crate::z::tree::{Declaration, Expr, Ident, Paragraph, ParagraphKind, Toolkit, Type};
 
 /// Stands for the parts of a global's type that nothing determines, as in `E == \emptyset`, or that an error hides.
-const UNDETERMINED: &str = "?";
+pub(super) const UNDETERMINED: &str = "?";
 
 /// The words of the standard toolkit, which `fuzz` does not let a global hide.
 const STANDARD_WORDS: &[&str] =
@@ -16,7 +16,7 @@ const STANDARD_WORDS: &[&str] =
 
 pub(super) struct Global {
     pub ty: Type,
-    generics: Vec<Name>,
+    pub generics: Vec<Name>,
     pub sort: Sort,
     span: Option<Span>,
 }
@@ -45,7 +45,7 @@ impl Typer<'_> {
             return self.errors.push(error);
         }
         self.check_declarable(name);
-        if STANDARD_WORDS.contains(&&*name.name) {
+        if STANDARD_WORDS.contains(&&*name.name) && !crate::z::is_library(self.cx, name.span) {
             let message = format!("`{}` hides the toolkit's function of that name", name.name);
             let help = "`fuzz` allows that for local names only";
             self.cx.warn(Diagnostic::warning("z::hides_toolkit", message).at(name.span).help(help));
@@ -55,7 +55,7 @@ impl Typer<'_> {
     }
 
     pub(super) fn check_declarable(&mut self, name: &Ident) {
-        if matches!(&*name.name, "=" | r"\in" | "+" | "-") {
+        if matches!(&*name.name, "=" | r"\in") {
             self.errors.push(Diagnostic::unsupported(format!("a new meaning for `{}`", name.name), name.span));
         }
     }
@@ -99,9 +99,7 @@ impl Typer<'_> {
 
     pub(super) fn undeclared(&mut self, name: &Ident) -> Ty {
         let word = &*name.name;
-        if matches!(word, "count" | "items" | "iter") && !self.upcoming.iter().any(|later| later.name == name.name) {
-            return self.fail(Diagnostic::unsupported(format!("the toolkit's `{word}`"), name.span));
-        }
+
         let error = Diagnostic::error("z::undeclared", format!("`{word}` is not declared")).at(name.span);
         let error = if self.errors.is_full() {
             error
@@ -124,7 +122,11 @@ impl Typer<'_> {
             Some(Type::Schema(fields)) => fields.iter().any(|(name, _)| &**name == component),
             _ => false,
         };
-        self.globals.iter().find(|(_, global)| global.sort == Sort::Schema && has(global)).map(|(name, _)| name)
+        self.globals
+            .iter()
+            .find(|(_, global)| global.sort == Sort::Schema && has(global))
+            .map(|(name, _)| name)
+            .filter(|name| !name.contains(' '))
     }
 
     fn visible_names(&self) -> impl Iterator<Item = &str> {
@@ -154,13 +156,13 @@ pub(super) fn written_in(text: &Text) -> impl Iterator<Item = &Ident> {
 }
 
 /// The globals that a parsed paragraph writes out.
-pub(super) fn declared_by(item: &Item) -> Vec<&Ident> {
+pub(in crate::z) fn declared_by(item: &Item) -> Vec<&Ident> {
     match &item.kind {
         ItemKind::Given(names) => names.iter().collect(),
-        ItemKind::FreeType(name, constants) => constants.iter().chain([name]).collect(),
+        ItemKind::FreeType(name, branches) => branches.iter().map(|(branch, _)| branch).chain([name]).collect(),
         ItemKind::Definition { name, .. } => vec![name],
         ItemKind::Axiomatic(_, text) => written_in(text).collect(),
-        ItemKind::Constraint(_) => Vec::new(),
+        ItemKind::Constraint(_) | ItemKind::Conjecture(..) => Vec::new(),
     }
 }
 

@@ -2,10 +2,11 @@
 
 use super::expressions::Typed;
 use super::infer::Ty;
+use super::names::UNDETERMINED;
 use super::{Typer, signatures};
 use crate::source::{Diagnostic, Span};
 use crate::z::syntax::{Form, Phrase};
-use crate::z::tree::{Declaration, Expr, ExprKind, Fixity, Ident, PredKind, Relation, SchemaText, Sign, Toolkit};
+use crate::z::tree::{Declaration, Expr, ExprKind, Fixity, Ident, PredKind, Relation, SchemaText, Sign, Toolkit, Type};
 
 impl Typer<'_> {
     pub(super) fn named(&mut self, name: &Ident, actuals: &[Phrase]) -> Typed {
@@ -27,20 +28,35 @@ impl Typer<'_> {
         if let Some(section) = on_integers(name) {
             return section;
         }
-        let Some(function) = self.toolkit(&name.name) else {
-            let is_operator = Relation::ALL.iter().any(|row| row.1 == &*name.name);
-            let refusal = || {
-                Diagnostic::unsupported(format!("`{}` without its operands", name.name), name.span)
-                    .help(r"write it out with `\lambda` or as a set comprehension")
-            };
-            return (ExprKind::Integer(0), if is_operator { self.fail(refusal()) } else { self.undeclared(name) });
-        };
+        if let Some(section) = self.relation_as_set(name) {
+            return section;
+        }
+        let Some(function) = self.toolkit(&name.name) else { return (ExprKind::Integer(0), self.undeclared(name)) };
+        // A generic symbol without operands stands for itself on the actuals, or else on whole types.
+        if matches!(function.fixity(), Fixity::Prefix | Fixity::Arrow) {
+            let mut operands: Vec<_> = actuals.iter().map(|actual| self.expression(actual)).collect();
+            operands.resize_with(function.operands(), || (whole_type(name.span), self.types.fresh().set()));
+            return self.call(function, name.span, operands);
+        }
         let signature = signatures::of_function(function, &mut self.types);
         let ty = match function.fixity() {
             Fixity::Constant => signature.result,
             _ => Ty::tuple(signature.operands).to(signature.result),
         };
         (ExprKind::Call(function, Vec::new()), ty)
+    }
+
+    /// `(_ ⊆ _)` and its like, as the set of the pairs that they relate.
+    fn relation_as_set(&mut self, Ident { name, span }: &Ident) -> Option<Typed> {
+        let relation = Relation::ALL.iter().find(|row| row.1 == &**name)?.0;
+        let names = ["a", "b"].map(|name| Ident { name: name.into(), span: *span });
+        let [a, b] = names.each_ref().map(|name| Box::new(ExprKind::Name(name.name.clone()).at(*span)));
+        let text = SchemaText {
+            declarations: vec![Declaration::Names(names.into(), whole_type(*span))],
+            predicates: vec![PredKind::Relation(relation, a, b).at(*span)],
+        };
+        let [left, right] = signatures::of_relation(relation, &mut self.types);
+        Some((ExprKind::Comprehension(text.into(), None), left.to(right)))
     }
 
     /// An operator, of the toolkit or of the user's, with its operands.
@@ -78,7 +94,7 @@ impl Typer<'_> {
         for (symbol, operand) in rest {
             let right = self.expression(operand);
             let span = left.0.span.to(operand.span);
-            let sign = sign(&symbol.name);
+            let sign = sign(&symbol.name).filter(|_| !self.is_declared(&symbol.name));
             let (kind, ty) = match sign {
                 Some(sign) => {
                     let user = format!("`{}`", symbol.name);
@@ -157,6 +173,12 @@ fn on_integers(Ident { name, span }: &Ident) -> Option<Typed> {
     let names = ["a", "b"].map(|name| Ident { name: name.into(), span: *span });
     let [a, b] = names.each_ref().map(|name| ExprKind::Name(name.name.clone()).at(*span));
     let integers = ExprKind::Call(Toolkit::Integers, Vec::new()).at(*span);
+    if &**name == r"\negate" {
+        let text =
+            SchemaText { declarations: vec![Declaration::Names(names[..1].into(), integers)], predicates: Vec::new() };
+        let negated = ExprKind::Sum(vec![(Sign::Minus, a)]).at(*span);
+        return Some((ExprKind::Lambda(text.into(), negated.into()), Ty::Integer.to(Ty::Integer)));
+    }
     let mut text =
         SchemaText { declarations: vec![Declaration::Names(names.into(), integers)], predicates: Vec::new() };
     let pair = Ty::Integer.pair(Ty::Integer);
@@ -168,6 +190,10 @@ fn on_integers(Ident { name, span }: &Ident) -> Option<Typed> {
     let order = orders.into_iter().find(|order| order.latex() == &**name)?;
     text.predicates.push(PredKind::Relation(order, a.into(), b.into()).at(*span));
     Some((ExprKind::Comprehension(text.into(), None), pair.set()))
+}
+
+fn whole_type(span: Span) -> Expr {
+    Type::Generic(UNDETERMINED.into()).carrier(span)
 }
 
 fn sign(symbol: &str) -> Option<Sign> {

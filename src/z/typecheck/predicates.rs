@@ -3,8 +3,8 @@
 use super::infer::Ty;
 use super::{Typer, signatures};
 use crate::source::{Diagnostic, Span};
-use crate::z::syntax::{Form, Phrase, Text};
-use crate::z::tree::{Declaration, Expr, ExprKind, Ident, Pred, PredKind, Relation, SchemaRef};
+use crate::z::syntax::{Form, Phrase};
+use crate::z::tree::{Declaration, Expr, ExprKind, Ident, Pred, PredKind, Relation, SchemaExpr, SchemaKind};
 
 impl Typer<'_> {
     pub(super) fn predicate(&mut self, phrase: &Phrase) -> Pred {
@@ -21,10 +21,12 @@ impl Typer<'_> {
                 let cases = [PredKind::Implies(condition, then), PredKind::Implies(denied, otherwise)];
                 PredKind::And(cases.map(|case| case.at(phrase.span)).into())
             }
+            Form::And(parts) if parts.len() == 1 => return self.predicate(&parts[0]),
             Form::And(parts) => PredKind::And(parts.iter().map(|part| self.predicate(part)).collect()),
             Form::Or(parts) => PredKind::Or(parts.iter().map(|part| self.predicate(part)).collect()),
             Form::Quantified(quantifier, text, body) => {
-                let (text, _, body) = self.under(text, |this, _| this.predicate(body));
+                let (text, names, body) = self.under(text, |this, _| this.predicate(body));
+                self.bound.push((phrase.span, names));
                 PredKind::Quantified(*quantifier, Box::new(text), Box::new(body))
             }
             Form::Let(values, body) => {
@@ -33,17 +35,17 @@ impl Typer<'_> {
             }
             Form::Relations(first, links) => self.relations(first, links),
             Form::PrefixRelation(symbol, operand) => self.prefix_relation(symbol, operand),
-            Form::Schema(_) => self.repeated(phrase, |this, phrase| match &phrase.form {
-                Form::Schema(text) => this.text_as_predicate(text),
-                _ => PredKind::Truth(true),
-            }),
-            _ => match self.reference(phrase) {
-                Some((reference, components)) => {
-                    components.iter().for_each(|(name, ty)| self.require_in_scope(name, ty, phrase.span));
-                    PredKind::Schema(reference)
-                }
-                None => self.not_a_predicate(phrase),
-            },
+            _ if self.is_schema(phrase) => {
+                let (schema, components) = self.repeated(phrase, |this, phrase| match phrase.form {
+                    Form::Truth(_) => {
+                        (SchemaExpr { kind: SchemaKind::And(Vec::new()), span: phrase.span }, Default::default())
+                    }
+                    _ => this.schema(phrase),
+                });
+                components.iter().for_each(|(name, ty)| self.require_in_scope(name, ty, phrase.span));
+                as_predicate(schema).kind
+            }
+            _ => self.not_a_predicate(phrase),
         };
         kind.at(phrase.span)
     }
@@ -61,7 +63,7 @@ impl Typer<'_> {
     }
 
     /// A schema used as a predicate speaks of the names around it.
-    fn require_in_scope(&mut self, component: &str, ty: &Ty, span: Span) {
+    pub(super) fn require_in_scope(&mut self, component: &str, ty: &Ty, span: Span) {
         if !self.is_declared(component) {
             let message = format!("{} has a component `{component}`, which is not declared here", self.quote(span));
             let help = "include the schema among the declarations, or quantify over it";
@@ -73,27 +75,6 @@ impl Typer<'_> {
             let message = format!("`{component}` has type {found} here, but type {ty} in {schema}");
             self.errors.push(Diagnostic::error("z::type", message).at(span));
         }
-    }
-
-    fn text_as_predicate(&mut self, text: &Text) -> PredKind {
-        let (checked, signature, ()) = self.under(text, |_, _| ());
-        let mut parts = Vec::new();
-        for declaration in checked.declarations {
-            match declaration {
-                Declaration::Names(names, set) => parts.extend(names.into_iter().map(|Ident { name, span }| {
-                    let named = ExprKind::Name(name).at(span);
-                    PredKind::Relation(Relation::In, named.into(), set.clone().into()).at(span.to(set.span))
-                })),
-                Declaration::Include(reference @ SchemaRef { name: Ident { span, .. }, .. }) => {
-                    parts.push(PredKind::Schema(reference).at(span));
-                }
-            }
-        }
-        if let Some(span) = parts.iter().map(|part| part.span).reduce(Span::to) {
-            signature.iter().for_each(|(name, ty)| self.require_in_scope(name, ty, span));
-        }
-        parts.extend(checked.predicates);
-        PredKind::And(parts)
     }
 
     fn relations(&mut self, first: &Phrase, links: &[(Ident, Phrase)]) -> PredKind {
@@ -151,6 +132,24 @@ impl Typer<'_> {
         self.require(operand.span, &found, &element, &user);
         membership(operand, symbol)
     }
+}
+
+/// A schema, on the names that are in scope.
+fn as_predicate(SchemaExpr { kind, span }: SchemaExpr) -> Pred {
+    let boxed = |schema: Box<SchemaExpr>| Box::new(as_predicate(*schema));
+    match kind {
+        SchemaKind::Reference(reference) => PredKind::Schema(reference),
+        SchemaKind::Not(inner) => PredKind::Not(boxed(inner)),
+        SchemaKind::And(parts) => PredKind::And(parts.into_iter().map(as_predicate).collect()),
+        SchemaKind::Or(parts) => PredKind::Or(parts.into_iter().map(as_predicate).collect()),
+        SchemaKind::Implies(left, right) => PredKind::Implies(boxed(left), boxed(right)),
+        SchemaKind::Iff(left, right) => PredKind::Iff(boxed(left), boxed(right)),
+        SchemaKind::Quantified(quantifier, text, inner) => PredKind::Quantified(quantifier, text.into(), boxed(inner)),
+        SchemaKind::Text(text) => PredKind::And(
+            text.declarations.into_iter().flat_map(Declaration::into_predicates).chain(text.predicates).collect(),
+        ),
+    }
+    .at(span)
 }
 
 fn membership(element: Expr, relation: &Ident) -> PredKind {

@@ -50,7 +50,7 @@ impl Typer<'_> {
                     let declared = self.globals.get(&reference.name.name).and_then(|global| global.ty.element());
                     let Some(Ty::Schema(fields)) = declared.map(|ty| Ty::of(ty, &[])) else { continue };
                     let field = |(name, _): &(Name, Ty)| {
-                        Some((name.clone(), signature.get(format!("{name}{}", reference.decoration).as_str())?.clone()))
+                        Some((name.clone(), signature.get(&reference.component(name))?.clone()))
                     };
                     parts.push(Ty::Schema(fields.iter().filter_map(field).collect()));
                 }
@@ -91,7 +91,7 @@ impl Typer<'_> {
                 Entry::Include(phrase) => {
                     let (schema, components) = self.schema(phrase);
                     self.merge(&mut signature, components.clone(), phrase.span);
-                    self.include(schema, components, &mut checked);
+                    checked.declarations.extend(self.name_for(phrase, schema, components).map(Declaration::Include));
                 }
             }
         }
@@ -99,29 +99,31 @@ impl Typer<'_> {
         (checked, signature)
     }
 
-    /// The tree includes schemas by name only, so any other becomes a paragraph before the schema that includes it.
-    fn include(&mut self, schema: SchemaExpr, components: Signature, text: &mut SchemaText) {
-        let span = schema.span;
-        let is_closed = self.scopes.iter().all(Signature::is_empty);
-        let reference = match schema.kind {
-            SchemaKind::Reference(reference) => reference,
-            SchemaKind::Text(inner) if inner.declarations.is_empty() && inner.predicates.is_empty() => return,
+    /// The tree includes and renames schemas by name only, so any other becomes a paragraph before the one in hand.
+    pub(super) fn name_for(&mut self, phrase: &Phrase, schema: SchemaExpr, components: Signature) -> Option<SchemaRef> {
+        let (span, generics) = (schema.span, self.generics.clone());
+        let is_parameter = |local: &Name| generics.iter().any(|formal| formal.name == *local);
+        let is_closed = !has_text(phrase) || self.scopes.iter().flat_map(Signature::keys).all(is_parameter);
+        match schema.kind {
+            SchemaKind::Reference(reference) => Some(reference),
+            SchemaKind::Text(inner) if inner.declarations.is_empty() && inner.predicates.is_empty() => None,
             _ if is_closed && self.unnamed.is_some() => {
-                let name = Ident { name: format!("the schema at {}", span.start).into(), span };
-                self.define(&name, &[], &bindings(components), Sort::Schema);
-                let kind = ParagraphKind::Schema { name: name.clone(), generics: Vec::new(), body: schema };
+                let name = Ident { name: format!("the schema {}", self.globals.len()).into(), span };
+                self.define(&name, &generics, &bindings(components), Sort::Schema);
+                let actuals = generics.iter().map(|formal| ExprKind::Name(formal.name.clone()).at(span)).collect();
+                let kind = ParagraphKind::Schema { name: name.clone(), generics, body: schema };
                 self.unnamed.get_or_insert_default().push(Paragraph { kind, span });
-                SchemaRef { name, decoration: String::new(), actuals: Vec::new() }
+                Some(SchemaRef::new(name, "", actuals))
             }
             _ => {
-                let refusal = Diagnostic::unsupported("a schema expression among these declarations", span);
-                return self.errors.push(refusal.help(r"name it with `\defs`, and include the name"));
+                let refusal = Diagnostic::unsupported("a schema expression in this place", span);
+                self.errors.push(refusal.help(r"name it with `\defs`, and use the name"));
+                None
             }
-        };
-        text.declarations.push(Declaration::Include(reference));
+        }
     }
 
-    fn merge(&mut self, signature: &mut Signature, more: impl IntoIterator<Item = (Name, Ty)>, span: Span) {
+    pub(super) fn merge(&mut self, signature: &mut Signature, more: impl IntoIterator<Item = (Name, Ty)>, span: Span) {
         for (name, ty) in more {
             let Some(earlier) = signature.get(&name) else {
                 signature.insert(name, ty);
@@ -149,7 +151,7 @@ impl Typer<'_> {
     /// Whether a phrase is built from schemas, going by its first operand.
     pub(super) fn is_schema(&self, phrase: &Phrase) -> bool {
         match &phrase.form {
-            Form::Schema(_) => true,
+            Form::Schema(_) | Form::Pre(_) | Form::Hide(..) | Form::Combined(..) | Form::Renamed(..) => true,
             Form::Name(name, _) => self.schema_named(&name.name).is_some(),
             Form::Not(part) | Form::Quantified(_, _, part) => self.is_schema(part),
             Form::And(parts) | Form::Or(parts) => self.is_schema(&parts[0]),
@@ -172,6 +174,7 @@ impl Typer<'_> {
             Form::Implies(pair) => SchemaKind::Implies(operand(self, &pair[0]).into(), operand(self, &pair[1]).into()),
             Form::Iff(pair) => SchemaKind::Iff(operand(self, &pair[0]).into(), operand(self, &pair[1]).into()),
             Form::Quantified(quantifier, text, body) => self.hiding(*quantifier, text, body, &mut signature),
+            Form::Pre(_) | Form::Hide(..) | Form::Combined(..) => return self.hidden(phrase),
             Form::Schema(text) => {
                 let (text, declared, ()) = self.under(text, |_, _| ());
                 signature = declared;
@@ -202,31 +205,41 @@ impl Typer<'_> {
 
     /// The schema that a phrase names, with its decorated components.
     pub(super) fn reference(&mut self, phrase: &Phrase) -> Option<(SchemaRef, Signature)> {
+        if let Form::Renamed(schema, pairs) = &phrase.form {
+            return self.renamed(schema, pairs);
+        }
         let Form::Name(written, actuals) = &phrase.form else { return None };
         let (base, decoration) = self.schema_named(&written.name)?;
         let name = Ident { name: base.into(), span: written.span };
-        let renames =
-            actuals.iter().any(|actual| matches!(&actual.form, Form::Infix(_, rest) if &*rest[0].0.name == "/"));
-        if renames {
-            self.errors.push(Diagnostic::unsupported("renaming a schema's components", phrase.span));
-        }
-        let (actuals, ty) = self.instantiate(&name, if renames { &[] } else { actuals });
+        let (actuals, ty) = self.instantiate(&name, actuals);
         let mut components = Signature::new();
         if let Ty::Power(element) = ty
             && let Ty::Schema(fields) = &*element
         {
             components.extend(fields.iter().map(|(name, ty)| (format!("{name}{decoration}").into(), ty.clone())));
         }
-        Some((SchemaRef { name, decoration: decoration.to_owned(), actuals }, components))
+        Some((SchemaRef::new(name, decoration, actuals), components))
     }
 
     fn not_a_schema(&mut self, phrase: &Phrase) {
         let help = match &phrase.form {
+            Form::Renamed(..) => return,
             Form::Name(name, _) if !self.is_declared(&name.name) => return drop(self.undeclared(name)),
             _ if phrase.is_logical() => r"a declaration is `x : S`; a predicate goes after `\where` or `|`",
             _ => "a declaration is `x : S`, or the name of a schema",
         };
         let message = format!("{} is neither a schema nor a declaration", self.quote(phrase.span));
         self.errors.push(Diagnostic::error("z::not_a_schema", message).at(phrase.span).help(help));
+    }
+}
+
+/// Whether a schema expression has text of its own, which may use the local names around it.
+fn has_text(phrase: &Phrase) -> bool {
+    match &phrase.form {
+        Form::Name(..) => false,
+        Form::Not(part) | Form::Pre(part) | Form::Hide(part, _) | Form::Renamed(part, _) => has_text(part),
+        Form::And(parts) | Form::Or(parts) => parts.iter().any(has_text),
+        Form::Implies(pair) | Form::Iff(pair) | Form::Combined(_, pair) => pair.iter().any(has_text),
+        _ => true,
     }
 }

@@ -62,6 +62,7 @@ pub(super) fn of_function(function: Toolkit, unifier: &mut Unifier) -> Signature
         Flat => (vec![x().to(y())], y().seq()),
         Running => (vec![Integer.pair(Integer).seq()], Integer.to(Integer)),
         Length | IntValue => (vec![Ty::String], Integer),
+        Construct => (vec![Ty::String, x()], Ty::String),
         FloatValue => (vec![Ty::String], Real),
         MatchAt => (vec![Ty::String, Ty::String], Integer),
     };
