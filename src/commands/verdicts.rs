@@ -31,7 +31,7 @@ pub(super) fn unconfirmed(violation: &Violation) -> Diagnostic {
 /// Why a proof about a [rounded](crate::ir::Problem::rounded) problem is not believed.
 pub(super) fn rounded() -> Diagnostic {
     let message =
-        "some number has more than the 15 digits that the engines read, and their proof is about its rounding";
+        "some number has more than the 14 digits that the engines read, and their proof is about its rounding";
     Diagnostic::warning("z::rounded", message)
 }
 

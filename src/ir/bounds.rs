@@ -142,13 +142,17 @@ impl Terms {
         }
     }
 
+    /// A comparison is settled only if it is so both with the tolerance and without, as a problem may be exact.
     fn comparison_bounds(&self, term: TermId, values: Bounds, relation: Relation, bound: f64) -> Bounds {
-        let slack = self.slack(term, |other| if other == term { bound } else { 0.0 }, TOLERANCE);
-        let [low, high] = [values.lower, values.upper].map(|end| relation.holds(end, bound, slack));
-        let straddled = matches!(relation, Relation::Equal | Relation::NotEqual)
-            && values.contains(bound)
-            && relation.holds(bound, bound, slack) != low;
-        if low == high && !straddled { Bounds::point(low.into()) } else { Bounds::EITHER }
+        let within = |slack: f64| {
+            let [low, high] = [values.lower, values.upper].map(|end| relation.holds(end, bound, slack));
+            let straddled = matches!(relation, Relation::Equal | Relation::NotEqual)
+                && values.contains(bound)
+                && relation.holds(bound, bound, slack) != low;
+            if low == high && !straddled { Bounds::point(low.into()) } else { Bounds::EITHER }
+        };
+        let tolerant = within(self.slack(term, |other| if other == term { bound } else { 0.0 }, TOLERANCE));
+        if self.is_continuous(term) { tolerant.hull(within(0.0)) } else { tolerant }
     }
 }
 

@@ -31,4 +31,5 @@ mod support;
 mod verify;
 mod z_alone;
 mod z_documents;
+mod z_random;
 mod z_verdicts;

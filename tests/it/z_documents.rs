@@ -29,15 +29,12 @@ fn the_example_holds_and_its_partial_operations_are_shown() {
     assert_eq!(crate::support::column(&report["findings"], "label"), ["Borrow", "Return", "Refuse"]);
 }
 
-/// Each fault is a replacement in the example, with the name or the text of the obligation that it must break.
+/// Each fault is a replacement in the example, with the name or the kind of the obligation that it must break.
 fn finds(faults: &[(&str, &str, &str, &str)]) {
     for (right, wrong, status, named) in faults {
         let document = lending().replacen(right, wrong, 1);
         let report = check(&document, &["--scope", "2"]);
-        let is_named = |it: &&Value| {
-            let line = document.lines().nth(it["line"].as_u64().unwrap() as usize - 1).unwrap();
-            it["label"] == *named || it["kind"] == *named || (it["kind"] == "conjecture" && line.contains(named))
-        };
+        let is_named = |it: &&Value| it["label"] == *named || it["kind"] == *named;
         assert!(report["status"] == *status && with_status(&report, "fails").iter().any(is_named), "{wrong}: {report}");
     }
 }
@@ -56,15 +53,15 @@ fn seeded_faults_that_empty_a_schema_are_named() {
 #[test]
 fn seeded_faults_that_break_a_conjecture_are_named() {
     finds(&[
-        (r"\geq limit", r"> limit", "refuted", r"\pre Desk"),
-        (r"\lor r? \notin members", "", "refuted", r"\pre Desk"),
-        (r"members' = members \cup \{r?\}", r"members' = members", "refuted", r"\forall Join"),
-        (r"lent' = \{b?\} \ndres lent", r"lent' = \{b?\} \ndres lent \land \# lent = 1", "refuted", r"\pre Return"),
+        (r"\geq limit", r"> limit", "refuted", "DeskAnswers"),
+        (r"\lor r? \notin members", "", "refuted", "DeskAnswers"),
+        (r"members' = members \cup \{r?\}", r"members' = members", "refuted", "JoinWorks"),
+        (r"lent' = \{b?\} \ndres lent", r"lent' = \{b?\} \ndres lent \land \# lent = 1", "refuted", "CanReturn"),
         (
             "\\cup \\{b?\\} \\\\\n  stock' = stock \\land members' = members",
             r"\cup \{b?\} \\ stock' = stock \land members' = \ran lent'",
             "refuted",
-            r"\semi",
+            "ReturnUndoes",
         ),
     ]);
 }
@@ -199,4 +196,16 @@ fn a_model_with_fewer_solutions_refines_its_specification() {
             (&json!("different"), &refines, &keeps)
         );
     }
+}
+
+#[test]
+fn a_given_set_may_be_empty() {
+    let document = zed(
+        r"[A, B] \also S \defs [f : A \fun B; r : A \pfun B] \also \vdash? \forall S @ r \subseteq A \cross B \also \vdash? \exists a : A @ true",
+    );
+    let report = check(&document, &["--scope", "1"]);
+    assert_eq!(
+        (with_status(&report, "holds").len(), &with_status(&report, "fails")[0]["example"]["A"]),
+        (2, &json!("∅"))
+    );
 }

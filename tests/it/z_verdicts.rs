@@ -32,6 +32,7 @@ fn the_samples_get_their_verdicts() {
         ("check equation.tex --spec two-bounds.tex", "consistent"),
         ("check two-bounds.tex --spec equation.tex", "consistent"),
         ("check output.tex", "consistent"),
+        ("check narrow.tex", "consistent"),
         ("check decimals.tex", "consistent"),
         ("check overlap.tex", "inconsistent"),
         ("check capacity.mod capacity.dat --spec capacity.tex", "different"),
@@ -77,6 +78,30 @@ fn a_specification_with_wider_values_than_the_model_differs() {
         Folder::with(&[("m.mod", "dvar int x in 0..1;"), ("s.tex", &schema(r"x : \real \where 0 \leq x \leq 1"))]);
     let report = folder.json(&["check", "m.mod", "--spec", "s.tex"]);
     assert_eq!((&report["status"], &report["counterexample"]["accepted_by"]), (&json!("different"), &json!("spec")));
+}
+
+#[test]
+fn reals_are_exact() {
+    for (predicate, status) in [
+        ("0 < x < 0.000000000001", "consistent"),
+        (r"3 * x \geq 1 \\ 3 * x \leq 1", "consistent"),
+        (r"x \geq 0.2 \\ x + 1000.1 \leq 1000.3", "consistent"),
+        (r"x \geq 0.0000001 \\ x \leq 0", "inconsistent"),
+        (r"x > 0.3 \\ x \leq 0.1 + 0.2", "inconsistent"),
+        (r"floor(0.3 / 0.1) = 3 \\ pow(1.1, 2) = 1.21 \\ sqrt(0.01) = 1 / 10", "consistent"),
+        (r"n > 2.9999999999999 \\ n < 4", "consistent"),
+        ("1 < x < 1.00000000000000000001", "unknown"),
+        ("x * x = 2", "unknown"),
+    ] {
+        assert_eq!(
+            check(&schema(&format!(r"x : \real; n : 0 \upto 9 \where {predicate}")), &[])["status"],
+            status,
+            "{predicate}"
+        );
+    }
+    let document = schema(r"x : \real \where 0 \leq x \leq 1.0000001");
+    assert_eq!(check(&document, &["--prove", r"x \leq 1"])["status"], "refuted");
+    assert_eq!(check(&document, &["--prove", r"x - 0.0000001 \leq 1"])["status"], "proved");
 }
 
 #[test]

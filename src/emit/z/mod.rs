@@ -76,17 +76,22 @@ impl Writer<'_> {
         for entry in needed {
             out += &format!("{}{}", if out.is_empty() { "" } else { "\n" }, prose::words(self.markup, entry.words));
             if let Some(paragraph) = (!entry.definition.is_empty()).then(|| paragraphs.next()).flatten() {
-                out += &format!("%%unchecked\n{}", printer.paragraph(&paragraph.kind, &mut |_| Vec::new()));
+                out += &format!("%builtin\n{}", printer.paragraph(&paragraph.kind, &mut |_| Vec::new()));
             }
+        }
+        if !self.printer.strings().is_empty() {
+            let names: Vec<&str> = self.printer.strings().keys().map(String::as_str).collect();
+            out += &format!("%builtin\n%% \\begin{{axdef}} {} : String \\end{{axdef}}\n", names.join(",\n%%   "));
         }
         Ok(out)
     }
 
-    /// The commands that stand for those words of Z which the model has taken as names.
+    /// The commands that stand for strings, and for those words of Z which the model has taken as names.
     fn commands(&self) -> String {
         let words = self.printer.symbols().iter().map(|symbol| symbol.latex());
         let taken = words.filter(|word| self.model.find(word).is_some());
-        taken.map(|word| format!("\\def\\{word}{{\\mathop{{\\mathrm{{{word}}}}}}}\n")).collect()
+        let strings = self.printer.strings().iter().map(|(command, spelt)| format!("\\def{command}{{{spelt}}}\n"));
+        taken.map(|word| format!("\\def\\{word}{{\\mathop{{\\mathrm{{{word}}}}}}}\n")).chain(strings).collect()
     }
 
     /// Tuple types, their fields, and the functions that the constraints need.

@@ -22,7 +22,7 @@ pub(super) const PRELUDE: &[Entry] = &[
         needed_by: &[T::Strings],
         words: "`String` is a given set, that of all strings. A text in quotes names one of them, and different texts \
                 name different ones. Strings are ordered by their character codes.",
-        definition: "",
+        definition: r"\begin{zed} [String] \end{zed}",
     },
     Entry {
         needed_by: &[T::Reals, T::Divide, T::Infinity, T::Pow, T::Sqrt, T::Exp, T::Ln, T::Log10, T::Log2],

@@ -95,7 +95,8 @@ fn in_latex() {
   objective : \num
 \where
   % Neighbours differ.
-  \forall a, b : \num | (a, b) \in Near @ \label{apart} at(a) \neq at(b)
+  \forall a, b : \num | (a, b) \in Near @ % apart
+    at(a) \neq at(b)
 \also
   (-at(1) \leq 0)
 \also

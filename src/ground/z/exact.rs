@@ -1,7 +1,7 @@
 //! Sums and comparisons of reals, worked out as fractions before they become doubles.
 //!
-//! The engines take a double for the simple fraction that it is near, or else for its first 15 digits. Adding doubles
-//! would lose that: `1000.3 - 1000.1` is not 0.2 to 15 digits.
+//! The engines take a double for the simple fraction that it is near, or else for its first 14 digits. Adding doubles
+//! would lose that: `1000.3 - 1000.1` is not 0.2 to 14 digits.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -40,7 +40,7 @@ impl Lowerer<'_> {
     pub fn meant(&mut self, value: f64) -> Value {
         let meant = self.meanings.entry(value.to_bits()).or_insert_with(|| match ir::fraction(value) {
             Some((numerator, denominator)) => Value::fraction(numerator, denominator),
-            None => Value::spelt(&format!("{value:.14e}")).unwrap_or(Value::real(value)),
+            None => Value::spelt(&format!("{value:.13e}")).unwrap_or(Value::real(value)),
         });
         meant.clone()
     }

@@ -86,6 +86,9 @@ impl Lowerer<'_> {
     }
 
     fn cells(&mut self, output: &Output, import: &dyn Fn(&value::Value) -> Result<Value>) -> Result<Vec<Symbol>> {
+        if output.cells.is_empty() {
+            return Ok(Vec::new());
+        }
         // What the positions in a cell stand for.
         let mut meanings = Vec::new();
         match &output.variable.kind {

@@ -108,13 +108,26 @@ impl Deriver<'_> {
         if ty.fields.len() == 1 {
             return value;
         }
-        let (Some(owner), Purpose::Document) = (&ty.name, self.purpose) else { return value.part(position) };
+        let owner = match (&ty.name, self.purpose) {
+            (Some(owner), Purpose::Document) => owner,
+            (None, Purpose::Document) if ty.fields.len() == 2 => {
+                return value.call([Toolkit::First, Toolkit::Second][position]);
+            }
+            _ => return value.part(position),
+        };
         let field = &ty.fields[position].name;
         let plain = !self.globals.contains(field) && !self.iterators.contains(field) && field.len() > 1;
         let wanted = if plain { field.to_string() } else { format!("{owner}_{field}") };
         let projection = self.auxiliary(&format!("{owner}.{field}"), &wanted, |this, name| {
-            let tuples = this.tuple_carrier(ty);
-            let value = this.map("t", tuples, |_, tuple| tuple.part(position));
+            let value = this.scoped(|this| {
+                let mut text = SchemaText::default();
+                let mut fields = Vec::new();
+                for (field, letter) in ty.fields.iter().zip(('a'..='z').cycle()) {
+                    let set = this.inner_carrier(&field.ty);
+                    fields.push(this.declare(&mut text, &letter.to_string(), set));
+                }
+                text.lambda(fields.swap_remove(position))
+            });
             ParagraphKind::Abbreviation { name, generics: Vec::new(), value }
         });
         projection.apply(value)

@@ -4,6 +4,7 @@ mod phrase;
 
 use std::fmt::Write;
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use self::phrase::Level;
@@ -37,16 +38,30 @@ pub(crate) struct Printer {
     declared: FxHashSet<Name>,
     symbols: Vec<Toolkit>,
     mentions: Vec<Name>,
+    /// The command for each string so far, with its spelling.
+    strings: IndexMap<String, String>,
 }
 
 impl Printer {
     pub fn new(markup: Markup, labels: Labels, declared: impl IntoIterator<Item = Name>) -> Printer {
-        Printer { markup, labels, declared: declared.into_iter().collect(), symbols: Vec::new(), mentions: Vec::new() }
+        Printer {
+            markup,
+            labels,
+            declared: declared.into_iter().collect(),
+            symbols: Vec::new(),
+            mentions: Vec::new(),
+            strings: IndexMap::new(),
+        }
     }
 
     /// The symbols of the toolkit that have been printed.
     pub fn symbols(&self) -> &[Toolkit] {
         &self.symbols
+    }
+
+    /// In LaTeX a string is a command, as `fuzz` has no strings. These are the commands so far, each with its definition.
+    pub fn strings(&self) -> &IndexMap<String, String> {
+        &self.strings
     }
 
     /// The names that the sets of some declarations mention.
@@ -228,18 +243,43 @@ impl Printer {
                 let _ = write!(spelt, "\\ch{{{}}}", u32::from(character));
             }
         }
-        self.sign(&(spelt + "}"), &quoted)
+        spelt.push('}');
+        const DIGITS: [&str; 10] = ["Zero", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"];
+        let mut command = String::from(r"\str");
+        for word in text.split(|character: char| !character.is_ascii_alphanumeric()) {
+            for (at, character) in word.char_indices() {
+                match character.to_digit(10) {
+                    Some(digit) => command += DIGITS[digit as usize],
+                    None => command.push(if at == 0 { character.to_ascii_uppercase() } else { character }),
+                }
+            }
+        }
+        // Texts may differ in characters that a command cannot have.
+        if command.len() == r"\str".len() || self.strings.get(&command).is_some_and(|other| *other != spelt) {
+            let nibbles = text.bytes().flat_map(|byte| [byte >> 4, byte & 15]);
+            command.extend(['X'].into_iter().chain(nibbles.map(|nibble| char::from(b'a' + nibble))));
+        }
+        while self.strings.get(&command).is_some_and(|other| *other != spelt) {
+            command.push('X');
+        }
+        let doc = self.sign(&command, &quoted);
+        if self.markup == Markup::Latex {
+            self.strings.insert(command, spelt);
+        }
+        doc
     }
 }
 
+/// Ends the comment that holds a label, within a line of LaTeX.
+const AFTER_LABEL: &str = "\n    ";
 const RULE: &str = "────────────────────────────────────────";
 
 /// The lines of a predicate. One that started with a minus sign would carry on the predicate above it.
 fn item(doc: &Doc, markup: Markup) -> Vec<String> {
     let mut lines = render(doc, markup);
-    let first = lines.iter_mut().find(|line| !line.starts_with('%'));
+    let first = lines.iter_mut().find(|line| !line.starts_with('%') || line.contains('\n'));
     let opening = first.and_then(|line| {
-        let label = if line.starts_with(r"\label") { line.find("} ")? + 2 } else { 0 };
+        let label = if line.starts_with('%') { line.find(AFTER_LABEL)? + AFTER_LABEL.len() } else { 0 };
         line[label..].starts_with(['-', '−']).then(|| line.insert(label, '('))
     });
     if let (Some(()), Some(last)) = (opening, lines.last_mut()) {

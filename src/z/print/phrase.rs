@@ -1,6 +1,6 @@
 //! Expressions, predicates and schema expressions, with no more brackets than the reader and a person need.
 
-use super::{Labels, Markup, Printer};
+use super::{AFTER_LABEL, Labels, Markup, Printer};
 use crate::source::layout::Doc;
 use crate::z::tree::{
     Declaration, Expr, ExprKind, Fixity, Ident, Pred, PredKind, Quantifier, SchemaExpr, SchemaKind, SchemaRef,
@@ -187,7 +187,8 @@ impl Printer {
                 (0, Sign::Plus) => Level::Infix(ADDITIVE),
                 (0, Sign::Minus) => {
                     parts.push(self.sign("-", "−"));
-                    Level::Application
+                    // `fuzz` negates an atom only.
+                    if self.markup == Markup::Latex { Level::Atom } else { Level::Application }
                 }
                 _ => {
                     let (latex, unicode) = if *sign == Sign::Plus { ("+", "+") } else { ("-", "−") };
@@ -349,11 +350,11 @@ impl Printer {
         }
     }
 
-    /// A reader of Z skips a label: LaTeX's `\label`, which the preamble makes visible, or a comment.
+    /// A label is a comment, which every reader of Z skips.
     fn labelled(&mut self, label: &str, body: &Pred) -> Doc {
         let body = self.pred(body, Level::Relation);
         match self.markup {
-            Markup::Latex => Doc::concat([Doc::markup(format!("\\label{{{label}}} "), label.len() + 2), body]),
+            Markup::Latex => Doc::concat([Doc::markup(format!("% {label}{AFTER_LABEL}"), 0), body]),
             Markup::Unicode => Doc::concat([Doc::text(&format!("% {label}")), Doc::HARD, body]),
         }
     }

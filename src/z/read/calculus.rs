@@ -16,6 +16,16 @@ impl Parser<'_> {
         self.close(Bracket::Round, opened).map(|()| Form::Hide(schema.into(), names))
     }
 
+    /// `[A, B]` after a generic name, if it is there.
+    pub(super) fn actuals(&mut self) -> Parsed<Vec<Phrase>> {
+        let opened = self.peek().span;
+        if self.at_renaming() || !self.eat(Key::Open(Bracket::Square)) {
+            return Ok(Vec::new());
+        }
+        let actuals = self.list(Key::Comma, Self::expression)?;
+        self.close(Bracket::Square, opened).map(|()| actuals)
+    }
+
     pub(super) fn at_renaming(&self) -> bool {
         self.peek().is(Key::Open(Bracket::Square)) && self.ahead(2).name().is_some_and(|name| &**name == "/")
     }

@@ -2,7 +2,7 @@
 
 use pest::Parser;
 use pest::iterators::Pair;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::token::{Bracket, Key, Kind, Token, meaning, reserved_word};
 use crate::source::{Context, Diagnostic, Diagnostics, SourceFile, Span};
@@ -89,6 +89,10 @@ struct Scanner<'a> {
     found_box: bool,
     /// `%%unchecked` is waiting for a box.
     unchecked: bool,
+    /// So is `%builtin`.
+    built_in: bool,
+    /// The commands that stand for strings.
+    strings: FxHashMap<&'a str, String>,
 }
 
 impl<'a> Scanner<'a> {
@@ -100,6 +104,8 @@ impl<'a> Scanner<'a> {
             plain: false,
             found_box: false,
             unchecked: false,
+            built_in: false,
+            strings: FxHashMap::default(),
         }
     }
 
@@ -117,6 +123,11 @@ impl<'a> Scanner<'a> {
         for pair in self.parse(rule)?.into_inner() {
             match pair.as_rule() {
                 Rule::end_document => ended = true,
+                Rule::built_in => self.built_in = true,
+                Rule::string_name => {
+                    let mut parts = pair.into_inner();
+                    self.strings.extend(parts.next().map(|name| name.as_str()).zip(parts.next().and_then(spell)));
+                }
                 Rule::environment | Rule::theorem if ended => {
                     let start = pair.as_span().start();
                     let warning = Diagnostic::warning("z::after_end", r"Z after `\end{document}` is not read");
@@ -159,6 +170,9 @@ impl<'a> Scanner<'a> {
         let mut inner = pair.into_inner();
         let Some(opening) = inner.next() else { return };
         let (span, name) = (self.span(&opening), environment_name(&opening));
+        if std::mem::take(&mut self.built_in) {
+            return;
+        }
         if std::mem::take(&mut self.unchecked) {
             return self.parts.push(Part::Unread(span));
         }
@@ -215,6 +229,7 @@ impl<'a> Scanner<'a> {
                 let (letter, subscript) = rest.split_at(1);
                 Ok(meaning(&format!(r"\mathbb{{{letter}}}{subscript}")))
             }
+            Rule::command if self.strings.contains_key(text) => Ok(Kind::Text(self.strings[text].clone())),
             Rule::word | Rule::command | Rule::symbol => Ok(meaning(&normalise(text))),
             Rule::character => Ok(meaning(text)),
             _ => return,

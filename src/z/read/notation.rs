@@ -43,6 +43,10 @@ impl Notation {
         self.declared.get(name).copied().or_else(|| standard(name))
     }
 
+    pub(super) fn is_operator(&self, name: &str) -> bool {
+        self.declares(name) || standard(name).is_some()
+    }
+
     pub(super) fn declares(&self, name: &str) -> bool {
         self.declared.contains_key(name)
     }

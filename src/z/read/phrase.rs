@@ -356,13 +356,8 @@ impl Parser<'_> {
 
     pub(super) fn reference(&mut self) -> Parsed<Phrase> {
         let name = self.name()?;
-        let (start, opened) = (name.span, self.peek().span);
-        let mut actuals = Vec::new();
         self.changes.extend(name.name.starts_with(['Δ', 'Ξ']).then(|| name.clone()));
-        if !self.at_renaming() && self.eat(Key::Open(Bracket::Square)) {
-            actuals = self.list(Key::Comma, Self::expression)?;
-            self.close(Bracket::Square, opened)?;
-        }
+        let (start, actuals) = (name.span, self.actuals()?);
         self.finish(Form::Name(name, actuals), start)
     }
 
@@ -389,6 +384,12 @@ impl Parser<'_> {
             Bracket::Binding => Form::Binding(self.list(Key::Comma, Self::equation)?),
         };
         self.close(bracket, start)?;
+        let form = match form {
+            Form::Name(name, none) if none.is_empty() && self.notation.is_operator(&name.name) => {
+                Form::Name(name, self.actuals()?)
+            }
+            other => other,
+        };
         Ok(Phrase { bracketed: true, ..self.finish(form, start)? })
     }
 

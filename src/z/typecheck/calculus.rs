@@ -91,7 +91,9 @@ impl Typer<'_> {
         self.merge(&mut renamed, components.iter().map(|(name, ty)| (new(name), ty.clone())), phrase.span);
         let mut reference = self.name_for(phrase, schema, components)?;
         reference.renames.values_mut().for_each(|name| *name = new(name));
-        pairs.iter().for_each(|(old, new)| drop(reference.renames.entry(old.clone()).or_insert(new.clone())));
+        for (old, new) in pairs {
+            reference.renames.entry(old.clone()).or_insert(new.clone());
+        }
         Some((reference, renamed))
     }
 
