@@ -1,7 +1,7 @@
 //! Rewrites an `∃` over too large a set, so that equations can name its witnesses: the one-point rule.
 
 use super::{Abstraction, Kind, Node, Slot};
-use crate::judge::eval::Value;
+use crate::judge::value::Value;
 use crate::source::Span;
 use crate::z::tree::{Quantifier, Relation, Toolkit};
 

@@ -126,7 +126,7 @@ impl Printer {
                         self.expr(set, Level::Open),
                         self.sign(r" \rdata", "⟫"),
                     ];
-                    constants.push(Doc::concat(parts).render(self.markup).join(" "));
+                    constants.push(render(&Doc::concat(parts), self.markup).join(" "));
                 }
                 defined(self, name, &[], Doc::text("::="), Doc::text(&constants.join(" | ")))
             }

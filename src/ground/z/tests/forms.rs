@@ -222,7 +222,7 @@ fn an_objective_and_a_claim_are_read_in_the_schema() {
         schema: None,
     });
     let mut problem = lower(&cx, &checker).unwrap();
-    let claim = crate::ground::z::claim(&cx, &checker, &mut problem).unwrap();
+    let [claim, _] = crate::ground::z::claim(&cx, &checker, &mut problem).unwrap();
     let solutions = points(&problem).filter(|point| judge(&cx, &checker, &problem, point, ""));
     let values: Vec<_> =
         solutions.map(|x| (problem.objective_at(&x)[0], problem.terms.values_of(&[claim], &x, 0.0)[0])).collect();
