@@ -36,7 +36,8 @@ fn the_commands_of_the_tutorial_run() {
 
 #[test]
 fn every_link_leads_to_a_file() {
-    let pages = std::fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let entries = ["docs", "docs/internals"].into_iter().flat_map(|folder| std::fs::read_dir(project(folder)).unwrap());
+    let pages = entries.map(|entry| entry.unwrap().path());
     for page in pages.filter(|path| path.extension().is_some_and(|it| it == "md")).chain([project("README.md").into()])
     {
         let text = std::fs::read_to_string(&page).unwrap();

@@ -1,4 +1,4 @@
-//! Which folders of `src` may import which, as `docs/architecture.md` draws it. Tests may import anything.
+//! Which folders of `src` may import which, as `docs/internals/architecture.md` draws it. Tests may import anything.
 
 use std::path::{Path, PathBuf};
 
