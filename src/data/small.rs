@@ -27,6 +27,7 @@ pub(crate) fn small_data(
         reads: None,
         report: Arc::default(),
         writes: Arc::default(),
+        publications: Arc::default(),
     };
     let strings = fixed
         .iter()
