@@ -1,8 +1,8 @@
-//! Finds Z3 and SCIP, downloading their makers' wheels on the first build.
+//! Finds Z3, SCIP and OR-Tools (for HiGHS and CP-SAT), downloading their makers' wheels on the first build.
 //!
-//! Z3 is linked; SCIP is loaded at run time, so the build goes on without it.
-//! `OPLZ_Z3_DIR` names a folder with a Z3 library to use instead, and `OPLZ_SCIP_LIB` a SCIP library
-//! (empty for none). `OPLZ_HOME` moves the folder that the wheels are kept in.
+//! Z3 is linked; the others are loaded at run time, so the build goes on without them. `OPLZ_Z3_DIR` names a folder with
+//! a Z3 library to use instead, `OPLZ_SCIP_LIB` a SCIP library, and `OPLZ_ORTOOLS_DIR` a folder with `libhighs` and
+//! `libortools` (either empty for none). `OPLZ_HOME` moves the folder that the wheels are kept in.
 
 use std::env;
 use std::error::Error;
@@ -41,9 +41,20 @@ const SCIP: Wheel = Wheel {
     ],
 };
 
+const ORTOOLS: Wheel = Wheel {
+    name: "ortools",
+    version: "9.15.6755",
+    hashes: [
+        "7a85a68ffb3fc1967e78624f40d3707aae459e82e3f2d9fe02e91788b3c7bf2a",
+        "c3bcccd15ef3fc6ac10bfa11630ba6dfe437d4fd1374a5b33f4773b7fee0f877",
+        "55e291560d2fdb9590656cbee06ba99ee7f2476bd7d316ff757eeab33e9b20d6",
+        "e51ae55569650e5381fd6e50c655ccf6368a9532f5720ea41396bb90e0247a21",
+    ],
+};
+
 fn main() {
     println!("cargo:rerun-if-changed=build.rs");
-    for name in ["OPLZ_Z3_DIR", "OPLZ_SCIP_LIB", "OPLZ_HOME"] {
+    for name in ["OPLZ_Z3_DIR", "OPLZ_SCIP_LIB", "OPLZ_ORTOOLS_DIR", "OPLZ_HOME"] {
         println!("cargo:rerun-if-env-changed={name}");
     }
     if env::var_os("DOCS_RS").is_some() {
@@ -54,9 +65,13 @@ fn main() {
         println!("cargo::error=install python3 with pip, or set OPLZ_Z3_DIR to a folder with Z3 4.13.3 or later");
         return;
     }
-    match find_scip() {
-        Ok(library) => println!("cargo:rustc-env=OPLZ_BUILT_SCIP_LIB={}", library.display()),
-        Err(error) => println!("cargo:warning=building without SCIP: {}", error.to_string().replace('\n', " ")),
+    let optional =
+        [("SCIP", "OPLZ_BUILT_SCIP_LIB", find_scip()), ("HiGHS and CP-SAT", "OPLZ_BUILT_ORTOOLS_DIR", find_ortools())];
+    for (name, variable, found) in optional {
+        match found {
+            Ok(path) => println!("cargo:rustc-env={variable}={}", path.display()),
+            Err(error) => println!("cargo:warning=building without {name}: {}", error.to_string().replace('\n', " ")),
+        }
     }
 }
 
@@ -99,6 +114,14 @@ fn find_scip() -> Result<PathBuf> {
         .flat_map(|folder| files_named(&root.join(folder), "libscip"))
         .next()
         .ok_or_else(|| format!("{} holds no libscip", root.display()).into())
+}
+
+fn find_ortools() -> Result<PathBuf> {
+    match env::var_os("OPLZ_ORTOOLS_DIR") {
+        Some(folder) if folder.is_empty() => Ok(PathBuf::new()),
+        Some(folder) => absolute(folder),
+        None => Ok(install(&ORTOOLS)?.join("ortools/.libs")),
+    }
 }
 
 fn files_named(folder: &Path, prefix: &str) -> Vec<PathBuf> {

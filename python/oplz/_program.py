@@ -29,7 +29,7 @@ def folder_of(package: str) -> Path | None:
 
 
 def environment() -> dict[str, str]:
-    """This process's, and where the wheels of Z3 and SCIP have put their libraries."""
+    """This process's, and where the wheels of Z3, SCIP and OR-Tools have put their libraries."""
     variables = dict(os.environ)
     if z3 := folder_of("z3"):
         name = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
@@ -37,6 +37,8 @@ def environment() -> dict[str, str]:
     if scip := folder_of("pyscipopt"):
         for library in [*scip.with_name("pyscipopt.libs").glob("libscip*"), *(scip / ".dylibs").glob("libscip*")]:
             variables.setdefault("OPLZ_SCIP_LIB", str(library))
+    if ortools := folder_of("ortools"):
+        variables.setdefault("OPLZ_ORTOOLS_DIR", str(ortools / ".libs"))
     return variables
 
 

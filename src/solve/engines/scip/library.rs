@@ -1,11 +1,10 @@
-//! Finds SCIP's library at run time, and declares the part of its C interface that oplz calls.
+//! The part of SCIP's C interface that oplz calls.
 
 use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
-use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::solve::threads::wait_at_exit;
+use crate::solve::native::{Native, interface};
 use crate::source::Diagnostic;
 
 /// The numbers of statuses and events changed with this version, and may again.
@@ -27,24 +26,6 @@ type Handles = *const Handle;
 type Reals = *const f64;
 type EventCallback = extern "C" fn(Handle, Handle, Handle, Handle) -> Code;
 type HeuristicCallback = extern "C" fn(Handle, Handle, c_uint, Flag, *mut c_int) -> Code;
-
-macro_rules! interface {
-    ($($field:ident = $symbol:literal ($($argument:ty),*) $(-> $result:ty)?;)*) => {
-        /// SCIP's functions. The library that they are in is never unloaded.
-        pub(super) struct Api {
-            $(pub $field: unsafe extern "C" fn($($argument),*) $(-> $result)?,)*
-        }
-
-        impl Api {
-            #[expect(unsafe_code, reason = "looks up foreign functions")]
-            fn bind(library: &'static libloading::Library) -> Result<Api, libloading::Error> {
-                // SAFETY: the types are those of SCIP 10's headers, and nothing but its version is called before
-                // that has been checked.
-                unsafe { Ok(Api { $($field: *library.get($symbol)?,)* }) }
-            }
-        }
-    };
-}
 
 interface! {
     major_version = "SCIPmajorVersion"() -> c_int;
@@ -127,28 +108,10 @@ pub(super) fn scip() -> Result<&'static (Api, String), Diagnostic> {
     })
 }
 
-fn path() -> Option<PathBuf> {
-    let beside_the_program = || {
-        let entries = std::fs::read_dir(std::env::current_exe().ok()?.parent()?.join("../lib/oplz")).ok()?.flatten();
-        entries
-            .filter(|entry| entry.file_name().to_string_lossy().starts_with("libscip"))
-            .map(|entry| entry.path())
-            .min()
-    };
-    let named = std::env::var_os("OPLZ_SCIP_LIB").map(PathBuf::from);
-    let path = named.or_else(beside_the_program).or_else(|| option_env!("OPLZ_BUILT_SCIP_LIB").map(PathBuf::from));
-    path.filter(|path| !path.as_os_str().is_empty())
-}
-
-#[expect(unsafe_code, reason = "loads a foreign library")]
+#[expect(unsafe_code, reason = "calls SCIP")]
 fn load() -> Result<(Api, String), String> {
-    let path = path().ok_or("no library is named")?;
-    // SAFETY: loading runs the library's initialisers, which the user or the build chose to trust.
-    let library =
-        unsafe { libloading::Library::new(&path) }.map_err(|_| format!("`{}` cannot be loaded", path.display()))?;
-    wait_at_exit();
-    let api = Api::bind(Box::leak(Box::new(library)))
-        .map_err(|_| format!("`{}` is not SCIP {MAJOR_VERSION}", path.display()))?;
+    let (library, path) = Native::Scip.load()?;
+    let api = Api::bind(library).map_err(|_| format!("`{}` is not SCIP {MAJOR_VERSION}", path.display()))?;
     // SAFETY: these take nothing and return an integer in every version.
     let (major, minor, patch) = unsafe { ((api.major_version)(), (api.minor_version)(), (api.patch_version)()) };
     if major != MAJOR_VERSION {
