@@ -45,6 +45,7 @@ mod emit;
 mod ground;
 mod ir;
 mod judge;
+mod lsp;
 mod opl;
 mod report;
 mod script;

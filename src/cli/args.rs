@@ -77,6 +77,15 @@ Examples:
         #[arg(value_parser = PossibleValuesParser::new(EXAMPLES.map(|example| example.name)))]
         name: Option<String>,
     },
+    /// Serve an editor: a language server for OPL, its data and Z, on standard input and output
+    Lsp {
+        /// Has no effect; some editors add it
+        #[arg(long, hide = true)]
+        stdio: bool,
+        /// Be the process in which a server checks a model
+        #[arg(long, hide = true)]
+        checker: bool,
+    },
     /// Print a shell's completion script
     #[command(after_help = "Examples:\n  source <(oplz completions bash)\n  oplz completions fish | source")]
     Completions {

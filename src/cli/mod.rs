@@ -41,6 +41,8 @@ pub fn main() -> ExitCode {
         Ok(Command::Audit(audit)) => audit::run(&audit),
         Ok(Command::Example { name }) => example::run(name.as_deref()),
         Ok(Command::Completions { shell }) => Answer::printing(manual::completions(shell)),
+        Ok(Command::Lsp { checker: false, .. }) => return crate::lsp::serve(),
+        Ok(Command::Lsp { checker: true, .. }) => return crate::lsp::run_checker(),
         Ok(Command::Man) => Answer::printing(manual::page()),
         Err(error) => usage::answer(error),
     };

@@ -58,6 +58,14 @@ impl Project {
         path.is_dir() || path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(LIST))
     }
 
+    /// Each sound configuration of a folder's list, the default one first.
+    pub fn all(cx: &Context, folder: &Path) -> Vec<Project> {
+        let list = cx.read(&resolve(folder, LIST)).and_then(|file| Configuration::all(&file));
+        let mut configurations = list.unwrap_or_default();
+        configurations.sort_by_key(|it| !it.default);
+        configurations.iter().filter_map(|it| it.project(cx, folder).ok()).collect()
+    }
+
     /// The configuration with this name, or else the default one. A folder without a list may hold one model, and
     /// at most one data file.
     pub fn open(cx: &Context, path: &Path, name: Option<&str>) -> Result<Project> {

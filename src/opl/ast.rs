@@ -11,6 +11,8 @@ pub(super) struct Model {
     pub comments: Vec<Span>,
     /// Whether a declaration or a block has a form that only the dialect of 1999 has.
     pub classic: bool,
+    /// The text that did not parse, where the parser was asked to mend it.
+    pub broken: Vec<Span>,
 }
 
 /// A name where it is written.

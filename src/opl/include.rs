@@ -9,10 +9,11 @@ use crate::source::{Context, Diagnostic, Diagnostics, Limit, SourceFile, resolve
 /// Files that each include the next one twice multiply without getting deep, so their number is capped as well.
 const INCLUDES_PER_LEVEL: u64 = 100;
 
-/// Parses a file and all that it includes.
-pub(super) fn expand(cx: &Context, file: &SourceFile) -> Result<Model, Diagnostics> {
+/// Parses a file and all that it includes. With `mends`, the tree has what can be understood of broken text.
+pub(super) fn recover(cx: &Context, file: &SourceFile, mends: bool) -> (Model, Diagnostics) {
     let mut expander = Expander {
         cx,
+        mends,
         root: file.folder(),
         open: Vec::new(),
         included: 0,
@@ -20,11 +21,12 @@ pub(super) fn expand(cx: &Context, file: &SourceFile) -> Result<Model, Diagnosti
         errors: Diagnostics::default(),
     };
     expander.add(file);
-    expander.errors.or(expander.model)
+    (expander.model, expander.errors)
 }
 
 struct Expander<'a> {
     cx: &'a Context,
+    mends: bool,
     root: &'a Path,
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
@@ -35,7 +37,11 @@ struct Expander<'a> {
 
 impl Expander<'_> {
     fn add(&mut self, file: &SourceFile) {
-        let Some(parsed) = self.errors.take(parse::model(self.cx, file)) else { return };
+        let (parsed, errors) = parse::model(self.cx, file, self.mends);
+        if self.errors.take(errors.or(())).is_none() && !self.mends {
+            return;
+        }
+        self.model.broken.extend(parsed.broken);
         self.model.classic |= parsed.classic;
         self.model.comments.extend(parsed.comments);
         self.open.push(file.path.clone());

@@ -3,6 +3,7 @@
 mod ast;
 mod include;
 mod parse;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod typecheck;
@@ -11,11 +12,17 @@ pub(crate) mod typed;
 use std::sync::Arc;
 
 use crate::source::{Context, Diagnostics, SourceFile};
+pub(crate) use parse::RESERVED;
+pub(crate) use survey::{ends_in_prose, includes, index_scripts, open_call, survey};
+pub(crate) use typecheck::{Function, functions};
 use typed::{Expr, Model, Statement};
 
 /// Parses and type-checks a model, with the files that it includes.
 pub(crate) fn load(cx: &Context, file: &Arc<SourceFile>) -> Result<Model, Diagnostics> {
-    typecheck::model(cx, file.id, &include::expand(cx, file)?)
+    let (tree, errors) = include::recover(cx, file, false);
+    errors.or(())?;
+    let (model, errors) = typecheck::survey(cx, file.id, &tree, None);
+    errors.or(model)
 }
 
 /// Reads a number, such as an objective, in the scope of the model's constraints. Its iterators join the model's.

@@ -4,9 +4,14 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use rustc_hash::FxHashMap;
+
 use super::decode::{decode, normalise};
 use super::paths::unreadable;
-use super::{Deadline, Diagnostic, FileId, Limit, Limits, SourceFile, Span};
+use super::{Deadline, Diagnostic, FileId, Limit, Limits, SourceFile, Span, real_path};
+
+/// The texts that an editor has open, by their real paths.
+pub(crate) type Drafts = FxHashMap<PathBuf, Arc<String>>;
 
 /// A handle on one run. Clones share the files and the warnings.
 #[derive(Clone, Debug, Default)]
@@ -18,11 +23,23 @@ pub(crate) struct Context {
     pub limits: Limits,
     pub reach: super::Reach,
     pub deadline: Deadline,
+    /// In an editor: what is read in the place of the files on disk.
+    drafts: Option<Arc<Drafts>>,
 }
 
 impl Context {
     pub fn new(limits: Limits) -> Context {
         Context { limits, ..Context::default() }
+    }
+
+    /// A run on an editor's texts. It reads no pipe and no device, which could keep it waiting for ever.
+    pub fn with_drafts(drafts: Drafts) -> Context {
+        Context { drafts: Some(Arc::new(drafts)), ..Context::default() }
+    }
+
+    /// A new run on the same drafts.
+    pub fn afresh(&self) -> Context {
+        Context { drafts: self.drafts.clone(), ..Context::default() }
     }
 
     /// A context for one more run on the same files. It starts with the warnings so far, and keeps its own.
@@ -37,13 +54,20 @@ impl Context {
 
     /// Reads and decodes a text file.
     pub fn read(&self, path: &Path) -> Result<Arc<SourceFile>, Diagnostic> {
-        Ok(self.register(path.into(), decode(self.read_bytes(path)?)))
+        let text = match self.drafts.as_ref().and_then(|drafts| drafts.get(&real_path(path))) {
+            Some(draft) => normalise(String::clone(draft)),
+            None => decode(self.read_bytes(path)?),
+        };
+        Ok(self.register(path.into(), text))
     }
 
     /// Reads a file as it is, within the limit on size.
     pub fn read_bytes(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
         let failed = |error| unreadable(path, &error);
         let within = |size| self.limits.check(Limit::FileSize, size, || format!("the size of `{}`", path.display()));
+        if self.drafts.is_some() && path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
+            return Err(failed(std::io::ErrorKind::Unsupported.into()));
+        }
         let file = std::fs::File::open(path).map_err(failed)?;
         let size = file.metadata().map_err(failed)?.len();
         within(size)?;
@@ -70,6 +94,11 @@ impl Context {
     /// Whether this run has read the file at this path, under whatever name.
     pub fn has_read(&self, path: &Path) -> bool {
         std::fs::canonicalize(path).is_ok_and(|path| path.is_file() && lock(&self.inputs).contains(&path))
+    }
+
+    /// The real path of each file that has been read from disk.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        lock(&self.inputs).clone()
     }
 
     /// Every text so far.

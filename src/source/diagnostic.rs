@@ -30,6 +30,8 @@ pub(crate) struct Details {
     pub labels: Vec<(Span, String)>,
     /// The likely fix.
     pub help: Option<String>,
+    /// Edits that an editor can offer: each is a remedy by itself.
+    pub fixes: Vec<(Span, String)>,
 }
 
 impl std::ops::Deref for Diagnostic {
@@ -43,8 +45,8 @@ impl std::ops::Deref for Diagnostic {
 impl Diagnostic {
     /// An error in the user's input.
     pub fn error(code: &'static str, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self(Box::new(Details { severity: Severity::Error, code, message, span: None, labels: Vec::new(), help: None }))
+        let (message, labels, fixes) = (message.into(), Vec::new(), Vec::new());
+        Self(Box::new(Details { severity: Severity::Error, code, message, span: None, labels, help: None, fixes }))
     }
 
     /// Something that is allowed, but is likely not what the user meant.
@@ -80,6 +82,18 @@ impl Diagnostic {
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
+    }
+
+    /// Offers to put this text in the place of a span.
+    pub fn fix(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.0.fixes.push((span, text.into()));
+        self
+    }
+
+    /// Says which name the one at fault was meant to be, and offers to write it.
+    pub fn meant(mut self, name: &str) -> Self {
+        self.0.fixes.extend(self.0.span.map(|span| (span, name.to_owned())));
+        self.help(format!("did you mean `{name}`?"))
     }
 
     /// Adds to the message, as in `, for i = 3`.

@@ -23,6 +23,11 @@ impl Span {
         }
         Span { file: self.file, start: self.start.min(other.start), end: self.end.max(other.end) }
     }
+
+    /// Whether the two share a byte, or an empty one lies inside the other.
+    pub fn overlaps(self, other: Span) -> bool {
+        self.file == other.file && self.start < other.end && other.start < self.end
+    }
 }
 
 /// The text of one input: UTF-8, without a byte-order mark, with `\n` ending every line.

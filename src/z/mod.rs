@@ -11,5 +11,6 @@ pub(crate) mod typecheck;
 #[cfg(test)]
 pub(crate) use crate::judge::derive;
 pub(crate) use derive::scripts::changed as changed_by_scripts;
-pub(crate) use read::{is_library, read, read_objective, read_predicate};
+pub(crate) use read::{is_library, read, read_objective, read_predicate, survey};
 pub(crate) use tree::Specification;
+pub(crate) use typecheck::{Word, toolkit_words};

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 /// Each folder, with what it may import besides itself, `source` and `value`.
-const ALLOWED: [(&str, &str); 17] = [
-    ("cli", "report commands emit solve solution"),
+const ALLOWED: [(&str, &str); 18] = [
+    ("cli", "lsp report commands emit solve solution"),
+    ("lsp", "report commands z data opl"),
     ("api", "report commands emit"),
     ("report", "commands diagnose judge z solution data"),
     ("commands", "diagnose emit solve ground ir judge z script solution data opl"),

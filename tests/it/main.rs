@@ -18,6 +18,7 @@ mod frequency;
 mod ibm;
 mod imports;
 mod limits;
+mod lsp;
 mod mutation;
 mod numbers;
 mod report;

@@ -98,7 +98,7 @@ impl<'t, 'c> Reader<'t, 'c> {
         let end = self.tokens.taken;
         let missing = self.tokens.peek(0).rule == Rule::EOI || self.at_statement();
         self.expect(Rule::semicolon, "`;`").map(drop).map_err(|error| match missing {
-            true => error.label(self.source.span(end, end), "add `;` here"),
+            true => error.label(self.source.span(end, end), "add `;` here").fix(self.source.span(end, end), ";"),
             false => error,
         })
     }

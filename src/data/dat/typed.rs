@@ -186,9 +186,7 @@ impl<'a> Converter<'a> {
             let Some(at) = ty.fields.iter().position(|field| &*field.name == name) else {
                 let error = wrong(format!("`{name}` is not a field of {}", outline(ty)));
                 let meant = closest(name, ty.fields.iter().map(|field| &*field.name));
-                return Err(meant
-                    .into_iter()
-                    .fold(error, |error, meant| error.help(format!("did you mean `{meant}`?"))));
+                return Err(meant.into_iter().fold(error, |error, meant| error.meant(meant)));
             };
             if fields[at].replace(self.field(node, &ty.fields[at])?).is_some() {
                 return Err(wrong(format!("the field `{name}` is given twice")));

@@ -95,6 +95,34 @@ impl Instance {
         sources: &DataSources,
         run: &mut RunScript,
     ) -> Result<Instance, Diagnostics> {
+        let (instance, errors) = Self::gather(cx, model, sources, run, None);
+        errors.or(instance)
+    }
+
+    /// Reads what it can for an editor: without scripts, databases, and the declarations that are `unsound`. Also says
+    /// whether a script was passed over.
+    pub fn preview(
+        cx: &Context,
+        model: Arc<Model>,
+        sources: &DataSources,
+        unsound: &[DeclId],
+    ) -> (Instance, Diagnostics, bool) {
+        let mut has_script = false;
+        let mut pass_over = |_: &mut Instance, _: &DataScript| {
+            has_script = true;
+            Ok(())
+        };
+        let (instance, errors) = Self::gather(cx, model, sources, &mut pass_over, Some(unsound));
+        (instance, errors, has_script)
+    }
+
+    fn gather(
+        cx: &Context,
+        model: Arc<Model>,
+        sources: &DataSources,
+        run: &mut RunScript,
+        unsound: Option<&[DeclId]>,
+    ) -> (Instance, Diagnostics) {
         let count = model.decls.len();
         let mut instance = Instance {
             cx: cx.clone(),
@@ -128,13 +156,14 @@ impl Instance {
             loader.add_override(file, document, errors);
         }
         loader.add_values(&sources.values);
+        unsound.into_iter().for_each(|unsound| loader.leave_out(unsound));
         // After a fault that hides the rest of a file, every datum may seem to be missing.
         let cut_short =
             sources.files.iter().zip(&documents).any(|(file, (_, errors))| {
                 errors.is_full() || (Syntax::of(file) == Syntax::Json && !errors.is_empty())
             });
         loader.convert(&mut instance, &stages, !cut_short && replacements.iter().all(Result::is_ok), run);
-        loader.into_errors().or(instance)
+        (instance, loader.into_errors())
     }
 }
 
@@ -176,6 +205,15 @@ impl<'d> Loader<'d> {
         self.errors.extend(result.err());
     }
 
+    /// Marks these declarations, and those that a database gives, as having no value and no error.
+    fn leave_out(&mut self, unsound: &[DeclId]) {
+        for ((id, decl), origin) in self.model.declarations().zip(&mut self.origins) {
+            if unsound.contains(&id) || matches!(origin, Some((Origin::Sheet(from), _)) if from.database.is_some()) {
+                *origin = Some((Origin::Faulty, decl.name_span));
+            }
+        }
+    }
+
     fn add_faulty(&mut self, name: &str, span: Span) {
         if let Some(id) = self.ids.get(name).filter(|id| self.model.decl(**id).is_external()) {
             self.origins[id.0 as usize].get_or_insert((Origin::Faulty, span));
@@ -188,7 +226,7 @@ impl<'d> Loader<'d> {
                 Diagnostic::error("data::unknown_name", format!("the model does not declare `{name}`")).at(span);
             let data = self.model.decls.iter().filter(|decl| matches!(decl.kind, DeclKind::Data(_)));
             match closest(name, data.map(|decl| &*decl.name)) {
-                Some(meant) => error.help(format!("did you mean `{meant}`?")),
+                Some(meant) => error.meant(meant),
                 None => error,
             }
         })

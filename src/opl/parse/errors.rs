@@ -8,7 +8,7 @@ use super::{Builder, Grammar, Pair, Rule, too_deep};
 use crate::source::{Diagnostic, Span, closest};
 
 /// The words that today's OPL reserves.
-pub(super) const RESERVED: [&str; 53] = [
+pub(crate) const RESERVED: [&str; 53] = [
     "all",
     "and",
     "assert",
@@ -83,7 +83,7 @@ impl Builder<'_> {
     /// Reports a skipped item or statement, by parsing it again as `rule`.
     pub(super) fn broken(&mut self, pair: &Pair, rule: Rule) {
         let span = self.span(pair);
-        if self.errors.is_full() {
+        if self.errors.is_full() || self.piece.is_some() {
             return;
         }
         let rest = &self.text[span.start as usize..];
@@ -129,6 +129,13 @@ impl Builder<'_> {
         let found = found.map_or("", |token| token.text);
         if let Some(help) = hint(&words, found, wanted) {
             error = error.help(help);
+            if let Some((first, word)) = before.first().zip(misspelt_keyword(&words)) {
+                error = error.fix(self.file.span(first.start, first.end()), word);
+            } else if matches!(found, "and" | "or") {
+                error = error.fix(span, if found == "and" { "&&" } else { "||" });
+            } else if found == "*" && words.last() == Some(&"*") {
+                error = error.fix(self.file.span(end - 1, span.end as usize), "^");
+            }
         } else if let Some(last) = before.last()
             && wanted.contains(&Rule::want_semicolon)
             && (on_a_new_line || found == "}")
@@ -136,9 +143,14 @@ impl Builder<'_> {
             let line = self.file.line(last.start as u32);
             error = error
                 .label(self.file.span(last.start, last.end()), "a `;` is missing after this")
-                .help(format!("add `;` after `{}` on line {line}", last.text));
+                .help(format!("add `;` after `{}` on line {line}", last.text))
+                .fix(self.file.span(end, end), ";");
         } else if let Some(open) = innermost_open(&before).filter(|_| wanted.iter().any(is_closer)) {
             error = error.label(self.file.span(open.start, open.end()), "opened here");
+            let closer = ["()", "[]", "{}"].into_iter().find_map(|pair| pair.strip_prefix(open.text));
+            if let Some(closer) = closer.filter(|_| on_a_new_line || matches!(found, ";" | ")" | "]" | "}")) {
+                error = error.fix(self.file.span(end, end), closer);
+            }
         }
         error
     }
@@ -207,15 +219,18 @@ fn expectation(wanted: &[Rule]) -> String {
     }
 }
 
+/// The keyword that the first of the tokens before an error was meant to be.
+fn misspelt_keyword(before: &[&str]) -> Option<&'static str> {
+    closest(before.first().filter(|word| word.len() > 3 && !RESERVED.contains(word) && before.len() < 4)?, RESERVED)
+}
+
 /// The likely fix, from the tokens of the item or statement up to the error.
 fn hint(before: &[&str], found: &str, wanted: &[Rule]) -> Option<String> {
     let is_word = |text: &str| text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
     let recent = |word| before.iter().rev().take(12).any(|token| *token == word);
     let wants = |rule| wanted.contains(&rule);
     let last = before.last().copied().unwrap_or_default();
-    if let Some(first) = before.first().filter(|word| word.len() > 3 && !RESERVED.contains(word) && before.len() < 4)
-        && let Some(word) = closest(first, RESERVED)
-    {
+    if let Some((first, word)) = before.first().zip(misspelt_keyword(before)) {
         return Some(format!("did you mean `{word}` for `{first}`?"));
     }
     let fixed = match found {

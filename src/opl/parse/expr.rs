@@ -132,7 +132,8 @@ impl Builder<'_> {
     fn refuse_assignment(&mut self, operator: &Pair) {
         if self.modern && operator.as_str() == "=" {
             let error = Diagnostic::error("syntax::single_equals", "`=` does not compare in a model that has `dvar`");
-            self.errors.push(error.at(self.span(operator)).help("write `==`, or `<=` or `>=` with no space inside"));
+            let error = error.at(self.span(operator)).fix(self.span(operator), "==");
+            self.errors.push(error.help("write `==`, or `<=` or `>=` with no space inside"));
         }
     }
 

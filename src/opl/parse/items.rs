@@ -16,10 +16,14 @@ impl Builder<'_> {
         self.modern = !classic && pairs.iter().any(|pair| first_word(pair) == "dvar");
         let mut items = Vec::new();
         for pair in pairs {
+            let (span, is_broken) = (self.span(&pair), pair.as_rule() == Rule::broken_item);
             let item = self.item(pair);
+            if is_broken || item.is_err() {
+                items.extend(self.mend(span, Rule::item, |builder, pair| builder.item(pair)));
+            }
             items.extend(self.errors.take(item).flatten());
         }
-        Model { items, comments: Vec::new(), classic }
+        Model { items, comments: Vec::new(), classic, broken: std::mem::take(&mut self.broken) }
     }
 
     /// A name where it is declared.

@@ -2,7 +2,7 @@
 
 /// What a [`Token`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(in crate::opl) enum Kind {
     /// A name, a keyword or a run of digits.
     Word,
     String,
@@ -17,7 +17,7 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Token<'a> {
+pub(in crate::opl) struct Token<'a> {
     pub kind: Kind,
     pub text: &'a str,
     pub start: usize,
@@ -31,7 +31,7 @@ impl Token<'_> {
 
 /// The tokens of a text from an offset on.
 #[derive(Clone)]
-pub(super) struct Lexer<'a> {
+pub(in crate::opl) struct Lexer<'a> {
     text: &'a str,
     at: usize,
     /// The marks that open a string.
@@ -45,9 +45,13 @@ impl<'a> Lexer<'a> {
         Self { text, at, quotes: &['"'] }
     }
 
+    pub fn of_script(text: &'a str, at: usize) -> Self {
+        Self { text, at, quotes: &['"', '\''] }
+    }
+
     /// Moves past the `}` that closes a script, and gives its offset.
     pub fn skip_script(&mut self) -> Option<usize> {
-        let script = Lexer { quotes: &['"', '\''], ..self.clone() };
+        let script = Lexer::of_script(self.text, self.at);
         let mut depth = 1_usize;
         for token in script {
             match token.text {

@@ -3,8 +3,9 @@
 mod errors;
 mod expr;
 mod items;
-mod lexer;
+pub(super) mod lexer;
 mod literal;
+mod mend;
 mod operand;
 mod scan;
 mod search;
@@ -19,6 +20,7 @@ use rustc_hash::FxHashSet;
 use super::ast::{Expr, Ident, Model, Statement};
 use crate::source::{Context, Diagnostic, Diagnostics, Limit, SourceFile, Span};
 use crate::value::Name;
+pub(crate) use errors::RESERVED;
 use grammar::{Grammar, Rule};
 
 mod grammar {
@@ -30,41 +32,58 @@ mod grammar {
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 type Parsed<T> = Result<T, Diagnostic>;
 
-/// Parses one file of a model.
-pub(super) fn model(cx: &Context, file: &SourceFile) -> Result<Model, Diagnostics> {
-    let (model, comments) = parse(cx, file, Rule::model, |builder, parts| Ok(builder.model(parts)))?;
-    Ok(Model { comments, ..model })
+/// Parses one file of a model. With `mends`, the tree has what can be understood of broken text.
+pub(super) fn model(cx: &Context, file: &SourceFile, mends: bool) -> (Model, Diagnostics) {
+    let scan = scan::scan(cx, file);
+    if scan.lost.is_some() && !mends {
+        return (Model::default(), scan.errors);
+    }
+    let (model, errors) = parse(cx, file, &scan, Rule::model, |builder, parts| {
+        builder.mends = mends;
+        Ok(builder.model(parts))
+    });
+    let mut model = Model { comments: scan.comments, ..model.unwrap_or_default() };
+    model.broken.extend(scan.lost);
+    // Where the end of the text is lost, the grammar's errors are about that.
+    (model, if scan.lost.is_some() { scan.errors } else { errors })
 }
 
 /// Parses a text that is one expression.
 pub(super) fn expression(cx: &Context, file: &SourceFile) -> Result<Expr, Diagnostics> {
-    Ok(parse(cx, file, Rule::lone_expression, |builder, mut parts| builder.expr(parts.need()?))?.0)
+    lone(cx, file, Rule::lone_expression, |builder, mut parts| builder.expr(parts.need()?))
 }
 
 /// Parses a text that is one statement.
 pub(super) fn statement(cx: &Context, file: &SourceFile) -> Result<Statement, Diagnostics> {
-    Ok(parse(cx, file, Rule::lone_statement, |builder, mut parts| builder.statement(parts.need()?))?.0)
+    lone(cx, file, Rule::lone_statement, |builder, mut parts| builder.statement(parts.need()?))
 }
 
-/// Gives the tree and the comments.
-fn parse<T>(
+fn lone<T>(
     cx: &Context,
     file: &SourceFile,
     rule: Rule,
     build: impl FnOnce(&mut Builder, Parts) -> Parsed<T>,
-) -> Result<(T, Vec<Span>), Diagnostics> {
-    let scan = scan::scan(cx, file)?;
-    let mut builder = Builder {
-        cx,
-        file,
-        text: &scan.text,
-        modern: false,
-        labels: FxHashSet::default(),
-        depth: 0,
-        height: 0,
-        lexical: scan.errors.iter().filter_map(|error| error.span).collect(),
-        errors: scan.errors,
-    };
+) -> Result<T, Diagnostics> {
+    let scan = scan::scan(cx, file);
+    if scan.lost.is_some() {
+        return Err(scan.errors);
+    }
+    match parse(cx, file, &scan, rule, build) {
+        (Some(tree), errors) if errors.is_empty() => Ok(tree),
+        (_, errors) => Err(errors),
+    }
+}
+
+fn parse<T>(
+    cx: &Context,
+    file: &SourceFile,
+    scan: &scan::Scan,
+    rule: Rule,
+    build: impl FnOnce(&mut Builder, Parts) -> Parsed<T>,
+) -> (Option<T>, Diagnostics) {
+    let mut builder = Builder::new(cx, file, &scan.text);
+    builder.lexical = scan.errors.iter().filter_map(|error| error.span).collect();
+    builder.errors = scan.errors.clone();
     let tree = match Grammar::parse(rule, &scan.text) {
         Ok(pairs) => {
             let built = build(&mut builder, Parts(pairs.peekable()));
@@ -75,10 +94,7 @@ fn parse<T>(
             None
         }
     };
-    match tree {
-        Some(tree) if builder.errors.is_empty() => Ok((tree, scan.comments)),
-        _ => Err(in_order(builder.errors)),
-    }
+    (tree, in_order(builder.errors))
 }
 
 fn in_order(errors: Diagnostics) -> Diagnostics {
@@ -106,13 +122,24 @@ struct Builder<'a> {
     /// The places of bad characters. A syntax error that follows from one is not reported.
     lexical: Vec<Span>,
     errors: Diagnostics,
+    /// Whether to keep what can be understood of broken text, and the places of that text.
+    mends: bool,
+    broken: Vec<Span>,
+    /// If `text` is a mended piece of the file: where it starts there, and where its own characters end.
+    piece: Option<(usize, usize)>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(cx: &'a Context, file: &'a SourceFile, text: &'a str) -> Self {
+        let (modern, labels, depth, height, lexical, errors, mends, broken, piece) = Default::default();
+        Builder { cx, file, text, modern, labels, depth, height, lexical, errors, mends, broken, piece }
+    }
+
     /// The span of a pair, without the blanks that pest skipped while it looked for more.
     fn span(&self, pair: &Pair) -> Span {
-        let start = pair.as_span().start();
-        self.file.span(start, start + pair.as_str().trim_ascii_end().len())
+        let (base, limit) = self.piece.unwrap_or((0, usize::MAX));
+        let start = base + pair.as_span().start();
+        self.file.span(start.min(limit), (start + pair.as_str().trim_ascii_end().len()).min(limit))
     }
 
     fn ident(&self, pair: &Pair) -> Ident {

@@ -9,19 +9,20 @@ pub(super) struct Scan {
     /// The text for the grammar. Every offset is that of the file.
     pub text: String,
     pub comments: Vec<Span>,
-    /// Errors that leave the rest of the file worth parsing.
     pub errors: Diagnostics,
+    /// After an error that hides the rest of the file: that rest, which `text` lacks.
+    pub lost: Option<Span>,
 }
 
-pub(super) fn scan(cx: &Context, file: &SourceFile) -> Result<Scan, Diagnostics> {
-    let mut scan = Scan { text: String::new(), comments: Vec::new(), errors: Diagnostics::default() };
-    match scan.read(cx, file) {
-        Ok(()) => Ok(scan),
-        Err(fatal) => {
-            scan.errors.push(fatal);
-            Err(scan.errors)
-        }
+pub(super) fn scan(cx: &Context, file: &SourceFile) -> Scan {
+    let mut scan = Scan { text: String::new(), comments: Vec::new(), errors: Diagnostics::default(), lost: None };
+    if let Err(fatal) = scan.read(cx, file) {
+        let start = fatal.span.map_or(0, |span| span.start as usize).max(scan.text.len());
+        scan.blank(file, start, start);
+        scan.lost = Some(file.span(start, file.text.len()));
+        scan.errors.push(fatal);
     }
+    scan
 }
 
 impl Scan {
@@ -54,7 +55,7 @@ impl Scan {
                 Kind::Symbol if is_stray(token.text) && !self.errors.is_full() => {
                     let line = Some(file.line(span.start));
                     if std::mem::replace(&mut last_stray, line) != line {
-                        self.errors.push(stray(token.text).at(span));
+                        self.errors.push(stray(token.text, span));
                     }
                 }
                 Kind::Word | Kind::String | Kind::Symbol => {}
@@ -90,14 +91,15 @@ fn is_stray(symbol: &str) -> bool {
     !symbol.starts_with(|c: char| c.is_ascii_graphic()) || symbol == "'"
 }
 
-fn stray(symbol: &str) -> Diagnostic {
+fn stray(symbol: &str, span: Span) -> Diagnostic {
     let character = symbol.chars().next().unwrap_or_default();
     let pasted = |code, what: &str, plain: &str| {
         Diagnostic::error(code, format!("`{symbol}` is {what}, as word processors and PDF files have them"))
             .help(format!("type `{plain}` in its place"))
+            .fix(span, plain)
     };
     let sign = |plain| pasted("syntax::character", "a mathematical sign", plain);
-    match character {
+    let error = match character {
         '“' | '”' | '„' | '‘' | '’' | '«' | '»' => pasted("syntax::curly_quote", "a curly quote", "\""),
         '−' | '–' | '—' | '‐' | '‑' => pasted("syntax::unicode_minus", "a Unicode minus or dash", "-"),
         '≤' => sign("<="),
@@ -113,10 +115,11 @@ fn stray(symbol: &str) -> Diagnostic {
             Diagnostic::error("syntax::character", format!("`{shown}` (U+{code:04X}) is not a character of OPL"))
                 .help("outside strings and comments a model is ASCII; names have letters, digits and `_`")
         }
-    }
+    };
+    error.at(span)
 }
 
-const AGGREGATES: [&str; 7] = ["all", "and", "max", "min", "or", "prod", "sum"];
+pub(super) const AGGREGATES: [&str; 7] = ["all", "and", "max", "min", "or", "prod", "sum"];
 
 /// Follows the constructs that the grammar recurses on.
 #[derive(Default)]
@@ -161,7 +164,7 @@ impl<'a> Nesting<'a> {
 
 /// Whether a `<` after this token opens a tuple. Where that is unclear the answer is no, and pest's own guard on
 /// the stack stands behind it.
-fn starts_operand(previous: &str) -> bool {
+pub(super) fn starts_operand(previous: &str) -> bool {
     matches!(previous, "in" | "div" | "mod" | "union" | "inter" | "diff" | "symdiff")
         || !previous.ends_with(|c: char| c.is_ascii_alphanumeric() || "_)]}>\".".contains(c))
 }

@@ -55,12 +55,17 @@ impl Builder<'_> {
         let mut statements = Vec::new();
         for pair in parts {
             match pair.as_rule() {
-                Rule::broken_statement => self.broken(&pair, Rule::statement),
+                Rule::broken_statement => {
+                    self.broken(&pair, Rule::statement);
+                    let region = self.span(&pair);
+                    statements.extend(self.mend(region, Rule::statement, |this, pair| this.statement(pair).map(Some)));
+                }
                 // Skipping a broken statement may have skipped the `}`.
                 Rule::unclosed if self.errors.len() > errors_before => {}
                 Rule::unclosed => self.unclosed(Span { end: span.start + 1, ..span }, "}", &pair),
                 _ => {
-                    let statement = self.statement(pair);
+                    let (region, statement) = (self.span(&pair), self.statement(pair));
+                    self.broken.extend(statement.is_err().then_some(region));
                     statements.extend(self.errors.take(statement));
                 }
             }
@@ -73,6 +78,7 @@ impl Builder<'_> {
         let end = self.text[..at.as_span().start()].trim_ascii_end().len();
         let error = Diagnostic::error("syntax::unclosed", format!("the `{open}` of line {line} has no `{closer}`"));
         let error = error.at(self.file.span(end, end)).label(opener, "opened here");
+        let error = error.fix(self.file.span(end, end), format!("\n{closer}"));
         self.errors.push(error.help(format!("add the missing `{closer}`")));
     }
 

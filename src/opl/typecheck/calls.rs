@@ -90,8 +90,7 @@ impl TypeChecker<'_> {
         } else if UNSUPPORTED.contains(&name) && self.classic {
             Diagnostic::unsupported(format!("`{name}`"), ident.span)
         } else if let Some((_, meant)) = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(name)) {
-            Diagnostic::error("name::unknown", format!("`{name}` is not declared"))
-                .help(format!("did you mean `{meant}`?"))
+            Diagnostic::error("name::unknown", format!("`{name}` is not declared")).at(ident.span).meant(meant)
         } else {
             self.unknown(name, ident.span, &signatures::names().chain(["sum", "forall"]).collect::<Vec<_>>())
         };

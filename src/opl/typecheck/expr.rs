@@ -149,16 +149,17 @@ impl TypeChecker<'_> {
     }
 
     pub(super) fn field_position(&mut self, tuple: &Arc<TupleType>, field: &Ident) -> Option<usize> {
+        self.note_field(tuple, field);
         let position = tuple.fields.iter().position(|declared| declared.name == field.name);
         if position.is_none() {
             let names: Vec<&str> = tuple.fields.iter().map(|field| &*field.name).collect();
-            let help = match closest(&field.name, names.iter().copied()) {
-                _ if names.contains(&"") => "its fields have no names; give its set a declared tuple type".into(),
-                Some(near) => format!("did you mean `{near}`?"),
-                None => format!("its fields are {}", listed(&names)),
-            };
             let message = format!("`{}` has no field `{}`", Type::Tuple(tuple.clone()), field.name);
-            self.errors.push(Diagnostic::error("name::unknown_field", message).at(field.span).help(help));
+            let error = Diagnostic::error("name::unknown_field", message).at(field.span);
+            self.errors.push(match closest(&field.name, names.iter().copied()) {
+                _ if names.contains(&"") => error.help("its fields have no names; give its set a declared tuple type"),
+                Some(near) => error.meant(near),
+                None => error.help(format!("its fields are {}", listed(&names))),
+            });
         }
         position
     }

@@ -27,7 +27,7 @@ impl TypeChecker<'_> {
             if let Err(stopped) = self.cx.deadline.check() {
                 self.errors.push(stopped);
             }
-            if self.errors.is_full() {
+            if self.errors.is_full() && self.index.is_none() {
                 return;
             }
             self.solved = end_of_problem.is_some_and(|end| position > end);

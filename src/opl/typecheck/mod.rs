@@ -16,6 +16,7 @@ mod init;
 mod initialize;
 mod layout;
 mod operators;
+mod record;
 mod references;
 mod scope;
 mod signatures;
@@ -26,12 +27,13 @@ use rustc_hash::FxHashMap;
 
 use super::ast;
 use super::typed::{DeclId, Expr, ExprKind, LocalId, Model, Statement, Type, Using};
-use crate::source::{Context, Diagnostic, Diagnostics, FileId, Span};
+use crate::source::{Context, Diagnostic, Diagnostics, FileId, Index, Span};
 use crate::value::Value;
 use scope::Scope;
+pub(crate) use signatures::{Function, functions};
 
-/// Checks a model whose includes are expanded.
-pub(super) fn model(cx: &Context, file: FileId, tree: &ast::Model) -> Result<Model, Diagnostics> {
+/// Checks a model whose includes are expanded, and records its names if there is an index.
+pub(super) fn survey(cx: &Context, file: FileId, tree: &ast::Model, index: Option<&mut Index>) -> (Model, Diagnostics) {
     let mut model = Model {
         file,
         using: Using::Cplex,
@@ -49,11 +51,14 @@ pub(super) fn model(cx: &Context, file: FileId, tree: &ast::Model) -> Result<Mod
     };
     let mut checker = TypeChecker::new(cx, &mut model);
     checker.classic = tree.classic;
+    checker.index = index;
     checker.items(&tree.items);
+    checker.finish_index(&tree.items);
     if checker.model.using == Using::Cplex {
         departures::tolerate_constant_rows(&mut checker.model.constraints);
     }
-    checker.errors.or(model)
+    let errors = checker.errors;
+    (model, errors)
 }
 
 /// Checks a number in the scope of a model's constraints.
@@ -85,6 +90,7 @@ struct TypeChecker<'a> {
     /// How many times the expression being checked will be copied, as the set of `i, j in S` is.
     copies: u64,
     errors: Diagnostics,
+    index: Option<&'a mut Index>,
 }
 
 impl<'a> TypeChecker<'a> {
@@ -99,6 +105,7 @@ impl<'a> TypeChecker<'a> {
             label_indices: FxHashMap::default(),
             copies: 1,
             errors: Diagnostics::default(),
+            index: None,
         }
     }
 

@@ -95,6 +95,7 @@ impl TypeChecker<'_> {
     }
 
     pub(super) fn name(&mut self, name: &Name, span: Span) -> Expr {
+        self.note_name(name, span);
         if let Some(id) = self.local(name) {
             return Expr { kind: ExprKind::Local(id), ty: self.model.local(id).ty.clone(), span, variable: false };
         }
@@ -120,21 +121,26 @@ impl TypeChecker<'_> {
             let message = format!("`{}` is declared after the constraints, so it has no value yet", decl.name);
             return self.fail(span, Diagnostic::error("name::after_solve", message).help("declare it before them"));
         }
+        let variable = !self.solved && matches!(decl.kind, DeclKind::Variable(_) | DeclKind::Expression(_));
+        Expr { kind: ExprKind::Global(id), ty: self.declared_as(id), span, variable }
+    }
+
+    /// The type of a global's name.
+    pub(super) fn declared_as(&self, id: DeclId) -> Type {
+        let decl = self.model.decl(id);
         let indices = match self.label_indices.get(&id) {
             Some(indices) => indices.clone(),
             None => decl.dims.iter().map(|dim| dim.set.ty.element().unwrap_or(Type::Unknown)).collect(),
         };
-        let ty = match decl.element.clone() {
+        match decl.element.clone() {
             element if indices.is_empty() => element,
             element => Type::Array(indices, Box::new(element)),
-        };
-        let variable = !self.solved && matches!(decl.kind, DeclKind::Variable(_) | DeclKind::Expression(_));
-        Expr { kind: ExprKind::Global(id), ty, span, variable }
+        }
     }
 
     /// The error for a name that is not in scope. `words` are what else could stand in its place.
     pub(super) fn unknown(&self, name: &str, span: Span, words: &[&str]) -> Diagnostic {
-        let error = Diagnostic::error("name::unknown", format!("`{name}` is not declared")).at(span);
+        let mut error = Diagnostic::error("name::unknown", format!("`{name}` is not declared")).at(span);
         if self.errors.is_full() {
             return error;
         }
@@ -145,15 +151,14 @@ impl TypeChecker<'_> {
         let locals: Vec<&str> = self.scope.locals.iter().map(|&id| &*self.model.local(id).name).collect();
         let globals = self.scope.globals.keys().map(|name| &**name);
         let mut hints = Vec::new();
-        let extensions: Vec<String> = locals
-            .iter()
-            .filter(|local| local.strip_prefix(name).is_some_and(|rest| rest.len() == 1))
-            .map(|local| format!("`{local}`"))
-            .collect();
+        let extends = |local: &&str| local.strip_prefix(name).is_some_and(|rest| rest.len() == 1);
+        let extensions: Vec<&str> = locals.iter().copied().filter(extends).collect();
         if extensions.len() > 1 {
-            hints.push(format!("did you mean {}?", extensions.join(" or ")));
+            hints.push(format!("did you mean `{}`?", extensions.join("` or `")));
+            error = extensions.iter().fold(error, |error, local| error.fix(span, *local));
         } else if let Some(near) = closest(name, locals.iter().copied().chain(globals).chain(words.iter().copied())) {
             hints.push(format!("did you mean `{near}`?"));
+            error = error.fix(span, near);
         }
         if !locals.is_empty() {
             hints.push(format!("the iterators in scope are {}.", listed(&locals)));

@@ -1,5 +1,7 @@
 //! The arguments that OPL's functions take. Those on sets, and a few that take any number, are in `calls`.
 
+use std::sync::LazyLock;
+
 use super::coerce::fits;
 use crate::opl::typed::Attribute::{self, End as EndOf, Length, Size, Start as StartOf, Type as TypeOf};
 use crate::opl::typed::Point::{End, Start};
@@ -106,6 +108,20 @@ impl Signature {
         (self.params.len() - self.optional..=self.params.len()).contains(&count)
     }
 
+    fn function(&self) -> Function {
+        let param = |(at, param): (usize, &Param)| match at + self.optional >= self.params.len() {
+            true => format!("[{}]", param.described()),
+            false => param.described().to_owned(),
+        };
+        let gives = match self.gives {
+            Gives::Condition => "boolean",
+            Gives::Int => "int",
+            Gives::Float => "float",
+            Gives::Cumul => "cumulFunction",
+        };
+        Function { name: self.name, params: self.params.iter().enumerate().map(param).collect(), gives }
+    }
+
     /// As in `startOf(an interval [, an int])`.
     pub fn usage(&self) -> String {
         let param = |(at, param): (usize, &Param)| match (at >= self.params.len() - self.optional, at) {
@@ -124,30 +140,56 @@ pub(super) fn int_tuple_width(ty: &Type) -> Option<usize> {
     tuple.fields.iter().all(|field| fits(&field.ty, &Type::Int)).then_some(tuple.fields.len())
 }
 
-/// The functions that `calls` types by itself.
-const OTHERS: [&str; 18] = [
-    "allowedAssignments",
-    "append",
-    "asSet",
-    "card",
-    "element",
-    "first",
-    "forbiddenAssignments",
-    "item",
-    "last",
-    "maxl",
-    "minl",
-    "next",
-    "nextc",
-    "ord",
-    "pow",
-    "prev",
-    "prevc",
-    "staticLex",
+/// The functions that `calls` types by itself, with their parameters and what they give.
+const OTHERS: [(&str, &str, &str); 18] = [
+    ("allowedAssignments", "a set of tuples of ints, an int for each field", "boolean"),
+    ("append", "arrays", "an array"),
+    ("asSet", "a range", "{int}"),
+    ("card", "a set", "int"),
+    ("element", "an array, an index", "a cell"),
+    ("first", "a set", "an element"),
+    ("forbiddenAssignments", "a set of tuples of ints, an int for each field", "boolean"),
+    ("item", "a set, a position from 0 or a key", "an element"),
+    ("last", "a set", "an element"),
+    ("maxl", "numbers", "a number"),
+    ("minl", "numbers", "a number"),
+    ("next", "a set, an element, [an int]", "an element"),
+    ("nextc", "a set, an element, [an int]", "an element"),
+    ("ord", "a set, an element", "int"),
+    ("pow", "a number, a number", "a number"),
+    ("prev", "a set, an element, [an int]", "an element"),
+    ("prevc", "a set, an element, [an int]", "an element"),
+    ("staticLex", "numbers from the most important down", "an objective"),
 ];
 
+/// One way to call a built-in function, as an editor shows it.
+pub(crate) struct Function {
+    pub name: &'static str,
+    /// One that may be left out stands in square brackets.
+    pub params: Vec<String>,
+    pub gives: &'static str,
+}
+
+impl std::fmt::Display for Function {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}({}): {}", self.name, self.params.join(", "), self.gives)
+    }
+}
+
+pub(crate) fn functions() -> &'static [Function] {
+    static ALL: LazyLock<Vec<Function>> = LazyLock::new(|| {
+        let own = OTHERS.map(|(name, params, gives)| Function {
+            name,
+            params: params.split(", ").map(str::to_owned).collect(),
+            gives,
+        });
+        own.into_iter().chain(SIGNATURES.iter().map(Signature::function)).collect()
+    });
+    &ALL
+}
+
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
-    SIGNATURES.iter().map(|signature| signature.name).chain(OTHERS)
+    SIGNATURES.iter().map(|signature| signature.name).chain(OTHERS.map(|other| other.0))
 }
 
 pub(super) fn exists(name: &str) -> bool {

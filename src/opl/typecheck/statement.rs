@@ -45,7 +45,10 @@ impl TypeChecker<'_> {
         let is_declared =
             |id| matches!(self.model.decl(id).kind, DeclKind::Label) && !self.label_indices.contains_key(&id);
         match self.scope.global(&ident.name) {
-            Some(&Global::Decl(id)) if is_declared(id) => (Some(id), self.indices_of_label(id, ident, indices)),
+            Some(&Global::Decl(id)) if is_declared(id) => {
+                self.note_name(&ident.name, ident.span);
+                (Some(id), self.indices_of_label(id, ident, indices))
+            }
             _ if indices.is_empty() => (Some(self.new_label(ident)), Vec::new()),
             _ => {
                 let name = &ident.name;

@@ -94,10 +94,15 @@ impl TypeChecker<'_> {
 
     fn named_type(&mut self, ident: &Ident) -> Declared {
         Declared::plain(match (self.scope.global(&ident.name), &*ident.name) {
-            (Some(Global::Tuple(tuple)), _) => Type::Tuple(tuple.clone()),
+            (Some(Global::Tuple(tuple)), _) => {
+                let ty = Type::Tuple(tuple.clone());
+                self.note_name(&ident.name, ident.span);
+                ty
+            }
             (Some(&Global::Decl(id)), name)
                 if self.model.decl(id).element.element().is_some() || !WORDS.contains(&name) =>
             {
+                self.note_name(&ident.name, ident.span);
                 let values = self.global(id, ident.span);
                 return self.values_as_type(values);
             }
@@ -139,7 +144,9 @@ impl TypeChecker<'_> {
                 true => self.errors.push(Diagnostic::unsupported("a key after the 64th field", tree.name.span)),
                 false => {}
             }
-            fields.push(self.tuple_field(tree));
+            let field = self.tuple_field(tree);
+            self.declare_field(name, &tree.name, &field);
+            fields.push(field);
         }
         if fields.is_empty() {
             self.bad_type(name.span, format!("the tuple type `{}` has no field", name.name));

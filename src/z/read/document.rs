@@ -46,8 +46,13 @@ pub(super) enum Shape {
     Theorem,
 }
 
-/// The formal parts of a document, in order, and whether it is plain text.
-pub(super) fn parts(cx: &Context, file: &SourceFile) -> Result<(Vec<Part>, bool), Diagnostics> {
+/// The formal parts of a document, in order, and whether it is plain text. Faults that leave the rest of it worth
+/// reading go to `faults`.
+pub(super) fn parts(
+    cx: &Context,
+    file: &SourceFile,
+    faults: &mut Diagnostics,
+) -> Result<(Vec<Part>, bool), Diagnostics> {
     let mut scanner = Scanner::new(file);
     scanner.document(cx, Rule::latex)?;
     if !scanner.found_box {
@@ -66,7 +71,8 @@ pub(super) fn parts(cx: &Context, file: &SourceFile) -> Result<(Vec<Part>, bool)
         .filter_map(|part| if let Part::Box(frame) = part { Some(&mut frame.tokens) } else { None })
         .collect();
     settle_braces(&mut texts);
-    errors.or((parts, plain))
+    faults.take(errors.or(()));
+    Ok((parts, plain))
 }
 
 /// The tokens of a phrase that stands alone, as on the command line.
@@ -198,6 +204,9 @@ impl<'a> Scanner<'a> {
         let closer = if self.plain { "└".to_owned() } else { format!(r"\end{{{name}}}") };
         let error = Diagnostic::error("z::syntax", format!("`{}` is never closed", opening.as_str()));
         self.errors.push(error.at(span).help(format!("end it with `{closer}`")));
+        let last = tokens.last().map_or(span, |token| token.span);
+        tokens.push(Token { kind: Kind::Key(Key::End), span: Span { start: last.end, ..last } });
+        self.parts.push(Part::Box(Frame { shape, span, title, tokens }));
     }
 
     fn token(&mut self, pair: Pair<Rule>, tokens: &mut Vec<Token>) {

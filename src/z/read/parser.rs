@@ -162,7 +162,7 @@ impl<'a> Parser<'a> {
             (Some(span), _) => error
                 .label(span, "this goes on from the line before")
                 .help(r"if it starts a new declaration or predicate, end the line before with `\\`"),
-            (_, Some(Key::Abbreviates)) => error.help("`==` defines a name; equality is `=`"),
+            (_, Some(Key::Abbreviates)) => error.help("`==` defines a name; equality is `=`").fix(token.span, "="),
             _ => error,
         }
     }

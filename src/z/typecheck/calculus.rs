@@ -98,6 +98,7 @@ impl Typer<'_> {
     }
 
     fn require_component(&mut self, components: &Signature, name: &Ident, schema: Span) {
+        self.note_component(name, components.keys().map(|name| &**name));
         if !components.contains_key(&name.name) && !components.is_empty() {
             let message = format!("{} has no component `{}`", self.quote(schema), name.name);
             self.errors.push(Diagnostic::error("z::component", message).at(name.span));

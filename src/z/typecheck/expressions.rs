@@ -43,6 +43,7 @@ impl Typer<'_> {
             }
             Form::Binding(fields) => {
                 let (fields, signature) = self.named_values(fields);
+                fields.iter().for_each(|(name, _)| self.note_component(name, std::iter::empty()));
                 (ExprKind::Binding(fields), Ty::Schema(signature.into_iter().collect()))
             }
             Form::Theta(schema) => self.theta(schema),
@@ -146,6 +147,7 @@ impl Typer<'_> {
             checked.push((name.clone(), value));
         }
         self.pending.truncate(outer);
+        self.note_locals(values.iter().map(|(name, _)| name), &scope);
         (checked, scope)
     }
 
@@ -153,6 +155,7 @@ impl Typer<'_> {
         let (binding, ty) = self.expression(binding);
         let head = self.types.head(&ty);
         let fields = if let Ty::Schema(fields) = &head { &**fields } else { &[] };
+        self.note_component(field, fields.iter().map(|(name, _)| &**name));
         let selected = match (fields.iter().find(|(name, _)| *name == field.name), &head) {
             (Some((_, ty)), _) => ty.clone(),
             (None, Ty::Unknown(_)) => self.types.fresh(),
@@ -161,7 +164,7 @@ impl Typer<'_> {
                 let message = format!("{text} has no component `{}`: its type is {shown}", field.name);
                 let error = Diagnostic::error("z::component", message).at(field.span);
                 self.fail(match closest(&field.name, fields.iter().map(|(name, _)| &**name)) {
-                    Some(near) => error.help(format!("did you mean `{near}`?")),
+                    Some(near) => error.meant(near),
                     None if matches!(head, Ty::Product(_)) => error.help("a tuple's components go by position: `t.1`"),
                     None => error,
                 })

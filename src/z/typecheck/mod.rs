@@ -8,6 +8,7 @@ mod infer;
 mod names;
 mod operators;
 mod predicates;
+mod record;
 mod schemas;
 mod signatures;
 
@@ -15,21 +16,34 @@ use indexmap::IndexMap;
 use infer::{Ty, Unifier};
 pub(super) use names::declared_by;
 use names::{Global, Sort};
+use record::Recorder;
+pub(crate) use record::{Word, toolkit_words};
 
 use super::syntax::{Form, Item, ItemKind, Phrase, Text};
 use super::tree::{Conjecture, Expr, Ident, Paragraph, ParagraphKind, Pred, Specification};
-use crate::source::{Context, Diagnostic, Diagnostics, Span};
+use crate::source::{Context, Diagnostic, Diagnostics, Index, Span};
 use crate::value::Name;
 
 /// The names that a schema text declares, in order.
 type Signature = IndexMap<Name, Ty>;
 
 pub(super) fn specification(cx: &Context, items: &[Item]) -> Result<Specification, Diagnostics> {
+    check(&mut Typer::new(cx), items)
+}
+
+/// The names of paragraphs that may have errors, and those errors.
+pub(super) fn survey(cx: &Context, items: &[Item]) -> (Index, Diagnostics) {
     let mut typer = Typer::new(cx);
+    typer.recorder = Some(Recorder::default());
+    let errors = check(&mut typer, items).err().unwrap_or_default();
+    (typer.recorder.unwrap_or_default().index, errors)
+}
+
+fn check<'a>(typer: &mut Typer<'a>, items: &'a [Item]) -> Result<Specification, Diagnostics> {
     typer.upcoming = items.iter().flat_map(names::declared_by).collect();
     let (mut paragraphs, mut conjectures) = (Vec::new(), Vec::new());
     for item in items {
-        cx.deadline.check()?;
+        typer.cx.deadline.check()?;
         typer.unnamed = Some(Vec::new());
         typer.imply_changes(item);
         typer.generics = match &item.kind {
@@ -38,7 +52,10 @@ pub(super) fn specification(cx: &Context, items: &[Item]) -> Result<Specificatio
             | ItemKind::Conjecture(_, generics, _) => generics.clone(),
             ItemKind::Given(_) | ItemKind::FreeType(..) | ItemKind::Constraint(_) => Vec::new(),
         };
-        let kind = typer.within(parameters(&typer.generics), |this| this.paragraph(item));
+        let scope = parameters(&typer.generics);
+        typer.note_locals(typer.generics.clone().iter(), &scope);
+        let kind = typer.within(scope, |this| this.paragraph(item));
+        typer.note_paragraph(item);
         let bound = std::mem::take(&mut typer.bound);
         paragraphs.extend(typer.unnamed.take().into_iter().flatten());
         match (&item.kind, kind) {
@@ -56,8 +73,8 @@ pub(super) fn specification(cx: &Context, items: &[Item]) -> Result<Specificatio
         }
         typer.check_size(item.span)?;
     }
-    let types = typer.globals.into_iter().map(|(name, global)| (name, global.ty)).collect();
-    typer.errors.or(Specification { paragraphs, types, unread: Vec::new(), conjectures })
+    let types = typer.globals.drain(..).map(|(name, global)| (name, global.ty)).collect();
+    std::mem::take(&mut typer.errors).or(Specification { paragraphs, types, unread: Vec::new(), conjectures })
 }
 
 /// A predicate in the scope of a schema of a checked specification.
@@ -108,12 +125,26 @@ struct Typer<'a> {
     generics: Vec<Ident>,
     /// The names that each of its quantifiers binds.
     bound: Vec<(Span, Signature)>,
+    recorder: Option<Recorder>,
 }
 
 impl<'a> Typer<'a> {
     fn new(cx: &'a Context) -> Self {
         let (errors, types, globals, scopes, pending, upcoming, repeats, unnamed, generics, bound) = Default::default();
-        Self { cx, errors, types, globals, scopes, pending, upcoming, repeats, unnamed, generics, bound }
+        Self {
+            cx,
+            errors,
+            types,
+            globals,
+            scopes,
+            pending,
+            upcoming,
+            repeats,
+            unnamed,
+            generics,
+            bound,
+            recorder: None,
+        }
     }
 
     /// The scope at the end of a specification, with the components of one schema in it.
@@ -200,9 +231,11 @@ impl<'a> Typer<'a> {
     }
 
     fn within<T>(&mut self, scope: Signature, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.recorder.as_mut().map_or(0, |recorder| recorder.enter(&scope));
         self.scopes.push(scope);
         let result = check(self);
         self.scopes.pop();
+        self.recorder.iter_mut().for_each(|recorder| recorder.leave(outer));
         result
     }
 

@@ -45,6 +45,7 @@ impl Typer<'_> {
             return self.errors.push(error);
         }
         self.check_declarable(name);
+        self.note_global(name, ty, sort);
         if STANDARD_WORDS.contains(&&*name.name) && !crate::z::is_library(self.cx, name.span) {
             let message = format!("`{}` hides the toolkit's function of that name", name.name);
             let help = "`fuzz` allows that for local names only";
@@ -70,6 +71,7 @@ impl Typer<'_> {
 
     /// The type of a declared name, at these actuals or at ones to be inferred.
     pub(super) fn instantiate(&mut self, name: &Ident, actuals: &[Phrase]) -> (Vec<Expr>, Ty) {
+        self.note_use(name);
         let local = self.local(&name.name).cloned();
         let global = self.globals.get(&name.name).filter(|_| local.is_none());
         let formals = global.map_or(Vec::new(), |global| global.generics.clone());
@@ -98,8 +100,8 @@ impl Typer<'_> {
     }
 
     pub(super) fn undeclared(&mut self, name: &Ident) -> Ty {
+        self.note_use(name);
         let word = &*name.name;
-
         let error = Diagnostic::error("z::undeclared", format!("`{word}` is not declared")).at(name.span);
         let error = if self.errors.is_full() {
             error
@@ -110,7 +112,7 @@ impl Typer<'_> {
         } else if let Some(schema) = self.schema_with(word) {
             error.help(format!("it is a component of `{schema}`; include that schema in the declarations"))
         } else if let Some(near) = closest(word, self.visible_names()) {
-            error.help(format!("did you mean `{near}`?"))
+            error.meant(near)
         } else {
             error
         };

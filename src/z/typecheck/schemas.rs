@@ -96,6 +96,7 @@ impl Typer<'_> {
             }
         }
         self.pending.truncate(outer);
+        self.note_locals(written_in(text), &signature);
         (checked, signature)
     }
 
@@ -176,9 +177,10 @@ impl Typer<'_> {
             Form::Quantified(quantifier, text, body) => self.hiding(*quantifier, text, body, &mut signature),
             Form::Pre(_) | Form::Hide(..) | Form::Combined(..) => return self.hidden(phrase),
             Form::Schema(text) => {
-                let (text, declared, ()) = self.under(text, |_, _| ());
+                let (checked, declared, ()) = self.under(text, |_, _| ());
+                self.note_components(text);
                 signature = declared;
-                SchemaKind::Text(text)
+                SchemaKind::Text(checked)
             }
             _ => match self.reference(phrase) {
                 Some((reference, components)) => {
@@ -196,11 +198,12 @@ impl Typer<'_> {
 
     fn hiding(&mut self, quantifier: Quantifier, text: &Text, body: &Phrase, left: &mut Signature) -> SchemaKind {
         let span = body.span;
-        let (text, mut hidden, (body, components)) = self.under(text, |this, _| this.schema(body));
+        let (checked, mut hidden, (body, components)) = self.under(text, |this, _| this.schema(body));
+        self.note_components(text);
         let (shared, visible): (Signature, _) = components.into_iter().partition(|(name, _)| hidden.contains_key(name));
         self.merge(&mut hidden, shared, span);
         *left = visible;
-        SchemaKind::Quantified(quantifier, text, Box::new(body))
+        SchemaKind::Quantified(quantifier, checked, Box::new(body))
     }
 
     /// The schema that a phrase names, with its decorated components.
