@@ -19,7 +19,7 @@ fn write(example: &Example) -> Result<String, Diagnostic> {
     let folder = Path::new(example.name);
     let files: Vec<_> = example.files.iter().map(|(name, text)| (folder.join(name), text)).collect();
     for (path, text) in &files {
-        if path.exists() && !std::fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+        if path.exists() && !std::fs::read(path).is_ok_and(|old| old == **text) {
             return Err(in_the_way(path, "differs from the example"));
         }
     }
@@ -31,10 +31,11 @@ fn write(example: &Example) -> Result<String, Diagnostic> {
         Diagnostic::error("file::unwritable", message)
     })?;
     let missing = files.iter().filter(|(path, _)| !path.exists());
-    write_together(missing.map(|(path, text)| (path.as_path(), text.as_bytes())))?;
+    write_together(missing.map(|(path, text)| (path.as_path(), **text)))?;
     Ok(match &files.iter().map(|(path, _)| path.display()).collect::<Vec<_>>()[..] {
-        [model, data, spec] => {
-            format!("Wrote {model}, {data} and {spec}. Try:\n\n  oplz solve {model} {data} --spec {spec}\n")
+        [model, data, spec, more @ ..] => {
+            let more: String = more.iter().map(|file| format!(", {file}")).collect();
+            format!("Wrote {model}, {data}{more} and {spec}. Try:\n\n  oplz solve {model} {data} --spec {spec}\n")
         }
         alone => format!("Wrote {0}. Try:\n\n  oplz check {0}\n", alone[0]),
     })
