@@ -91,7 +91,9 @@ def submit(pool: Executor, job: Job, model: Path, case: Data, stop: threading.Ev
 def wait_for(futures: Sequence[Future[Result]], progress: bool) -> None:
     from tqdm.auto import tqdm
 
-    for _ in tqdm(as_completed(futures), total=len(futures), unit="scenario", disable=not progress):
+    # Each step is drawn, as the next may be hours away.
+    each_step: dict[str, Any] = {"mininterval": 0, "miniters": 1}
+    for _ in tqdm(as_completed(futures), total=len(futures), unit="scenario", disable=not progress, **each_step):
         pass
 
 

@@ -182,5 +182,5 @@ def test_the_examples_of_the_manual_run(page, tmp_path):
     code = "".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
     # Dask's workers import the script again, unless it is given as an argument.
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
-    shown = re.findall(r"^# (.*)$|^print.*  # (.*)$", code, re.MULTILINE)
+    shown = re.findall(r"^# (.*)$|^ *print.*  # (.*)$", code, re.MULTILINE)
     assert shown and printed.split() == " ".join(map("".join, shown)).split()

@@ -66,8 +66,8 @@ def read(write):
         ("int d[Ts]", {("b", 3): 5}, "[0 5]"),
         ("int d[Ts]", PAIRS.assign(d=[5, 4]), "[4 5]"),
         ("int d[Ts]", LONG.set_index(["P", "W"])["value"], "[1 6]"),
-        ("T d[P]", PAIRS.set_index("p", drop=False), '[<"a" 1> <"b" 3>]'),
-        ("T d[1..2]", PAIRS, '[<"b" 3> <"a" 1>]'),
+        ("T d[P]", PAIRS.set_index("p", drop=False), '[ <"a" 1> <"b" 3>]'),
+        ("T d[1..2]", PAIRS, '[ <"b" 3> <"a" 1>]'),
         ("{int} d[P]", pd.Series({"b": [2, 1], "a": []}), "[{} {2 1}]"),
     ],
 )
