@@ -140,7 +140,7 @@ fn overrides_replace_data_and_initialisers() {
         (&["k = 3;", "s=a-b", "R=1..2"], "[6, 6]"),
         (&["nn=1"], "-D nn:1: the model does not declare `nn`"),
         (&["n"], "-D n:1: `-D n` gives no value"),
-        (&["x=1"], "-D x:1: `x` is not a datum, so `-D` cannot set it"),
+        (&["x=1"], "-D x:1: `x` is not a datum, so it cannot be set"),
         (&["n=1.5"], "-D n:1: expected an int, found the float 1.5, for `n`"),
     ];
     assert_all(cases.map(|(overrides, expected)| (outcome(model, &[("d.dat", "n = 1;")], overrides), expected)));

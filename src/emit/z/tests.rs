@@ -98,7 +98,7 @@ fn in_latex() {
   \forall a, b : \num | (a, b) \in Near @ % apart
     at(a) \neq at(b)
 \also
-  (-at(1) \leq 0)
+  (-(at(1)) \leq 0)
 \also
   objective = at(n)
 \end{schema}";

@@ -83,6 +83,11 @@ impl Reference<'_> {
             Kind::Local(slot) => Ok(names[slot].clone()),
             Kind::Global(id) => self.global(*id),
             Kind::Call(Toolkit::Either, sides) => values(sides).map(|sides| self.choose(&sides[0], &sides[1])),
+            Kind::Call(Toolkit::Image, parts) if value(&parts[1]) == Err(Stop::Beyond) => {
+                let image = |(first, second)| Ok(self.has(&parts[1], &first, names)?.then_some(second));
+                let images: Result<Vec<_>> = value(&parts[0])?.pairs()?.into_iter().map(image).collect();
+                Ok(Value::set(images?.into_iter().flatten()))
+            }
             Kind::Call(function, operands) => toolkit::call(*function, &values(operands)?),
             Kind::Apply(parts) => self.apply(&parts[0], &value(&parts[1])?, names),
             Kind::Sum(terms) => {
