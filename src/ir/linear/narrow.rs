@@ -1,5 +1,7 @@
 //! Bounds that a program's rows imply, and the smaller big-Ms that those allow.
 
+use std::collections::BTreeMap;
+
 use super::{Polynomial, Program, Row};
 use crate::ir::Bounds;
 use crate::ir::flat::{Col, Operation};
@@ -24,6 +26,13 @@ impl Program {
     pub fn implied_bounds(&self, sign: f64, ceiling: f64) -> Vec<Bounds> {
         let bounds = self.columns.iter().map(|column| column.bounds).collect();
         let mut narrowing = Narrowing { program: self, bounds, changed: true };
+        let mut switched: BTreeMap<Col, [Vec<&Row>; 2]> = BTreeMap::new();
+        for row in &self.rows {
+            if let Some((switch, truth)) = row.indicator {
+                switched.entry(switch).or_default()[usize::from(truth)].push(row);
+            }
+        }
+        switched.retain(|_, cases| cases.iter().all(|rows| !rows.is_empty()));
         for round in 0..ROUNDS {
             if !std::mem::take(&mut narrowing.changed) {
                 break;
@@ -36,10 +45,10 @@ impl Program {
                 // Going to and fro carries a bound along a chain in either direction.
                 let row = &self.rows[if round % 2 == 0 { at } else { self.rows.len() - 1 - at }];
                 if row.indicator.is_none() {
-                    narrowing.row(&row.sum, 1.0, row.upper);
-                    narrowing.row(&row.sum, -1.0, -row.lower);
+                    narrowing.both_ends(row);
                 }
             }
+            switched.values().for_each(|cases| narrowing.either(cases));
             self.functions.iter().for_each(|&(column, operation)| narrowing.function(column, operation));
         }
         narrowing.bounds
@@ -85,6 +94,28 @@ struct Narrowing<'a> {
 }
 
 impl Narrowing<'_> {
+    fn both_ends(&mut self, row: &Row) {
+        self.row(&row.sum, 1.0, row.upper);
+        self.row(&row.sum, -1.0, -row.lower);
+    }
+
+    /// Narrows to what one of two sets of linear rows or the other allows.
+    fn either(&mut self, cases: &[Vec<&Row>; 2]) {
+        let entries = cases.iter().flatten().flat_map(|row| &row.sum.linear);
+        let before: Vec<(Col, Bounds)> = entries.map(|entry| (entry.0, self.bounds[entry.0.index()])).collect();
+        let changed = self.changed;
+        let [off, on] = cases.each_ref().map(|rows| {
+            rows.iter().for_each(|row| self.both_ends(row));
+            let after: Vec<Bounds> = before.iter().map(|(column, _)| self.bounds[column.index()]).collect();
+            before.iter().for_each(|&(column, bounds)| self.bounds[column.index()] = bounds);
+            after
+        });
+        self.changed = changed;
+        for ((&(column, _), off), on) in before.iter().zip(off).zip(on) {
+            self.keep(column, Bounds::new(off.lower.min(on.lower), off.upper.max(on.upper)));
+        }
+    }
+
     /// Narrows by `sign * sum <= most`.
     fn row(&mut self, sum: &Polynomial, sign: f64, most: f64) {
         if !most.is_finite() {

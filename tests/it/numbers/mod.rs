@@ -114,3 +114,12 @@ fn a_hundred_non_linear_solves_do_not_use_up_the_solvers_threads() {
     let last: f64 = run.stdout.lines().find_map(|line| line.strip_prefix("100 ")).unwrap().parse().unwrap();
     assert!((last - (2.0 * 44_f64.ln() + 3.0 * 66_f64.ln())).abs() < 1e-4, "{last}");
 }
+
+#[test]
+fn a_switched_value_has_the_bounds_that_the_rows_give_its_cases() {
+    let model = "dvar float most; dvar boolean open; dvar float+ x;
+        maximize x - 3 * open; subject to { most == 12.5; x <= 1 + most * open; }";
+    let report = solve(model, &["--engine", "scip"]);
+    assert_optimum(&report, 10.5);
+    assert_eq!(report["proof"], "SCIP", "{report}");
+}
