@@ -162,7 +162,7 @@ def latency(program: Path, lines: int, megabytes: int) -> bool:
         seconds = time.perf_counter() - began
         print(f"{len(text.splitlines())} lines; hover has the {megabytes} MB of data after {seconds:.1f} s")
         rows["a constraint, with data"] = typing(editor, "make7[t] <=")
-        rows["a declaration, with data"] = typing(editor, "make7[t] + 0.5")
+        rows["a datum, with data"] = typing(editor, "2 * t;")
         at = editor.text.index("107 + 2")
         editor.edit(at, at, "1")
         time.sleep(0.3)

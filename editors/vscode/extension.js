@@ -66,7 +66,7 @@ function reportOf(model) {
 
 async function solve(uri) {
   if (uri.scheme !== "file") throw new Error("save the model first");
-  const { model, data, spec } = await ask("oplz.files", uri);
+  const { model, data, spec, settings: ops, allowPaths } = await ask("oplz.files", uri);
   // The program reads the files, and a model may include any other.
   const isInput = (it) => it.languageId === "opl" || [model, ...data, spec].includes(it.uri.fsPath);
   for (const document of vscode.workspace.textDocuments.filter((it) => it.isDirty && !it.isUntitled && isInput(it))) {
@@ -77,8 +77,8 @@ async function solve(uri) {
   await fs.mkdir(reports, { recursive: true });
   const folder = path.dirname(model);
   const near = (file) => path.relative(folder, file);
-  const options = [`--time-limit=${settings().get("timeLimit")}`, `--report=${reportOf(model)}`];
-  const args = ["solve", ...options, ...(spec ? [`--spec=${near(spec)}`] : []), "--", ...[model, ...data].map(near)];
+  const options = [`--report=${reportOf(model)}`, ...allowPaths.map((it) => `--allow-path=${it}`)];
+  const args = ["solve", ...options, ...(spec ? [`--spec=${near(spec)}`] : []), "--", ...[model, ...data, ...ops].map(near)];
   const execution = new vscode.ProcessExecution(settings().get("path"), args, { cwd: folder });
   const task = new vscode.Task({ type: "oplz" }, vscode.TaskScope.Workspace, `solve ${near(model)}`, "oplz", execution);
   task.presentationOptions = { clear: true, echo: false };
@@ -119,8 +119,10 @@ async function chooseData(uri) {
   });
   if (!picked) return;
   const near = (file) => path.relative(root, file);
-  const run = { model: near(model), data: picked.map((it) => near(it.fsPath)), ...(spec && { spec: near(spec) }) };
-  const others = settings().get("runs").filter((it) => path.normalize(it.model) !== run.model);
+  const isOwn = (run) => path.normalize(run.model) === near(model);
+  const earlier = settings().get("runs").find(isOwn) ?? { model: near(model), ...(spec && { spec: near(spec) }) };
+  const run = { ...earlier, data: picked.map((it) => near(it.fsPath)) };
+  const others = settings().get("runs").filter((it) => !isOwn(it));
   await settings().update("runs", [run, ...others], vscode.ConfigurationTarget.Workspace);
 }
 

@@ -12,20 +12,22 @@ use std::time::Duration;
 
 use gen_lsp_types::{DiagnosticTag, Uri};
 use lsp_server::RequestId;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Event;
 use super::documents::Documents;
 use super::notes::Note;
 use super::runs::Run;
-use crate::commands::{self, CheckOptions, Checked, Input, Loaded, Observer};
+use crate::commands::{self, CheckOptions, Checked, Input, Loaded, Observer, Status};
 use crate::report::Report;
-use crate::source::{Context, Deadline, Diagnostic, on_deep_stack};
+use crate::source::{Context, Deadline, Diagnostic, Span, on_deep_stack};
 
 /// How long after its time limit a check is cut off.
 const GRACE: Duration = Duration::from_secs(2);
 /// How many other members of a conflict each one points to.
 const MOST_RELATED: usize = 20;
+const MOST_AT_ONE_PLACE: usize = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Job {
@@ -118,11 +120,17 @@ pub(crate) fn run_checker() -> ExitCode {
     let cx = documents.context().until(Deadline::default().within(Some(job.time_limit)));
     let teller = Teller { cx: &cx, documents: &documents, run: &job.run };
     let input = job.run.data.iter().fold(Input::new(&job.run.model), Input::data);
-    let input = job.run.spec.iter().fold(input, Input::spec);
+    let input = job.run.allow_paths.iter().fold(input, Input::allow_path);
+    let check = |input: &Input| {
+        let loaded = Loaded::read(&cx, input);
+        commands::or_unknown(loaded.and_then(|it| commands::check(&cx, &it, &CheckOptions::default(), &teller)))
+    };
     let outcome = on_deep_stack(|| {
-        let checked =
-            Loaded::read(&cx, &input).and_then(|it| commands::check(&cx, &it, &CheckOptions::default(), &teller));
-        teller.tell_of(&commands::or_unknown(checked)?, true);
+        let with_spec = check(&job.run.spec.iter().fold(input.clone(), Input::spec));
+        // A model without a solution is likely to differ from its specification too, but its conflict says more.
+        let is_settled = job.run.spec.is_none() || with_spec.as_ref().is_ok_and(|it| it.status != Status::Different);
+        let alone = (!is_settled).then(|| check(&input).ok()).flatten().filter(|it| it.status == Status::Inconsistent);
+        teller.tell_of(&alone.map_or(with_spec, Ok)?, true);
         Ok(())
     });
     if let Err(errors) = outcome {
@@ -141,14 +149,23 @@ struct Teller<'a> {
 impl Teller<'_> {
     fn tell_of(&self, checked: &Checked, is_final: bool) {
         let page = checked.page(self.cx);
-        let code = if checked.conflict.is_some() { "check::conflict" } else { "check::violation" };
-        let diagnostics = page.marks.iter().map(|mark| {
+        let (code, prefix) = match (&checked.conflict, &checked.counterexample) {
+            (Some(_), _) => ("check::conflict", ""),
+            (None, Some(_)) => ("check::violation", "the model and its specification differ: "),
+            (None, None) => ("check::violation", ""),
+        };
+        // Values may break one statement for thousands of its indices.
+        let mut counts = FxHashMap::default();
+        let mut is_among_first =
+            |span: Span| *counts.entry(span).and_modify(|it| *it += 1).or_insert(1) <= MOST_AT_ONE_PLACE;
+        let marks: Vec<_> = page.marks.iter().filter(|mark| is_among_first(mark.span)).collect();
+        let diagnostics = marks.iter().map(|mark| {
             if !mark.severe {
                 return Diagnostic::warning("check::finding", &mark.note).at(mark.span);
             }
-            let others = page.marks.iter().filter(|other| other.severe && other.span != mark.span).take(MOST_RELATED);
-            others
-                .fold(Diagnostic::error(code, &mark.note).at(mark.span), |it, other| it.label(other.span, &other.note))
+            let error = Diagnostic::error(code, format!("{prefix}{}", mark.note)).at(mark.span);
+            let others = marks.iter().filter(|other| other.severe && other.span != mark.span).take(MOST_RELATED);
+            others.fold(error, |error, other| error.label(other.span, &other.note))
         });
         self.tell(checked.status.name(), page.summary.trim().to_owned(), &diagnostics.collect::<Vec<_>>(), is_final);
     }

@@ -22,8 +22,8 @@ use crate::value::{Set, Shape, Value};
 
 /// The pause after an edit, in case another follows.
 const PAUSE: Duration = Duration::from_millis(150);
-/// How long the data may take, with what the model computes from them.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// How long to work out what the model computes from its data.
+const PATIENCE: Duration = Duration::from_secs(30);
 /// How many characters of a value are shown.
 const SHOWN: usize = 160;
 
@@ -74,7 +74,7 @@ impl Reading {
             std::thread::sleep(PAUSE);
             let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
             if !deadline.passed() {
-                let cx = analysis.cx.afresh().until(deadline.within(Some(PATIENCE)));
+                let cx = analysis.cx.afresh().until(deadline);
                 read(&Analysis::new(cx, &analysis.run), &documents, &|news| {
                     drop(events.send(Event::Data(number, news)))
                 });
@@ -117,7 +117,7 @@ fn digest(analysis: &Analysis, documents: &Documents) -> u64 {
         // `initialize` gives values far from the declaration.
         let is_spread = matches!(decl.kind, DeclKind::Data(Data { init: Init::Steps(_), .. }));
         let length = analysis.cx.file(decl.span.file).text.len() as u32;
-        add(if is_spread { Span { start: 0, end: length, ..decl.span } } else { decl.span });
+        add(if is_spread { Span { start: 0, end: length, ..decl.span } } else { extent(decl) });
     }
     model.tuples.iter().filter_map(|tuple| analysis.index.symbols.get(&tuple.span)).for_each(|it| add(it.whole));
     for step in &model.before {
@@ -129,6 +129,14 @@ fn digest(analysis: &Analysis, documents: &Documents) -> u64 {
     }
     unsound(analysis, model).hash(&mut hasher);
     hasher.finish()
+}
+
+/// The text that the facts of a declaration depend on. Of a variable, only the size is shown.
+fn extent(decl: &Decl) -> Span {
+    match decl.kind {
+        DeclKind::Data(_) => decl.span,
+        _ => decl.dims.iter().fold(decl.name_span, |span, dim| span.to(dim.set.span)),
+    }
 }
 
 /// The declarations that have an error, in their own text or in their tuple type's.
@@ -145,7 +153,7 @@ fn unsound(analysis: &Analysis, model: &Model) -> Vec<DeclId> {
         }
     }
     let is_unsound = |decl: &Decl| {
-        has_error(analysis, decl.span)
+        has_error(analysis, extent(decl))
             || is_faulty(&decl.element, analysis)
             || matches!(decl.kind, DeclKind::Data(Data { init: Init::Steps(_), .. }))
     };
@@ -160,6 +168,8 @@ fn has_error(analysis: &Analysis, span: Span) -> bool {
 /// Tells what the files give, and later what the model computes.
 fn read(analysis: &Analysis, documents: &Documents, tell: &dyn Fn(Findings)) {
     let (cx, run) = (&analysis.cx, &analysis.run);
+    // A folder that is missing allows nothing, and whatever needed it will say so.
+    run.allow_paths.iter().for_each(|folder| drop(cx.reach.allow(folder)));
     let (known, sources) = (cx.warnings().len(), DataSources::read(cx, &run.data, &[]));
     let mut findings = Findings::default();
     let report = |findings: &mut Findings, errors: &[Diagnostic]| {
@@ -194,6 +204,11 @@ fn read(analysis: &Analysis, documents: &Documents, tell: &dyn Fn(Findings)) {
     findings.facts.extend(sound().filter(|(_, decl)| decl.is_external()).filter_map(fact));
     report(&mut findings, &errors);
 
+    let deadline = cx.deadline.clone();
+    std::thread::spawn(move || {
+        std::thread::sleep(PATIENCE);
+        deadline.cancel();
+    });
     let computed = sound().filter(|(_, decl)| !decl.is_external() && !decl.after_solve);
     findings.facts.extend(computed.take_while(|_| !cx.deadline.passed()).filter_map(fact));
     for step in model.before.iter().take_while(|step| is_whole && !matches!(step, Step::Execute(_))) {

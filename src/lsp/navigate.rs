@@ -8,13 +8,13 @@ use indexmap::IndexSet;
 use super::analysis::Analysis;
 use super::documents::{Cursor, Documents, Language};
 use super::runs::Finder;
-use crate::source::{Span, Symbol, real_path};
+use crate::source::{Span, Symbol, SymbolKind as Kind, real_path};
 
 /// From a use, its declaration. From a declaration, those of the other language, and the item that gives its data.
 pub(super) fn definitions(analysis: &Analysis, documents: &Documents, cursor: &Cursor) -> Option<Vec<Location>> {
     let (word, symbol) = analysis.symbol_at(cursor)?;
     let own = documents.location(&analysis.cx, symbol.span)?;
-    if place(analysis, symbol.span) != (cursor.path.clone(), word.start as u32) {
+    if symbol.kind == Kind::Local || place(analysis, symbol.span) != (cursor.path.clone(), word.start as u32) {
         return Some(vec![own]);
     }
     let wider = analysis.with_data(&symbol.name);
@@ -46,7 +46,7 @@ pub(super) struct Usage {
 impl Usage {
     pub fn at(analysis: &Analysis, finder: &Finder, cursor: &Cursor) -> Option<Usage> {
         let (_, symbol) = analysis.symbol_at(cursor)?;
-        let is_local = symbol.kind == crate::source::SymbolKind::Local;
+        let is_local = symbol.kind == Kind::Local;
         let own = if is_local { analysis.clone() } else { analysis.with_data(&symbol.name) };
         let symbol = own.symbol_at(cursor)?.1.clone();
         let mut usage = Usage { runs: vec![(own.clone(), own.places(&symbol))], symbol };

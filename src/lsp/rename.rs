@@ -12,6 +12,7 @@ use super::analysis::Analysis;
 use super::documents::{Documents, Language, range};
 use super::navigate::{Usage, place};
 use super::notes::spelt_in;
+use super::runs::Finder;
 use crate::opl;
 use crate::source::{Context, Severity, SourceFile, Span, SymbolKind as Kind};
 
@@ -19,11 +20,17 @@ use crate::source::{Context, Severity, SourceFile, Span, SymbolKind as Kind};
 type Edits = BTreeMap<PathBuf, (Arc<SourceFile>, BTreeMap<u32, Span>)>;
 
 /// The edit of the workspace, or why there is none.
-pub(super) fn rename(usage: &Usage, documents: &Documents, name: &str) -> Result<Json, String> {
+pub(super) fn rename(usage: &Usage, finder: &Finder, documents: &Documents, name: &str) -> Result<Json, String> {
     let name = &name.replace(r"\_", "_");
     let mut edits = Edits::new();
     for (analysis, places) in &usage.runs {
         admit(analysis, places, usage, name)?;
+        if usage.symbol.kind != Kind::Local
+            && let Some(loader) = finder.loader_of(&analysis.run.model, &usage.symbol.name)
+        {
+            let (loader, old) = (loader.file_name().unwrap_or_default().display(), &usage.symbol.name);
+            return Err(format!("a script of {loader} loads this model and has a `.{old}`; change that one first"));
+        }
         for &span in places {
             let (path, start) = place(analysis, span);
             edits.entry(path).or_insert_with(|| (analysis.cx.file(span.file), BTreeMap::new())).1.insert(start, span);

@@ -75,7 +75,12 @@ impl Server {
             "textDocument/rename" => |server, session, cursor, params| {
                 let usage =
                     Usage::at(&session.analysis, &server.finder(), cursor).ok_or("nothing here can be renamed")?;
-                rename::rename(&usage, &server.documents, params["newName"].as_str().unwrap_or_default())
+                rename::rename(
+                    &usage,
+                    &server.finder(),
+                    &server.documents,
+                    params["newName"].as_str().unwrap_or_default(),
+                )
             },
             _ => return Err((ErrorCode::MethodNotFound, format!("oplz does not answer `{method}`"))),
         };

@@ -16,12 +16,16 @@ const FOLDERS_ABOVE: usize = 2;
 
 /// The real paths of the files of one command.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, rename_all = "camelCase")]
 pub(super) struct Run {
     /// An OPL model, or a Z specification on its own.
     pub model: PathBuf,
     pub data: Vec<PathBuf>,
     pub spec: Option<PathBuf>,
+    /// The `.ops` files of a project's run configuration.
+    pub settings: Vec<PathBuf>,
+    /// As for `--allow-path`.
+    pub allow_paths: Vec<PathBuf>,
     /// The data are one of several files beside the model, and may be only a part of what it needs.
     #[serde(skip)]
     pub is_partial: bool,
@@ -63,12 +67,31 @@ impl Finder<'_> {
         self.configured().chain(folders.iter().flat_map(|folder| self.runs_in(folder))).collect()
     }
 
+    /// A model beside this one whose scripts name its file and have a property of this name, as a `main` that loads it has.
+    pub fn loader_of(&self, model: &Path, name: &str) -> Option<PathBuf> {
+        let (file, property) = (format!("{}\"", model.file_name()?.to_str()?), format!(".{name}"));
+        let has_property = |text: &str| {
+            text.split(&property).skip(1).any(|rest| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_'))
+        };
+        let loads = |text: &str| text.contains("IloOpl") && text.contains(&file) && has_property(text);
+        let mut others = self.folders(model).flat_map(|folder| self.runs_in(folder)).map(|run| run.model);
+        others.find(|other| other != model && self.cx.read(other).is_ok_and(|it| loads(&it.text)))
+    }
+
     fn configured(&self) -> impl Iterator<Item = Run> {
         self.settings.runs.iter().map(|run| {
             let root = self.roots.iter().find(|root| root.join(&run.model).exists()).or(self.roots.first());
             let real = |path: &PathBuf| real_path(&root.map_or(path.clone(), |root| root.join(path)));
-            let (data, spec) = (run.data.iter().map(real).collect(), run.spec.as_ref().map(real));
-            Run { model: real(&run.model), data, spec, is_partial: false }
+            let [data, settings, allow_paths] =
+                [&run.data, &run.settings, &run.allow_paths].map(|it| it.iter().map(real).collect());
+            Run {
+                model: real(&run.model),
+                data,
+                spec: run.spec.as_ref().map(real),
+                settings,
+                allow_paths,
+                is_partial: false,
+            }
         })
     }
 
@@ -95,13 +118,15 @@ impl Finder<'_> {
         };
         let run = |model: &Path, data: &[PathBuf], is_partial| Run {
             model: real_path(model),
-            data: data.iter().filter(|path| Language::of(path) == Language::Data).map(|it| real_path(it)).collect(),
+            data: data.iter().filter(|path| !has_extension(path, "ops")).map(|it| real_path(it)).collect(),
+            settings: data.iter().filter(|path| has_extension(path, "ops")).map(|it| real_path(it)).collect(),
+            allow_paths: Vec::new(),
             spec: spec_of(model).filter(|_| Language::of(model) == Language::Model).map(|it| real_path(&it)),
             is_partial,
         };
 
-        let mut runs: Vec<Run> =
-            Project::all(&self.cx, folder).iter().map(|it| run(&it.model, &it.data, false)).collect();
+        let of_project = |it: &Project| Run { allow_paths: vec![folder.into()], ..run(&it.model, &it.data, false) };
+        let mut runs: Vec<Run> = Project::all(&self.cx, folder).iter().map(of_project).collect();
         let models = if models.is_empty() { &specs } else { &models };
         for model in models {
             let is_only = models.len() == 1;

@@ -184,6 +184,8 @@ impl Server {
         if std::mem::take(&mut self.is_rearranged) {
             self.rearrange();
         }
+        // Freeing a large model takes milliseconds, which the editor need not wait for.
+        let mut outdated = Vec::new();
         for at in 0..self.sessions.len() {
             if std::mem::take(&mut self.sessions[at].is_stale) {
                 let (number, session) = (self.next_job(), &mut self.sessions[at]);
@@ -191,7 +193,7 @@ impl Server {
                 let note = |it| Note::new(&analysis.cx, &self.documents, it, &analysis.run.model);
                 session.notes = analysis.diagnostics.iter().map(note).collect();
                 session.reading.update(&analysis, &self.documents, number, &self.events);
-                session.analysis = analysis;
+                outdated.push(std::mem::replace(&mut session.analysis, analysis));
             }
         }
         self.publish();

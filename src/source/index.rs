@@ -119,6 +119,7 @@ impl Index {
             is_missing && self.incomplete
                 || is_broken(span)
                 || !written.is_empty() && words(&cx.text(span)).iter().any(explains)
+                || diagnostic.message.split('`').skip(1).step_by(2).any(|quoted| doubtful.contains(quoted))
         };
         found.into_iter().filter(|diagnostic| !is_echo(diagnostic)).collect()
     }

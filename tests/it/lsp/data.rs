@@ -110,3 +110,15 @@ fn the_server_answers_during_a_check_and_an_edit_ends_it() {
     editor.replace("m.mod", "1", "2");
     assert_eq!(editor.answer().unwrap()["status"], "cancelled");
 }
+
+#[test]
+fn a_check_marks_a_difference_from_the_specification_unless_there_is_a_conflict() {
+    let spec = r"\begin{schema}{P} x : 0 \upto 9 \where x \leq 3 \end{schema}";
+    let model = "dvar int x in 0..9; subject to { x <= 4; x >= 0; }";
+    let mut editor = Editor::with(&[("m.mod", model), ("m.tex", spec)]);
+    assert_eq!(editor.command("oplz.check", "m.mod")["status"], "different");
+    assert!(editor.diagnostics("m.tex")[0].starts_with(r"1: x \leq 3: the model and its specification differ"));
+    editor.replace("m.mod", ">= 0", ">= 5");
+    assert_eq!(editor.command("oplz.check", "m.mod")["status"], "inconsistent");
+    assert_eq!((editor.diagnostics("m.mod").len(), editor.diagnostics("m.tex").len()), (2, 0));
+}

@@ -69,7 +69,8 @@ fn a_rename_reaches_every_run_that_shares_a_file() {
 fn a_rename_that_would_change_the_meaning_is_refused() {
     let model = "tuple P { int a; int b; } {P} S = {<1, 2>}; int k = 1; int size = 2;\n\
                  int x = sum(i in 1..3) (i + k) + sum(<u, v> in S) v;\nexecute { writeln(S.size); }";
-    let mut editor = Editor::with(&[("m.mod", model)]);
+    let mut editor =
+        Editor::with(&[("m.mod", model), ("top.mod", r#"main { new IloOplModelSource("m.mod"); write(opl.x); }"#)]);
     for (place, name, why) in [
         ("sum($i", "k", "clash"),
         ("int $k", "u", "clash"),
@@ -77,6 +78,7 @@ fn a_rename_that_would_change_the_meaning_is_refused() {
         ("int $a", "b", "clash"),
         ("int $k", "dvar", "reserved"),
         ("int $k", "a b", "no name"),
+        ("int $x", "y", "script of top.mod"),
         ("int $size", "n", "script at m.mod:3"),
     ] {
         let refusal = editor.rename("m.mod", place, name).unwrap_err();
