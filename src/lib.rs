@@ -37,6 +37,7 @@
 //! runs the engines in the caller's process, so its time limits are soft and a crash in Z3 or SCIP is the caller's too.
 
 mod api;
+mod certify;
 mod cli;
 mod commands;
 mod data;

@@ -41,6 +41,7 @@ class SolveOptions(QuestionOptions, total=False):
     minimize: str
     maximize: str
     satisfy: bool
+    certificate: Path
 
 
 class CheckOptions(QuestionOptions, total=False):
@@ -48,6 +49,7 @@ class CheckOptions(QuestionOptions, total=False):
     repair: bool
     prove: str
     scope: int
+    certificate: Path
 
 
 class VerifyOptions(QuestionOptions, total=False):

@@ -17,7 +17,7 @@ FREQUENCY = [ROOT / "specs/frequency/model.mod", ROOT / "specs/frequency/cells25
 
 def test_a_result_has_variables_duals_and_computed_values(transport, data):
     result = oplz.solve(transport, data=data)
-    assert (result.status, result.objective, result.bound, result.assurance) == ("optimal", 75, 75, "claimed")
+    assert (result.status, result.objective, result.bound, result.assurance) == ("optimal", 75, 75, "certified")
     assert result.table("ship") == {
         "plant": ["Metz", "Metz", "Lyon", "Lyon"],
         "town": ["Nice", "Caen", "Nice", "Caen"],

@@ -80,6 +80,18 @@ impl Model {
         })
     }
 
+    /// Replays a certificate that the option `certificate` has written. The status is `Valid` if it proves its claim.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Model::solve`], and if the file is no certificate.
+    pub fn verify_certificate(&self, certificate: impl AsRef<Path>, options: &VerifyOptions) -> Result<Outcome, Error> {
+        let certificate = certificate.as_ref();
+        self.run(options.time_limit, |cx, listener| {
+            Ok((commands::verify_certificate(cx, &self.loaded, certificate, listener)?, Vec::new()))
+        })
+    }
+
     /// Holds the solution in a file, in any format that oplz reads, against the model and its specification.
     ///
     /// ```

@@ -55,6 +55,7 @@ Examples:
 Examples:
   oplz verify model.mod data.dat --solution cplex.sol
   oplz verify model.mod data.dat --solution start.mst --complete
+  oplz verify model.mod data.dat --certificate plan.cert
   oplz verify spec.tex data.dat --solution plan.csv")]
     Verify(Verify),
     /// Translate a model for other tools
@@ -197,6 +198,9 @@ pub(super) struct Solve {
     /// Drop the objective: any solution will do
     #[arg(long, group = "goal")]
     satisfy: bool,
+    /// Work for a proof that the answer is optimal, infeasible or unbounded, and write it for `oplz verify`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// How to print the answer
     #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Text)]
     pub format: Format,
@@ -218,6 +222,9 @@ pub(super) struct Check {
     /// Try what has no data at all sizes up to this [default for a Z specification: 3]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..), conflicts_with_all = ["statically", "repair"])]
     scope: Option<u8>,
+    /// Work for a proof that the model is inconsistent, or of the predicate, and write it for `oplz verify`
+    #[arg(long, value_name = "FILE", conflicts_with = "statically")]
+    certificate: Option<PathBuf>,
     /// Exit with 1 if there is a finding or a warning
     #[arg(long)]
     pub deny_warnings: bool,
@@ -231,8 +238,11 @@ pub(super) struct Verify {
     #[command(flatten)]
     pub question: Question,
     /// The solution: from oplz, OPL, CPLEX, HiGHS, CBC, GLPK, SCIP, Gurobi, Z3 or MiniZinc, or a table as CSV
-    #[arg(long, value_name = "FILE")]
-    pub solution: PathBuf,
+    #[arg(long, value_name = "FILE", required_unless_present = "certificate")]
+    pub solution: Option<PathBuf>,
+    /// Replay this proof, from `solve` or `check`, instead of judging a solution
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["solution", "tolerance", "complete"])]
+    pub certificate: Option<PathBuf>,
     /// How far a constraint on float variables may be missed [default: 1e-6]
     #[arg(long, value_name = "T", value_parser = values::tolerance, allow_negative_numbers = true)]
     tolerance: Option<f64>,
@@ -371,6 +381,7 @@ impl Solve {
             start: self.start.clone(),
             fix: self.fix.clone(),
             skip_main: self.skip_main,
+            certificate: self.certificate.clone(),
             ..SolveOptions::default()
         }
     }
@@ -384,7 +395,12 @@ impl Check {
             None if self.repair => CheckMode::Repair,
             None => CheckMode::Consistency,
         };
-        CheckOptions { mode, scope: self.scope.map(usize::from), time_limit: self.question.time_limit }
+        CheckOptions {
+            mode,
+            certificate: self.certificate.clone(),
+            scope: self.scope.map(usize::from),
+            time_limit: self.question.time_limit,
+        }
     }
 }
 

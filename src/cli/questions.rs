@@ -121,6 +121,10 @@ impl Asks for Verify {
     }
 
     fn run(&self, cx: &Context, loaded: &Loaded, observer: &dyn Observer) -> Result<Verification, Diagnostics> {
-        commands::verify(cx, loaded, &self.solution, &self.options(), observer)
+        match (&self.solution, &self.certificate) {
+            (Some(solution), _) => commands::verify(cx, loaded, solution, &self.options(), observer),
+            (None, Some(certificate)) => commands::verify_certificate(cx, loaded, certificate, observer),
+            (None, None) => unreachable!("clap requires one of the two"),
+        }
     }
 }

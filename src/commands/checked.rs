@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::assurance::Assurance;
 use super::status::Status;
 use crate::diagnose::{Explanation, Finding, Group, Undecided};
 use crate::judge::{By, Coverage, Verified, Violation};
@@ -12,6 +13,7 @@ use crate::z::questions::About;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Checked {
     pub status: Status,
+    pub assurance: Assurance,
     /// How many variables and constraints there are, if there was data to ground with.
     pub size: Option<(usize, usize)>,
     pub layout: Layout,
@@ -94,7 +96,7 @@ impl Checked {
             let groups = places.map(|it| Group { instances: vec![it.clone()], common: it.bindings.clone(), out_of: 1 });
             Explanation { groups: groups.collect(), domains: Vec::new(), minimal: true }
         });
-        Checked { status, conflict, violations, ..Checked::default() }
+        Checked { status, assurance: Assurance::Evaluated, conflict, violations, ..Checked::default() }
     }
 
     /// The values that show the constraints can be met: as they are, or once they are repaired.

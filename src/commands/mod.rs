@@ -4,7 +4,9 @@
 //! [`load`] reads the files, [`prepare`] gives the model its data and so makes a [`Subject`], and [`engines`] solves a
 //! subject once. [`mod@solve`], [`mod@check`], [`mod@verify`] and [`mod@emit`] are built from those.
 
+mod assurance;
 mod cause;
+mod certificate;
 mod check;
 mod checked;
 mod emit;
@@ -31,6 +33,8 @@ mod watch;
 
 pub(crate) use crate::data::{Run, runs_under};
 pub(crate) use crate::script::Unstored;
+pub(crate) use assurance::Assurance;
+pub(crate) use certificate::{Replayed, verify_certificate};
 pub(crate) use check::check;
 pub(crate) use checked::{Checked, Obligation, Outcome, Repaired};
 pub(crate) use emit::emit;

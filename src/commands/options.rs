@@ -59,6 +59,8 @@ pub struct SolveOptions {
     pub fix: Option<PathBuf>,
     /// Solve the model as it is declared, without running its `main` block.
     pub skip_main: bool,
+    /// Work for a proof that the answer is optimal, infeasible or unbounded, and write it to this file.
+    pub certificate: Option<PathBuf>,
     /// What the model's own settings add.
     pub(crate) tuning: crate::script::Tuning,
 }
@@ -98,6 +100,8 @@ pub struct CheckOptions {
     pub mode: CheckMode,
     /// What has no data takes all sizes up to this. A Z specification that lacks data has a scope of 3 by default.
     pub scope: Option<usize>,
+    /// Work for a proof that the model is inconsistent, or of the predicate, and write it to this file.
+    pub certificate: Option<PathBuf>,
     /// The time for all proofs together. Soft, like that of [`SolveOptions`].
     pub time_limit: Option<Duration>,
 }

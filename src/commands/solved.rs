@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::assurance::Assurance;
 use super::status::Status;
 use crate::data::{Computed, Sensitivity};
 use crate::diagnose::Explanation;
@@ -28,6 +29,7 @@ pub(crate) struct Solved {
     pub found_by: Option<&'static str>,
     /// Completes "proved by".
     pub proof: Option<String>,
+    pub assurance: Assurance,
     pub variables: usize,
     pub constraints: usize,
     pub sensitivity: Sensitivity,

@@ -4,7 +4,7 @@ use super::{Checker, bind};
 use crate::data::Instance;
 use crate::opl::typed as opl;
 use crate::source::{Context, Diagnostics};
-use crate::z::derive::for_judge;
+use crate::z::derive::{for_judge, for_proof};
 
 /// The checker of a model on one instance.
 pub(crate) fn derive(cx: &Context, instance: &Instance) -> Result<Checker, Diagnostics> {
@@ -19,4 +19,13 @@ pub(crate) fn derive_statement(
     statement: &opl::Statement,
 ) -> Result<Checker, Diagnostics> {
     bind::derived(cx, &for_judge(cx, instance, Some(statement))?, instance)
+}
+
+/// The same as one of those two, in the words that a proof reads.
+pub(crate) fn derive_for_proof(
+    cx: &Context,
+    instance: &Instance,
+    statement: Option<&opl::Statement>,
+) -> Result<Checker, Diagnostics> {
+    bind::derived(cx, &for_proof(cx, instance, statement)?, instance)
 }

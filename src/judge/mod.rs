@@ -4,6 +4,7 @@ pub(crate) mod bind;
 mod derived;
 pub(crate) mod eval;
 mod import;
+pub(crate) mod proof;
 #[cfg(test)]
 pub(crate) mod random;
 #[cfg(test)]
@@ -16,5 +17,5 @@ mod tests;
 mod value;
 mod verdict;
 
-pub(crate) use derived::{derive, derive_statement};
+pub(crate) use derived::{derive, derive_for_proof, derive_statement};
 pub(crate) use verdict::{By, Checker, Claim, Coverage, Fault, Options, Tolerance, Verdict, Verified, Violation};

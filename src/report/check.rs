@@ -4,8 +4,8 @@ use indexmap::IndexSet;
 use serde_json::Value as Json;
 
 use super::words::count;
-use super::{Mark, Object, Page, Report, conflict, obligations, place, violations};
-use crate::commands::{Checked, Repaired, Status};
+use super::{Mark, Object, Page, Report, assurance, conflict, obligations, place, violations};
+use crate::commands::{Assurance, Checked, Repaired, Status};
 use crate::diagnose::{Finding, Undecided};
 use crate::judge::{By, Coverage};
 use crate::solution::{self, CHECKED};
@@ -15,6 +15,10 @@ use crate::value::{Assignment, Place};
 impl Report for Checked {
     fn status(&self) -> Status {
         self.status
+    }
+
+    fn assurance(&self) -> Option<&Assurance> {
+        assurance::of(self.status, &self.assurance)
     }
 
     fn details(&self, cx: &Context) -> String {
@@ -100,6 +104,7 @@ fn above_values(cx: &Context, checked: &Checked) -> String {
     if checked.status == Status::Proved && checked.obligations.is_empty() {
         text += "proved: with this data every solution satisfies the predicate\n";
     }
+    text += &assurance::line(checked.assurance());
     if checked.up_to_rounding && (checked.agrees || checked.status == Status::Proved) {
         text += "rounding: the proof passes over misses below 1e-8, as the model's floats are not exact\n";
     }

@@ -1,5 +1,6 @@
 //! Results as text for a person and as JSON for a program. Pure printers: each returns what it wrote.
 
+mod assurance;
 mod audit;
 mod check;
 mod conflict;
@@ -27,12 +28,17 @@ pub(crate) use solve::{solved_csv, solved_dat, solved_summary};
 pub(crate) use tables::Tables;
 pub use tables::{Cell, Table};
 
-use crate::commands::{Status, Unstored};
+use crate::commands::{Assurance, Status, Unstored};
 use crate::source::Context;
 
 /// The result of a command.
 pub(crate) trait Report {
     fn status(&self) -> Status;
+
+    /// What the status rests on, if it says that nothing better, or nothing at all, exists.
+    fn assurance(&self) -> Option<&Assurance> {
+        None
+    }
 
     /// What follows the line with the status.
     fn details(&self, cx: &Context) -> String;
@@ -65,10 +71,8 @@ pub(crate) trait Report {
     }
 
     fn json(&self, cx: &Context) -> Json {
-        // That nothing better, or nothing at all, exists is the word of one engine.
-        let is_claim = [Status::Optimal, Status::Infeasible, Status::Unbounded, Status::Inconsistent, Status::Proved];
         let object = Object::default().with("status", self.status().name()).and(self.members(cx));
-        let object = object.maybe("assurance", is_claim.contains(&self.status()).then_some("claimed"));
+        let object = object.maybe("assurance", self.assurance().map(Assurance::name));
         object.and(diagnostics::unstored_json(cx, self.unstored())).and(diagnostics::warnings_json(cx)).into()
     }
 }

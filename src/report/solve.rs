@@ -3,8 +3,8 @@
 use serde_json::{Map, Value as Json};
 
 use super::words::{count, criteria_line};
-use super::{Object, Page, Report, Tables, conflict, violations};
-use crate::commands::{Solved, Status, Unstored};
+use super::{Object, Page, Report, Tables, assurance, conflict, violations};
+use crate::commands::{Assurance, Solved, Status, Unstored};
 use crate::data::ConstraintSensitivity;
 use crate::judge::Verified;
 use crate::solution::{self, CHECKED, json_number};
@@ -14,6 +14,10 @@ use crate::value::Value;
 impl Report for Solved {
     fn status(&self) -> Status {
         self.status
+    }
+
+    fn assurance(&self) -> Option<&Assurance> {
+        assurance::of(self.status, &self.assurance)
     }
 
     fn unstored(&self) -> &[Unstored] {
@@ -82,6 +86,7 @@ fn heading(solved: &Solved) -> String {
         text.extend(solved.progress().gap().map(|gap| format!("gap: {:.2}%\n", 100.0 * gap)));
     }
     text.extend(solved.proof.as_ref().map(|proof| format!("proved by: {proof}\n")));
+    text += &assurance::line(solved.assurance());
     if let Some((listed, complete)) = &solved.listed {
         let extent = if *complete { "which are all that there are" } else { "and there may be more" };
         text += &format!("solutions: {}, {extent}\n", listed.len());

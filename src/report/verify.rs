@@ -1,7 +1,7 @@
 //! The report of `verify`.
 
 use super::words::{count, criteria_line};
-use super::{Object, Page, Report, violations};
+use super::{Object, Page, Report, assurance, violations};
 use crate::commands::{Status, Verification};
 use crate::solution::{self, CHECKED};
 use crate::source::Context;
@@ -13,6 +13,7 @@ impl Report for Verification {
 
     fn details(&self, cx: &Context) -> String {
         let mut text = criteria_line("objective", &self.objective);
+        text.extend(self.replayed.as_ref().map(assurance::replayed_text));
         match self.status {
             _ if self.count < 2 => {}
             Status::Valid => text += &format!("solutions: {}, each of them valid\n", self.count),
@@ -39,6 +40,9 @@ impl Report for Verification {
     }
 
     fn members(&self, cx: &Context) -> Object {
+        if let Some(replayed) = &self.replayed {
+            return assurance::replayed_json(replayed);
+        }
         let completion = self.assignment.as_ref().filter(|_| self.completed > 0);
         let is_one_of_many = self.count > 1;
         Object::default()

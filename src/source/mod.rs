@@ -27,7 +27,7 @@ pub(crate) use forecast::Forecast;
 pub(crate) use index::{Index, PROBE, Symbol, SymbolKind};
 pub use limits::{Limit, Limits};
 pub(crate) use output::{check_writable, write_together, write_whole};
-pub(crate) use paths::{has_extension, real_path, resolve};
+pub(crate) use paths::{has_extension, real_path, resolve, unreadable};
 pub(crate) use reach::{Reach, Rights};
 pub(crate) use secret::without_passwords;
 pub(crate) use stack::{deep_thread, on_deep_stack, stack_size};

@@ -41,7 +41,7 @@ fn in_any_case(folder: &Path, name: &str) -> Option<PathBuf> {
 }
 
 /// The error for a file that cannot be read.
-pub(super) fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
+pub(crate) fn unreadable(path: &Path, error: &std::io::Error) -> Diagnostic {
     let (reason, help) = match error.kind() {
         ErrorKind::NotFound if path == Path::new("-") => {
             ("there is no such file".to_owned(), Some("standard input is called `/dev/stdin`".to_owned()))

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 /// Each folder, with what it may import besides itself, `source` and `value`.
-const ALLOWED: [(&str, &str); 18] = [
+const ALLOWED: [(&str, &str); 19] = [
     ("cli", "lsp report commands emit solve solution"),
     ("lsp", "report commands z data opl"),
     ("api", "report commands emit"),
     ("report", "commands diagnose judge z solution data"),
-    ("commands", "diagnose emit solve ground ir judge z script solution data opl"),
+    ("commands", "certify diagnose emit solve ground ir judge z script solution data opl"),
     ("diagnose", "solve ir data opl"),
     ("emit", "ir z solution data opl"),
+    ("certify", "judge"),
     ("solve", "ir"),
     ("ground", "ir judge z data opl"),
     ("ir", ""),

@@ -4,6 +4,7 @@
 
 mod audit;
 mod browser;
+mod certificates;
 mod check;
 mod command_line;
 mod conformance;

@@ -1,6 +1,7 @@
 //! `check`: puts the questions of [`crate::diagnose`], and has the evaluator confirm every point in the answers.
 
 mod agree;
+mod assure;
 mod document;
 mod explain;
 mod inquiry;
@@ -10,6 +11,7 @@ mod small;
 
 use std::time::Duration;
 
+use super::certificate;
 use super::checked::Checked;
 use super::load::{Loaded, Text};
 use super::options::{CheckMode, CheckOptions};
@@ -26,6 +28,7 @@ use crate::source::{Context, Diagnostics};
 use crate::z::questions::About;
 use crate::z::{self, Specification};
 use inquiry::Inquiry;
+pub(super) use prove::Claim as Predicate;
 
 /// Most faults show in small instances (Jackson, Software Abstractions).
 const USUAL_SCOPE: usize = 3;
@@ -41,12 +44,14 @@ pub(crate) fn check(
     if let (CheckMode::Prove(_), Some(_)) = (&options.mode, &loaded.spec) {
         return Err(usage("`--prove` is about one model, and takes no `--spec`").into());
     }
+    let certificate = options.certificate.as_deref();
+    certificate::check_target(certificate)?;
     let on_its_data = || match &options.mode {
         CheckMode::Static => statically(cx, loaded, observer),
-        CheckMode::Prove(predicate) => prove::prove(cx, loaded, predicate, observer),
-        CheckMode::Consistency | CheckMode::Repair => fully(cx, loaded, options.mode == CheckMode::Repair, observer),
+        CheckMode::Prove(predicate) => prove::prove(cx, loaded, predicate, certificate, observer),
+        CheckMode::Consistency | CheckMode::Repair => fully(cx, loaded, options, observer),
     };
-    or_unknown(match (&loaded.model, &loaded.spec, &options.mode) {
+    let checked: Checked = or_unknown(match (&loaded.model, &loaded.spec, &options.mode) {
         (Text::Z(specification), None, CheckMode::Consistency | CheckMode::Prove(_)) => {
             let is_whole =
                 specification.is_system() && loaded.schema.is_none() && options.mode == CheckMode::Consistency;
@@ -62,7 +67,7 @@ pub(crate) fn check(
         (Text::Opl(model), Some(_), CheckMode::Consistency) if options.scope.is_some() => {
             let half = cx.until(share(&cx.deadline, 2));
             match if loaded.can_ground() {
-                or_unknown(fully(&half, loaded, false, observer))?
+                or_unknown(fully(&half, loaded, options, observer))?
             } else {
                 Checked::default()
             } {
@@ -74,7 +79,11 @@ pub(crate) fn check(
             Err(usage("`--scope` is for a Z specification on its own, or for a model with `--spec`").into())
         }
         _ => on_its_data(),
-    })
+    })?;
+    if certificate.is_some() {
+        certificate::warn_unless_tried(cx, &checked.assurance, checked.status);
+    }
+    Ok(checked)
 }
 
 fn within_scope(
@@ -123,7 +132,13 @@ fn statically(cx: &Context, loaded: &Loaded, observer: &dyn Observer) -> Result<
     })
 }
 
-fn fully(cx: &Context, loaded: &Loaded, repairing: bool, observer: &dyn Observer) -> Result<Checked, Diagnostics> {
+fn fully(
+    cx: &Context,
+    loaded: &Loaded,
+    options: &CheckOptions,
+    observer: &dyn Observer,
+) -> Result<Checked, Diagnostics> {
+    let repairing = options.mode == CheckMode::Repair;
     let recording = Loaded { data: DataSources { record_reads: true, ..loaded.data.clone() }, ..loaded.clone() };
     let subject = match Subject::prepare(cx, &recording, observer)? {
         Ok(subject) => subject,
@@ -150,6 +165,10 @@ fn fully(cx: &Context, loaded: &Loaded, repairing: bool, observer: &dyn Observer
     }
     // The status is settled, and an engine that fails in what follows must not take it along.
     observer.provisional_check(&inquiry.checked);
+    if inquiry.checked.status == Status::Inconsistent {
+        inquiry.assure_inconsistent(options.certificate.as_deref())?;
+        observer.provisional_check(&inquiry.checked);
+    }
     if inquiry.checked.status == Status::Inconsistent {
         explain::explain(&mut inquiry, repairing, observer)?;
     }

@@ -1,5 +1,6 @@
 //! `check --prove`: whether every solution satisfies a predicate.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -27,6 +28,7 @@ pub(super) fn prove(
     cx: &Context,
     loaded: &Loaded,
     predicate: &str,
+    certificate: Option<&Path>,
     observer: &dyn Observer,
 ) -> Result<Checked, Diagnostics> {
     let claim = match Claim::read(cx, loaded, predicate, observer)? {
@@ -45,6 +47,7 @@ pub(super) fn prove(
                 inquiry.checked.status = Status::Proved;
                 observer.provisional_check(&inquiry.checked);
                 warn_if_vacuous(&inquiry)?;
+                inquiry.assure_proved((predicate, claim.statement.clone()), &goals, certificate)?;
             }
             // A model's floats are rounded, so a miss that its evaluator cannot see is none.
             Entailment::Fails(point) => {
@@ -69,14 +72,14 @@ fn warn_if_vacuous(inquiry: &Inquiry) -> Result<(), Diagnostic> {
 }
 
 /// A problem, and a predicate on its solutions.
-struct Claim {
-    subject: Subject,
+pub(in crate::commands) struct Claim {
+    pub subject: Subject,
     /// The predicate, for an OPL model. The checker of a schema holds its own.
-    statement: Option<Statement>,
+    pub statement: Option<Statement>,
 }
 
 impl Claim {
-    fn read(
+    pub fn read(
         cx: &Context,
         loaded: &Loaded,
         predicate: &str,

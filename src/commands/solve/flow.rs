@@ -40,7 +40,7 @@ pub(super) fn solve(job: &Job, model: &Arc<Model>) -> Result<Solved, Diagnostics
     })?;
     let expected = if finished { Vec::new() } else { std::mem::take(&mut flow.expected) };
     let solved = match main {
-        None => job.explain(flow.latest.unwrap_or_default()),
+        None => job.explain(flow.latest.unwrap_or_default())?,
         Some(main) => match flow.result_of_main(model, main.span, finished)? {
             solved if finished || solved.status == Status::Different => solved,
             solved => {
@@ -149,7 +149,7 @@ impl Flow<'_> {
         let warning = |message| Diagnostic::warning("script::not_solved", message).at(main);
         let is_frame = !model.decls.iter().any(|decl| matches!(decl.kind, DeclKind::Variable(_)));
         match (self.latest, self.helper.latest) {
-            (Some(attempt), _) if finished => Ok(self.job.explain(attempt)),
+            (Some(attempt), _) if finished => self.job.explain(attempt),
             (Some(attempt), _) => Ok(attempt.solved),
             (None, Some(solved)) if is_frame => {
                 self.job.cx.warn(warning("the result is that of the last model that `main` has solved"));

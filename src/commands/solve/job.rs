@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use crate::commands::cause::Infeasible;
+use crate::commands::certificate::Claimed;
 use crate::commands::engines::Posed;
 use crate::commands::load::Loaded;
 use crate::commands::options::{Goal, SolveOptions};
@@ -31,24 +32,27 @@ pub(super) struct Job<'a> {
 pub(super) struct Attempt {
     pub solved: Solved,
     infeasible: Option<Infeasible>,
+    claimed: Option<Claimed>,
 }
 
 impl From<Solved> for Attempt {
     fn from(solved: Solved) -> Attempt {
-        Attempt { solved, infeasible: None }
+        Attempt { solved, ..Attempt::default() }
     }
 }
 
 impl Job<'_> {
     pub fn solve(&self, subject: &Subject) -> Result<Solved, Diagnostics> {
-        Ok(self.explain(self.attempt(subject)?))
+        self.explain(self.attempt(subject)?)
     }
 
-    /// Adds the conflict of an infeasible problem.
-    pub fn explain(&self, attempt: Attempt) -> Solved {
-        let Some(infeasible) = attempt.infeasible else { return attempt.solved };
-        self.observer.provisional(&attempt.solved);
-        Solved { conflict: infeasible.cause(self.cx), ..attempt.solved }
+    /// Adds the conflict of an infeasible problem, and what the status rests on.
+    pub fn explain(&self, Attempt { mut solved, infeasible, claimed }: Attempt) -> Result<Solved, Diagnostics> {
+        if let Some(infeasible) = infeasible {
+            self.observer.provisional(&solved);
+            solved.conflict = infeasible.cause(self.cx);
+        }
+        self.assure(solved, claimed)
     }
 
     pub fn attempt(&self, subject: &Subject) -> Result<Attempt, Diagnostics> {
@@ -72,8 +76,9 @@ impl Job<'_> {
             Some(specification) => self.solve_against(&posed, specification)?,
             None => posed.solve(options, self.observer)?,
         };
+        let claimed = self.claimed(subject, &posed.problem, &solved);
         let infeasible = (solved.status == Status::Infeasible).then(|| Infeasible::keep(subject, posed, fixed));
-        Ok(Attempt { solved, infeasible: infeasible.flatten() })
+        Ok(Attempt { solved, infeasible: infeasible.flatten(), claimed })
     }
 
     /// Holds each solution, provisional ones too, against a written specification.

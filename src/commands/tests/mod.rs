@@ -3,6 +3,7 @@
 //! `OPLZ_SEEDS=N` tries N times as many models.
 
 mod agreement;
+mod certificates;
 mod generator;
 mod reference;
 mod structured;

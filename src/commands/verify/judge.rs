@@ -36,6 +36,8 @@ pub(crate) struct Verification {
     /// Which solution of the file this is about, from 1, and how many the file has.
     pub number: usize,
     pub count: usize,
+    /// If it was a certificate that was judged, and no solution.
+    pub replayed: Option<crate::commands::Replayed>,
 }
 
 pub(super) struct Judge<'a> {

@@ -28,7 +28,7 @@ impl Deriver<'_> {
         key: fn(Expr) -> Expr,
         apart: impl FnOnce(&Expr, &Expr) -> Pred,
     ) -> Pred {
-        if self.purpose == Purpose::Document {
+        if self.purpose == Purpose::Document || self.plan.by_pairs {
             return self.over("i", cells.dom(), |this, mut text, i| {
                 let j = &this.declare(&mut text, "j", cells.dom());
                 text.such_that(i.differs(j)).forall(apart(&cells.apply(i), &cells.apply(j)))

@@ -12,6 +12,7 @@ mod generators;
 mod globals;
 mod initialisers;
 mod intervals;
+mod pairs;
 mod resources;
 mod scope;
 pub(super) mod scripts;
@@ -71,6 +72,16 @@ pub(crate) fn for_judge(
     only: Option<&opl::Statement>,
 ) -> Result<Derived, Diagnostics> {
     settle(Plan::default(), |plan| Deriver::new(cx, instance.model(), Some(instance), Purpose::Judge, plan).run(only))
+}
+
+/// The judge's specification, with what that says of neighbours in some order said of any two.
+pub(crate) fn for_proof(
+    cx: &Context,
+    instance: &Instance,
+    only: Option<&opl::Statement>,
+) -> Result<Derived, Diagnostics> {
+    let plan = Plan { by_pairs: true, ..Plan::default() };
+    settle(plan, |plan| Deriver::new(cx, instance.model(), Some(instance), Purpose::Judge, plan).run(only))
 }
 
 /// A specification that stands by itself, for any data. An instance adds the values that scripts computed.
@@ -153,6 +164,8 @@ struct Plan {
     listed_fields: bool,
     /// Whether each change of a cumul function names its interval.
     owners: bool,
+    /// Whether nothing is sorted, and no sequence gone along, as a proof cannot do that.
+    by_pairs: bool,
     /// The data whose initialiser may not be their value.
     opaque: BTreeSet<DeclId>,
     /// The data that have a value as given, and another once the scripts have run.

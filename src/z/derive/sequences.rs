@@ -46,7 +46,7 @@ impl Deriver<'_> {
         at_cell(self.global(cell.id), &cell.indices)
     }
 
-    fn companion(&mut self, cell: &Cell, companion: Companion) -> Expr {
+    pub(super) fn companion(&mut self, cell: &Cell, companion: Companion) -> Expr {
         let id = cell.id;
         if let Some(name) = self.companions.get(&(id, companion)) {
             return at_cell(self.name(name), &cell.indices);
@@ -84,6 +84,9 @@ impl Deriver<'_> {
     /// The order lists exactly the present members.
     pub(super) fn sequence_domain(&mut self, cell: &Cell) -> Pred {
         let (order, members) = (self.order(cell), &self.companion(cell, Companion::Members));
+        if self.plan.by_pairs {
+            return self.places_of_members(cell, &order);
+        }
         let present =
             self.over("k", members.dom(), |this, text, k| text.such_that(present(&members.apply(k))).set(this.span));
         order.ran().equals(present)
@@ -122,6 +125,9 @@ impl Deriver<'_> {
     /// `noOverlap` on a sequence: the order is that of time, with the gaps that the types ask for.
     pub(super) fn chain(&mut self, arguments: &[opl::Expr]) -> Pred {
         let Some(cell) = self.sequence_cell(&arguments[0]) else { return self.all([]) };
+        if self.plan.by_pairs {
+            return self.chain_of_members(&cell, arguments);
+        }
         let (order, members) = (&self.order(&cell), self.companion(&cell, Companion::Members));
         let member = |place: &Expr| (&members).apply(order.apply(place));
         let ordered =
