@@ -7,7 +7,7 @@ use super::documents::{Cursor, Language};
 use super::runs::Run;
 use crate::opl::typed::Model;
 use crate::source::{Context, Diagnostic, Index, SourceFile, Span, Symbol, SymbolKind as Kind, real_path};
-use crate::{data, opl, z};
+use crate::{data, opl, script, z};
 
 #[derive(Clone)]
 pub(super) struct Analysis {
@@ -52,6 +52,7 @@ impl Analysis {
 
     fn add_model(&mut self, file: &SourceFile) {
         let survey = opl::survey(&self.cx, file);
+        self.diagnostics.extend(script::syntax_errors(&self.cx, &survey.model));
         (self.model, self.unsound, self.index) = (Some(Arc::new(survey.model)), survey.unsound, survey.index);
         self.diagnostics.extend(survey.errors);
     }

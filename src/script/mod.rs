@@ -37,8 +37,18 @@ use model::Opl;
 use serve::serve;
 
 use crate::data::{DataSources, Instance};
-use crate::opl::typed::Model;
-use crate::source::Context;
+use crate::opl::typed::{Model, Step};
+use crate::source::{Context, Diagnostic};
+
+/// The first fault in the text of each of a model's scripts. None of them is run.
+pub(crate) fn syntax_errors(cx: &Context, model: &Model) -> Vec<Diagnostic> {
+    let blocks = model.before.iter().chain(&model.after).filter_map(|step| match step {
+        Step::Execute(script) => Some((script.body, dialect::Role::Block)),
+        Step::Declare(_) | Step::Assert(_) => None,
+    });
+    let scripts = blocks.chain(model.main.iter().map(|script| (script.body, dialect::Role::Main)));
+    scripts.filter_map(|(body, role)| dialect::translate(cx, body, role).err()).collect()
+}
 
 /// The instance as it stands before the solve. No file is written, and `main` is not run.
 pub(crate) fn prepare(cx: &Context, model: &Arc<Model>, data: &DataSources, host: &mut dyn Host) -> Result<Instance> {

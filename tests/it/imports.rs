@@ -7,7 +7,7 @@ use crate::support::project;
 /// Each folder, with what it may import besides itself, `source` and `value`.
 const ALLOWED: [(&str, &str); 19] = [
     ("cli", "lsp report commands emit solve solution"),
-    ("lsp", "report commands z data opl"),
+    ("lsp", "report commands z script data opl"),
     ("api", "report commands emit"),
     ("report", "commands diagnose judge z solution data"),
     ("commands", "certify diagnose emit solve ground ir judge z script solution data opl"),

@@ -78,6 +78,14 @@ fn a_syntax_error_hides_no_error_of_types() {
 }
 
 #[test]
+fn the_syntax_of_scripts_is_checked_without_running_them() {
+    let mut editor =
+        Editor::with(&[("m.mod", "execute { writeln(1 +); }\nmain { while (true) {} }\nexecute { var = 2; }")]);
+    let lines: Vec<_> = editor.diagnostics("m.mod").iter().map(|it| it[..1].to_owned()).collect();
+    assert_eq!(lines, ["1", "3"]);
+}
+
+#[test]
 fn completion_knows_the_iterators_of_an_unfinished_constraint() {
     let mut editor = Editor::with(&PROJECT);
     editor.replace(
