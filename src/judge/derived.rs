@@ -1,10 +1,13 @@
 //! The checkers of an OPL model.
 
+use super::resolved::{Grade, Kind, Meaning};
 use super::{Checker, bind};
 use crate::data::Instance;
 use crate::opl::typed as opl;
 use crate::source::{Context, Diagnostics};
+use crate::value;
 use crate::z::derive::{for_judge, for_proof};
+use crate::z::tree::Toolkit;
 
 /// The checker of a model on one instance.
 pub(crate) fn derive(cx: &Context, instance: &Instance) -> Result<Checker, Diagnostics> {
@@ -28,4 +31,21 @@ pub(crate) fn derive_for_proof(
     statement: Option<&opl::Statement>,
 ) -> Result<Checker, Diagnostics> {
     bind::derived(cx, &for_proof(cx, instance, statement)?, instance)
+}
+
+impl Checker {
+    /// Whether [`derive_for_proof`] may word the model in another way. If not, this checker saves binding the data again.
+    pub fn goes_by_neighbours(&self) -> bool {
+        let mut sorts = self.layout.iter().any(|variable| matches!(variable.kind, value::Kind::Sequence));
+        let definitions = self.program.globals.iter().filter_map(|global| match &global.meaning {
+            Meaning::Equal(node) => Some(node),
+            _ => None,
+        });
+        for node in self.program.problem.iter().map(|conjunct| &conjunct.node).chain(definitions) {
+            node.walk(&mut |node| {
+                sorts |= matches!(node.kind, Kind::Call(Toolkit::Ascending, _)) && node.grade != Grade::Data
+            });
+        }
+        sorts
+    }
 }

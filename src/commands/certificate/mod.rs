@@ -87,6 +87,8 @@ pub(super) fn bound(criteria: &[Value]) -> Option<Claim> {
 /// What an engine says of a subject.
 pub(super) struct Claimed {
     pub subject: Subject,
+    /// That of the subject.
+    pub checker: Arc<Checker>,
     pub claim: Claim,
     /// The predicate of [`Claim::Holds`], for an OPL model.
     pub predicate: Option<Statement>,
@@ -118,11 +120,19 @@ impl From<Diagnostic> for Failure {
 struct Checkers(Arc<Checker>, Option<Checker>);
 
 impl Checkers {
-    fn new(cx: &Context, subject: &Subject, predicate: Option<&Statement>) -> Result<Checkers, Diagnostics> {
+    fn new(
+        cx: &Context,
+        subject: &Subject,
+        at_hand: Option<&Arc<Checker>>,
+        predicate: Option<&Statement>,
+    ) -> Result<Checkers, Diagnostics> {
         Ok(match subject {
             Subject::Schema(checker) => Checkers(checker.clone(), None),
             Subject::Model(instance) => Checkers(
-                Arc::new(judge::derive_for_proof(cx, instance, None)?),
+                match at_hand.filter(|checker| !checker.goes_by_neighbours()) {
+                    Some(checker) => checker.clone(),
+                    None => Arc::new(judge::derive_for_proof(cx, instance, None)?),
+                },
                 predicate.map(|predicate| judge::derive_for_proof(cx, instance, Some(predicate))).transpose()?,
             ),
         })
@@ -174,7 +184,7 @@ impl Claimed {
         }
         let (reading, search) =
             if path.is_some() { (LONGEST_READING, u64::MAX / 2) } else { (CHEAP_READING, CHEAP_SEARCH) };
-        let checkers = Checkers::new(cx, &self.subject, self.predicate.as_ref());
+        let checkers = Checkers::new(cx, &self.subject, Some(&self.checker), self.predicate.as_ref());
         let checkers = checkers.map_err(|_| not_found("the model's predicates could not be derived in time"))?;
         let mut effort = Effort::new(portion(&cx.deadline, FOR_SEARCH), search);
         let is_for_veripb = path.and_then(formula_beside).is_some();
@@ -197,7 +207,7 @@ impl Claimed {
                     heading.tallies = false;
                     continue;
                 }
-                Found::Values(values) => self.try_values(cx, &checkers.0, &values)?,
+                Found::Values(values) => self.try_values(cx, &values)?,
                 Found::Nothing if theory.unread.is_none() => return Err(not_found("no proof was found in time")),
                 Found::Nothing => {}
             }
@@ -209,9 +219,9 @@ impl Claimed {
     }
 
     /// Values of the theory's variables, of which the model's come first, may be a counterexample.
-    fn try_values(&self, cx: &Context, checker: &Checker, values: &[f64]) -> Result<(), Failure> {
+    fn try_values(&self, cx: &Context, values: &[f64]) -> Result<(), Failure> {
         let (mut assignment, mut values) = (Assignment::default(), values.iter().skip(1));
-        for variable in checker.layout() {
+        for variable in self.checker.layout() {
             let cells = values.by_ref().take(variable.shape.cells()).map(|&value| match variable.kind {
                 Kind::Boolean | Kind::Int => Some(Value::Int(value.round() as i64)),
                 Kind::Float => Some(Value::Float(value)),
@@ -226,7 +236,7 @@ impl Claimed {
 
     /// Fails if the evaluator accepts a solution that the claim rules out.
     fn try_solution(&self, cx: &Context, assignment: &Assignment) -> Result<(), Failure> {
-        let Ok(checker) = self.subject.checker(cx) else { return Ok(()) };
+        let checker = &self.checker;
         let options =
             judge::Options { tolerance: judge::Tolerance(0.0), first_only: true, exact: true, ..Default::default() };
         let Ok(Verdict::Valid(solution)) = checker.verify(cx, assignment, &options) else { return Ok(()) };

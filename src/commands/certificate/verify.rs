@@ -60,7 +60,7 @@ pub(crate) fn verify_certificate(
             Err(violations) => Verification { status: Status::Invalid, violations, ..Verification::default() },
             Ok(subject) => {
                 let replayed =
-                    replay(cx, &Checkers::new(cx, &subject, predicate.as_ref())?, &heading, &mut lines, &name)?;
+                    replay(cx, &Checkers::new(cx, &subject, None, predicate.as_ref())?, &heading, &mut lines, &name)?;
                 let status = if replayed.flaw.is_none() { Status::Valid } else { Status::Invalid };
                 Verification { status, replayed: Some(replayed), ..Verification::default() }
             }
@@ -88,7 +88,7 @@ fn with_goal(
 /// Whether a certificate without a predicate is valid for a subject.
 pub(super) fn holds_of(cx: &Context, subject: &Subject, text: &str) -> bool {
     let mut lines = Lines::new(text.as_bytes());
-    let (Ok(heading), Ok(checkers)) = (lines.heading(), Checkers::new(cx, subject, None)) else { return false };
+    let (Ok(heading), Ok(checkers)) = (lines.heading(), Checkers::new(cx, subject, None, None)) else { return false };
     replay(cx, &checkers, &heading, &mut lines, "").is_ok_and(|replayed| replayed.flaw.is_none())
 }
 

@@ -40,7 +40,16 @@ impl Inquiry<'_> {
     fn claimed(&self, claim: Claim, path: Option<&Path>) -> Claimed {
         let size = self.checked.size.map_or(0, |(variables, constraints)| variables + constraints);
         let solved = path.map(|_| (Problem { objective: None, ..self.prover.problem.clone() }, None));
-        Claimed { subject: self.subject.clone(), claim, predicate: None, asked: None, size, obstacle: None, solved }
+        Claimed {
+            subject: self.subject.clone(),
+            checker: self.checker.clone(),
+            claim,
+            predicate: None,
+            asked: None,
+            size,
+            obstacle: None,
+            solved,
+        }
     }
 
     fn assure(&mut self, claimed: &Claimed, deadline: Deadline, path: Option<&Path>) -> Result<(), Diagnostic> {

@@ -2,18 +2,18 @@
 
 use super::job::Job;
 use crate::commands::certificate::{self, Claimed};
+use crate::commands::engines::Posed;
 use crate::commands::options::Goal;
 use crate::commands::prepare;
 use crate::commands::solved::Solved;
 use crate::commands::status::Status;
 use crate::commands::subject::Subject;
-use crate::ir::Problem;
 use crate::judge::proof::Claim;
 use crate::source::Diagnostics;
 
 impl Job<'_> {
     /// What a result says beyond its solutions, if anything.
-    pub fn claimed(&self, subject: &Subject, problem: &Problem, solved: &Solved) -> Option<Claimed> {
+    pub fn claimed(&self, subject: &Subject, posed: &Posed, solved: &Solved) -> Option<Claimed> {
         Some(Claimed {
             claim: match solved.status {
                 Status::Optimal => certificate::bound(solved.best.as_ref()?.objective())?,
@@ -22,6 +22,7 @@ impl Job<'_> {
                 _ => return None,
             },
             subject: subject.clone(),
+            checker: posed.checker.clone(),
             predicate: None,
             asked: match &self.options.goal {
                 Goal::Minimize(text) => Some(("minimize".to_owned(), text.clone())),
@@ -30,7 +31,7 @@ impl Job<'_> {
             },
             size: solved.variables + solved.constraints,
             obstacle: self.options.fix.as_ref().map(|_| "the claim rests on values that are no part of the model"),
-            solved: self.options.certificate.as_ref().map(|_| (problem.clone(), solved.proof.clone())),
+            solved: self.options.certificate.as_ref().map(|_| (posed.problem.clone(), solved.proof.clone())),
         })
     }
 

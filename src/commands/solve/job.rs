@@ -76,7 +76,7 @@ impl Job<'_> {
             Some(specification) => self.solve_against(&posed, specification)?,
             None => posed.solve(options, self.observer)?,
         };
-        let claimed = self.claimed(subject, &posed.problem, &solved);
+        let claimed = self.claimed(subject, &posed, &solved);
         let infeasible = (solved.status == Status::Infeasible).then(|| Infeasible::keep(subject, posed, fixed));
         Ok(Attempt { solved, infeasible: infeasible.flatten(), claimed })
     }

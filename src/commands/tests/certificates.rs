@@ -20,8 +20,10 @@ fn subject(cx: &Context, text: &str) -> Subject {
 /// What becomes of an engine's claim. The proof that is found for it must never be flawed.
 fn assure(text: &str, claim: Claim) -> Option<Assurance> {
     let cx = Context::default();
+    let subject = subject(&cx, text);
     let claimed = Claimed {
-        subject: subject(&cx, text),
+        checker: subject.checker(&cx).unwrap(),
+        subject,
         claim,
         predicate: None,
         asked: None,
