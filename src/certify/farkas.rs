@@ -1,5 +1,8 @@
 //! Makes exact multipliers of a simplex's floats.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use rustc_hash::FxHashMap;
 
 use super::Effort;
@@ -8,12 +11,43 @@ use crate::judge::proof::{Bound, Number, Side, Terms, Var, Variables, merged, ne
 /// What the largest multiplier is scaled to, so that no digit of it is lost.
 const FINE: f64 = (1_u64 << 52) as f64;
 
+/// The same, so that products with small weights fit a machine word.
+const COARSE: f64 = (1_u64 << 32) as f64;
+
 /// A sum of definitions.
 pub(super) struct Sum {
     pub multipliers: Terms,
     pub terms: Terms,
     /// How low it can go within the bounds.
     pub lowest: Bound,
+}
+
+/// Multipliers as shares of the largest, each for its definition divided by a unit that makes its weights small.
+struct Shares(Vec<(Var, f64, Number)>);
+
+impl Shares {
+    fn new(variables: &Variables, floats: &[(Var, f64)]) -> Option<Shares> {
+        let share = |&(var, multiplier): &(Var, f64)| {
+            let size = variables.sums[var as usize].as_ref()?.first()?.1.to_f64().abs();
+            let unit = if size > 1e6 { size.log2().floor().exp2() } else { 1.0 };
+            Some((var, multiplier * unit, Number::meant(unit)?))
+        };
+        let mut shares: Vec<_> = floats.iter().map(share).collect::<Option<_>>()?;
+        let largest = shares.iter().fold(0.0, |most: f64, share| most.max(share.1.abs()));
+        shares.iter_mut().for_each(|share| share.1 /= largest);
+        largest.is_normal().then_some(Shares(shares))
+    }
+
+    /// The multipliers, if the shares are simple fractions.
+    fn simple(&self) -> Option<Terms> {
+        denominator(self.0.iter().map(|share| share.1)).map(|scale| self.rounded(scale))
+    }
+
+    fn rounded(&self, scale: f64) -> Terms {
+        let multiplier =
+            |(var, share, unit): &(Var, f64, Number)| (*var, &Number::from((share * scale).round() as i64) / unit);
+        merged(self.0.iter().map(multiplier).collect())
+    }
 }
 
 /// The exact sum that the floats stand for, if it is bounded and good enough. Multipliers that are simple fractions
@@ -25,10 +59,7 @@ pub(super) fn exact(
     is_enough: impl Fn(&Bound) -> bool,
     effort: &mut Effort,
 ) -> Option<Sum> {
-    let largest = floats.iter().fold(0.0, |most: f64, entry| most.max(entry.1.abs()));
-    if !largest.is_normal() {
-        return None;
-    }
+    let shares = Shares::new(variables, floats)?;
     let entries: usize =
         floats.iter().flat_map(|entry| &variables.sums[entry.0 as usize]).map(|sum| sum.len() + 1).sum();
     let attempt = |multipliers: Terms, effort: &mut Effort, price: usize| {
@@ -41,25 +72,17 @@ pub(super) fn exact(
         }
         is_enough(&lowest).then_some(Sum { multipliers, terms, lowest })
     };
-    let scaled = |scale: f64| scaled(floats, scale / largest);
-    (denominator(floats.iter().map(|entry| entry.1 / largest)).and_then(|scale| attempt(scaled(scale), effort, 15)))
-        .or_else(|| attempt(scaled((1_u64 << 32) as f64), effort, 20))
-        .or_else(|| attempt(scaled(FINE), effort, 60))
-        .or_else(|| attempt(cancelling(variables, scaled(FINE), effort)?, effort, 150))
+    (shares.simple().and_then(|multipliers| attempt(multipliers, effort, 15)))
+        .or_else(|| attempt(shares.rounded(COARSE), effort, 20))
+        .or_else(|| attempt(shares.rounded(FINE), effort, 60))
+        .or_else(|| attempt(cancelling(variables, shares.rounded(FINE), effort)?, effort, 150))
 }
 
 /// The multipliers of a row of the tableau, and its terms.
 pub(super) fn row(variables: &Variables, floats: &[(Var, f64)], effort: &mut Effort) -> Option<(Terms, Terms)> {
-    let largest = floats.iter().fold(0.0, |most: f64, entry| most.max(entry.1.abs()));
-    let multipliers = match denominator(floats.iter().map(|entry| entry.1 / largest)) {
-        Some(scale) => scaled(floats, scale / largest),
-        None => cancelling(variables, scaled(floats, FINE / largest), effort)?,
-    };
+    let shares = Shares::new(variables, floats)?;
+    let multipliers = shares.simple().or_else(|| cancelling(variables, shares.rounded(FINE), effort))?;
     variables.combine(&multipliers).map(|terms| (multipliers, terms))
-}
-
-fn scaled(floats: &[(Var, f64)], scale: f64) -> Terms {
-    merged(floats.iter().map(|&(var, multiplier)| (var, ((multiplier * scale).round() as i64).into())).collect())
 }
 
 /// What makes whole numbers of some that are all near simple fractions.
@@ -81,23 +104,32 @@ fn cancelling(variables: &Variables, multipliers: Terms, effort: &mut Effort) ->
     let cancels = |equation: &Terms| {
         let parts = equation.iter().map(|(at, weight)| weight.to_f64() * multipliers[*at as usize].1.to_f64());
         let (sum, size) = parts.fold((0.0, 0.0), |(sum, size), part| (sum + part, size + part.abs()));
-        f64::abs(sum) <= 1e-9 * size + 1e4 * equation.iter().map(|term| term.1.to_f64().abs()).fold(0.0, f64::max)
+        f64::abs(sum)
+            <= 1e-9 * size + 1e4 * equation.iter().map(|term| term.1.to_f64().abs().min(1e6)).fold(0.0, f64::max)
     };
     let mut open: Vec<Terms> = by_variable.into_values().filter(cancels).collect();
-    let (mut solved, mut uses) = (Vec::new(), vec![0_usize; multipliers.len()]);
-    open.iter().flatten().for_each(|term| uses[term.0 as usize] += 1);
-    while let Some(shortest) = (0..open.len()).min_by_key(|&at| open[at].len()) {
-        let equation = open.swap_remove(shortest);
-        let Some((unknown, pivot)) = equation.iter().min_by_key(|term| uses[term.0 as usize]).cloned() else {
-            continue;
-        };
-        effort.spend(4 * open.len());
-        for other in &mut open {
-            let Ok(at) = other.binary_search_by_key(&unknown, |term| term.0) else { continue };
-            let factor = -&(&other[at].1 / &pivot);
-            other.extend(equation.iter().map(|(unknown, weight)| (*unknown, weight * &factor)));
-            effort.spend(100 * other.len());
-            *other = merged(std::mem::take(other));
+    // By unknown, the equations that have it or once had it.
+    let (mut solved, mut uses) = (Vec::new(), vec![Vec::new(); multipliers.len()]);
+    for (at, equation) in open.iter().enumerate() {
+        equation.iter().for_each(|term| uses[term.0 as usize].push(at));
+    }
+    let mut shortest: BinaryHeap<_> = open.iter().enumerate().map(|(at, it)| Reverse((it.len(), at))).collect();
+    while let Some(Reverse((length, at))) = shortest.pop() {
+        let rarest = open[at].iter().min_by_key(|term| uses[term.0 as usize].len()).cloned();
+        let Some((unknown, pivot)) = rarest.filter(|_| open[at].len() == length) else { continue };
+        let equation = std::mem::take(&mut open[at]);
+        for other in std::mem::take(&mut uses[unknown as usize]) {
+            let mut terms = std::mem::take(&mut open[other]);
+            if let Ok(place) = terms.binary_search_by_key(&unknown, |term| term.0) {
+                let factor = -&(&terms[place].1 / &pivot);
+                let new = equation.iter().filter(|new| terms.binary_search_by_key(&new.0, |term| term.0).is_err());
+                new.for_each(|term| uses[term.0 as usize].push(other));
+                terms.extend(equation.iter().map(|(unknown, weight)| (*unknown, weight * &factor)));
+                effort.spend(100 * terms.len());
+                terms = merged(terms);
+                shortest.push(Reverse((terms.len(), other)));
+            }
+            open[other] = terms;
             if effort.is_over() {
                 return None;
             }

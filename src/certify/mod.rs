@@ -5,6 +5,7 @@ mod analysis;
 mod branching;
 mod cliques;
 mod cuts;
+mod duality;
 mod farkas;
 mod ladder;
 mod log;
@@ -15,6 +16,7 @@ mod search;
 mod simplex;
 mod veripb;
 
+pub(crate) use duality::{Dual, by_duality};
 pub(crate) use log::Log;
 pub(crate) use ray::ray;
 pub(crate) use veripb::{FORMULA_START, PROOF_START, for_veripb};

@@ -27,9 +27,7 @@ impl<'a> Root<'a> {
             }
         }
         // A linear program takes one sum, which needs no more bounds.
-        let has_choices = theory.facts.iter().any(|fact| fact.literals.len() > 1)
-            || (1..theory.variables.len()).any(|var| theory.variables.whole[var]);
-        for _ in 0..if has_choices { ROUNDS } else { 0 } {
+        for _ in 0..if theory.has_choices() { ROUNDS } else { 0 } {
             let mut is_news = false;
             for var in 0..theory.variables.len() as Var {
                 is_news |= [1, -1].map(|sign| root.narrow(var, sign, effort)).contains(&true);

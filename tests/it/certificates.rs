@@ -158,6 +158,35 @@ fn check_and_a_goal_from_the_command_line_have_certificates() {
 }
 
 #[test]
+fn costs_with_all_their_digits_are_certified() {
+    let transport = "range I = 1..40; range J = 1..30; dvar float+ x[I][J];
+        minimize sum(i in I, j in J) sqrt(1 + (i * 7 + j * 13) % 31 + i * j) * x[i][j];
+        subject to { forall(i in I) sum(j in J) x[i][j] <= 4 + i % 3; forall(j in J) sum(i in I) x[i][j] >= 5; }";
+    let tour = "range I = 1..6; dvar boolean x[I][I]; dvar int u[I] in 1..6;
+        minimize sum(i, j in I) sqrt(2 + (i - j) ^ 2 + (i * i % 5 - j * j % 5) ^ 2) * x[i][j];
+        subject to { forall(i in I) { sum(j in I) x[i][j] == 1; sum(j in I) x[j][i] == 1; x[i][i] == 0; }
+                     forall(i, j in 2..6) u[i] - u[j] + 6 * x[i][j] <= 5; }";
+    for model in [transport, tour] {
+        let folder = Folder::with(&[("m.mod", model), ("d.dat", "")]);
+        assert_eq!(folder.json(&["solve", "m.mod", "--certificate", "p.cert"])["assurance"], "certified");
+        assert_eq!(replay(&folder, folder.read("p.cert"), &[])["status"], "valid");
+    }
+}
+
+#[test]
+fn a_proof_that_needs_cuts_replays() {
+    // Without cuts, a search goes through a large share of the 2^40 choices.
+    let model =
+        "range I = 1..40; dvar boolean x[I]; dvar float+ y[I]; minimize sum(i in I) ((9 + i % 4) * x[i] + y[i]);
+        subject to { forall(i in I) 7 * x[i] + y[i] / 3 >= 2 + i % 2; sum(i in I) y[i] <= 300; }";
+    let folder = Folder::with(&[("m.mod", model), ("d.dat", "")]);
+    let report = folder.json(&["solve", "m.mod", "--certificate", "p.cert", "--time-limit", "100"]);
+    assert_eq!(report["assurance"], "certified");
+    assert!(folder.read("p.cert").contains("\ndefine "));
+    assert_eq!(replay(&folder, folder.read("p.cert"), &[])["status"], "valid");
+}
+
+#[test]
 fn a_written_specification_has_certificates() {
     let (folder, spec) = (Folder::with(&[]), project("tests/cases/z/queens/spec.tex"));
     let run = |command, size| folder.json(&[command, &spec, "-D", size, "--certificate", "p.cert"]);

@@ -1,5 +1,6 @@
 //! Certificates: has a proof found for an engine's claim, has the judge replay it, and writes it if that is asked.
 
+mod dual;
 mod opinion;
 mod verify;
 
@@ -195,6 +196,14 @@ impl Claimed {
             if self.claim == Claim::Unbounded {
                 let ray = certify::ray(theory, &mut effort).filter(|ray| posed.replay(cx).step(ray).is_ok());
                 return proof.accept([ray.ok_or(not_found("no ray was found that the linear constraints allow"))?]);
+            }
+            let suggest = |program: &certify::Dual| {
+                dual::weights(program, theory.places.first()?.span, portion(&cx.deadline, 0.5))
+            };
+            if path.is_some()
+                && let Some(log) = certify::by_duality(theory, suggest, &mut effort)
+            {
+                return proof.accept(log.steps(cx).ok_or(not_found("the time ran out"))?);
             }
             let rules = match theory.tallies.is_empty() {
                 _ if is_for_veripb => Rules::Linear,

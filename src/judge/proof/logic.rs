@@ -239,6 +239,14 @@ impl Builder {
         self.nearly_nonnegative(&a.minus(b), &Number::ZERO)
     }
 
+    /// `|e| ≥ gap`.
+    pub fn beyond(&mut self, e: &Linear, gap: &Number) -> Formula {
+        let (factor, var, constant) = self.as_one(e);
+        let both =
+            [self.threshold(&-&factor, var, &(&-&constant - gap)), self.threshold(&factor, var, &(&constant - gap))];
+        Formula::any(both.map(Formula::Is))
+    }
+
     pub fn equal(&mut self, a: &Linear, b: &Linear) -> Formula {
         let (factor, var, constant) = self.as_one(&a.minus(b));
         let both = [self.threshold(&factor, var, &constant), self.threshold(&-&factor, var, &-&constant)];

@@ -29,12 +29,18 @@ impl<'a> Reader<'a> {
 
     /// `high ≥ low`. A distance stands for the greater of two numbers, and needs no helper.
     fn ordered(&mut self, high: &'a Node, low: &'a Node, grade: Grade) -> Read<Formula> {
-        let mut options = |node: &'a Node| match &node.kind {
-            Kind::Call(Toolkit::Abs, inner) if !self.is_known(node) => {
-                let inner = self.term(&inner[0])?;
-                Ok::<_, Gap>([Some(inner.number()?.negated().into()), Some(inner)])
-            }
-            _ => Ok([Some(self.term(node)?), None]),
+        let mut side = |node: &'a Node| match &node.kind {
+            Kind::Call(Toolkit::Abs, inner) if !self.is_known(node) => self.term(&inner[0]).map(|term| (term, true)),
+            _ => self.term(node).map(|term| (term, false)),
+        };
+        let (high, low) = (side(high)?, side(low)?);
+        if let ((Term::Number(e), true), (Term::Known(Value::Int(gap)), false)) = (&high, &low)
+            && !e.real
+        {
+            return Ok(self.builder.beyond(e, &(*gap).into()));
+        }
+        let options = |(term, is_distance): (Term, bool)| -> Read<[Option<Term>; 2]> {
+            Ok([if is_distance { Some(term.number()?.negated().into()) } else { None }, Some(term)])
         };
         let (highs, lows, mut ways) = (options(high)?, options(low)?, Vec::new());
         for high in highs.iter().flatten() {

@@ -192,3 +192,10 @@ pub(crate) struct Theory {
     /// Whether, the other way round, all values that meet the theory are a solution of the model.
     pub is_exact: bool,
 }
+
+impl Theory {
+    /// Whether it is more than a linear program.
+    pub fn has_choices(&self) -> bool {
+        self.facts.iter().any(|fact| fact.literals.len() > 1) || self.variables.whole[1..].contains(&true)
+    }
+}
