@@ -56,6 +56,7 @@ fn a_certificate_names_its_constraints_and_fits_no_other_data() {
     for lie in ["claim bound 36", "claim infeasible", "claim unbounded", "claim bound 37 1"] {
         assert_eq!(replay(&folder, text.replace("claim bound 37", lie), &[])["status"], "invalid", "{lie}");
     }
+    assert_eq!(replay(&folder, text.replace('\n', "\r\n") + " \n\n", &[])["status"], "valid");
     let lines: Vec<&str> = text.lines().collect();
     let early = format!("{}\nend\n", lines[..lines.len() - 2].join("\n"));
     assert_eq!(replay(&folder, early, &[])["failure"]["message"], "the proof ends before it has shown its claim");
@@ -175,7 +176,7 @@ fn costs_with_all_their_digits_are_certified() {
 
 #[test]
 fn a_proof_that_needs_cuts_replays() {
-    // Without cuts, a search goes through a large share of the 2^40 choices.
+    // The relaxation of each row is weak, and they share no variable to branch on.
     let model =
         "range I = 1..40; dvar boolean x[I]; dvar float+ y[I]; minimize sum(i in I) ((9 + i % 4) * x[i] + y[i]);
         subject to { forall(i in I) 7 * x[i] + y[i] / 3 >= 2 + i % 2; sum(i in I) y[i] <= 300; }";

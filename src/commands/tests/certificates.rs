@@ -8,10 +8,10 @@ use super::{SolveOptions, Status, for_random_models, seeds};
 use crate::certify::{self, Effort, Found, Rules};
 use crate::commands::certificate::{Claimed, bound};
 use crate::commands::engines::Posed;
-use crate::commands::{Assurance, Subject};
+use crate::commands::{Assurance, Input, Loaded, Subject};
 use crate::judge::proof::{Bound, Claim, Lines, Literal, Number, Question, Step, Theory};
 use crate::source::{Context, Deadline, on_deep_stack};
-use crate::value::Value;
+use crate::value::{Sense, Value};
 
 fn subject(cx: &Context, text: &str) -> Subject {
     Subject::prepare(cx, &load(cx, text, None), &()).unwrap().ok().unwrap()
@@ -20,10 +20,13 @@ fn subject(cx: &Context, text: &str) -> Subject {
 /// What becomes of an engine's claim. The proof that is found for it must never be flawed.
 fn assure(text: &str, claim: Claim) -> Option<Assurance> {
     let cx = Context::default();
-    let subject = subject(&cx, text);
+    assure_of(&cx, &subject(&cx, text), claim)
+}
+
+fn assure_of(cx: &Context, subject: &Subject, claim: Claim) -> Option<Assurance> {
     let claimed = Claimed {
-        checker: subject.checker(&cx).unwrap(),
-        subject,
+        checker: subject.checker(cx).unwrap(),
+        subject: subject.clone(),
         claim,
         predicate: None,
         asked: None,
@@ -31,7 +34,7 @@ fn assure(text: &str, claim: Claim) -> Option<Assurance> {
         obstacle: None,
         solved: None,
     };
-    let assurance = claimed.assure(&cx, None, None).unwrap();
+    let assurance = claimed.assure(cx, None, None).unwrap();
     assert!(cx.warnings().iter().all(|it| !it.message.contains("does not replay")), "{:?}", cx.warnings());
     assurance
 }
@@ -92,6 +95,28 @@ fn of_random_schedules_and_globals_only_the_true_optimum_is_certified() {
         all += 1;
     }
     assert!(2 * certified > all, "only {certified} of {all} are certified");
+}
+
+#[test]
+fn no_false_claim_about_a_conformance_case_is_certified() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/conformance");
+    let table = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    let rows = table.lines().map(|line| line.split('\t').collect::<Vec<_>>()).filter(|row| row[1] == "optimal");
+    let try_lies = |row: &[&str]| {
+        let (cx, data) = (Context::default(), folder.join(format!("{}.dat", row[0])));
+        let input =
+            data.exists().then_some(&data).into_iter().fold(Input::new(data.with_extension("mod")), Input::data);
+        let subject = Subject::prepare(&cx, &Loaded::read(&cx, &input)?, &())?.ok().unwrap();
+        let step = if subject.checker(&cx)?.sense() == Some(Sense::Maximize) { -1e-3 } else { 1e-3 };
+        let mut criteria: Vec<f64> = row[2].split(';').map(|number| number.parse().unwrap()).collect();
+        *criteria.last_mut().unwrap() += step;
+        let worse = bound(&criteria.into_iter().map(Value::Float).collect::<Vec<_>>()).unwrap();
+        for lie in [worse, Claim::Infeasible, Claim::Unbounded] {
+            assert_ne!(assure_of(&cx, &subject, lie.clone()), Some(Assurance::Certified), "{}: {lie:?}", row[0]);
+        }
+        Ok(())
+    };
+    assert!(rows.map(|row| on_deep_stack(|| try_lies(&row)).unwrap()).count() > 70);
 }
 
 const KNAPSACK: &str = "dvar int x in 0..5; dvar int y in 0..5; dvar int z in 0..5; maximize 5 * x + 7 * y + 4 * z;

@@ -129,7 +129,9 @@ impl<R: BufRead> Lines<R> {
     pub fn heading(&mut self) -> Parsed<Heading> {
         match self.line().map(|words| words.0) {
             Ok(FIRST_LINE) => {}
-            Ok(line) if line.starts_with("oplz certificate ") => return Err("only version 1 can be read".to_owned()),
+            Ok(line) if line.starts_with("oplz certificate ") && line.len() < 24 => {
+                return Err("only version 1 can be read".to_owned());
+            }
             _ => return Err(format!("a certificate begins with `{FIRST_LINE}`")),
         }
         let mut words = self.line()?;
@@ -150,6 +152,12 @@ impl<R: BufRead> Lines<R> {
             }
         }
         Ok(heading)
+    }
+
+    fn is_blank_to_the_end(&mut self) -> bool {
+        let mut rest = Vec::new();
+        let size = self.input.by_ref().take(LONGEST_LINE as u64).read_to_end(&mut rest);
+        size.is_ok_and(|size| size < LONGEST_LINE) && rest.trim_ascii().is_empty()
     }
 
     /// The next step, or none at the end.
@@ -175,7 +183,7 @@ impl<R: BufRead> Lines<R> {
         };
         if !words.0.is_empty() {
             return Err(unexpected("the end of the line", words.next()));
-        } else if step.is_none() && !self.input.fill_buf().is_ok_and(<[u8]>::is_empty) {
+        } else if step.is_none() && !self.is_blank_to_the_end() {
             return Err("there is more after `end`".to_owned());
         }
         Ok(step)
