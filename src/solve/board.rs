@@ -46,6 +46,7 @@ pub(super) struct State {
     /// What proved that the cost falls without limit.
     pub unbounded: Option<String>,
     pub duals: Option<Arc<Duals>>,
+    pub ray: Option<Arc<Duals>>,
     pub warnings: Vec<Diagnostic>,
     /// Why the referee could not rule on some point.
     pub objection: Option<Diagnostic>,
@@ -230,6 +231,11 @@ impl Board {
     /// Records the duals of the optimum. They must come before the bound that settles the board.
     pub fn set_duals(&self, duals: Duals) {
         self.lock().duals = Some(Arc::new(duals));
+    }
+
+    /// Records the multipliers that show that there is no solution. They too must come before their bound.
+    pub fn set_ray(&self, ray: Duals) {
+        self.lock().ray = Some(Arc::new(ray));
     }
 
     pub fn warn(&self, warning: Diagnostic) {

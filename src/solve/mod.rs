@@ -4,12 +4,15 @@ mod board;
 pub(crate) mod engines;
 mod exact;
 mod grid;
+mod linear;
 mod native;
 mod options;
 mod outcome;
 mod plan;
+mod plan_linear;
 mod portfolio;
 mod stages;
+mod start;
 mod stops;
 mod structure;
 mod task;
@@ -19,6 +22,7 @@ mod threads;
 mod tolerance;
 mod worker;
 
+pub(crate) use linear::Bases;
 pub use options::Engine;
 pub(crate) use options::{Listing, Options, Referee};
 pub(crate) use outcome::{Duals, Event, Outcome, Status};
@@ -30,7 +34,7 @@ use worker::Worker;
 use crate::ir::Problem;
 use crate::source::Diagnostic;
 pub(crate) use engines::z3::{Answer, Session};
-use engines::{scip, z3};
+use engines::{highs, scip, z3};
 
 /// Solves a problem, and reports progress to `events` on the caller's thread.
 ///
@@ -44,7 +48,7 @@ pub(crate) fn solve(
     stages::solve(problem, options, events)
 }
 
-/// Solves a part of an engine's work on its own thread, with SCIP if that is asked for and otherwise with Z3.
+/// Solves a part of an engine's work on its own thread, with SCIP or HiGHS if that is asked for and otherwise with Z3.
 /// It takes about `steps` at most, and charges them to the worker. Only the first criterion counts.
 fn fragment(problem: &Problem, engine: Engine, worker: &mut Worker, steps: u64) -> Outcome {
     let mut part = problem.clone();
@@ -58,13 +62,17 @@ fn fragment(problem: &Problem, engine: Engine, worker: &mut Worker, steps: u64) 
     }
     if inner.spend(20 * problem.terms.size() as u64) {
         // A part that the engine refuses is one that stays unknown.
-        let _ = if engine == Engine::Scip { scip::run(&task, &mut inner) } else { z3::run(&task, &mut inner) };
+        let _ = match engine {
+            Engine::Scip => scip::run(&task, &mut inner),
+            Engine::Highs => highs::run(&task, &mut inner),
+            _ => z3::run(&task, &mut inner),
+        };
     }
     let _ = worker.spend(inner.spent());
     task.outcome(problem)
 }
 
-/// The name and version of each outside engine; SCIP has no version when it cannot be loaded.
-pub(crate) fn versions() -> [(&'static str, Option<String>); 2] {
-    [("Z3", Some(z3::version())), ("SCIP", scip::version())]
+/// The name and version of each outside engine; one has no version when it cannot be loaded.
+pub(crate) fn versions() -> [(&'static str, Option<String>); 3] {
+    [("Z3", Some(z3::version())), ("SCIP", scip::version()), ("HiGHS", highs::version())]
 }

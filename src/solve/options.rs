@@ -22,6 +22,10 @@ pub(crate) struct Options {
     pub start: Vec<(VarId, f64)>,
     /// Whether to work out [`Duals`](super::Duals), if the problem is a linear program.
     pub duals: bool,
+    /// Whether the duals come with their [`Ranges`](super::outcome::Ranges), which only HiGHS gives.
+    pub ranging: bool,
+    /// Where to look for the last basis of the same model, and to leave this one.
+    pub bases: Option<super::Bases>,
     pub reading: Reading,
     /// Who decides on a point that is too near an edge for the IR's arithmetic. Without one, that has the last word.
     pub referee: Option<Referee>,
@@ -50,6 +54,8 @@ impl Options {
             listing: Listing::One,
             start: Vec::new(),
             duals: false,
+            ranging: false,
+            bases: None,
             reading: Reading::PLAIN,
             referee: None,
             repeated: false,
@@ -84,6 +90,8 @@ pub enum Engine {
     Scip,
     /// Propagation with clause learning alone, for integer and scheduling models.
     Learning,
+    /// HiGHS and block search alone, for linear models and convex quadratic objectives.
+    Highs,
 }
 
 impl Engine {
@@ -94,6 +102,7 @@ impl Engine {
             Self::Z3 => "Z3",
             Self::Search => "search",
             Self::Scip => "SCIP",
+            Self::Highs => "HiGHS",
             Self::Learning => "clause learning",
         }
     }

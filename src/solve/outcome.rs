@@ -4,6 +4,7 @@ use super::Engine;
 use crate::ir::Point;
 use crate::source::Diagnostic;
 pub(crate) use crate::value::Ending as Status;
+use crate::value::Leeway;
 
 /// News from a running solve. Values are in the objective's own sense.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +34,9 @@ pub(crate) struct Outcome {
     /// Whether `solutions` is proved to hold all that there are.
     pub complete: bool,
     pub duals: Option<Duals>,
+    /// If the linear relaxation has no solution: the multipliers with which its rows and bounds add up to `0 > 0`. One above
+    /// zero takes the lower end. They may lean on the bounds that propagation has found for integers.
+    pub ray: Option<Duals>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -45,4 +49,14 @@ pub(crate) struct Duals {
     pub constraints: Vec<f64>,
     /// By variable: the rate as it rises from its bound.
     pub reduced_costs: Vec<f64>,
+    pub ranges: Option<Ranges>,
+}
+
+/// How far one number of a linear program may move, with the others as they are, while its basis stays optimal.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Ranges {
+    /// By variable, of its coefficient in the objective.
+    pub costs: Vec<Leeway>,
+    /// By position in the problem's constraints, of the constant of its `Compare`.
+    pub constraints: Vec<Option<Leeway>>,
 }

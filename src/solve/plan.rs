@@ -1,9 +1,9 @@
 //! Which engines run on a task, in which order they start, and what share of the cores each gets.
 
-use super::engines::{bounds, learning, scip, search, z3};
+use super::engines::{bounds, highs, learning, scip, search, z3};
 use super::task::{Goal, Task};
-use super::worker::{MILLISECOND, Worker};
-use super::{Engine, fragment};
+use super::worker::Worker;
+use super::{Engine, plan_linear, start};
 use crate::ir::{Problem, Relation, Term};
 use crate::source::Diagnostic;
 
@@ -23,15 +23,18 @@ pub(super) enum Job {
     Scip,
     /// SCIP, and Z3 if SCIP cannot finish.
     ScipThenZ3,
+    /// HiGHS, if it takes the problem.
+    Highs,
+    /// HiGHS, and then the others if it cannot finish.
+    HighsFirst,
+    /// The interior-point method and block search, beside HiGHS.
+    Blocks,
 }
-
-/// The work that completing a start may take.
-const START: u64 = 3000 * MILLISECOND;
 
 impl Job {
     pub fn run(self, task: &Task, worker: &mut Worker) -> Result<(), Diagnostic> {
         match self {
-            Job::Start => complete_start(task.expanded()?, worker),
+            Job::Start => start::complete(task.expanded()?, worker),
             Job::Bounds => bounds::run(task.expanded()?, worker),
             Job::Energy => bounds::run_on_resources(task, worker),
             Job::Dispatch => search::dispatch(task, worker),
@@ -43,6 +46,24 @@ impl Job {
             },
             Job::Z3 => return z3::run(task.expanded()?, worker),
             Job::Scip => return scip::run(task.expanded()?, worker),
+            Job::Highs | Job::Blocks => {
+                let run = if self == Job::Highs { highs::run } else { highs::search };
+                return run(task.expanded()?, worker).or_else(|it| if it.is_internal() { Err(it) } else { Ok(()) });
+            }
+            Job::HighsFirst => {
+                match highs::run(task.expanded()?, worker) {
+                    Err(reason) if reason.is_internal() => return Err(reason),
+                    Err(reason) if reason.code == highs::MISSING => task.board.warn(reason),
+                    Err(reason) if task.options.engine == Engine::Highs && !reason.is_stop() => {
+                        let message = format!("{}; SCIP takes over", reason.message);
+                        task.board.warn(Diagnostic::warning("solve::handed_over", message));
+                    }
+                    Ok(()) | Err(_) => {}
+                }
+                if worker.spend(0) {
+                    return Job::ScipThenZ3.run(task, worker);
+                }
+            }
             Job::ScipThenZ3 => {
                 let task = task.expanded()?;
                 match scip::run(task, worker) {
@@ -65,24 +86,10 @@ impl Job {
     }
 }
 
-fn complete_start(task: &Task, worker: &mut Worker) {
-    let mut problem = task.problem.clone();
-    for &(id, value) in &task.options.start {
-        let variable = &mut problem.variables[id.index()];
-        (variable.lower, variable.upper) = (variable.lower.max(value), variable.upper.min(value));
-    }
-    let linear =
-        task.options.engine == Engine::Scip || (task.options.engine == Engine::Auto && Shape::of(task).logic == 0);
-    let engine = if linear && scip::version().is_some() { Engine::Scip } else { Engine::Z3 };
-    if let Some(point) = fragment(&problem, engine, worker, START).point {
-        task.board.offer(&point, engine);
-    }
-}
-
 /// How much of a problem is linear.
 pub(super) struct Shape {
     /// The number of terms and operands.
-    size: usize,
+    pub size: usize,
     /// The number of terms that a linear program cannot say.
     pub logic: usize,
 }
@@ -92,7 +99,7 @@ impl Shape {
         self.size < 10_000
     }
 
-    fn is_mostly_linear(&self) -> bool {
+    pub fn is_mostly_linear(&self) -> bool {
         20 * self.logic < self.size
     }
 
@@ -177,10 +184,11 @@ fn plain_jobs(task: &Task) -> Vec<(Job, u64)> {
     let mut jobs = match engine {
         Engine::Z3 => vec![(Job::Z3, 1)],
         Engine::Scip => vec![(Job::ScipThenZ3, 1)],
+        Engine::Highs => plan_linear::alone(task),
         Engine::Learning => vec![(Job::Learning, 1)],
         Engine::Search => Vec::new(),
         Engine::Auto if is_separation(task) => separation(task),
-        Engine::Auto => provers(task),
+        Engine::Auto => plan_linear::with_highs(task, provers(task)),
     };
     if matches!(engine, Engine::Auto | Engine::Search) {
         if bounds::applies(task) {
@@ -204,7 +212,7 @@ fn plain_jobs(task: &Task) -> Vec<(Job, u64)> {
 }
 
 /// A share that keeps a core to itself, and of a single core leaves the others little.
-const LEAD: u64 = 48;
+pub(super) const LEAD: u64 = 48;
 
 /// Clause learning keeps about a hundred bytes for each term.
 const LARGEST_FOR_LEARNING: usize = 20_000_000;

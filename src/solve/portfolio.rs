@@ -50,8 +50,12 @@ fn quick(task: &Task) {
         board.offer(&start, options.engine);
     }
     let mut worker = Worker::alone(options.deadline.clone(), options.seed, QUICK);
-    // Duals come from SCIP alone, so it must not be forestalled.
-    if !options.repeated && task.is_linear_program() && matches!(options.engine, Engine::Auto | Engine::Scip) {
+    // Duals come from a simplex alone, so no solution must settle the board before that.
+    let has_simplex = matches!(options.engine, Engine::Auto | Engine::Scip | Engine::Highs);
+    if !options.repeated && has_simplex && task.is_linear_program() {
+        if options.start.is_empty() && task.problem.terms.size() >= super::linear::LARGE {
+            task.post_plain_bounds();
+        }
         return;
     }
     task.post_plain_bounds();

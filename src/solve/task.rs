@@ -7,7 +7,7 @@ use super::plan::Shape;
 use super::structure::Structure;
 use super::{Options, Outcome, Status};
 use crate::ir::flat::{Affine, Col, Flat, Flattener, Reading, Settings, Style};
-use crate::ir::{Bounds, Problem, Sort, TOLERANCE, TermId, Variable};
+use crate::ir::{Bounds, Problem, Sort, TOLERANCE, Term, TermId, Variable};
 use crate::source::{Deadline, Diagnostic};
 use crate::value::Sense;
 
@@ -24,6 +24,8 @@ pub(crate) struct Task {
     pub expansion_size: Option<f64>,
     expansion: OnceLock<Result<Box<Task>, Diagnostic>>,
     has_floats: bool,
+    pub(super) linearised: super::linear::Linearised,
+    pub(super) highs: super::engines::highs::Shared,
 }
 
 /// The criterion as a cost: `sign * term`, always minimised. The board speaks in costs.
@@ -60,7 +62,8 @@ impl Task {
         let (goal, expansion_size) = (Goal::of(&problem), problem.expansion_size());
         let structure = Structure::analyse(&problem, &options.deadline);
         let has_floats = has_floats(&problem);
-        Self { problem, goal, options, structure, board, expansion_size, expansion: OnceLock::new(), has_floats }
+        let (expansion, linearised, highs) = Default::default();
+        Self { problem, goal, options, structure, board, expansion_size, expansion, has_floats, linearised, highs }
     }
 
     /// The task in plain terms, on the same board. The first engine that asks for it makes it.
@@ -138,9 +141,22 @@ impl Task {
             self.board.raise_bound(f64::INFINITY, "propagation");
         } else if let Some(goal) = self.goal {
             let constant = self.problem.terms.as_constant(goal.term);
-            self.board
-                .raise_bound(constant.map_or(self.structure.least_cost, |value| goal.sign * value), "propagation");
+            let least = self.structure.least_cost.max(self.least_of_floats(goal).unwrap_or(f64::NEG_INFINITY));
+            self.board.raise_bound(constant.map_or(least, |value| goal.sign * value), "propagation");
         }
+    }
+
+    /// The least cost within the domains, less its rounding, if it is a sum of variables with floats among them.
+    fn least_of_floats(&self, goal: Goal) -> Option<f64> {
+        let (terms, domains) = (&self.problem.terms, self.domains());
+        let Term::Sum(parts, constant) = terms.get(goal.term) else { return None };
+        let (mut least, mut size) = (goal.sign * constant, constant.abs());
+        for part in parts {
+            let domain = domains[terms.as_variable(part.term)?.index()];
+            let own = Bounds::point(goal.sign * part.coefficient).times(domain).lower;
+            (least, size) = (least + own, size + own.abs());
+        }
+        (terms.is_continuous(goal.term) && least.is_finite()).then_some(least - 1e-9 * size)
     }
 
     /// What the board has come to. `whole` is the problem with all its criteria.
@@ -166,6 +182,7 @@ impl Task {
         outcome.bound.extend(bound.zip(self.goal).map(|(bound, goal)| goal.sign * bound + 0.0));
         outcome.proof = proof.filter(|_| self.goal.is_some() || outcome.status == Status::Infeasible);
         outcome.duals = state.duals.filter(|_| outcome.status == Status::Optimal).map(std::sync::Arc::unwrap_or_clone);
+        outcome.ray = state.ray.filter(|_| outcome.status == Status::Infeasible).map(Arc::unwrap_or_clone);
         if let Some(incumbent) = state.incumbent {
             outcome.objective = whole.objective_at(&incumbent.point);
             outcome.point = Some(incumbent.point.to_vec());

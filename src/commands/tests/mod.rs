@@ -60,7 +60,7 @@ fn engines_find_the_optimum_and_list_every_solution_once() {
         } else {
             objectives.min()
         };
-        for engine in [Engine::Auto, Engine::Z3, Engine::Scip] {
+        for engine in [Engine::Auto, Engine::Z3, Engine::Scip, Engine::Highs] {
             let solved = solve(sketch, SolveOptions { engine, ..SolveOptions::default() });
             let proved = if sketch.objective.is_some() { Status::Optimal } else { Status::Feasible };
             assert_eq!(solved.status, if best.is_some() { proved } else { Status::Infeasible }, "{engine:?}");

@@ -110,6 +110,11 @@ impl Program {
         self.functions.is_empty() && sums.all(|sum| sum.quadratic.is_empty())
     }
 
+    /// Whether some integer column has more than one value to take.
+    pub fn has_open_integers(&self) -> bool {
+        self.columns.iter().any(|column| column.integer && column.bounds.fixed().is_none())
+    }
+
     pub fn has_indicators(&self) -> bool {
         self.rows.iter().any(|row| row.indicator.is_some())
     }

@@ -84,8 +84,11 @@ impl Lp {
     }
 
     /// The `d` of every variable, as the nearest floats. That of a row is its multiplier.
-    pub fn rates(&self, multipliers: &[RBig], meter: &mut Meter) -> Option<Vec<f64>> {
-        let rate = |(variable, cost)| Some(nearest(&self.reduced(variable, cost, multipliers, meter)?));
+    pub fn rates(&self, multipliers: &[RBig], with_costs: bool, meter: &mut Meter) -> Option<Vec<f64>> {
+        let zero = RBig::ZERO;
+        let rate = |(variable, cost)| {
+            Some(nearest(&self.reduced(variable, if with_costs { cost } else { &zero }, multipliers, meter)?))
+        };
         self.costs.iter().enumerate().map(rate).collect()
     }
 }
@@ -97,6 +100,11 @@ fn meant(value: f64) -> RBig {
     } else if is_rounded(value) {
         let simple = fraction(value).map(|(above, below)| RBig::from_parts(above.into(), below.unsigned_abs().into()));
         return simple.unwrap_or_else(|| RBig::try_from(value).unwrap_or_default());
+    }
+    // Most data has a few decimals, and no two such numbers of under 14 digits round to the same float.
+    let millionths = (value * 1e6).round();
+    if millionths.abs() < 1e13 && millionths / 1e6 == value {
+        return RBig::from_parts((millionths as i64).into(), 1_000_000_u32.into());
     }
     let text = format!("{value:.13e}").replace('.', "");
     let parts =

@@ -90,6 +90,12 @@ fn scip_finds_the_optima_that_enumeration_finds() {
 }
 
 #[test]
+fn highs_agrees_with_enumeration() {
+    agrees_with_enumeration(Engine::Highs, Family::Everything, Listing::One, 30);
+    agrees_with_enumeration(Engine::Highs, Family::Wide, Listing::One, 10);
+}
+
+#[test]
 fn clause_learning_finds_the_optima_that_enumeration_finds() {
     for family in [Family::Differences, Family::Everything, Family::Wide] {
         agrees_with_enumeration(Engine::Learning, family, Listing::One, 60);

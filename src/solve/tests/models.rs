@@ -31,7 +31,7 @@ fn summary(outcome: &Outcome) -> String {
 
 #[track_caller]
 fn check(text: &str, expected: &str) {
-    for engine in [Engine::Z3, Engine::Scip, Engine::Auto] {
+    for engine in [Engine::Z3, Engine::Scip, Engine::Highs, Engine::Auto] {
         let outcome = outcome(text, &with(engine));
         assert_eq!(summary(&outcome), expected, "with {engine:?}: {outcome:?}");
     }
@@ -74,7 +74,7 @@ fn scip_keeps_the_optimum_of_a_program_with_indicators() {
 
 #[test]
 fn a_real_objective_reaches_its_exact_optimum() {
-    for engine in [Engine::Z3, Engine::Scip] {
+    for engine in [Engine::Z3, Engine::Scip, Engine::Highs] {
         let outcome = outcome(DIET, &with(engine));
         assert_eq!(
             (outcome.status, outcome.point, outcome.found_by),

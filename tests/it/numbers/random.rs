@@ -215,7 +215,7 @@ fn holds_on_random_models(family: u64, integers: usize, has_logic: bool) {
     for seed in first..first + count {
         let model = Model::random(&mut Rng::with_seed(8 * seed + family), integers, has_logic);
         let mut options = SolveOptions::default();
-        options.engine = [Engine::Auto, Engine::Auto, Engine::Scip, Engine::Z3][seed as usize % 4];
+        options.engine = [Engine::Auto, Engine::Highs, Engine::Scip, Engine::Z3, Engine::Auto][seed as usize % 5];
         // A failure is to end in an assertion, not in a hang.
         (options.threads, options.time_limit) = (Some(1), Some(Duration::from_secs(20)));
         match try_model(&folder, &model, &options) {

@@ -10,12 +10,11 @@ use super::library::{Api, Code, Handle, NAME, OKAY, check, scip};
 use crate::ir::Bounds;
 use crate::ir::flat::{Col, Operation};
 use crate::ir::linear::{Polynomial, Program, Row};
+use crate::solve::linear::HUGE;
 use crate::source::Diagnostic;
 
 /// SCIP's infinity.
 const INFINITY: f64 = 1e20;
-/// A bound from here on is taken as none. SCIP does not compute with larger numbers.
-pub(super) const HUGE: f64 = 1e15;
 
 const STAGE_SOLVING: c_int = 9;
 /// A round of presolving, a node solved, a linear program solved, or a better solution.

@@ -5,10 +5,10 @@ use std::ffi::c_int;
 use std::ptr::{null, null_mut};
 
 use super::library::{Api, Handle, NAME, OKAY, check};
-use super::model::HUGE;
 use crate::ir::Bounds;
 use crate::ir::linear::Program;
 use crate::solve::exact::Place;
+use crate::solve::linear::{Guess, HUGE, Simplex};
 use crate::solve::worker::Worker;
 use crate::source::Diagnostic;
 
@@ -19,19 +19,8 @@ const ITERATION_LIMIT: c_int = 10;
 const TIME_LIMIT: c_int = 11;
 const WALL_CLOCK: (c_int, c_int) = (16, 2);
 
-/// What the simplex believes.
-pub(super) enum Guess {
-    /// The values of the columns, and the multipliers of the rows.
-    Optimal(Vec<f64>, Vec<f64>),
-    /// The multipliers of the rows that show it.
-    Infeasible(Vec<f64>),
-    /// The direction, by column.
-    Unbounded(Vec<f64>),
-    Nothing,
-}
-
 /// A linear program that is minimised. `lp` is null or valid, and has this many columns and rows.
-pub(super) struct Simplex {
+pub(super) struct Linear {
     api: &'static Api,
     lp: Handle,
     columns: usize,
@@ -40,7 +29,7 @@ pub(super) struct Simplex {
     price: u64,
 }
 
-impl Drop for Simplex {
+impl Drop for Linear {
     fn drop(&mut self) {
         if !self.lp.is_null() {
             // SAFETY: the solver is ours, and nothing uses it afterwards.
@@ -49,11 +38,11 @@ impl Drop for Simplex {
     }
 }
 
-impl Simplex {
+impl Linear {
     /// The linear rows of a program, with `sign` times its first criterion as the cost.
     pub fn new(api: &'static Api, program: &Program, sign: f64) -> Result<Self, Diagnostic> {
         let (columns, rows, price) = (program.columns.len(), program.rows.len(), super::iteration_price(program));
-        let mut simplex = Simplex { api, lp: null_mut(), columns, rows, price };
+        let mut simplex = Linear { api, lp: null_mut(), columns, rows, price };
         // SAFETY: this fills the handle, which the calls after it use only if it succeeded. Without a message handler
         // nothing is printed.
         unsafe {
@@ -106,15 +95,33 @@ impl Simplex {
         }
     }
 
-    pub fn set_bounds(&mut self, column: usize, bounds: Bounds) -> Result<(), Diagnostic> {
+    fn guess(&self) -> Guess {
+        let (api, lp, mut columns, mut rows) = (self.api, self.lp, vec![0.0; self.columns], vec![0.0; self.rows]);
+        let (by_column, by_row, none) = (columns.as_mut_ptr(), rows.as_mut_ptr(), null_mut());
+        // SAFETY: the solver is valid, and each array has an element for every column or row.
+        unsafe {
+            if (api.lp_is_optimal)(lp) != 0 && (api.lp_solution)(lp, none, by_column, by_row, none, none) == OKAY {
+                Guess::Optimal(columns, rows)
+            } else if (api.lp_has_dual_ray)(lp) != 0 && (api.lp_dual_ray)(lp, by_row) == OKAY {
+                Guess::Infeasible(rows)
+            } else if (api.lp_has_primal_ray)(lp) != 0 && (api.lp_primal_ray)(lp, by_column) == OKAY {
+                Guess::Unbounded(columns)
+            } else {
+                Guess::Nothing
+            }
+        }
+    }
+}
+
+impl Simplex for Linear {
+    fn set_bounds(&mut self, column: usize, bounds: Bounds) -> Result<(), Diagnostic> {
         assert!(column < self.columns);
         let (lower, upper) = self.ends(bounds);
         // SAFETY: the solver is valid and has that column, and each array has one element.
         check(unsafe { (self.api.lp_set_bounds)(self.lp, 1, &(column as c_int), &lower, &upper) })
     }
 
-    /// Solves from the last basis, for as long as the worker may go on.
-    pub fn solve(&mut self, tolerance: f64, worker: &mut Worker) -> Result<Guess, Diagnostic> {
+    fn solve(&mut self, tolerance: f64, worker: &mut Worker) -> Result<Guess, Diagnostic> {
         let (api, lp) = (self.api, self.lp);
         // Presolving leaves no ray, and only the primal simplex finds a direction that improves for ever.
         for method in [api.lp_solve, api.lp_solve, api.lp_solve_primal] {
@@ -144,25 +151,7 @@ impl Simplex {
         Ok(Guess::Nothing)
     }
 
-    fn guess(&self) -> Guess {
-        let (api, lp, mut columns, mut rows) = (self.api, self.lp, vec![0.0; self.columns], vec![0.0; self.rows]);
-        let (by_column, by_row, none) = (columns.as_mut_ptr(), rows.as_mut_ptr(), null_mut());
-        // SAFETY: the solver is valid, and each array has an element for every column or row.
-        unsafe {
-            if (api.lp_is_optimal)(lp) != 0 && (api.lp_solution)(lp, none, by_column, by_row, none, none) == OKAY {
-                Guess::Optimal(columns, rows)
-            } else if (api.lp_has_dual_ray)(lp) != 0 && (api.lp_dual_ray)(lp, by_row) == OKAY {
-                Guess::Infeasible(rows)
-            } else if (api.lp_has_primal_ray)(lp) != 0 && (api.lp_primal_ray)(lp, by_column) == OKAY {
-                Guess::Unbounded(columns)
-            } else {
-                Guess::Nothing
-            }
-        }
-    }
-
-    /// The places of the columns, then of the rows; nothing if there is no basis.
-    pub fn basis(&self) -> Vec<Place> {
+    fn basis(&self) -> Vec<Place> {
         let mut places = vec![0; self.columns + self.rows];
         let (columns, rows) = places.split_at_mut(self.columns);
         // SAFETY: the solver is valid, and each array has an element for every column or row.

@@ -1,9 +1,9 @@
-//! Branch and bound whose every cut-off is proved, for programs on which SCIP's own is not to be believed. It has no
-//! cuts and no heuristics: it is there to prove what SCIP has found.
+//! Branch and bound whose every cut-off is proved, for programs on which a solver's own is not to be believed. It has no
+//! cuts and no heuristics: it is there to prove what that has found.
 
 use super::candidates::Candidates;
 use super::relaxation::{Finding, Relaxation};
-use super::simplex::Guess;
+use super::solver::Guess;
 use crate::ir::Bounds;
 use crate::ir::linear::Program;
 use crate::solve::worker::Worker;
@@ -76,7 +76,7 @@ pub(super) fn search(
 impl<'a> Tree<'a> {
     fn new(candidates: &'a Candidates<'a>, program: &'a Program, sign: f64) -> Result<Self, Diagnostic> {
         let (relaxation, gains) =
-            (Relaxation::new(candidates.api, program, sign)?, vec![[(0.0, 0.0); 2]; program.columns.len()]);
+            (Relaxation::new(candidates.solver, program, sign)?, vec![[(0.0, 0.0); 2]; program.columns.len()]);
         Ok(Self { candidates, program, sign, relaxation, implied: (f64::NAN, Vec::new()), gains, is_empty: true })
     }
 

@@ -1,11 +1,12 @@
-//! A program without its integrality: SCIP's simplex guesses, on the program in good units, and exact arithmetic on the
-//! program as it is decides.
+//! A program without its integrality: a solver's simplex guesses, on the program in good units, and exact arithmetic on
+//! the program as it is decides.
 
 use std::cell::OnceCell;
 
-use super::library::Api;
-use super::simplex::{Guess, Simplex};
-use super::trust::in_good_units;
+use super::LARGE;
+use super::phase_one::phase_one;
+use super::solver::{Guess, Simplex, Solver};
+use super::trust::{has_plain_numbers, in_good_units};
 use crate::ir::linear::{Program, Scale};
 use crate::ir::{Bounds, TOLERANCE};
 use crate::solve::exact::{End, Least, Lp, Meter, Place, ends_of, rounded_least};
@@ -22,18 +23,20 @@ const ALLOWANCE: (u64, u64) = (500 * MILLISECOND, 3000);
 const ROUNDING: f64 = 1e-12;
 
 /// What is proved of a relaxation.
-pub(super) enum Finding {
+pub(in crate::solve) enum Finding {
     Optimum(Optimum),
     /// It has no solution; if `within_tolerance`, not even with every end moved out by the evaluator's tolerance.
     Infeasible {
         within_tolerance: bool,
+        /// The ray that shows it, in the form of [`Optimum::rates`]; empty if there was no time to work it out.
+        rates: Vec<f64>,
     },
     /// A solution, from which the cost falls without limit.
     Unbounded(Vec<f64>),
     Unknown,
 }
 
-pub(super) struct Optimum {
+pub(in crate::solve) struct Optimum {
     /// By column. They are as near to a solution as floats can be if the solve was exact, and otherwise as near as the
     /// simplex's tolerance.
     pub values: Vec<f64>,
@@ -46,7 +49,7 @@ pub(super) struct Optimum {
 }
 
 /// A linear program without indicators, whose columns' bounds may change.
-pub(super) struct Relaxation<'a> {
+pub(in crate::solve) struct Relaxation<'a> {
     program: &'a Program,
     /// From the criterion to the cost.
     sign: f64,
@@ -55,21 +58,45 @@ pub(super) struct Relaxation<'a> {
     /// Of the columns, then of the rows.
     ends: Vec<Bounds>,
     scale: Scale,
-    simplex: Simplex,
+    solver: &'a dyn Solver,
+    simplex: Box<dyn Simplex>,
     exact: OnceCell<Lp>,
     /// The work of the last guess.
     effort: u64,
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(api: &'static Api, program: &'a Program, sign: f64) -> Result<Self, Diagnostic> {
-        let mut scaled = program.clone();
-        scaled.columns.iter_mut().for_each(|column| column.integer = false);
-        let bounds: Vec<Bounds> = program.columns.iter().map(|column| column.bounds).collect();
-        let scale = in_good_units(&mut scaled, &bounds).unwrap_or_else(|| Scale::unit(program));
-        let (simplex, (costs, constant)) = (Simplex::new(api, &scaled, sign)?, program.costs(sign));
+    pub fn new(solver: &'a dyn Solver, program: &'a Program, sign: f64) -> Result<Self, Diagnostic> {
         let (ends, exact) = (ends_of(program), OnceCell::new());
-        Ok(Self { program, sign, costs, constant, ends, scale, simplex, exact, effort: 0 })
+        let (scale, simplex) = if has_plain_numbers(program, &ends) {
+            (Scale::unit(program), solver.simplex(program, sign)?)
+        } else {
+            let mut scaled = program.clone();
+            scaled.columns.iter_mut().for_each(|column| column.integer = false);
+            (in_good_units(&mut scaled, &ends).unwrap_or_else(|| Scale::unit(program)), solver.simplex(&scaled, sign)?)
+        };
+        let (costs, constant) = program.costs(sign);
+        Ok(Self { program, sign, costs, constant, ends, scale, solver, simplex, exact, effort: 0 })
+    }
+
+    pub fn basis(&self) -> Vec<Place> {
+        self.simplex.basis()
+    }
+
+    pub fn start_from(&mut self, places: &[Place]) {
+        self.simplex.start_from(places);
+    }
+
+    /// After an optimum, how far each cost and then the end at which each row rests may move while its basis stays
+    /// optimal. A row that is in the basis has no such range.
+    pub fn ranges(&mut self) -> Option<Vec<Option<Bounds>>> {
+        let (ranges, scale) = (self.simplex.ranges()?, &self.scale);
+        let units = scale.columns.iter().map(|unit| unit * scale.cost).chain(scale.rows.iter().copied());
+        let restore = |(at, ((range, unit), place)): (usize, ((Bounds, f64), Place))| {
+            let is_loose = at >= scale.columns.len() && place == Place::Basic;
+            (!is_loose).then(|| Bounds::new(range.lower / unit, range.upper / unit))
+        };
+        Some(ranges.into_iter().zip(units).zip(self.simplex.basis()).enumerate().map(restore).collect())
     }
 
     pub fn bounds(&self, column: usize) -> Bounds {
@@ -126,6 +153,10 @@ impl<'a> Relaxation<'a> {
     /// Guesses, and decides.
     pub fn solve(&mut self, worker: &mut Worker) -> Result<Finding, Diagnostic> {
         let guess = self.guess(worker)?;
+        if matches!(&guess, Guess::Infeasible(ray) if ray.is_empty()) && self.ends == ends_of(self.program) {
+            let finding = phase_one(self.solver, self.program, worker)?;
+            return Ok(if let Finding::Infeasible { .. } = finding { finding } else { Finding::Unknown });
+        }
         let first = self.decide(guess, worker);
         if !worker.spend(0) || !matches!(first, Finding::Unknown | Finding::Optimum(Optimum { is_tight: false, .. })) {
             return Ok(first);
@@ -139,16 +170,25 @@ impl<'a> Relaxation<'a> {
 
     /// Proves the last guess, or puts it right.
     pub fn decide(&self, guess: Guess, worker: &mut Worker) -> Finding {
+        if !worker.spend(0) && !matches!(guess, Guess::Optimal(..)) {
+            return Finding::Unknown;
+        }
         let lp = self.exact.get_or_init(|| Lp::new(self.program, &self.costs));
         let allowance = ALLOWANCE.0 + ALLOWANCE.1 * self.program.size() as u64 + 2 * self.effort;
         let places = self.simplex.basis();
+        // From a basis with many values out of bounds the exact simplex has far to go, and one row is proof enough.
+        if let (Guess::Infeasible(ray), LARGE..) = (&guess, self.program.size())
+            && let Some(finding) = self.refuted(lp, &places, ray, &mut Meter::new(worker, allowance))
+        {
+            return finding;
+        }
         let hint = if let Guess::Unbounded(direction) = &guess { direction.as_slice() } else { &[] };
         let end = lp.solve(&self.ends, places.clone(), hint, &mut Meter::new(worker, allowance));
         let meter = &mut Meter::new(worker, 4 * allowance);
         let finding = match (end, guess) {
             (Some(End::Optimal(mut values, multipliers)), _) => {
                 values.truncate(self.costs.len());
-                let (bound, rates) = (self.cost(&values), lp.rates(&multipliers, meter).unwrap_or_default());
+                let (bound, rates) = (self.cost(&values), lp.rates(&multipliers, true, meter).unwrap_or_default());
                 Some(Finding::Optimum(Optimum { values, bound, is_tight: true, rates }))
             }
             (Some(End::Unbounded(values)), _) => Some(Finding::Unbounded(values)),
@@ -157,7 +197,10 @@ impl<'a> Relaxation<'a> {
                     (Some(least), Guess::Optimal(values, rounded)) if lp.is_rounded && !is_contradiction(least) => {
                         Some(self.bounded(lp, &places, values, rounded, meter))
                     }
-                    (least, _) => Some(Finding::Infeasible { within_tolerance: least.is_some_and(outlasts_tolerance) }),
+                    (least, _) => Some(Finding::Infeasible {
+                        within_tolerance: least.is_some_and(outlasts_tolerance),
+                        rates: lp.rates(&multipliers, false, meter).unwrap_or_default(),
+                    }),
                 }
             }
             (None, Guess::Optimal(values, multipliers)) => Some(self.bounded(lp, &places, values, multipliers, meter)),
@@ -203,7 +246,9 @@ impl<'a> Relaxation<'a> {
         let costs: Vec<f64> = rates.iter().map(|&rate| if rate.abs() > 1e-7 * largest { -rate } else { 0.0 }).collect();
         let refined = lp.refine(places, Some(&costs), meter)?;
         let least = lp.least(&self.ends, &refined, false, meter).filter(|least| least.cost > 0.0)?;
-        Some(Finding::Infeasible { within_tolerance: outlasts_tolerance(least) })
+        let mut rates = lp.rates(&refined, false, meter).unwrap_or_default();
+        rates.iter_mut().filter(|rate| rate.abs() < 1e-30 * largest).for_each(|rate| *rate = 0.0);
+        Some(Finding::Infeasible { within_tolerance: outlasts_tolerance(least), rates })
     }
 
     /// As [`Optimum::rates`], in floating point. `costs` may be empty.
@@ -221,6 +266,6 @@ fn is_contradiction(least: Least) -> bool {
     least.cost > ROUNDING * least.size
 }
 
-fn outlasts_tolerance(least: Least) -> bool {
+pub(super) fn outlasts_tolerance(least: Least) -> bool {
     least.cost > 2.0 * TOLERANCE * (least.slope + 1e-3 * least.size)
 }

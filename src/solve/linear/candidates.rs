@@ -2,15 +2,13 @@
 
 use std::cell::OnceCell;
 
-use super::library::Api;
-use super::model::Model;
+use super::linearised;
 use super::relaxation::{Finding, Relaxation};
+use super::solver::Solver;
 use super::trust::in_good_units;
-use super::{FINE, UNCHECKED, linearised, settings};
 use crate::ir::flat::Column;
 use crate::ir::linear::{Program, Scale};
 use crate::ir::{Point, TOLERANCE};
-use crate::solve::Engine;
 use crate::solve::board::Offer;
 use crate::solve::task::Task;
 use crate::solve::worker::Worker;
@@ -18,11 +16,8 @@ use crate::solve::worker::Worker;
 /// Margins to fall back on. The evaluator's grows with the numbers compared, and a program's does not.
 const MARGINS: [f64; 4] = [1.1 * TOLERANCE, 1e-5, 1e-3, 1e-1];
 
-/// How often SCIP may call back while it mends one candidate.
-const PATIENCE: usize = 500;
-
-pub(super) struct Candidates<'a> {
-    pub api: &'static Api,
+pub(in crate::solve) struct Candidates<'a> {
+    pub solver: &'a dyn Solver,
     pub task: &'a Task,
     /// The task's program, in its own units.
     pub program: &'a Program,
@@ -33,8 +28,8 @@ pub(super) struct Candidates<'a> {
 }
 
 impl<'a> Candidates<'a> {
-    pub fn new(api: &'static Api, task: &'a Task, program: &'a Program) -> Self {
-        Self { api, task, program, sign: task.goal.map_or(0.0, |goal| goal.sign), wider: Default::default() }
+    pub fn new(solver: &'a dyn Solver, task: &'a Task, program: &'a Program) -> Self {
+        Self { solver, task, program, sign: task.goal.map_or(0.0, |goal| goal.sign), wider: Default::default() }
     }
 
     /// The problem's part of some values, within the bounds, and whole where it is within `noise` of that.
@@ -47,7 +42,7 @@ impl<'a> Candidates<'a> {
     }
 
     fn is_taken(&self, point: &Point) -> bool {
-        self.task.board.offer(point, Engine::Scip) != Offer::Rejected
+        self.task.board.offer(point, self.solver.engine()) != Offer::Rejected
     }
 
     /// Offers values that meet the rows exactly, and says whether they are a solution as they stand.
@@ -83,7 +78,7 @@ impl<'a> Candidates<'a> {
         if !fixed.is_linear() {
             return self.solve_briefly(fixed, worker);
         }
-        match Relaxation::new(self.api, &fixed, self.sign).and_then(|mut relaxation| relaxation.solve(worker)) {
+        match Relaxation::new(self.solver, &fixed, self.sign).and_then(|mut relaxation| relaxation.solve(worker)) {
             Ok(Finding::Optimum(optimum)) => self.is_taken(&self.point(&optimum.values, 0.0)),
             Ok(Finding::Unbounded(values)) => self.is_taken(&self.point(&values, 0.0)),
             Ok(Finding::Infeasible { .. } | Finding::Unknown) | Err(_) => false,
@@ -94,7 +89,7 @@ impl<'a> Candidates<'a> {
     fn step_back(&self, values: &[f64], worker: &mut Worker) {
         for (program, margin) in self.wider.iter().zip(MARGINS).filter(|_| self.program.has_margins) {
             let reading = self.task.options.reading.with_margin(margin);
-            let Some(program) = program.get_or_init(|| linearised(self.task, reading, worker).ok()) else { return };
+            let Some(program) = program.get_or_init(|| linearised(self.task, reading).ok()) else { return };
             if self.solve_briefly(program.fixed_at(values, self.task.problem.variables.len()), worker) {
                 return;
             }
@@ -104,13 +99,7 @@ impl<'a> Candidates<'a> {
     fn solve_briefly(&self, mut program: Program, worker: &Worker) -> bool {
         let bounds = program.implied_bounds(0.0, f64::INFINITY);
         let scale = in_good_units(&mut program, &bounds).unwrap_or_else(|| Scale::unit(&program));
-        let settings = [settings(self.task, &program, FINE, worker).as_slice(), &UNCHECKED].concat();
-        let mut calls = 0..PATIENCE;
-        let solved = Model::new(self.api, &program, self.sign, &settings)
-            .and_then(|model| model.solve(&mut |_, _| Ok(calls.next().is_some() && !worker.deadline.passed())));
-        let Ok((model, _)) = solved else { return false };
-        (0..3)
-            .map_while(|rank| model.values(rank))
-            .any(|values| self.is_taken(&self.point(&scale.restore(&values), 0.0)))
+        let solutions = self.solver.solve_briefly(self, &program, worker);
+        solutions.iter().any(|values| self.is_taken(&self.point(&scale.restore(values), 0.0)))
     }
 }

@@ -1,16 +1,14 @@
-//! The range of numbers within which SCIP's proofs are believed, and the changes that bring a program into it.
-//! Its solutions are checked anyway.
+//! The range of numbers within which the proofs of a branch and cut are believed, and the changes that bring a program
+//! into it. Its solutions are checked anyway.
 
 use std::ops::RangeInclusive;
 
-use super::library::Api;
-use super::model::HUGE;
-use super::relaxation::{Finding, Relaxation};
 use crate::ir::Bounds;
-use crate::ir::flat::{Affine, Col, Column, Operation};
-use crate::ir::linear::{Criterion, Polynomial, Program, Row, Scale, product_range};
-use crate::solve::worker::Worker;
-use crate::source::Diagnostic;
+use crate::ir::flat::{Col, Column, Operation};
+use crate::ir::linear::{Polynomial, Program, Row, Scale, product_range};
+
+/// A bound from here on is taken as none. Solvers do not compute with larger numbers.
+pub(in crate::solve) const HUGE: f64 = 1e15;
 
 /// The sizes that a program's numbers may have.
 struct Range {
@@ -22,22 +20,19 @@ struct Range {
 
 /// Within this range a program keeps its units.
 const PLAIN: Range = Range { weights: 1e-3..=1e4, costs: 1e-3..=1e7, ends: 1e-7..=1e8 };
-/// Within this one SCIP is believed. Its tolerances are 1e-6 on a row and 1e-7 on a cost, and 1e-9 is zero to it.
+/// Within this one a solver is believed. Its tolerances are 1e-6 on a row and 1e-7 on a cost, and 1e-9 is zero to it.
 const RELIABLE: Range = Range { weights: 5e-4..=1e4, costs: 1e-3..=1e7, ends: 1e-7..=1e9 };
 
-/// From here on, SCIP's relative tolerance comes near to a whole unit of an integer.
+/// From here on, a solver's relative tolerance comes near to a whole unit of an integer.
 const LARGEST_INTEGER: f64 = 1e7;
 /// A term that stays below this, beside others of a plain size, is rounding, like `cos(PI / 2)`.
 const NEGLIGIBLE: f64 = 1e-12;
 
-/// The floor under a cost that needs one.
-const FLOOR: f64 = -1e9;
-
-/// A program as SCIP gets it.
-pub(super) struct Prepared {
+/// A program as a solver gets it.
+pub(in crate::solve) struct Prepared {
     /// In its own units, with big-Ms that may be smaller.
     pub shrunk: Program,
-    /// And in SCIP's.
+    /// And in the solver's.
     pub scaled: Program,
     pub scale: Scale,
     /// Whether it kept its units.
@@ -59,16 +54,20 @@ impl Prepared {
         Self { shrunk, scaled, scale, is_plain, is_reliable }
     }
 
-    /// Whether a solution, in SCIP's units, is within the range too.
+    /// Whether a solution, in the solver's units, is within the range too.
     pub fn covers(&self, values: impl Iterator<Item = f64>) -> bool {
         let most = |column: &Column| if column.integer { 100.0 * LARGEST_INTEGER } else { 100.0 * RELIABLE.ends.end() };
         values.zip(&self.scaled.columns).all(|(value, column)| value.abs() <= most(column))
     }
 }
 
+pub(super) fn has_plain_numbers(program: &Program, bounds: &[Bounds]) -> bool {
+    PLAIN.holds(program, bounds)
+}
+
 /// Changes a program's units unless they are plain, and says how. `bounds` hold at its solutions.
 pub(super) fn in_good_units(program: &mut Program, bounds: &[Bounds]) -> Option<Scale> {
-    if PLAIN.holds(program, bounds) {
+    if has_plain_numbers(program, bounds) {
         return None;
     }
     let scale = Scale::fit(program, |entry| counts(entry, bounds));
@@ -150,44 +149,4 @@ fn is_wanted_large(program: &Program, sign: f64, column: Col) -> bool {
     program.rows.iter().all(|row| allows(&row.sum, Bounds::new(row.lower, row.upper)))
         && program.criteria.iter().all(|criterion| allows(&criterion.sum, cheaper))
         && program.functions.iter().all(|function| function.1.operands()[0] != column)
-}
-
-/// Where a relaxation without its indicators is unbounded, SCIP can drop a branch and call the rest optimal. So such
-/// a program is changed to minimise the greater of its cost and a floor. Gives the floor, or minus infinity.
-pub(super) fn put_floor(
-    api: &'static Api,
-    program: &mut Program,
-    sign: f64,
-    worker: &mut Worker,
-) -> Result<f64, Diagnostic> {
-    let Some(criterion) = program.criteria.first().filter(|_| program.has_indicators()).cloned() else {
-        return Ok(f64::NEG_INFINITY);
-    };
-    let can_fall = |&(column, weight): &(Col, f64)| {
-        let bounds = program.columns[column.index()].bounds;
-        if sign * weight > 0.0 { bounds.lower <= -HUGE } else { bounds.upper >= HUGE }
-    };
-    if criterion.sum.quadratic.is_empty() {
-        let plain = program.rows.iter().filter(|row| row.indicator.is_none() && row.sum.quadratic.is_empty());
-        let relaxation = || Program {
-            rows: plain.cloned().collect(),
-            columns: program.columns.clone(),
-            criteria: vec![criterion.clone()],
-            ..Program::default()
-        };
-        if !criterion.sum.linear.iter().any(can_fall)
-            || matches!(Relaxation::new(api, &relaxation(), sign)?.solve(worker)?, Finding::Optimum(_))
-        {
-            return Ok(f64::NEG_INFINITY);
-        }
-    }
-    let cost = Col(program.columns.len() as u32);
-    program.columns.push(Column { integer: false, bounds: Bounds::new(FLOOR, f64::INFINITY), values: None });
-    let Criterion { mut sum, constant } = criterion;
-    sum.linear.push((cost, -sign));
-    let (lower, upper) = if sign > 0.0 { (f64::NEG_INFINITY, -constant) } else { (-constant, f64::INFINITY) };
-    program.rows.push(Row { sum, lower, upper, indicator: None, source: None });
-    let linear = Affine::from(cost).times(sign).entries;
-    program.criteria = vec![Criterion { sum: Polynomial { linear, quadratic: Vec::new() }, constant: 0.0 }];
-    Ok(FLOOR)
 }
