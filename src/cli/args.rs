@@ -107,7 +107,7 @@ pub(super) struct Files {
     /// Data files: .dat or .json; and settings files: .ops
     #[arg(value_hint = ValueHint::FilePath)]
     pub data: Vec<PathBuf>,
-    /// Override a datum, with a value written as in a data file
+    /// Override a datum or one cell of it, with a value written as in a data file
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = values::assignment, help_heading = INPUT)]
     defines: Vec<(String, String)>,
     /// Override each datum that this .dat or .json file gives
@@ -175,14 +175,24 @@ pub(super) struct Solve {
     #[arg(long, value_enum, ignore_case = true, default_value_t = Engine::Auto)]
     engine: Engine,
     /// List every solution, or every optimal one where there is an objective
-    #[arg(long, conflicts_with = "solutions")]
+    #[arg(long, group = "list")]
     all: bool,
     /// List up to N solutions, optimal ones where there is an objective
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), allow_negative_numbers = true)]
+    #[arg(group = "list")]
     solutions: Option<u64>,
+    /// In a list, tell solutions apart by these decision variables alone
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', requires = "list")]
+    only: Vec<String>,
     /// Begin from the values in a solution file
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
+    /// Of the solutions within --gap of the best, give the one that changes this solution file least
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["list", "ranging"])]
+    stay_near: Option<PathBuf>,
+    /// Also give the ranges of the costs and right-hand sides of a linear program
+    #[arg(long)]
+    ranging: bool,
     /// Keep the values in a solution file, and solve for the rest
     #[arg(long, value_name = "FILE")]
     fix: Option<PathBuf>,
@@ -216,11 +226,14 @@ pub(super) struct Check {
     /// Find the fewest constraint instances to give up for a solution to exist
     #[arg(long, group = "mode")]
     repair: bool,
+    /// Find the least total by which labelled constraints must give for a solution to exist; `=LABEL,...` says which can
+    #[arg(long, value_name = "LABEL,...", group = "mode", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    relax: Option<Vec<String>>,
     /// Show that every solution satisfies this, in the model's language, or find one that does not
     #[arg(long, value_name = "PREDICATE", group = "mode", allow_hyphen_values = true)]
     prove: Option<String>,
     /// Try what has no data at all sizes up to this [default for a Z specification: 3]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..), conflicts_with_all = ["statically", "repair"])]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..), conflicts_with_all = ["statically", "repair", "relax"])]
     scope: Option<u8>,
     /// Work for a proof that the model is inconsistent, or of the predicate, and write it for `oplz verify`
     #[arg(long, value_name = "FILE", conflicts_with = "statically")]
@@ -379,6 +392,9 @@ impl Solve {
             goal,
             listing,
             start: self.start.clone(),
+            stay_near: self.stay_near.clone(),
+            only: self.only.clone(),
+            ranging: self.ranging,
             fix: self.fix.clone(),
             skip_main: self.skip_main,
             certificate: self.certificate.clone(),
@@ -393,7 +409,7 @@ impl Check {
             Some(predicate) => CheckMode::Prove(predicate.clone()),
             None if self.statically => CheckMode::Static,
             None if self.repair => CheckMode::Repair,
-            None => CheckMode::Consistency,
+            None => self.relax.clone().map_or(CheckMode::Consistency, CheckMode::Relax),
         };
         CheckOptions {
             mode,

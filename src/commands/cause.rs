@@ -76,8 +76,11 @@ fn minimal_conflict(cx: &Context, problem: Problem, domains: Domains, to_hold: O
     if let Some(given) = to_hold {
         pin::hold(&mut prover.problem, given, 0.0);
     }
-    let conflict = diagnose::conflict(&prover, prover.stated(), domains, &cx.deadline).ok()?;
-    conflict.minimal.then(|| diagnose::explain(&prover.problem, &conflict))
+    let mut conflict = diagnose::conflict(&prover, prover.stated(), domains, &cx.deadline).ok()?;
+    if domains == Domains::Removable {
+        diagnose::look_inside(&prover.problem, &mut conflict, &cx.deadline).ok()?;
+    }
+    (conflict.minimal || conflict.minimal_in_fractions).then(|| diagnose::explain(&prover.problem, &conflict))
 }
 
 /// Lowering Z for the engines simplifies predicates by the bounds in declarations and in other predicates. This lowers

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::assurance::Assurance;
 use super::status::Status;
 use crate::diagnose::{Explanation, Finding, Group, Undecided};
+use crate::ground::opl::Way;
 use crate::judge::{By, Coverage, Verified, Violation};
 use crate::value::{Assignment, Layout, Name, Place};
 use crate::z::questions::About;
@@ -21,6 +22,7 @@ pub(crate) struct Checked {
     pub witness: Option<Arc<Verified>>,
     pub conflict: Option<Explanation>,
     pub repair: Option<Repaired>,
+    pub relaxation: Option<Relaxed>,
     pub findings: Vec<Finding>,
     pub undecided: Vec<Undecided>,
     /// Whether the model and its specification are proved to have the same solutions.
@@ -88,20 +90,50 @@ pub(crate) struct Repaired {
     pub assignment: Assignment,
 }
 
+/// By how much constraints must give, and the values that they then allow.
+#[derive(Clone, Debug)]
+pub(crate) struct Relaxed {
+    pub eased: Vec<Eased>,
+    pub total: f64,
+    /// No relaxation has a smaller total.
+    pub at_least: f64,
+    pub assignment: Assignment,
+}
+
+/// One instance of a constraint that gives.
+#[derive(Clone, Debug)]
+pub(crate) struct Eased {
+    pub place: Place,
+    pub way: Way,
+    pub amount: f64,
+    /// Its bound, if that is one number of the data.
+    pub datum: Option<Named>,
+}
+
+/// A number of the data.
+#[derive(Clone, Debug)]
+pub(crate) struct Named {
+    pub name: String,
+    pub value: f64,
+    /// A cell of a sheet, or a line of a file.
+    pub whence: Option<String>,
+}
+
 impl Checked {
     /// The result where the axioms of a specification are false of the data. Any one of them is a minimal conflict.
     pub(super) fn misfit(status: Status, violations: Vec<Violation>) -> Checked {
         let conflict = (status == Status::Inconsistent).then(|| {
             let places = violations.iter().take(1).map(|violation| &violation.place);
             let groups = places.map(|it| Group { instances: vec![it.clone()], common: it.bindings.clone(), out_of: 1 });
-            Explanation { groups: groups.collect(), domains: Vec::new(), minimal: true }
+            Explanation { groups: groups.collect(), minimal: true, ..Explanation::default() }
         });
         Checked { status, assurance: Assurance::Evaluated, conflict, violations, ..Checked::default() }
     }
 
-    /// The values that show the constraints can be met: as they are, or once they are repaired.
+    /// The values that show the constraints can be met: as they are, or once they are repaired or relaxed.
     pub fn solution(&self) -> Option<&Assignment> {
         let repaired = self.repair.as_ref().map(|repair| &repair.assignment);
-        repaired.or(self.witness.as_ref().map(|witness| witness.assignment()))
+        let relaxed = self.relaxation.as_ref().map(|relaxed| &relaxed.assignment);
+        repaired.or(relaxed).or(self.witness.as_ref().map(|witness| witness.assignment()))
     }
 }

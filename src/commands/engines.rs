@@ -27,7 +27,7 @@ const OBJECTIVE_TOLERANCE: f64 = 1e-6;
 
 /// A subject, ground and ready for the engines.
 pub(super) struct Posed<'a> {
-    cx: &'a Context,
+    pub cx: &'a Context,
     subject: &'a Subject,
     pub problem: Problem,
     pub checker: Arc<Checker>,
@@ -89,7 +89,7 @@ impl<'a> Posed<'a> {
         Ok(listed)
     }
 
-    fn verify_as_it_is(&self, point: &Point) -> Result<Verified, Diagnostic> {
+    pub fn verify_as_it_is(&self, point: &Point) -> Result<Verified, Diagnostic> {
         self.verify(&self.cx.until(Deadline::default()), point, &self.problem.objective_at(point))
     }
 
@@ -133,7 +133,7 @@ impl<'a> Posed<'a> {
         Ok((outcome, history.finish()))
     }
 
-    fn engine_options(&self, options: &SolveOptions) -> solve::Options {
+    pub fn engine_options(&self, options: &SolveOptions) -> solve::Options {
         let time = self.time_for_engines(options.listing).into_iter().chain(options.time_limit).min();
         let defaults = solve::Options::default();
         solve::Options {
@@ -148,7 +148,12 @@ impl<'a> Posed<'a> {
                 Listing::UpTo(most) => solve::Listing::UpTo(most),
                 Listing::All => solve::Listing::All,
             },
+            only: (0..self.problem.outputs.len())
+                .filter(|&at| options.only.iter().any(|name| **name == *self.problem.outputs[at].variable.name))
+                .collect(),
             start: self.start.clone(),
+            ranging: options.ranging,
+            bases: options.bases.clone(),
             duals: self.with_sensitivity,
             referee: Some(self.referee()),
             ..defaults
@@ -240,12 +245,25 @@ impl<'a> Posed<'a> {
         Ok((listed, outcome.complete))
     }
 
+    /// The slacks at another point than the engines' best.
+    pub fn slacks_at(&self, point: &Point) -> Result<Sensitivity, Diagnostics> {
+        self.sensitivity(
+            &self.cx.until(Deadline::default()),
+            &Outcome { point: Some(point.clone()), ..Outcome::default() },
+        )
+    }
+
     fn sensitivity(&self, cx: &Context, outcome: &Outcome) -> Result<Sensitivity, Diagnostics> {
         let (Subject::Model(instance), Some(point), true) = (self.subject, &outcome.point, self.with_sensitivity)
         else {
             return Ok(Sensitivity::default());
         };
-        let duals = outcome.duals.as_ref().map(|duals| (duals.constraints.as_slice(), duals.reduced_costs.as_slice()));
+        let duals = outcome.duals.as_ref().map(|duals| ground::opl::Rates {
+            duals: &duals.constraints,
+            reduced_costs: &duals.reduced_costs,
+            constant_ranges: duals.ranges.as_ref().map_or(&[], |ranges| &ranges.constraints),
+            cost_ranges: duals.ranges.as_ref().map_or(&[], |ranges| &ranges.costs),
+        });
         ground::opl::sensitivity(cx, &instance.clone().until(cx.deadline.clone()), &self.problem, point, duals)
     }
 

@@ -36,7 +36,10 @@ impl Host for Helper<'_> {
     }
 
     fn solve(&mut self, request: Request) -> Result<Answer, Diagnostics> {
-        let options = options(&SolveOptions { listing: Listing::One, ..self.options.clone() }, &request);
+        let options = options(
+            &SolveOptions { listing: Listing::One, only: Vec::new(), ranging: false, ..self.options.clone() },
+            &request,
+        );
         answer(request, |subject| {
             self.observer.storing(false);
             let solved = Posed::new(self.cx, subject)?.hinted(&options.tuning.start).solve(&options, &())?;

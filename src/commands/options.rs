@@ -55,6 +55,12 @@ pub struct SolveOptions {
     pub listing: Listing,
     /// A solution file, whole or in part, to begin from.
     pub start: Option<PathBuf>,
+    /// A solution file to stay near: of the solutions within `gap` of the best, the one that changes it least is given.
+    pub stay_near: Option<PathBuf>,
+    /// The decision variables that tell listed solutions apart; all do if there are none.
+    pub only: Vec<String>,
+    /// Work out the ranges of the costs and right-hand sides of a linear program.
+    pub ranging: bool,
     /// A solution file whose values every solution must keep.
     pub fix: Option<PathBuf>,
     /// Solve the model as it is declared, without running its `main` block.
@@ -63,6 +69,8 @@ pub struct SolveOptions {
     pub certificate: Option<PathBuf>,
     /// What the model's own settings add.
     pub(crate) tuning: crate::script::Tuning,
+    /// What the solves of one run leave for one another.
+    pub(crate) bases: Option<crate::solve::Bases>,
 }
 
 /// How to verify.
@@ -88,6 +96,9 @@ pub enum CheckMode {
     Static,
     /// The fewest constraint instances to give up for a solution to exist.
     Repair,
+    /// The least total by which the constraints with these labels must give for a solution to exist. Without any, all that
+    /// have a label can give, or all if none has.
+    Relax(Vec<String>),
     /// Whether every solution satisfies this predicate, in the model's language.
     Prove(String),
 }

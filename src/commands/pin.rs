@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::ir::{BindingId, Constraint, Origin, Problem, Role, StatementInfo, VarId};
 use crate::solution::{self, Given};
-use crate::source::{Context, Diagnostics};
+use crate::source::{Context, Diagnostic, Diagnostics};
 use crate::value::{Layout, Value};
 
 /// How far from a whole number a solver may leave an integer variable.
@@ -13,16 +13,33 @@ pub(super) const INTEGRALITY: f64 = 1e-5;
 
 /// The last solution in a file. What a person's table leaves out stays open.
 pub(super) fn read(cx: &Context, path: &Path, layout: &Layout) -> Result<Given, Diagnostics> {
-    let mut solutions = solution::read(cx, &*cx.read(path)?, layout, INTEGRALITY)?;
-    let mut given = solutions.swap_remove(solutions.len() - 1);
-    if given.omits_zeros() {
-        given.fill_zeros(layout);
+    Ok(last(solution::read(cx, &*cx.read(path)?, layout, INTEGRALITY)?, layout))
+}
+
+/// The same of a plan that may have been made for other data. A warning says how much of it has gone, and how much is new.
+pub(super) fn read_earlier(cx: &Context, path: &Path, layout: &Layout) -> Result<Given, Diagnostics> {
+    let (solutions, gone) = solution::read_earlier(cx, &*cx.read(path)?, layout, INTEGRALITY)?;
+    let given = last(solutions, layout);
+    if gone > 0 {
+        let kept = values(&given).count();
+        let new = given.cells.iter().map(Vec::len).sum::<usize>() - kept;
+        let message = format!("values for cells that the model no longer has are passed over: {gone}");
+        let help = format!("cells that keep their values: {kept}; cells that have none, and are solved for: {new}");
+        cx.warn(Diagnostic::warning("solution::gone", message).at(given.span).help(help));
     }
     Ok(given)
 }
 
+fn last(mut solutions: Vec<Given>, layout: &Layout) -> Given {
+    let mut given = solutions.swap_remove(solutions.len() - 1);
+    if given.omits_zeros() {
+        given.fill_zeros(layout);
+    }
+    given
+}
+
 /// Each cell that has a value: its variable, its offset and the value.
-fn values(given: &Given) -> impl Iterator<Item = (usize, usize, &Value)> {
+pub(super) fn values(given: &Given) -> impl Iterator<Item = (usize, usize, &Value)> {
     let cells = given.cells.iter().enumerate();
     cells.flat_map(|(variable, cells)| {
         cells.iter().enumerate().filter_map(move |(at, it)| Some((variable, at, it.as_ref()?)))

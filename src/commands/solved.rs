@@ -41,9 +41,30 @@ pub(crate) struct Solved {
     pub violations: Vec<Violation>,
     /// Why there is no solution, if that came cheaply.
     pub conflict: Option<Explanation>,
+    /// Cells that can grow without end if the objective is unbounded, each with whether it rises or falls.
+    pub runaway: Vec<(String, bool)>,
+    /// How the solution differs from the plan that it was to stay near.
+    pub changes: Option<Changes>,
+    /// The variables that tell the listed solutions apart, if not all do.
+    pub only: Vec<String>,
     /// What the model asked to store, and was not.
     pub unstored: Vec<Unstored>,
     pub history: Vec<Progress>,
+}
+
+/// The differences from an earlier plan.
+#[derive(Clone, Debug)]
+pub(crate) struct Changes {
+    pub cells: Vec<Change>,
+    /// Whether it is proved that no solution within the gap changes less.
+    pub are_least: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Change {
+    pub cell: String,
+    pub from: Value,
+    pub to: Value,
 }
 
 impl Solved {

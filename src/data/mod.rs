@@ -14,6 +14,7 @@ mod layout;
 mod load;
 mod mentions;
 mod project;
+mod provenance;
 mod reads;
 mod revise;
 mod sheet;
@@ -34,6 +35,7 @@ pub(crate) use layout::{Computed, fields_of};
 pub(crate) use load::{DataScript, DataSources};
 pub(crate) use mentions::{index_data, item_names};
 pub(crate) use project::{Project, Run, Setting, runs_under};
+pub(crate) use provenance::Datum;
 pub(crate) use reads::Reads;
 pub(crate) use small::small_data;
 pub(crate) use solved::{ConstraintSensitivity, Sensitivity};
@@ -68,6 +70,7 @@ struct Slot {
     bounds: BTreeMap<usize, Bounds>,
     /// The value was supplied, and does not come from the initialiser.
     given: bool,
+    source: provenance::Source,
     /// Once a script has changed it: the value before that, if it had been worked out.
     before: Option<Option<Value>>,
     /// Why it cannot be used.

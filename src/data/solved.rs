@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Instance;
 use super::eval::Lookups;
 use crate::opl::typed::{DeclId, DeclKind};
-use crate::value::{Array, Assignment, IndexType, Name, Value};
+use crate::value::{Array, Assignment, IndexType, Leeway, Name, Value};
 
 /// What a linear solver knows besides the solution.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +16,8 @@ pub(crate) struct Sensitivity {
     pub rows: Vec<ConstraintSensitivity>,
     /// Shaped like the solution. Empty if there are none.
     pub reduced_costs: Assignment,
+    /// For each cell of each variable, the range of its cost. Empty unless ranges were asked for.
+    pub cost_ranges: IndexMap<Name, Vec<Leeway>>,
     /// What to call the indices of each label's rows.
     pub labels: IndexMap<Name, Vec<IndexType>>,
 }
@@ -28,6 +30,8 @@ pub(crate) struct ConstraintSensitivity {
     pub indices: Vec<Value>,
     pub dual: Option<f64>,
     pub slack: Option<f64>,
+    /// Of its constant, with all its variables on the other side.
+    pub range: Option<Leeway>,
 }
 
 /// A [`Sensitivity`], with its rows indexed when the first is asked for.

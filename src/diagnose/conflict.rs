@@ -2,27 +2,36 @@
 //!
 //! Members are taken away for as long as the rest stays inconsistent: whole statements first, then their instances
 //! by outermost index, then the domains. The set in hand is a conflict at every moment, so time may run out anywhere.
+//! Linear constraints are first narrowed by their multipliers, and a large conflict of those is taken as it is.
 
 use std::hash::Hash;
 use std::time::Duration;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::balance::Balance;
+use super::farkas;
+use super::inside::Part;
 use super::prover::{Answer, Prover, after, options, share};
-use crate::ir::{Constraint, TermId, VarId, Variable};
+use crate::ir::{Constraint, Origin, Sort, TermId, VarId, Variable};
 use crate::solve::{self, Session};
 use crate::source::{Deadline, Diagnostic};
 use crate::value::Kind;
 
 /// Constraints and domains that cannot all be met.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Conflict {
     pub constraints: Vec<Constraint>,
     /// The variables whose domains take part.
     pub domains: Vec<VarId>,
     /// Whether it is proved that the rest can be met once any one member is taken away.
     pub minimal: bool,
+    /// Whether that is proved only if integers may take fractions.
+    pub minimal_in_fractions: bool,
+    /// For the constraints of which only a part is needed, if that has been looked into.
+    pub parts: FxHashMap<Origin, Part>,
+    pub balance: Option<Balance>,
 }
 
 /// Whether a problem's terms keep their meaning outside the domains of its variables.
@@ -39,6 +48,11 @@ const NEARBY: f64 = 16.0;
 /// An unsatisfiable core is worth asking for between these numbers of constraints.
 const CORE_SIZES: std::ops::Range<usize> = 16..50_000;
 
+/// A linear conflict with more members than this is not tested a member at a time, and one with fewer than that is plain
+/// without its arithmetic.
+const MOST_TESTED: usize = 150;
+const FEWEST_BALANCED: usize = 4;
+
 /// `constraints` must be inconsistent within the declared domains.
 pub(crate) fn conflict(
     prover: &Prover,
@@ -48,16 +62,33 @@ pub(crate) fn conflict(
 ) -> Result<Conflict, Diagnostic> {
     let variables = &prover.problem.variables;
     if let Some(empty) = variables.iter().position(|it| it.owner.is_some() && it.lower > it.upper) {
-        return Ok(Conflict { constraints: Vec::new(), domains: vec![VarId(empty as u32)], minimal: true });
+        return Ok(Conflict { domains: vec![VarId(empty as u32)], minimal: true, ..Conflict::default() });
     }
     let mut search = Search { prover, constraints, dropped: FxHashSet::default(), deadline, patience: FIRST_PATIENCE };
-    search.shortcut();
+    let (problem, ray) = (&prover.problem, prover.ray.get().map(Vec::as_slice));
+    let is_absurd = search.constraints.iter().any(|it| problem.terms.as_truth(it.term) == Some(false));
+    let linear = (!is_absurd).then(|| farkas::conflict(problem, &search.constraints, ray, deadline)).flatten();
+    let is_linear = linear.is_some();
+    match linear {
+        Some(farkas::Linear { constraints, domains, balance, is_minimal }) if constraints.len() > MOST_TESTED => {
+            let mentioned = problem.terms.variables_of(&Search::terms(&constraints));
+            let minimal = is_minimal && mentioned.iter().all(|id| variables[id.index()].sort == Sort::Float);
+            let (minimal_in_fractions, parts) = (is_minimal && !minimal, FxHashMap::default());
+            return Ok(Conflict { constraints, domains, minimal, minimal_in_fractions, parts, balance: Some(balance) });
+        }
+        Some(linear) => search.constraints = linear.constraints,
+        None => search.shortcut(),
+    }
     let mut minimal = search.until_decided(Search::narrow_constraints, 6)?;
     if domains == Domains::Removable {
         // Without domains a question that is not linear may be undecidable, so patience helps less.
         minimal &= search.until_decided(Search::narrow_domains, 2)?;
     }
-    Ok(Conflict { domains: search.domains(), constraints: search.constraints, minimal })
+    let is_balanced = is_linear && domains == Domains::Removable && search.constraints.len() >= FEWEST_BALANCED;
+    let domains = search.domains();
+    let balance =
+        is_balanced.then(|| farkas::balance(problem, &search.constraints, &search.dropped, deadline)).flatten();
+    Ok(Conflict { domains, constraints: search.constraints, minimal, balance, ..Conflict::default() })
 }
 
 struct Search<'a> {

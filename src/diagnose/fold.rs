@@ -2,17 +2,21 @@
 
 use indexmap::IndexMap;
 
-use super::Conflict;
+use super::{Balance, Conflict, Part};
 use crate::ir::{Constraint, Problem};
 use crate::source::Span;
 use crate::value::{Kind, MAX_INT, Name, Place, Value};
 
 /// A conflict, for a report.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Explanation {
     pub groups: Vec<Group>,
     pub domains: Vec<DomainGroup>,
     pub minimal: bool,
+    pub minimal_in_fractions: bool,
+    /// The instances of which only a part is needed.
+    pub parts: Vec<(Place, Part)>,
+    pub balance: Option<Balance>,
 }
 
 /// Instances of one statement.
@@ -46,8 +50,10 @@ pub(crate) fn explain(problem: &Problem, conflict: &Conflict) -> Explanation {
         let range = is_number.then(|| format!("{}..{}", end(variable.lower), end(variable.upper)));
         let cells = domains.entry((declared.name.clone(), declared.span, range)).or_default();
         cells.push(declared.shape.cell_name(&declared.name, cell as usize));
-        cells.dedup();
     }
+    domains.values_mut().for_each(Vec::dedup);
+    let part =
+        |it: &Constraint| conflict.parts.get(&it.origin).map(|part| (problem.origins.place(it.origin), part.clone()));
     Explanation {
         groups: Group::all(problem, &conflict.constraints),
         domains: domains
@@ -55,6 +61,9 @@ pub(crate) fn explain(problem: &Problem, conflict: &Conflict) -> Explanation {
             .map(|((variable, span, range), cells)| DomainGroup { variable, span, range, cells })
             .collect(),
         minimal: conflict.minimal,
+        minimal_in_fractions: conflict.minimal_in_fractions,
+        parts: conflict.constraints.iter().filter_map(part).collect(),
+        balance: conflict.balance.clone(),
     }
 }
 

@@ -2,18 +2,22 @@
 //!
 //! Everything here is about one instance, and every point that it returns is still to be checked by the evaluator.
 
+mod balance;
 mod compare;
 mod conflict;
 mod dead;
 mod entail;
+mod farkas;
 mod fold;
 mod forms;
 mod ignored;
+mod inside;
 mod prover;
 mod repair;
 mod twin;
 mod unused;
 
+pub(crate) use balance::Balance;
 pub(crate) use compare::{Comparison, Difference, Theory, compare, keeps_optimum, refines};
 pub(crate) use conflict::{Conflict, Domains, conflict};
 pub(crate) use dead::{conditions, dead_statements};
@@ -21,6 +25,7 @@ pub(crate) use entail::{Entailment, entails};
 pub(crate) use fold::{DomainGroup, Explanation, Group, explain};
 pub(crate) use forms::{forms, keeps_forms};
 pub(crate) use ignored::ignored_data;
+pub(crate) use inside::{Part, look_inside};
 pub(crate) use prover::{Answer, PAST_ROUNDING, Prover, portion, share};
 pub(crate) use repair::repair;
 pub(crate) use twin::import;

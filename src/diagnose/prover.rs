@@ -3,7 +3,7 @@
 //! Each question becomes a problem of its own, with only the variables and terms that it needs. So it costs what its
 //! size warrants, and the engines find its cliques and symmetries afresh.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -38,6 +38,8 @@ pub(crate) struct Prover {
     pub problem: Problem,
     /// By how much a comparison of floats must fail for [`entails`](super::entails) to count it.
     pub least_miss: f64,
+    /// For each constraint, its multiplier in the proof that the problem has no solution, if that was a linear one.
+    pub ray: OnceLock<Vec<f64>>,
     /// For each helper variable, the constraints that give it its meaning.
     definitions: FxHashMap<VarId, Vec<TermId>>,
 }
@@ -58,7 +60,7 @@ impl Prover {
                 definitions.entry(helper).or_default().push(constraint.term);
             }
         }
-        Prover { problem, least_miss: 0.0, definitions }
+        Prover { problem, least_miss: 0.0, ray: OnceLock::new(), definitions }
     }
 
     /// The constraints that the user wrote or declared, without those that only define helper variables.
@@ -71,6 +73,9 @@ impl Prover {
         let problem = Problem { objective: None, ..self.problem.clone() };
         let outcome =
             solve::solve(&problem, &Options { deadline: deadline.clone(), ..Options::default() }, &mut |_| {})?;
+        if let Some(ray) = outcome.ray {
+            self.ray.get_or_init(|| ray.constraints);
+        }
         Ok(answer(outcome.status, outcome.point))
     }
 

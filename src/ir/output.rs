@@ -63,6 +63,13 @@ impl Problem {
         self.outputs.iter().flat_map(|output| &output.cells).flat_map(Cell::terms).copied().collect()
     }
 
+    /// The cell that a variable is, or is part of, as OPL writes it.
+    pub fn cell_name(&self, variable: VarId) -> Option<String> {
+        let (output, cell) = self.variables[variable.index()].owner?;
+        let declared = &self.outputs.get(output as usize)?.variable;
+        Some(declared.shape.cell_name(&declared.name, cell as usize))
+    }
+
     /// The problem with outputs that do not tell solutions apart by variables that mean nothing in them.
     pub fn without_idle_values(mut self) -> Problem {
         for &(variable, condition) in self.conditional.clone().iter() {

@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::{Linear, Sort, Term, TermId, Terms, VarId};
+use super::{Bounds, Linear, Relation, Sort, Term, TermId, Terms, VarId};
 
 impl Terms {
     /// The roots and every term below them, once each and by ascending id.
@@ -40,6 +40,23 @@ impl Terms {
     /// The parts of a conjunction, or any other term as its one part.
     pub fn conjuncts<'a>(&'a self, term: &'a TermId) -> &'a [TermId] {
         if let Term::And(parts) = self.get(*term) { parts } else { std::slice::from_ref(term) }
+    }
+
+    /// A comparison that is not strict, of a sum of variables: their coefficients, and the ends of the sum.
+    pub fn as_row(&self, term: TermId) -> Option<(Vec<(VarId, f64)>, Bounds)> {
+        let Term::Compare(left, relation, end) = self.get(term) else { return None };
+        let ends = match relation {
+            Relation::AtMost => Bounds::new(f64::NEG_INFINITY, end),
+            Relation::AtLeast => Bounds::new(end, f64::INFINITY),
+            Relation::Equal => Bounds::point(end),
+            Relation::NotEqual | Relation::Less | Relation::Greater => return None,
+        };
+        let Term::Sum(parts, constant) = self.get(left) else {
+            return Some((vec![(self.as_variable(left)?, 1.0)], ends));
+        };
+        let entries = parts.iter().map(|part| Some((self.as_variable(part.term)?, part.coefficient)));
+        let is_tidy = constant == 0.0 && parts.windows(2).all(|pair| pair[0].term != pair[1].term);
+        Some((entries.collect::<Option<_>>().filter(|_| is_tidy)?, ends))
     }
 
     /// Copies terms from another arena, with `substitute`'s term in place of each variable, and simplifies them.

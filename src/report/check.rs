@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use serde_json::Value as Json;
 
 use super::words::count;
-use super::{Mark, Object, Page, Report, assurance, conflict, obligations, place, violations};
+use super::{Mark, Object, Page, Report, assurance, conflict, obligations, place, relaxation, violations};
 use crate::commands::{Assurance, Checked, Repaired, Status};
 use crate::diagnose::{Finding, Undecided};
 use crate::judge::{By, Coverage};
@@ -31,6 +31,7 @@ impl Report for Checked {
     fn page(&self, cx: &Context) -> Page<'_> {
         let mut marks = violations::marks(&self.violations);
         marks.extend(self.conflict.iter().flat_map(conflict::marks));
+        marks.extend(self.relaxation.iter().flat_map(relaxation::marks));
         marks.extend(obligations::marks(&self.obligations));
         marks.extend(self.findings.iter().map(finding_mark));
         let summary = above_values(cx, self) + &below_values(cx, self);
@@ -38,9 +39,10 @@ impl Report for Checked {
         let about_values = match (&self.counterexample, &self.repair) {
             (Some(_), _) => "These values are the counterexample.",
             (None, Some(_)) => "These values meet all the constraints but those that are given up.",
+            (None, None) if self.relaxation.is_some() => "These values meet the constraints once those have given.",
             (None, None) => "These values show that there is a solution. They are not optimised.",
         };
-        Page { summary, solution, about_values: Some(about_values.to_owned()), marks, history: Vec::new() }
+        Page { summary, solution, about_values: Some(about_values.to_owned()), marks, ..Page::default() }
     }
 
     fn members(&self, cx: &Context) -> Object {
@@ -67,6 +69,8 @@ impl Report for Checked {
             .maybe("unread", spans_json(cx, self, |it| &it.unread))
             .with("conflict", conflict.map_or(Json::Array(Vec::new()), |conflict| conflict::json(cx, conflict)))
             .maybe("minimal", conflict.map(|conflict| conflict.minimal))
+            .maybe("balance", conflict.and_then(|it| it.balance.as_ref()).map(|it| conflict::balance_json(cx, it)))
+            .maybe("relaxation", self.relaxation.as_ref().map(|relaxed| relaxation::json(cx, relaxed)))
             .maybe("repair", repair.map(|repair| conflict::places(cx, &repair.given_up)))
             .maybe("repair_bound", repair.map(|repair| repair.at_least))
             .with("findings", self.findings.iter().map(|finding| finding_json(cx, finding)).collect::<Json>())
@@ -132,6 +136,7 @@ fn above_values(cx: &Context, checked: &Checked) -> String {
     text += verdict(checked);
     text.extend(checked.conflict.as_ref().map(|conflict| conflict::text(cx, conflict)));
     text.extend(checked.repair.as_ref().map(|repair| repair_text(cx, repair)));
+    text.extend(checked.relaxation.as_ref().map(|relaxed| relaxation::text(cx, relaxed)));
     text
 }
 

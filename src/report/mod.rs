@@ -10,6 +10,8 @@ mod html;
 mod object;
 mod obligations;
 mod place;
+mod planning;
+mod relaxation;
 mod solve;
 mod tables;
 mod verify;

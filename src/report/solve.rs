@@ -3,13 +3,16 @@
 use serde_json::{Map, Value as Json};
 
 use super::words::{count, criteria_line};
-use super::{Object, Page, Report, Tables, assurance, conflict, violations};
+use super::{Object, Page, Report, Tables, assurance, conflict, planning, violations};
 use crate::commands::{Assurance, Solved, Status, Unstored};
 use crate::data::ConstraintSensitivity;
 use crate::judge::Verified;
 use crate::solution::{self, CHECKED, json_number};
 use crate::source::Context;
-use crate::value::Value;
+use crate::value::{Layout, Value, Variable};
+
+/// How many lines of ranges a page has room for.
+const RANGES_ON_A_PAGE: usize = 5000;
 
 impl Report for Solved {
     fn status(&self) -> Status {
@@ -26,14 +29,20 @@ impl Report for Solved {
 
     fn details(&self, cx: &Context) -> String {
         let mut text = heading(self);
+        let is_shown =
+            |variable: &&Variable| self.only.is_empty() || self.only.iter().any(|name| **name == *variable.name);
+        let shown: Layout = self.layout.iter().filter(is_shown).cloned().collect();
         for (number, solution) in (1..).zip(self.solutions()) {
             // The tables open with a line break, which parts them from the heading or ends their number's line.
-            let tables = solution::to_text(&self.layout, solution.assignment());
+            let tables = solution::to_text(&shown, solution.assignment());
             text += &match self.listed {
                 Some(_) => format!("\nsolution {number}:{}", if tables.is_empty() { "\n" } else { &tables }),
                 None => tables,
             };
         }
+        text.extend(
+            planning::ranges(self, usize::MAX).into_iter().map(|(title, table)| format!("\n{title}:\n{table}")),
+        );
         text + &checked(self) + &remarks(cx, self)
     }
 
@@ -45,6 +54,7 @@ impl Report for Solved {
             about_values: (solutions.len() > 1).then(|| format!("This is solution 1 of {}.", solutions.len())),
             marks: self.conflict.as_ref().map_or_else(|| violations::marks(&self.violations), conflict::marks),
             history: self.history.iter().copied().chain(self.history.last().map(|_| self.progress())).collect(),
+            appendices: planning::ranges(self, RANGES_ON_A_PAGE),
         }
     }
 
@@ -74,6 +84,9 @@ impl Report for Solved {
             .maybe("slacks", by_label(rows, |row| row.slack))
             .maybe("duals", by_label(rows, |row| row.dual))
             .maybe("reduced_costs", (!costs.is_empty()).then(|| solution::to_json(costs)))
+            .maybe("ranges", planning::ranges_json(self))
+            .maybe("changes", self.changes.as_ref().map(planning::changes_json))
+            .maybe("runaway", (!self.runaway.is_empty()).then(|| planning::runaway_json(&self.runaway)))
             .maybe("violations", (!self.violations.is_empty()).then(|| violations::json(cx, &self.violations)))
     }
 }
@@ -119,25 +132,31 @@ fn remarks(cx: &Context, solved: &Solved) -> String {
     };
     let conflict = solved.conflict.as_ref().map(|conflict| conflict::text(cx, conflict)).unwrap_or_default();
     let unstored: String = solved.unstored.iter().map(|it| format!("not stored: {}\n", it.name)).collect();
-    format!("{remark}{conflict}{}{unstored}", violations::text(cx, &solved.violations))
+    let (runaway, changes) = (planning::runaway(&solved.runaway), solved.changes.as_ref().map(planning::changes));
+    let changes = changes.unwrap_or_default();
+    format!("{remark}{runaway}{changes}{conflict}{}{unstored}", violations::text(cx, &solved.violations))
 }
 
 /// A number for each instance of each label, nested by index as a solution's arrays are.
 fn by_label(rows: &[ConstraintSensitivity], number: impl Fn(&ConstraintSensitivity) -> Option<f64>) -> Option<Json> {
     let mut labels = Json::Object(Map::new());
     for (row, number) in rows.iter().filter_map(|row| Some((row, number(row)?))) {
-        let keys = row.indices.iter().map(|index| index.as_str().map_or_else(|| index.to_string(), str::to_owned));
-        let mut slot = &mut labels;
-        for key in std::iter::once(row.label.to_string()).chain(keys) {
-            // Instances of one label may have different numbers of indices; the later one wins.
-            if !slot.is_object() {
-                *slot = Json::Object(Map::new());
-            }
-            slot = &mut slot[key];
-        }
-        *slot = json_number(number);
+        *slot(&mut labels, &row.label, &row.indices) = json_number(number);
     }
     labels.as_object().is_some_and(|labels| !labels.is_empty()).then_some(labels)
+}
+
+/// The member of nested objects for a name and its indices.
+pub(super) fn slot<'a>(mut slot: &'a mut Json, name: &str, indices: &[Value]) -> &'a mut Json {
+    let keys = indices.iter().map(|index| index.as_str().map_or_else(|| index.to_string(), str::to_owned));
+    for key in std::iter::once(name.to_owned()).chain(keys) {
+        // Instances of one label may have different numbers of indices; the later one wins.
+        if !slot.is_object() {
+            *slot = Json::Object(Map::new());
+        }
+        slot = &mut slot[key];
+    }
+    slot
 }
 
 /// The solutions as data, each under a heading like the one that OPL prints.

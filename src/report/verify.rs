@@ -36,7 +36,7 @@ impl Report for Verification {
         let solution = self.assignment.as_ref().map(|assignment| (&self.layout, assignment));
         let about_values = (self.count > 1).then(|| format!("This is solution {} of {}.", self.number, self.count));
         let marks = violations::marks(&self.violations);
-        Page { summary: self.details(cx), solution, about_values, marks, history: Vec::new() }
+        Page { summary: self.details(cx), solution, about_values, marks, ..Page::default() }
     }
 
     fn members(&self, cx: &Context) -> Object {

@@ -1,5 +1,6 @@
 //! Gathers the values that a reader finds into solutions, and words what is wrong with them.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -31,10 +32,13 @@ pub(super) struct Collector<'a> {
     /// How far from a whole number the value of an integer variable may be.
     integrality: f64,
     started: bool,
+    /// Whether the file was written for other data, and how many of its values are for cells that have gone since.
+    pub is_earlier: bool,
+    gone: Cell<usize>,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(cx: &'a Context, file: &SourceFile, layout: &'a Layout, integrality: f64) -> Self {
+    pub fn new(cx: &'a Context, file: &SourceFile, layout: &'a Layout, integrality: f64, is_earlier: bool) -> Self {
         let cells = layout.iter().map(|variable| vec![None; variable.shape.cells()]).collect();
         let span = file.line_span(1);
         let current = Given {
@@ -54,10 +58,30 @@ impl<'a> Collector<'a> {
             errors: Diagnostics::default(),
             finished: Vec::new(),
             positions: layout.iter().enumerate().map(|(position, variable)| (&*variable.name, position)).collect(),
-            indexers: layout.iter().map(|it| it.shape.0.iter().map(|set| Indexer::new(set)).collect()).collect(),
+            indexers: layout
+                .iter()
+                .map(|it| it.shape.0.iter().map(|set| Indexer::new(set).by_key(is_earlier)).collect())
+                .collect(),
             integrality,
             started: false,
+            is_earlier,
+            gone: Cell::new(0),
         }
+    }
+
+    pub fn gone(&self) -> usize {
+        self.gone.get()
+    }
+
+    pub fn pass_over(&self, values: usize) {
+        self.gone.set(self.gone.get() + values);
+    }
+
+    /// Whether an error only says that a cell has gone, in a file where that may be. If so, it is counted.
+    pub fn has_gone(&self, error: &Diagnostic) -> bool {
+        let has_gone = self.is_earlier && error.code == "solution::unknown_index";
+        self.pass_over(has_gone.into());
+        has_gone
     }
 
     /// Ends the solution being read, if it has begun.

@@ -91,6 +91,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         match self.names.resolve(self.into, name, span) {
             Ok(column) => return Some(column),
             Err(_) if is_made_up(name) => self.nameless(span, KEEP_NAMES),
+            Err(error) if self.into.has_gone(&error) => {}
             Err(error) => self.into.errors.push(error),
         }
         None

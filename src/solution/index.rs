@@ -62,11 +62,17 @@ pub(super) struct Indexer<'a> {
     set: &'a Set,
     exact: OnceCell<Spellings>,
     folded: OnceCell<Spellings>,
+    by_key: bool,
 }
 
 impl<'a> Indexer<'a> {
     pub fn new(set: &'a Set) -> Self {
-        Indexer { set, exact: OnceCell::new(), folded: OnceCell::new() }
+        Indexer { set, exact: OnceCell::new(), folded: OnceCell::new(), by_key: false }
+    }
+
+    /// Whether a tuple that is written in full is found even if its other fields have changed.
+    pub fn by_key(self, by_key: bool) -> Self {
+        Indexer { by_key, ..self }
     }
 
     /// How many columns an element may take: all its fields, its keys, or one for the whole.
@@ -91,10 +97,22 @@ impl<'a> Indexer<'a> {
             _ => columns.to_vec(),
         };
         let join = |clean: fn(&str) -> String| parts.iter().map(|part| clean(part)).collect::<Vec<_>>().join(SEPARATOR);
-        exact.only(&join(unquote)).or_else(|| {
+        let found = exact.only(&join(unquote)).or_else(|| {
             self.folded.get_or_init(|| Spellings::new(self.set, |element| spell(element, fold))).only(&join(fold))
+        });
+        found.or_else(|| {
+            let are_keys = key_fields(&self.set.get(0).filter(|_| self.by_key)?);
+            let key: Vec<&str> = parts.iter().zip(&are_keys).filter(|it| *it.1).map(|it| *it.0).collect();
+            (parts.len() == are_keys.len() && key.len() < parts.len()).then(|| self.find(&key))?
         })
     }
+}
+
+/// For each of an index's [`fields`], whether it is part of the key.
+fn key_fields(index: &Value) -> Vec<bool> {
+    let Some(tuple) = index.as_tuple() else { return vec![true] };
+    let of = |(at, field)| key_fields(field).into_iter().map(move |is_key| is_key && tuple.keys().contains(at));
+    tuple.fields().iter().enumerate().flat_map(of).collect()
 }
 
 const SEPARATOR: &str = "\u{1f}";

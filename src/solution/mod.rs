@@ -19,7 +19,7 @@ mod tests;
 
 pub(crate) use collect::MINIZINC_ANNOTATIONS;
 pub(crate) use export::{PART_MARK, column_names, row_name};
-pub(crate) use read::read;
+pub(crate) use read::{read, read_earlier};
 pub(crate) use write::{
     CHECKED, Grid, display_number, json_number, json_value, show, to_csv, to_dat, to_json, to_text,
 };

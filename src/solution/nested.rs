@@ -128,11 +128,17 @@ fn member_of_solution(into: &mut Collector, file: &SourceFile, item: Item) {
         return cell(into, file, variable, 0, &item.value);
     }
     // A short list is no warning here: the cells that it lacks are reported as missing.
-    let walked = item.value.cells(&declared.name, &declared.shape, &mut |offset, node| -> Result<(), Diagnostic> {
+    let is_earlier = into.is_earlier;
+    let mut visit = |offset, node: Node| -> Result<(), Diagnostic> {
         cell(into, file, variable, offset, &node);
         Ok(())
-    });
-    into.errors.take(walked);
+    };
+    let walked = match is_earlier {
+        true => item.value.known_cells(&declared.name, &declared.shape, &mut visit),
+        false => item.value.cells(&declared.name, &declared.shape, &mut visit).map(|_| 0),
+    };
+    let gone = into.errors.take(walked);
+    into.pass_over(gone.unwrap_or(0));
 }
 
 fn cell(into: &mut Collector, file: &SourceFile, variable: usize, offset: usize, node: &Node) {

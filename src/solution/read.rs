@@ -16,6 +16,27 @@ pub(crate) fn read(
     layout: &Layout,
     integrality: f64,
 ) -> Result<Vec<Given>, Diagnostics> {
+    Ok(read_as(cx, file, layout, integrality, false)?.0)
+}
+
+/// The same of a file that was written for other data. A tuple is found by its key, and a value for a cell that the
+/// model does not have is passed over. Also gives how many were.
+pub(crate) fn read_earlier(
+    cx: &Context,
+    file: &SourceFile,
+    layout: &Layout,
+    integrality: f64,
+) -> Result<(Vec<Given>, usize), Diagnostics> {
+    read_as(cx, file, layout, integrality, true)
+}
+
+fn read_as(
+    cx: &Context,
+    file: &SourceFile,
+    layout: &Layout,
+    integrality: f64,
+    is_earlier: bool,
+) -> Result<(Vec<Given>, usize), Diagnostics> {
     check_is_text(file)?;
     // A solution that was pasted from a message may still have the fence of its code block.
     let is_fence = |line: &Line| delimited::is_fence(line.text);
@@ -26,11 +47,12 @@ pub(crate) fn read(
     if let Some(reach) = format.reach_of_brackets() {
         check_brackets(cx, file, reach)?;
     }
-    let mut into = Collector::new(cx, file, layout, integrality);
+    let mut into = Collector::new(cx, file, layout, integrality, is_earlier);
     format.read(&mut into, file);
+    let gone = into.gone();
     let solutions = into.finish().map_err(|errors| colour_codes(file).map_or(errors, Into::into))?;
     check_has_names(cx, file, &solutions)?;
-    Ok(solutions)
+    Ok((solutions, gone))
 }
 
 #[derive(Clone, Copy)]

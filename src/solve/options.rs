@@ -18,6 +18,8 @@ pub(crate) struct Options {
     pub gap: f64,
     pub stops: super::Stops,
     pub listing: Listing,
+    /// The positions of the outputs that tell listed solutions apart; all do if there are none.
+    pub only: Vec<usize>,
     /// Values to begin from, for some or all of the variables. They need not be part of any solution.
     pub start: Vec<(VarId, f64)>,
     /// Whether to work out [`Duals`](super::Duals), if the problem is a linear program.
@@ -52,6 +54,7 @@ impl Options {
             gap: 0.0,
             stops: super::Stops::default(),
             listing: Listing::One,
+            only: Vec::new(),
             start: Vec::new(),
             duals: false,
             ranging: false,

@@ -20,6 +20,8 @@ pub(super) enum Job {
     Dispatch,
     Learning,
     Z3,
+    /// Z3 on curves, where it may not stop for seconds. If it must share a core, the others get a start.
+    Z3Late,
     Scip,
     /// SCIP, and Z3 if SCIP cannot finish.
     ScipThenZ3,
@@ -45,6 +47,8 @@ impl Job {
                 result => return result,
             },
             Job::Z3 => return z3::run(task.expanded()?, worker),
+            Job::Z3Late if !worker.spend(1000 * super::worker::MILLISECOND) => {}
+            Job::Z3Late => return Job::Z3.run(task, worker),
             Job::Scip => return scip::run(task.expanded()?, worker),
             Job::Highs | Job::Blocks => {
                 let run = if self == Job::Highs { highs::run } else { highs::search };

@@ -23,6 +23,7 @@ pub(super) fn with_highs(task: &Task, mut jobs: Vec<(Job, u64)>) -> Vec<(Job, u6
     let (shape, is_linear_program) = (Shape::of(task), task.is_linear_program());
     let may_be_quadratic = task.has_floats() && scip::differentiates(&task.problem);
     let is_mixed = shape.size >= FOR_BLOCKS && shape.is_mostly_linear() && (task.goal.is_some() || task.has_floats());
+    jobs.iter_mut().filter(|job| may_be_quadratic && job.0 == Job::Z3).for_each(|job| job.0 = Job::Z3Late);
     if !(is_linear_program || may_be_quadratic || is_mixed) || highs::version().is_none() {
         return jobs;
     } else if is_linear_program {

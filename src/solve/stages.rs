@@ -131,13 +131,17 @@ fn list(problem: &Problem, options: &Options, outcome: &mut Outcome) -> Result<(
     if problem.objective.is_some() && outcome.status != Status::Optimal {
         return Ok(());
     }
-    let plain = match held(problem, &outcome.objective, LIST_SLACK).fully_expanded(&mut [], &options.deadline) {
+    let mut plain = match held(problem, &outcome.objective, LIST_SLACK).fully_expanded(&mut [], &options.deadline) {
         Ok(plain) => plain.without_idle_values(),
         Err(error) => {
             outcome.warnings.extend((!error.is_stop()).then(|| cut_short(&error)));
             return Ok(());
         }
     };
+    if !options.only.is_empty() {
+        let outputs = Arc::make_mut(&mut plain.outputs).iter_mut().enumerate();
+        outputs.filter(|(at, _)| !options.only.contains(at)).for_each(|(_, output)| output.cells.clear());
+    }
     let task = Arc::new(Task::new(plain, options.clone()));
     let most = if let Listing::UpTo(most) = options.listing { Some(most) } else { None };
     let ((sender, news), shared) = (channel(), task.clone());

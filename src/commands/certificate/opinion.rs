@@ -8,13 +8,16 @@ use crate::solve::{self, Engine, Status};
 use crate::source::Context;
 
 /// By the words of a proof, who has made it. Those that share code have one name.
-const AUTHORS: [(&str, &str); 7] = [
+const AUTHORS: [(&str, &str); 10] = [
     ("Z3", "Z3"),
     ("CP-SAT", "CP-SAT"),
     ("clause learning", "clause learning"),
     ("SCIP", LINEAR),
     ("HiGHS", LINEAR),
     ("simplex", LINEAR),
+    ("tangent", LINEAR),
+    ("linear relaxation", LINEAR),
+    ("block by block", LINEAR),
     ("branch and bound", LINEAR),
 ];
 const LINEAR: &str = "the linear engine";

@@ -25,6 +25,9 @@ pub(super) fn explain(inquiry: &mut Inquiry, repairing: bool, observer: &dyn Obs
     // Beyond the bounds that a predicate relies on, there may be a smaller conflict or a smaller repair.
     let is_exact = relied.is_empty();
     conflict.minimal &= is_exact;
+    if domains == diagnose::Domains::Removable {
+        diagnose::look_inside(&prover.problem, &mut conflict, &share(&narrowing, 2))?;
+    }
     prover.problem.constraints.extend(relied);
     inquiry.checked.conflict = Some(diagnose::explain(&prover.problem, &conflict));
     observer.provisional_check(&inquiry.checked);

@@ -95,7 +95,9 @@ impl<'a> Inquiry<'a> {
     pub fn analytic(&self) -> Analytic {
         let problem = &self.prover.problem;
         let Subject::Schema(checker) = self.subject else {
-            return Analytic { prover: Prover::new(problem.clone()), domains: Domains::Removable, relied: Vec::new() };
+            let mut prover = Prover::new(problem.clone());
+            prover.ray = self.prover.ray.clone();
+            return Analytic { prover, domains: Domains::Removable, relied: Vec::new() };
         };
         let plain = self.plain.get_or_init(|| plain(&self.cx, checker, problem)).clone();
         let (problem, relied) = plain.unwrap_or_else(|| (problem.clone(), Vec::new()));

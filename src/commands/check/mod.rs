@@ -6,6 +6,7 @@ mod document;
 mod explain;
 mod inquiry;
 mod prove;
+mod relax;
 mod schemas;
 mod small;
 
@@ -49,7 +50,7 @@ pub(crate) fn check(
     let on_its_data = || match &options.mode {
         CheckMode::Static => statically(cx, loaded, observer),
         CheckMode::Prove(predicate) => prove::prove(cx, loaded, predicate, certificate, observer),
-        CheckMode::Consistency | CheckMode::Repair => fully(cx, loaded, options, observer),
+        CheckMode::Consistency | CheckMode::Repair | CheckMode::Relax(_) => fully(cx, loaded, options, observer),
     };
     let checked: Checked = or_unknown(match (&loaded.model, &loaded.spec, &options.mode) {
         (Text::Z(specification), None, CheckMode::Consistency | CheckMode::Prove(_)) => {
@@ -138,12 +139,13 @@ fn fully(
     options: &CheckOptions,
     observer: &dyn Observer,
 ) -> Result<Checked, Diagnostics> {
-    let repairing = options.mode == CheckMode::Repair;
+    let mode = &options.mode;
     let recording = Loaded { data: DataSources { record_reads: true, ..loaded.data.clone() }, ..loaded.clone() };
     let subject = match Subject::prepare(cx, &recording, observer)? {
         Ok(subject) => subject,
         Err(violations) => return Ok(Checked::misfit(Status::Inconsistent, violations)),
     };
+    let labels = if let CheckMode::Relax(named) = mode { Some(relax::labels(&subject, named)?) } else { None };
     let (Analysis { problem, claims: conditions }, unused) = analyse(cx, &subject)?;
     let counterpart = match subject.counterpart(cx, loaded)? {
         Ok(counterpart) => counterpart,
@@ -169,10 +171,12 @@ fn fully(
         inquiry.assure_inconsistent(options.certificate.as_deref())?;
         observer.provisional_check(&inquiry.checked);
     }
-    if inquiry.checked.status == Status::Inconsistent {
-        explain::explain(&mut inquiry, repairing, observer)?;
+    match &labels {
+        _ if inquiry.checked.status != Status::Inconsistent => {}
+        Some(labels) => relax::relax(&mut inquiry, labels)?,
+        None => explain::explain(&mut inquiry, *mode == CheckMode::Repair, observer)?,
     }
-    if !repairing {
+    if *mode == CheckMode::Consistency {
         inquiry.checked.findings = unused;
         find_dead(&mut inquiry, &conditions, witness.as_ref())?;
     }

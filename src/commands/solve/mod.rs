@@ -22,6 +22,8 @@ pub(crate) fn solve(
     options: &SolveOptions,
     observer: &dyn Observer,
 ) -> Result<Solved, Diagnostics> {
+    let has_main = matches!(&loaded.model, Text::Opl(model) if model.main.is_some());
+    let options = &SolveOptions { bases: has_main.then(Default::default), ..options.clone() };
     let job = Job { cx, loaded, options, observer };
     certificate::check_target(options.certificate.as_deref())?;
     let solved: Solved = or_unknown(match &loaded.model {

@@ -1,5 +1,6 @@
 //! Reads `.dat` text and JSON into one kind of tree, without a model.
 
+mod cell;
 mod parse;
 mod table;
 mod token;
@@ -9,6 +10,7 @@ mod untyped;
 
 use std::borrow::Cow;
 
+pub(super) use cell::CellOverride;
 use parse::Reader;
 pub(crate) use tree::{Children, Entries, Node, NodeKind};
 use tree::{Mark, Source};

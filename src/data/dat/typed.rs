@@ -59,7 +59,7 @@ impl<'a> Converter<'a> {
             cells[offset] = convert(self, &node).map_err(located)?;
             Ok(())
         };
-        let mut rows = ArrayWalk { name, shape, cell, errors: Diagnostics::default(), warnings: Vec::new() };
+        let mut rows = ArrayWalk::new(name, shape, cell);
         rows.walk(node, 0, 0);
         let ArrayWalk { errors, warnings, .. } = rows;
         warnings.into_iter().for_each(|warning| self.evaluator.instance().context().warn(warning));

@@ -17,6 +17,8 @@ pub(super) struct ArrayWalk<'w, 'd> {
     pub cell: &'w mut dyn FnMut(usize, Node<'d>) -> Result<()>,
     pub errors: Diagnostics,
     pub warnings: Vec<Diagnostic>,
+    /// If an index that the array does not have is no error, how many values have been passed over for that.
+    pub gone: Option<usize>,
 }
 
 impl<'d> Node<'d> {
@@ -75,9 +77,30 @@ impl<'d> Node<'d> {
         shape: &Shape,
         cell: &mut dyn FnMut(usize, Node<'d>) -> Result<()>,
     ) -> Result<Vec<Diagnostic>, Diagnostics> {
-        let mut rows = ArrayWalk { name, shape, cell, errors: Diagnostics::default(), warnings: Vec::new() };
+        let mut rows = ArrayWalk::new(name, shape, cell);
         rows.walk(self.clone(), 0, 0);
         rows.errors.or(rows.warnings)
+    }
+
+    /// The same, passing over the indices that the array does not have. Returns how many values those had.
+    pub fn known_cells(
+        &self,
+        name: &str,
+        shape: &Shape,
+        cell: &mut dyn FnMut(usize, Node<'d>) -> Result<()>,
+    ) -> Result<usize, Diagnostics> {
+        let mut rows = ArrayWalk { gone: Some(0), ..ArrayWalk::new(name, shape, cell) };
+        rows.walk(self.clone(), 0, 0);
+        rows.errors.or(rows.gone.unwrap_or(0))
+    }
+
+    /// How many cells this gives, if it has so many dimensions.
+    fn size(&self, dimensions: usize) -> usize {
+        match &self.kind {
+            NodeKind::List(children) if dimensions > 0 => children.clone().map(|it| it.size(dimensions - 1)).sum(),
+            NodeKind::Map(entries) if dimensions > 0 => entries.clone().map(|it| it.1.size(dimensions - 1)).sum(),
+            _ => 1,
+        }
     }
 }
 
@@ -123,7 +146,11 @@ fn tuple_like(nodes: &mut Peekable<Children>, sample: &Tuple, key_alone: bool) -
     Some(Value::tuple(fields))
 }
 
-impl<'d> ArrayWalk<'_, 'd> {
+impl<'w, 'd> ArrayWalk<'w, 'd> {
+    pub fn new(name: &'w str, shape: &'w Shape, cell: &'w mut dyn FnMut(usize, Node<'d>) -> Result<()>) -> Self {
+        ArrayWalk { name, shape, cell, errors: Diagnostics::default(), warnings: Vec::new(), gone: None }
+    }
+
     /// `row` is the offset that the dimensions before `dimension` would have by themselves.
     pub fn walk(&mut self, node: Node<'d>, dimension: usize, row: usize) {
         let Some(set) = self.shape.0.get(dimension) else {
@@ -141,7 +168,10 @@ impl<'d> ArrayWalk<'_, 'd> {
                         Some(position) => self.walk(value, dimension + 1, row * set.len() + position),
                         None => match self.spread(&index, dimension, row) {
                             Some(cell) => self.walk(value, self.shape.0.len(), cell),
-                            None => self.errors.push(self.unknown_index(&index, dimension, row)),
+                            None => match &mut self.gone {
+                                Some(gone) => *gone += value.size(self.shape.0.len() - dimension - 1),
+                                None => self.errors.push(self.unknown_index(&index, dimension, row)),
+                            },
                         },
                     }
                 }

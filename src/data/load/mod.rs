@@ -12,7 +12,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::scripts::{DataScript, RunScript};
-use super::dat::{Converter, Statement, Syntax};
+use super::dat::{CellOverride, Converter, Statement, Syntax};
+use super::provenance::Source;
 use super::sheet::{Books, Transfer};
 use super::{Document, Evaluator, Instance, Node, Reads, Result, Slot, whole};
 use crate::opl::typed::{Data, Decl, DeclId, DeclKind, Model, Type};
@@ -80,6 +81,8 @@ struct Loader<'d> {
     scripts: Vec<(Span, DataScript)>,
     /// The data that `-D` or a script gives in the place of the files.
     replaced: Vec<DeclId>,
+    /// The single cells that `-D` sets, in order.
+    cells: Vec<(DeclId, CellOverride<'d>)>,
 }
 
 impl Instance {
@@ -135,10 +138,21 @@ impl Instance {
         };
         let ids = model.declarations().map(|(id, decl)| (&*decl.name, id)).collect();
         let origins = std::iter::repeat_with(|| None).take(count).collect();
-        let mut loader =
-            Loader { model: &model, ids, origins, errors: Vec::new(), scripts: Vec::new(), replaced: Vec::new() };
+        let mut loader = Loader {
+            model: &model,
+            ids,
+            origins,
+            errors: Vec::new(),
+            scripts: Vec::new(),
+            replaced: Vec::new(),
+            cells: Vec::new(),
+        };
 
-        let override_files: Vec<_> = sources.overrides.iter().map(|text| override_file(cx, text)).collect();
+        let (cell_files, override_files): (Vec<_>, Vec<_>) = sources
+            .overrides
+            .iter()
+            .map(|text| override_file(cx, text))
+            .partition(|file| CellOverride::is_one(&file.text));
         let documents: Vec<_> =
             sources.files.iter().map(|file| Document::recover(cx, file, Syntax::of(file))).collect();
         let overrides: Vec<_> =
@@ -155,6 +169,7 @@ impl Instance {
         for (file, (document, errors)) in override_files.iter().zip(&overrides) {
             loader.add_override(file, document, errors);
         }
+        cell_files.iter().for_each(|file| loader.add_cell(file));
         loader.add_values(&sources.values);
         unsound.into_iter().for_each(|unsound| loader.leave_out(unsound));
         // After a fault that hides the rest of a file, every datum may seem to be missing.
@@ -250,6 +265,17 @@ impl<'d> Loader<'d> {
         self.replaced.push(id);
     }
 
+    fn add_cell(&mut self, file: &'d SourceFile) {
+        let found = CellOverride::parse(&file.text, file.span(0, file.text.len())).and_then(|cell| {
+            let id = self.find(cell.name, cell.span)?;
+            settable(self.model.decl(id), cell.span).map(|()| (id, cell))
+        });
+        match found {
+            Ok(cell) => self.cells.push(cell),
+            Err(error) => self.errors.push(error),
+        }
+    }
+
     fn add_replacements(&mut self, document: &'d Result<Document, Diagnostics>) {
         self.errors.extend(document.as_ref().err().into_iter().flat_map(|errors| errors.iter().cloned()));
         for item in document.iter().flat_map(Document::items) {
@@ -288,16 +314,32 @@ impl<'d> Loader<'d> {
             let DeclKind::Data(data) = &decl.kind else { continue };
             let stage = stages[id.0 as usize];
             self.run_scripts(instance, std::mem::replace(&mut done, stage)..stage, run);
+            let cells: Vec<&CellOverride> = self.cells.iter().filter(|it| it.0 == id).map(|it| &it.1).collect();
+            let mut source = Source { span: origin.as_ref().map(|origin| origin.1), ..Source::default() };
             let value = match origin {
-                None if !decl.is_external() => continue,
+                None if !decl.is_external() && cells.is_empty() => continue,
+                None if !decl.is_external() => instance.value(id).cloned().map_err(Into::into),
                 None if report_missing => Err(missing(decl).into()),
                 None | Some((Origin::Faulty, _)) => Err(Diagnostics::default()),
                 Some((Origin::Node(node), _)) => Converter::new(instance, &mut strings).datum(id, data, node),
-                Some((Origin::Sheet(from), _)) => books.read(instance, id, data, &from).map_err(Into::into),
+                Some((Origin::Sheet(from), _)) => {
+                    let value = books.read(instance, id, data, &from);
+                    source.sheet = value.is_ok().then(|| books.area(instance, &from)).flatten();
+                    value.map_err(Into::into)
+                }
                 Some((Origin::Value(value), span)) => supplied(instance, id, data, &value, span).map_err(Into::into),
             };
+            let with_cell = |mut value: Value, cell: &CellOverride| -> Result<Value, Diagnostics> {
+                let (offset, new) = Converter::new(instance, &mut strings).cell(id, data, cell)?;
+                if let Value::Array(array) = &mut value {
+                    Arc::make_mut(array).cells_mut()[offset] = new;
+                }
+                source.overridden.push(offset);
+                Ok(value)
+            };
+            let value = value.and_then(|value| cells.into_iter().try_fold(value, with_cell));
             *instance.slot_mut(id) = match value {
-                Ok(value) => Slot { value: value.into(), given: true, ..instance.slot(id).clone() },
+                Ok(value) => Slot { value: value.into(), given: true, source, ..instance.slot(id).clone() },
                 Err(errors) => {
                     self.errors.extend(errors.into_iter().filter(|error| error.code != REPORTED));
                     Slot { fault: Some(Diagnostic::error(REPORTED, "")), ..Slot::default() }

@@ -16,6 +16,7 @@ mod stale;
 #[cfg(test)]
 mod tests;
 mod totals;
+mod whence;
 mod write;
 
 use std::collections::BTreeMap;
@@ -29,6 +30,7 @@ use crate::value::Value;
 pub(super) use database::{Database, Publication};
 use grid::{Grid, Origin};
 use read::Table;
+pub(super) use whence::SheetArea;
 
 /// A range of a workbook, to read or to write.
 #[derive(Clone, Debug)]
@@ -119,6 +121,13 @@ impl Books {
             read_sheet(instance, id, data, from.span, book, &range)
         };
         value.map_err(|error| error.at(from.span))
+    }
+
+    /// The area of a workbook that has been read.
+    pub fn area(&self, instance: &Instance, from: &Transfer) -> Option<SheetArea> {
+        let path = (!from.csv && from.database.is_none()).then(|| from.path(instance).ok())??;
+        let (sheet, area) = self.0.get(&path)?.locate(&from.range.text(instance).ok()?).ok()?;
+        Some(SheetArea { sheet, area })
     }
 
     fn open(&mut self, instance: &Instance, path: PathBuf) -> Result<&mut book::Book> {

@@ -136,8 +136,7 @@ impl<'a> Table<'a> {
 
     fn array(&mut self, name: &str, shape: &Shape, element: &'a Type) -> Result<Vec<Value>> {
         let (count, width) = (shape.cells(), self.width(element)?);
-        let across = if shape.0.len() > 1 { shape.0.last().map_or(1, |set| set.len().max(1)) } else { 1 };
-        let (rows, columns) = (count / across, across * width);
+        let (rows, columns) = table_size(shape, width);
         // Where a row of tuples is not what the area holds, each tuple may have a row.
         let place = self.area.places(rows, columns).or_else(|| self.area.places(count, width).filter(|_| width > 1));
         let place = place.ok_or_else(|| self.misfit(name, rows, columns))?;
@@ -245,6 +244,12 @@ impl<'a> Table<'a> {
     fn misfit(&self, name: &str, rows: usize, columns: usize) -> Diagnostic {
         misfit(name, rows, columns, self.area)
     }
+}
+
+/// The rows and columns of an array whose elements take `width` cells each.
+pub(super) fn table_size(shape: &Shape, width: usize) -> (usize, usize) {
+    let across = if shape.0.len() > 1 { shape.0.last().map_or(1, |set| set.len().max(1)) } else { 1 };
+    (shape.cells() / across, across * width)
 }
 
 /// The error for a table that an area cannot hold.

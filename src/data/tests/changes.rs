@@ -63,7 +63,13 @@ fn a_solution_makes_variables_data() {
          float v[1..3] = [ratio[2] * x[2], full, dual(cap[2])];",
         "",
     );
-    let row = ConstraintSensitivity { label: "cap".into(), indices: vec![Value::Int(2)], dual: Some(1.5), slack: None };
+    let row = ConstraintSensitivity {
+        label: "cap".into(),
+        indices: vec![Value::Int(2)],
+        dual: Some(1.5),
+        slack: None,
+        range: None,
+    };
     let sensitivity = Sensitivity { rows: vec![row], ..Sensitivity::default() };
     let values = |x: f64| solution(&data, vec![vec![Value::Float(0.0), Value::Float(x)]]);
     let solved = data.with_solution(&values(2.0), sensitivity.clone());

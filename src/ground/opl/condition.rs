@@ -173,7 +173,7 @@ impl<'a> Grounder<'a> {
     }
 }
 
-fn relation(operator: CompareOp) -> Relation {
+pub(super) fn relation(operator: CompareOp) -> Relation {
     match operator {
         CompareOp::Equal => Relation::Equal,
         CompareOp::NotEqual => Relation::NotEqual,

@@ -8,6 +8,7 @@ mod array;
 mod choice;
 mod condition;
 mod declare;
+mod elastic;
 mod forecast;
 mod function;
 mod global;
@@ -24,7 +25,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use self::sensitivity::sensitivity;
+pub(crate) use self::elastic::{Give, Way, ground_elastic};
+pub(crate) use self::sensitivity::{Rates, sensitivity};
 
 use self::array::Store;
 use self::item::Item;
@@ -60,17 +62,29 @@ pub(crate) fn ground_for_analysis<'a>(
     instance: &'a Instance,
     claim: Option<&'a Statement>,
 ) -> Result<Analysis, Diagnostics> {
+    Ok(analyse(cx, instance, claim, &|_| {})?.0)
+}
+
+/// The same by a grounder that is prepared in some way, and is given back.
+fn analyse<'a>(
+    cx: &'a Context,
+    instance: &'a Instance,
+    claim: Option<&'a Statement>,
+    prepare: &dyn Fn(&mut Grounder<'a>),
+) -> Result<(Analysis, Grounder<'a>), Diagnostics> {
     let mut grounder = Grounder::new(cx, instance, true);
+    prepare(&mut grounder);
     let mut analysis = grounder.run(claim)?;
     if grounder.schedule.leans_on_times() {
         grounder = Grounder::new(cx, instance, true);
+        prepare(&mut grounder);
         grounder.schedule.keep_order_apart();
         analysis = grounder.run(claim)?;
     }
     let mut claimed: Vec<TermId> = analysis.claims.iter().map(|claim| claim.term).collect();
     analysis.problem = analysis.problem.fully_expanded(&mut claimed, &cx.deadline)?;
     analysis.claims.iter_mut().zip(claimed).for_each(|(claim, term)| claim.term = term);
-    Ok(analysis)
+    Ok((analysis, grounder))
 }
 
 struct Grounder<'a> {
@@ -80,6 +94,7 @@ struct Grounder<'a> {
     evaluator: Evaluator<'a>,
     /// Whether the problem is for [`ground_for_analysis`].
     analysing: bool,
+    elastic: Option<elastic::Elastic<'a>>,
     terms: Terms,
     variables: Vec<Variable>,
     constraints: Vec<Constraint>,
@@ -122,6 +137,7 @@ impl<'a> Grounder<'a> {
             model: instance.model(),
             evaluator: Evaluator::new(instance),
             analysing,
+            elastic: None,
             terms: Terms::default(),
             variables: Vec::new(),
             constraints: Vec::new(),

@@ -8,23 +8,33 @@ use indexmap::IndexMap;
 use super::statement::Leaf;
 use super::{Grounder, Result};
 use crate::data::{ConstraintSensitivity, Instance, Sensitivity, fields_of};
-use crate::ir::{Problem, Role, TOLERANCE, Term, TermId};
+use crate::ir::{Cell, Output, Problem, Role, TOLERANCE, Term, TermId};
 use crate::opl::typed::{CompareOp, Expr, ExprKind, LocalId, Statement, StatementKind, Type};
 use crate::source::{Context, Diagnostics};
-use crate::value::{Assignment, IndexType, Value};
+use crate::value::{Assignment, IndexType, Leeway, Name, Value};
 
-/// What is known of each labelled row at a point. `problem` was grounded from `instance`; `duals` has a rate for
-/// each of its constraints, in their normal form, and a reduced cost for each of its variables.
+/// What a simplex knows of a problem's optimum: for each of its constraints in their normal form, and each of its variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Rates<'a> {
+    pub duals: &'a [f64],
+    pub reduced_costs: &'a [f64],
+    /// Both are empty unless they were asked for.
+    pub constant_ranges: &'a [Option<Leeway>],
+    pub cost_ranges: &'a [Leeway],
+}
+
+/// What is known of each labelled row at a point. `problem` was grounded from `instance`.
 pub(crate) fn sensitivity(
     cx: &Context,
     instance: &Instance,
     problem: &Problem,
     point: &[f64],
-    duals: Option<(&[f64], &[f64])>,
+    duals: Option<Rates>,
 ) -> Result<Sensitivity, Diagnostics> {
-    let reduced_costs = duals.map(|(_, costs)| by_cell(problem, costs)).unwrap_or_default();
+    let reduced_costs = duals.map(|it| by_cell(problem, it.reduced_costs)).unwrap_or_default();
+    let cost_ranges = duals.map(|it| cost_ranges(problem, it.cost_ranges)).unwrap_or_default();
     if problem.origins.statements.iter().all(|statement| statement.role != Role::Written || statement.label.is_none()) {
-        return Ok(Sensitivity { reduced_costs, ..Sensitivity::default() });
+        return Ok(Sensitivity { reduced_costs, cost_ranges, ..Sensitivity::default() });
     }
     let written =
         |at: &usize| problem.origins.statement(problem.constraints[*at].origin.statement).role == Role::Written;
@@ -36,14 +46,16 @@ pub(crate) fn sensitivity(
     // Duals go by position, so with them no statement can be passed over.
     for statement in instance.model().constraints.iter().filter(|it| duals.is_some() || may_have_rows(it, false)) {
         grounder.for_each_instance(statement, &mut |grounder, leaf| {
-            let dual = positions.next().zip(duals).and_then(|(at, (duals, _))| duals.get(at).copied());
-            let Some(row) = grounder.row(leaf, point, dual)? else { return Ok(()) };
+            let known = positions.next().zip(duals);
+            let dual = known.and_then(|(at, rates)| rates.duals.get(at).copied());
+            let range = known.and_then(|(at, rates)| *rates.constant_ranges.get(at)?);
+            let Some(row) = grounder.row(leaf, point, dual, range)? else { return Ok(()) };
             labels.entry(row.label.clone()).or_insert_with(|| grounder.index_types(leaf));
             rows.push(row);
             Ok(())
         });
     }
-    grounder.errors.or(Sensitivity { rows, reduced_costs, labels })
+    grounder.errors.or(Sensitivity { rows, reduced_costs, cost_ranges, labels })
 }
 
 /// Whether the statement has a labelled comparison with no logic and no function of variables in it.
@@ -73,8 +85,21 @@ fn by_cell(problem: &Problem, by_variable: &[f64]) -> Assignment {
     outputs.collect()
 }
 
+fn cost_ranges(problem: &Problem, by_variable: &[Leeway]) -> IndexMap<Name, Vec<Leeway>> {
+    let of = |cell: &Cell| by_variable.get(problem.terms.as_variable(*cell.terms().first()?)?.index()).copied();
+    let ranges =
+        |output: &Output| Some((output.variable.name.clone(), output.cells.iter().map(of).collect::<Option<_>>()?));
+    problem.outputs.iter().filter(|_| !by_variable.is_empty()).filter_map(ranges).collect()
+}
+
 impl<'a> Grounder<'a> {
-    fn row(&mut self, leaf: &Leaf<'a>, point: &[f64], dual: Option<f64>) -> Result<Option<ConstraintSensitivity>> {
+    fn row(
+        &mut self,
+        leaf: &Leaf<'a>,
+        point: &[f64],
+        dual: Option<f64>,
+        range: Option<Leeway>,
+    ) -> Result<Option<ConstraintSensitivity>> {
         let Some((statement, label)) = leaf.labelled.and_then(|statement| Some((statement, statement.label?))) else {
             return Ok(None);
         };
@@ -91,7 +116,8 @@ impl<'a> Grounder<'a> {
             written => written.iter().map(|index| self.evaluator.eval(index)).collect::<Result<_>>()?,
         };
         let (dual, slack) = (dual.map(|dual| orientation * dual + 0.0), Some(direction * excess + 0.0));
-        Ok(Some(ConstraintSensitivity { label: self.model.decl(label).name.clone(), indices, dual, slack }))
+        let range = range.map(|range| range.times(orientation));
+        Ok(Some(ConstraintSensitivity { label: self.model.decl(label).name.clone(), indices, dual, slack, range }))
     }
 
     /// The indices of a row, each under the name of its iterator.

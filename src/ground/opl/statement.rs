@@ -47,8 +47,8 @@ impl<'a> Grounder<'a> {
         let mut chain = Chain::new();
         for statement in statements {
             self.for_each_instance(statement, &mut |this, leaf| {
-                let term = this.instance_of(leaf.expr)?;
                 let origin = Origin { statement: leaf.id, bindings: this.bindings(&leaf.locals, &mut chain) };
+                let term = this.giving(leaf, origin)?.map_or_else(|| this.instance_of(leaf.expr), Ok)?;
                 this.constraints.push(Constraint { term, origin });
                 if this.constraints.len() == LARGE {
                     this.expect_many();

@@ -67,6 +67,9 @@ fn values(page: &Page, background: &Background) -> String {
             html += &section(&variable.name, &(strips::chart(variable, cells) + &tables::array(variable, cells)));
         }
     }
+    html.extend(
+        page.appendices.iter().map(|(title, text)| section(title, &pane(&preformatted(text.trim_matches('\n'))))),
+    );
     html += &section("Objective and bound", &history::chart(&page.history));
     let (printed, is_cut) = &background.printed;
     let rest = if *is_cut { caption("The rest is left out.") } else { String::new() };

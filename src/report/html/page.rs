@@ -14,6 +14,8 @@ pub(crate) struct Page<'a> {
     pub about_values: Option<String>,
     pub marks: Vec<Mark>,
     pub history: Vec<Progress>,
+    /// Titles and plain texts, to follow the values.
+    pub appendices: Vec<(&'static str, String)>,
 }
 
 /// A remark on a part of the source.

@@ -104,7 +104,14 @@ impl Matrix {
             let offset = model.offset(self.variable, &[margin.as_slice(), &[label]].concat(), row.span)?;
             Ok(Entry { variable: self.variable, offset, text: row.cell(column) })
         };
-        self.labels.iter().zip(self.margin..).filter(|&(_, column)| !row.cell(column).is_empty()).map(entry).collect()
+        let filled = self.labels.iter().zip(self.margin..).filter(|&(_, column)| !row.cell(column).is_empty());
+        let entries: Vec<Result<Entry, Diagnostic>> = filled.map(entry).collect();
+        // A column that has gone leaves the rest of its row.
+        let is_partly_known = entries.iter().any(Result::is_ok);
+        entries
+            .into_iter()
+            .filter(|it| !(is_partly_known && it.as_ref().is_err_and(|error| model.has_gone(error))))
+            .collect()
     }
 }
 

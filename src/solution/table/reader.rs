@@ -101,6 +101,7 @@ impl<'a, 'b> TableReader<'a, 'b> {
             }
             [label, ..] if self.found_table && is_total(label) => "is a total",
             _ if !has_value && (!self.found_table || filled.len() == 1) => "is neither a header nor a value",
+            _ if self.into.has_gone(&error) => return,
             _ => {
                 let advice = header::stray_label(self.into, row).filter(|_| !self.found_table);
                 return self.into.errors.push(advice.into_iter().fold(error, Diagnostic::help));

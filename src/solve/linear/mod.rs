@@ -71,7 +71,7 @@ pub(super) fn program_of(task: &Task) -> Result<&Program, Diagnostic> {
     task.linearised.0.get_or_init(make).as_ref().map_err(Clone::clone)
 }
 
-fn has_empty_ends(program: &Program) -> bool {
+pub(super) fn has_empty_ends(program: &Program) -> bool {
     let is_empty = |lower: f64, upper: f64| lower > upper || lower == f64::INFINITY || upper == f64::NEG_INFINITY;
     program.columns.iter().any(|column| is_empty(column.bounds.lower, column.bounds.upper))
         || program.rows.iter().any(|row| is_empty(row.lower, row.upper))

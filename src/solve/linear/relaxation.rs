@@ -168,6 +168,22 @@ impl<'a> Relaxation<'a> {
         })
     }
 
+    /// The ray that shows that there is no solution, in the form of [`Optimum::rates`]; and whether it is that of one
+    /// row of a basis, and so needs each end that it takes.
+    pub fn ray(&mut self, worker: &mut Worker) -> Option<(Vec<f64>, bool)> {
+        let guess @ Guess::Infeasible(_) = self.guess(worker).ok()? else { return None };
+        let (lp, places) = (self.exact.get_or_init(|| Lp::new(self.program, &self.costs)), self.simplex.basis());
+        if let Guess::Infeasible(ray) = &guess
+            && let Some(Finding::Infeasible { rates, .. }) =
+                self.refuted(lp, &places, ray, &mut Meter::new(worker, u64::MAX))
+        {
+            let in_basis = rates.iter().zip(&places).filter(|(rate, place)| **rate != 0.0 && **place == Place::Basic);
+            let is_of_one_row = in_basis.count() == 1;
+            return Some((rates, is_of_one_row));
+        }
+        if let Finding::Infeasible { rates, .. } = self.decide(guess, worker) { Some((rates, false)) } else { None }
+    }
+
     /// Proves the last guess, or puts it right.
     pub fn decide(&self, guess: Guess, worker: &mut Worker) -> Finding {
         if !worker.spend(0) && !matches!(guess, Guess::Optimal(..)) {

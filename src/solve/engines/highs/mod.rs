@@ -3,6 +3,7 @@
 
 mod blocks;
 mod branch;
+mod first_order;
 mod library;
 mod model;
 mod quadratic;

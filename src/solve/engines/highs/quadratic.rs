@@ -1,15 +1,17 @@
-//! A convex quadratic cost over linear rows. HiGHS's active-set method finds a point. The cost is nowhere below its
-//! tangent there, so the least of that tangent, which is a linear program and is checked like any other, is a bound.
+//! A convex quadratic cost over linear rows. HiGHS's active-set method finds a point, or for a large program gradient
+//! steps do. The cost is nowhere below its tangent there, so the least of that tangent, which is a linear program and is
+//! checked like any other, is a bound.
 
 use std::collections::BTreeMap;
 
+use super::first_order;
 use super::library::Api;
 use super::model::{Model, Setting};
 use crate::ir::flat::Col;
 use crate::ir::linear::{Criterion, Polynomial, Program};
 use crate::solve::board::Scope;
 use crate::solve::linear::{ACCURACY, Candidates, Finding, Relaxation};
-use crate::solve::worker::Worker;
+use crate::solve::worker::{MILLISECOND, Worker};
 use crate::source::Diagnostic;
 
 const PROOF: &str = "the tangent of a convex objective, checked in exact arithmetic";
@@ -18,18 +20,20 @@ const PROOF: &str = "the tangent of a convex objective, checked in exact arithme
 const LARGEST_DENSE: usize = 1500;
 /// How far below zero rounding may leave an eigenvalue, of a matrix with ones on its diagonal.
 const ROUNDING: f64 = 1e-11;
-/// The method cannot be interrupted, and each of its steps takes the square of the columns that are off their bounds.
-const MOST_COLUMNS: usize = 20_000;
+/// The active-set method cannot be interrupted, and each of its steps takes the square of the columns that are off their bounds.
+const MOST_COLUMNS: usize = 2000;
+/// With more columns than this, gradient steps go first, for this much work.
+const FEW_COLUMNS: usize = 500;
+const FOR_GRADIENTS: u64 = 5000 * MILLISECOND;
 
 /// For each column, the second derivatives on and below the diagonal.
-type Hessian = Vec<Vec<(usize, f64)>>;
+pub(super) type Hessian = Vec<Vec<(usize, f64)>>;
 
 /// Whether only the objective has products, and no column is an integer.
 pub(super) fn applies(program: &Program) -> bool {
     program.functions.is_empty()
         && program.rows.iter().all(|row| row.sum.quadratic.is_empty() && row.indicator.is_none())
         && program.columns.iter().all(|column| !column.integer)
-        && program.columns.len() <= MOST_COLUMNS
 }
 
 /// Gives the reason in case the task is not settled.
@@ -43,15 +47,13 @@ pub(super) fn solve(
     if !is_convex(&hessian) {
         return Ok("the objective is not shown to be convex");
     }
-    let mut model = Model::new(api, program, sign, false)?;
-    model.set_hessian(&hessian)?;
-    let most = 1000 + 10 * (program.columns.len() + program.rows.len()).min(1 << 24) as i32;
-    model.set(&[(c"qp_iteration_limit", Setting::Int(most)), (c"qp_regularization_value", Setting::Real(1e-12))])?;
-    model.solve(worker)?;
-    if !worker.spend(1000 * model.size) || !model.has_solution() {
-        return Ok("its method for quadratic programs found no solution");
+    let count = program.columns.len();
+    let gradients = |worker: &mut Worker| first_order::minimise(program, sign, &hessian, worker);
+    let mut found = (count > FEW_COLUMNS).then(|| worker.at_most(FOR_GRADIENTS, gradients)).flatten();
+    if found.is_none() && count <= MOST_COLUMNS {
+        found = by_active_set(api, program, sign, &hessian, worker)?;
     }
-    let values = model.values();
+    let Some(values) = found else { return Ok("its methods for quadratic programs found no solution") };
     candidates.offer_vertex(&values, worker);
     let cost = board.cost();
     if cost.is_finite()
@@ -63,6 +65,21 @@ pub(super) fn solve(
         board.raise_bound_within(Scope::Rounded, bound, PROOF);
     }
     Ok("its solution of a quadratic program is not close enough for a proof")
+}
+
+fn by_active_set(
+    api: &'static Api,
+    program: &Program,
+    sign: f64,
+    hessian: &Hessian,
+    worker: &mut Worker,
+) -> Result<Option<Vec<f64>>, Diagnostic> {
+    let mut model = Model::new(api, program, sign, false)?;
+    model.set_hessian(hessian)?;
+    let most = 1000 + 10 * (program.columns.len() + program.rows.len()).min(1 << 24) as i32;
+    model.set(&[(c"qp_iteration_limit", Setting::Int(most)), (c"qp_regularization_value", Setting::Real(1e-12))])?;
+    model.solve(worker)?;
+    Ok((worker.spend(1000 * model.size) && model.has_solution()).then(|| model.values()))
 }
 
 fn hessian(program: &Program, sign: f64) -> Hessian {

@@ -12,7 +12,7 @@ use crate::solve::worker::{MILLISECOND, Worker};
 use crate::source::{Deadline, Diagnostic};
 
 /// For each so many columns and coefficients, the simplex has a millisecond to itself.
-const HEAD_START: usize = 150;
+const HEAD_START: usize = 250;
 
 const PROOF: &str = "the linear relaxation";
 

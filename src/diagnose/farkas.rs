@@ -1,0 +1,140 @@
+//! Conflicts among linear constraints, from the multipliers that show that they cannot be met (Farkas's lemma). One linear
+//! program takes the place of a test for each member, and those of a basis need every member (Gleeson and Ryan 1990).
+
+use std::time::Duration;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashSet;
+
+use super::balance::{Balance, Weighed, weigh};
+use super::prover::{after, share};
+use crate::ir::{Constraint, Problem, Sort, TermId, VarId};
+use crate::solve;
+use crate::source::Deadline;
+use crate::value::{Name, Value};
+
+/// A conflict with more members than this is worth a look for a smaller one elsewhere.
+const LARGE: usize = 60;
+/// The time for that.
+const FOR_PROBES: Duration = Duration::from_secs(8);
+/// Without floats, so few constraints are for the other engines, which know more than the relaxation does.
+const FEW: usize = 200;
+
+/// A conflict that holds even if integers may take fractions.
+pub(super) struct Linear {
+    pub constraints: Vec<Constraint>,
+    /// The variables whose bounds take part.
+    pub domains: Vec<VarId>,
+    pub balance: Balance,
+    /// Whether each member is needed, if integers may take fractions.
+    pub is_minimal: bool,
+}
+
+struct Found {
+    weighed: Vec<Weighed>,
+    is_minimal: bool,
+}
+
+/// Each part of each conjunction, under the origin of the whole.
+fn parts(problem: &Problem, constraints: &[Constraint]) -> Vec<Constraint> {
+    let of = |whole: &Constraint| -> Vec<Constraint> {
+        problem.terms.conjuncts(&whole.term).iter().map(|&term| Constraint { term, ..*whole }).collect()
+    };
+    constraints.iter().flat_map(of).collect()
+}
+
+fn refute(problem: &Problem, parts: &[Constraint], minimal: bool, deadline: &Deadline) -> Option<Found> {
+    let terms: Vec<TermId> = parts.iter().map(|part| part.term).collect();
+    let refutation = solve::refute(problem, &terms, minimal, deadline)?;
+    let weighed = parts.iter().copied().zip(refutation.weights).filter(|it| it.1 != 0.0).collect();
+    Some(Found { weighed, is_minimal: refutation.is_minimal })
+}
+
+/// The multipliers of a solve, which has one for each of the problem's constraints, if they need nothing but the domains.
+fn from_ray(problem: &Problem, ray: &[f64]) -> Option<Found> {
+    let part = |(whole, &weight): (&Constraint, &f64)| {
+        let has_end = |term: &&TermId| {
+            problem
+                .terms
+                .as_row(**term)
+                .is_some_and(|(_, it)| if weight > 0.0 { it.lower } else { it.upper }.is_finite())
+        };
+        Some((Constraint { term: *problem.terms.conjuncts(&whole.term).iter().find(has_end)?, ..*whole }, weight))
+    };
+    let weighed: Vec<Weighed> =
+        problem.constraints.iter().zip(ray).filter(|it| *it.1 != 0.0).map(part).collect::<Option<_>>()?;
+    // Sums of multipliers that are rounded are no proof of a near thing.
+    let (balance, _) = weigh(problem, &weighed)?;
+    (balance.needed() > 1.000_001 * balance.available()).then_some(Found { weighed, is_minimal: false })
+}
+
+/// A conflict among some constraints, if their linear ones have one. `ray` is that of a solve of the whole problem.
+pub(super) fn conflict(
+    problem: &Problem,
+    constraints: &[Constraint],
+    ray: Option<&[f64]>,
+    deadline: &Deadline,
+) -> Option<Linear> {
+    if constraints.len() < FEW && problem.variables.iter().all(|variable| variable.sort != Sort::Float) {
+        return None;
+    }
+    let known = ray.filter(|_| constraints.len() >= FEW).and_then(|ray| from_ray(problem, ray));
+    let mut found = known.or_else(|| refute(problem, &parts(problem, constraints), false, &share(deadline, 2)))?;
+    if found.weighed.len() > LARGE {
+        found = localised(problem, found, &after(&share(deadline, 2), FOR_PROBES));
+    }
+    if !found.is_minimal {
+        let members: Vec<Constraint> = found.weighed.iter().map(|it| it.0).collect();
+        found = refute(problem, &members, true, &after(deadline, FOR_PROBES)).unwrap_or(found);
+    }
+    let (balance, domains) = weigh(problem, &found.weighed)?;
+    let used: FxHashSet<_> = found.weighed.iter().map(|it| (it.0.term, it.0.origin)).collect();
+    let is_used =
+        |whole: &&Constraint| problem.terms.conjuncts(&whole.term).iter().any(|&it| used.contains(&(it, whole.origin)));
+    let constraints: Vec<Constraint> = constraints.iter().filter(is_used).copied().collect();
+    let is_minimal = found.is_minimal && constraints.iter().all(|it| problem.terms.as_row(it.term).is_some());
+    Some(Linear { constraints, domains, balance, is_minimal })
+}
+
+/// The arithmetic of a conflict that is known, if it is a linear one.
+pub(super) fn balance(
+    problem: &Problem,
+    constraints: &[Constraint],
+    without_domains: &FxHashSet<VarId>,
+    deadline: &Deadline,
+) -> Option<Balance> {
+    let mut problem = problem.clone();
+    for id in without_domains {
+        let variable = &mut problem.variables[id.index()];
+        (variable.lower, variable.upper) = (f64::NEG_INFINITY, f64::INFINITY);
+    }
+    Some(weigh(&problem, &refute(&problem, &parts(&problem, constraints), true, deadline)?.weighed)?.0)
+}
+
+/// Multipliers add up all that is wrong, as a shortage does over every week. This keeps only the first value of an
+/// iterator, or the first two, or four, and takes the first conflict among those. Iterators with few values go first.
+fn localised(problem: &Problem, mut found: Found, deadline: &Deadline) -> Found {
+    let mut tried = FxHashSet::<Name>::default();
+    while found.weighed.len() > LARGE && !deadline.passed() {
+        let bindings: Vec<Vec<(Name, Value)>> =
+            found.weighed.iter().map(|it| problem.origins.bindings(it.0.origin)).collect();
+        let mut values = IndexMap::<&Name, IndexSet<&Value>>::new();
+        bindings.iter().flatten().for_each(|(name, value)| _ = values.entry(name).or_default().insert(value));
+        let untried = values.into_iter().filter(|(name, values)| values.len() > 1 && !tried.contains(*name));
+        let Some((name, mut values)) = untried.min_by_key(|(_, values)| values.len()) else { break };
+        tried.insert(name.clone());
+        if values.iter().all(|value| value.as_float().is_some()) {
+            values.sort();
+        }
+        let rank =
+            |own: &Vec<(Name, Value)>| own.iter().find(|it| it.0 == *name).and_then(|it| values.get_index_of(&it.1));
+        let ranks: Vec<usize> = bindings.iter().map(|own| rank(own).unwrap_or(0)).collect();
+        let counts = (0..4).map(|power| 1 << power).take_while(|count| 2 * count <= values.len());
+        let smaller = counts.into_iter().find_map(|count: usize| {
+            let kept = found.weighed.iter().zip(&ranks).filter(|it| *it.1 < count).map(|it| it.0.0);
+            refute(problem, &kept.collect::<Vec<_>>(), false, &share(deadline, 2))
+        });
+        found = smaller.unwrap_or(found);
+    }
+    found
+}
