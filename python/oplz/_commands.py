@@ -23,7 +23,7 @@ Data = Mapping[str, object]
 Listener = Callable[[Progress], object]
 
 BAD_INPUT, NOT_STORED = 2, 4
-SOLUTIONS = ("start", "fix", "solution")
+SOLUTIONS = ("start", "stay_near", "fix", "solution")
 
 
 def solve(

@@ -32,10 +32,13 @@ class SolveOptions(QuestionOptions, total=False):
     gap: float
     threads: int
     seed: int
-    engine: Literal["auto", "z3", "search", "scip", "learning"]
+    engine: Literal["auto", "z3", "search", "scip", "highs", "learning"]
     all: bool
     solutions: int
     start: Solution
+    stay_near: Solution
+    only: Sequence[str]
+    ranging: bool
     fix: Solution
     skip_main: bool
     minimize: str
@@ -47,6 +50,7 @@ class SolveOptions(QuestionOptions, total=False):
 class CheckOptions(QuestionOptions, total=False):
     static: bool
     repair: bool
+    relax: bool | Sequence[str]
     prove: str
     scope: int
     certificate: Path

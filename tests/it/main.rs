@@ -22,6 +22,7 @@ mod limits;
 mod lsp;
 mod mutation;
 mod numbers;
+mod planning;
 mod report;
 mod results;
 mod scripts;

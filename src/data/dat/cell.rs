@@ -37,7 +37,12 @@ impl<'t> CellOverride<'t> {
                 ('<', 1..) => depth += 1,
                 ('>', 2..) => depth -= 1,
                 ('=', 0) => {
-                    return Ok(CellOverride { name: text[..first].trim(), indices, value: text[at + 1..].trim(), span });
+                    return Ok(CellOverride {
+                        name: text[..first].trim(),
+                        indices,
+                        value: text[at + 1..].trim(),
+                        span,
+                    });
                 }
                 (_, 0) if !character.is_whitespace() => break,
                 _ => {}
