@@ -12,6 +12,8 @@ use crate::value::Place;
 
 /// How many instances or cells a line names before it counts the rest.
 const NAMED: usize = 6;
+/// It names fewer if they take more characters than this.
+const WIDEST: usize = 130;
 /// With more than this, it only counts them.
 const MANY: usize = 50;
 
@@ -139,8 +141,9 @@ fn domain(group: &DomainGroup) -> String {
 }
 
 fn first_few(items: Vec<String>) -> String {
-    let named = items[..items.len().min(NAMED)].join(", ");
-    if items.len() > NAMED { format!("{named} and {} more", items.len() - NAMED) } else { named }
+    let count = (2..=items.len().min(NAMED)).rev().find(|&count| items[..count].concat().len() <= WIDEST);
+    let (named, rest) = items.split_at(count.unwrap_or(items.len().min(1)));
+    if rest.is_empty() { named.join(", ") } else { format!("{} and {} more", named.join(", "), rest.len()) }
 }
 
 fn declaration(group: &DomainGroup) -> Place {

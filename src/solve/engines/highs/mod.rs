@@ -3,6 +3,7 @@
 
 mod blocks;
 mod branch;
+mod crash;
 mod first_order;
 mod library;
 mod model;

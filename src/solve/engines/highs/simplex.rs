@@ -1,18 +1,23 @@
 //! HiGHS on a linear program: its dual simplex, or its interior-point method with a crossover to a basis.
 
+use super::crash::Parts;
 use super::model::{Model, Setting};
 use super::run::End;
 use super::{Highs, Method};
 use crate::ir::Bounds;
 use crate::ir::linear::Program;
 use crate::solve::exact::Place;
-use crate::solve::linear::{Guess, Simplex};
+use crate::solve::linear::{Guess, LARGE, Simplex};
 use crate::solve::worker::Worker;
 use crate::source::{Deadline, Diagnostic};
 
 pub(super) const NO_PRESOLVING: (&std::ffi::CStr, Setting) = (c"presolve", Setting::Text(c"off"));
+/// Devex, which needs no work up front.
+pub(super) const QUICK_PRICING: (&std::ffi::CStr, Setting) = (c"simplex_dual_edge_weight_strategy", Setting::Int(1));
 
 pub(super) struct Linear {
+    /// What gives the first basis, if anything does.
+    parts: Parts,
     model: Model,
     /// Of the next solve.
     method: Method,
@@ -25,7 +30,9 @@ impl Linear {
         // In numerical trouble the simplex can go round in circles.
         let most = (1000 + 50 * (program.rows.len() + program.columns.len())).min(i32::MAX as usize);
         model.set(&[(c"simplex_iteration_limit", Setting::Int(most as i32))])?;
-        Ok(Linear { model, method: highs.method, needless: highs.needless.clone() })
+        let is_parted = highs.method == Method::Simplex && sign != 0.0 && program.size() >= LARGE;
+        let parts = if is_parted { Parts::of(program, sign) } else { Parts::default() };
+        Ok(Linear { parts, model, method: highs.method, needless: highs.needless.clone() })
     }
 }
 
@@ -35,7 +42,11 @@ impl Simplex for Linear {
     }
 
     fn solve(&mut self, tolerance: f64, worker: &mut Worker) -> Result<Guess, Diagnostic> {
-        let Linear { model, method, needless } = self;
+        let Linear { parts, model, method, needless } = self;
+        if let Some(places) = std::mem::take(parts).basis(model.api, worker)? {
+            model.set_basis(&places);
+            model.set(&[QUICK_PRICING])?;
+        }
         model.set(
             &[c"primal_feasibility_tolerance", c"dual_feasibility_tolerance"].map(|it| (it, Setting::Real(tolerance))),
         )?;
@@ -66,6 +77,7 @@ impl Simplex for Linear {
 
     fn start_from(&mut self, places: &[Place]) {
         if self.method != Method::Interior {
+            self.parts = Parts::default();
             self.model.set_basis(places);
         }
     }

@@ -4,9 +4,9 @@
 use fastrand::Rng;
 
 use super::super::library::Api;
-use super::super::model::{Model, Setting};
+use super::super::model::Model;
 use super::super::run::End;
-use super::super::simplex::NO_PRESOLVING;
+use super::super::simplex::{NO_PRESOLVING, QUICK_PRICING};
 use super::layout::Layout;
 use super::part::Part;
 use crate::ir::Bounds;
@@ -36,7 +36,7 @@ pub(super) struct Shaper<'a> {
 impl<'a> Shaper<'a> {
     pub fn new(api: &'static Api, part: &'a Part, worker: &'a mut Worker) -> Result<Self, Diagnostic> {
         let mut model = Model::new(api, &part.program, 1.0, false)?;
-        model.set(&[NO_PRESOLVING, (c"simplex_dual_edge_weight_strategy", Setting::Int(1))])?;
+        model.set(&[NO_PRESOLVING, QUICK_PRICING])?;
         let integers = (0..part.columns.len()).filter(|&at| part.program.columns[at].integer).collect();
         Ok(Shaper { part, model, integers, worker })
     }
