@@ -77,7 +77,7 @@ def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--binary", default="oplz")
     parser.add_argument("--reference", default="", help="the command of an outside solver")
-    parser.add_argument("--engines", nargs="+", default=["auto", "z3", "scip", "search", "learning"])
+    parser.add_argument("--engines", nargs="+", default=["auto", "z3", "scip", "highs", "search", "learning"])
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--commands", nargs="*", choices=CHECKS, default=list(CHECKS), help="seeds take these in turn")
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))

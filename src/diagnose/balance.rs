@@ -18,6 +18,8 @@ pub(super) type Weighed = (Constraint, f64);
 pub(crate) struct Balance {
     /// What each statement or declaration adds, if not zero: a need is above zero, and a supply below. The total is above.
     pub entries: Vec<Entry>,
+    /// What is needed and what there is, with the other instances of those statements that have the same indices.
+    pub with_all_alike: Option<(f64, f64)>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +64,7 @@ pub(super) fn weigh(problem: &Problem, weighed: &[Weighed]) -> Option<(Balance, 
     let unit = supply.or(entries.values().max_by(|a, b| a.0.amount.total_cmp(&b.0.amount)))?.1;
     let counted = entries.into_values().map(|it| it.0).filter(|entry| entry.amount.abs() > NOISE * size);
     let entries = counted.map(|entry| Entry { amount: entry.amount / unit, ..entry }).collect();
-    (size.is_finite() && total > NOISE * size).then_some((Balance { entries }, bounded))
+    (size.is_finite() && total > NOISE * size).then_some((Balance { entries, with_all_alike: None }, bounded))
 }
 
 impl Balance {

@@ -48,9 +48,10 @@ const NEARBY: f64 = 16.0;
 /// An unsatisfiable core is worth asking for between these numbers of constraints.
 const CORE_SIZES: std::ops::Range<usize> = 16..50_000;
 
-/// A linear conflict with more members than this is not tested a member at a time, and one with fewer than that is plain
-/// without its arithmetic.
-const MOST_TESTED: usize = 150;
+/// A linear conflict with more members than these is not tested a member at a time: if it is minimal in fractions, and if
+/// it is not known to be.
+const MOST_TESTED: (usize, usize) = (40, 150);
+/// One with fewer members than this is plain without its arithmetic.
 const FEWEST_BALANCED: usize = 4;
 
 /// `constraints` must be inconsistent within the declared domains.
@@ -68,9 +69,12 @@ pub(crate) fn conflict(
     let (problem, ray) = (&prover.problem, prover.ray.get().map(Vec::as_slice));
     let is_absurd = search.constraints.iter().any(|it| problem.terms.as_truth(it.term) == Some(false));
     let linear = (!is_absurd).then(|| farkas::conflict(problem, &search.constraints, ray, deadline)).flatten();
-    let is_linear = linear.is_some();
+    let (is_linear, is_shown) = (linear.is_some(), domains == Domains::Removable);
     match linear {
-        Some(farkas::Linear { constraints, domains, balance, is_minimal }) if constraints.len() > MOST_TESTED => {
+        Some(farkas::Linear { constraints, domains, balance, is_minimal })
+            if constraints.len() > if is_minimal { MOST_TESTED.0 } else { MOST_TESTED.1 } =>
+        {
+            let balance = if is_shown { farkas::widened(problem, &constraints, balance, deadline) } else { balance };
             let mentioned = problem.terms.variables_of(&Search::terms(&constraints));
             let minimal = is_minimal && mentioned.iter().all(|id| variables[id.index()].sort == Sort::Float);
             let (minimal_in_fractions, parts) = (is_minimal && !minimal, FxHashMap::default());
@@ -84,10 +88,11 @@ pub(crate) fn conflict(
         // Without domains a question that is not linear may be undecidable, so patience helps less.
         minimal &= search.until_decided(Search::narrow_domains, 2)?;
     }
-    let is_balanced = is_linear && domains == Domains::Removable && search.constraints.len() >= FEWEST_BALANCED;
+    let is_balanced = is_linear && is_shown && search.constraints.len() >= FEWEST_BALANCED;
     let domains = search.domains();
     let balance =
         is_balanced.then(|| farkas::balance(problem, &search.constraints, &search.dropped, deadline)).flatten();
+    let balance = balance.map(|balance| farkas::widened(problem, &search.constraints, balance, deadline));
     Ok(Conflict { domains, constraints: search.constraints, minimal, balance, ..Conflict::default() })
 }
 

@@ -4,12 +4,12 @@
 use std::time::Duration;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::balance::{Balance, Weighed, weigh};
 use super::prover::{after, share};
 use crate::ir::{Constraint, Problem, Sort, TermId, VarId};
-use crate::solve;
+use crate::solve::{self, Wanted};
 use crate::source::Deadline;
 use crate::value::{Name, Value};
 
@@ -43,9 +43,9 @@ fn parts(problem: &Problem, constraints: &[Constraint]) -> Vec<Constraint> {
     constraints.iter().flat_map(of).collect()
 }
 
-fn refute(problem: &Problem, parts: &[Constraint], minimal: bool, deadline: &Deadline) -> Option<Found> {
+fn refute(problem: &Problem, parts: &[Constraint], wanted: Wanted, deadline: &Deadline) -> Option<Found> {
     let terms: Vec<TermId> = parts.iter().map(|part| part.term).collect();
-    let refutation = solve::refute(problem, &terms, minimal, deadline)?;
+    let refutation = solve::refute(problem, &terms, wanted, deadline)?;
     let weighed = parts.iter().copied().zip(refutation.weights).filter(|it| it.1 != 0.0).collect();
     Some(Found { weighed, is_minimal: refutation.is_minimal })
 }
@@ -79,13 +79,14 @@ pub(super) fn conflict(
         return None;
     }
     let known = ray.filter(|_| constraints.len() >= FEW).and_then(|ray| from_ray(problem, ray));
-    let mut found = known.or_else(|| refute(problem, &parts(problem, constraints), false, &share(deadline, 2)))?;
+    let mut found =
+        known.or_else(|| refute(problem, &parts(problem, constraints), Wanted::Any, &share(deadline, 2)))?;
     if found.weighed.len() > LARGE {
         found = localised(problem, found, &after(&share(deadline, 2), FOR_PROBES));
     }
     if !found.is_minimal {
         let members: Vec<Constraint> = found.weighed.iter().map(|it| it.0).collect();
-        found = refute(problem, &members, true, &after(deadline, FOR_PROBES)).unwrap_or(found);
+        found = refute(problem, &members, Wanted::Minimal, &after(deadline, FOR_PROBES)).unwrap_or(found);
     }
     let (balance, domains) = weigh(problem, &found.weighed)?;
     let used: FxHashSet<_> = found.weighed.iter().map(|it| (it.0.term, it.0.origin)).collect();
@@ -108,7 +109,40 @@ pub(super) fn balance(
         let variable = &mut problem.variables[id.index()];
         (variable.lower, variable.upper) = (f64::NEG_INFINITY, f64::INFINITY);
     }
-    Some(weigh(&problem, &refute(&problem, &parts(&problem, constraints), true, deadline)?.weighed)?.0)
+    Some(weigh(&problem, &refute(&problem, &parts(&problem, constraints), Wanted::Minimal, deadline)?.weighed)?.0)
+}
+
+/// A minimal conflict keeps just enough of the demand to pass the supply, so its own shortfall says little. This adds the one
+/// that a planner wants: with every instance of its statements that has the bindings which its own share.
+pub(super) fn widened(problem: &Problem, members: &[Constraint], balance: Balance, deadline: &Deadline) -> Balance {
+    let supplies = balance.entries.iter().filter(|entry| entry.variable.is_none() && entry.amount < 0.0);
+    let Some(supply) = supplies.min_by(|a, b| a.amount.total_cmp(&b.amount)).map(|entry| entry.place.span) else {
+        return balance;
+    };
+    let mut shared = FxHashMap::<_, Vec<(Name, Value)>>::default();
+    for member in members {
+        let own = problem.origins.bindings(member.origin);
+        shared.entry(member.origin.statement).or_insert_with(|| own.clone()).retain(|binding| own.contains(binding));
+    }
+    let is_supply = |it: &Constraint| problem.origins.statement(it.origin.statement).span == supply;
+    let is_alike = |it: &&Constraint| {
+        let has = |shared: &Vec<_>| {
+            shared.is_empty() || {
+                let own = problem.origins.bindings(it.origin);
+                shared.iter().all(|it| own.contains(it))
+            }
+        };
+        !is_supply(it) && shared.get(&it.origin.statement).is_some_and(has)
+    };
+    let mut wide = parts(problem, &members.iter().copied().filter(is_supply).collect::<Vec<_>>());
+    let wanted = Wanted::Shortfall(wide.len());
+    wide.extend(parts(problem, &problem.constraints.iter().filter(is_alike).copied().collect::<Vec<_>>()));
+    let found =
+        (wide.len() > members.len()).then(|| refute(problem, &wide, wanted, &after(deadline, FOR_PROBES))).flatten();
+    let whole = found.and_then(|found| weigh(problem, &found.weighed)).map(|(it, _)| (it.needed(), it.available()));
+    let is_more =
+        |(needed, available): &(f64, f64)| needed - available > 1.001 * (balance.needed() - balance.available());
+    Balance { with_all_alike: whole.filter(is_more), ..balance }
 }
 
 /// Multipliers add up all that is wrong, as a shortage does over every week. This keeps only the first value of an
@@ -132,7 +166,7 @@ fn localised(problem: &Problem, mut found: Found, deadline: &Deadline) -> Found 
         let counts = (0..4).map(|power| 1 << power).take_while(|count| 2 * count <= values.len());
         let smaller = counts.into_iter().find_map(|count: usize| {
             let kept = found.weighed.iter().zip(&ranks).filter(|it| *it.1 < count).map(|it| it.0.0);
-            refute(problem, &kept.collect::<Vec<_>>(), false, &share(deadline, 2))
+            refute(problem, &kept.collect::<Vec<_>>(), Wanted::Any, &share(deadline, 2))
         });
         found = smaller.unwrap_or(found);
     }

@@ -15,7 +15,7 @@ const NAMED: usize = 6;
 /// It names fewer if they take more characters than this.
 const WIDEST: usize = 130;
 /// With more than this, it only counts them.
-const MANY: usize = 50;
+const MANY: usize = 20;
 
 pub(super) fn text(cx: &Context, conflict: &Explanation) -> String {
     let heading = if conflict.minimal {
@@ -36,12 +36,10 @@ pub(super) fn text(cx: &Context, conflict: &Explanation) -> String {
 fn arithmetic(cx: &Context, balance: &Balance) -> String {
     // The weights come from a solver, and their last digits say nothing.
     let number = |number: f64| display_number(format!("{number:.8e}").parse().unwrap_or(number));
-    let (needed, available) = (balance.needed(), balance.available());
+    let against = |needed: f64, available: f64| format!("{} where there is {}", number(needed), number(available));
     let mut text = format!(
-        "\nAdded up so that the variables cancel, they need {} where there is {}, which is {} short:\n",
-        number(needed),
-        number(available),
-        number(needed - available)
+        "\nAdded up so that the variables cancel, they need {}:\n",
+        against(balance.needed(), balance.available())
     );
     for (verb, sign) in [("needs", 1.0), ("gives", -1.0)] {
         for entry in balance.entries.iter().filter(|entry| sign * entry.amount > 0.0) {
@@ -50,6 +48,9 @@ fn arithmetic(cx: &Context, balance: &Balance) -> String {
                 &format!("  {}{bounds} {verb} {}\n", place::statement(cx, &entry.place), number(sign * entry.amount));
         }
     }
+    text.extend(balance.with_all_alike.map(|(needed, available)| {
+        format!("With all the like instances of these statements, the need is {}.\n", against(needed, available))
+    }));
     text
 }
 
@@ -59,8 +60,11 @@ pub(super) fn balance_json(cx: &Context, balance: &Balance) -> Object {
             .maybe("variable", entry.variable.as_deref())
             .with("amount", json_number(entry.amount))
     });
-    let object = Object::default().with("needed", json_number(balance.needed()));
-    object.with("available", json_number(balance.available())).with("entries", entries.collect::<Json>())
+    let sums = |(needed, available): (f64, f64)| {
+        Object::default().with("needed", json_number(needed)).with("available", json_number(available))
+    };
+    let object = sums((balance.needed(), balance.available())).with("entries", entries.collect::<Json>());
+    object.maybe("with_all_alike", balance.with_all_alike.map(sums))
 }
 
 /// For each group, a line that names its statement and its instances, and one that quotes it.

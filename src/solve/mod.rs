@@ -27,7 +27,7 @@ pub(crate) use linear::Bases;
 pub use options::Engine;
 pub(crate) use options::{Listing, Options, Referee};
 pub(crate) use outcome::{Duals, Event, Outcome, Status};
-pub(crate) use rays::{refute, runaway};
+pub(crate) use rays::{Wanted, refute, runaway};
 pub(crate) use stops::Stops;
 pub(crate) use structure::Structure;
 use task::Task;

@@ -40,7 +40,7 @@ pub(super) fn with_highs(task: &Task, mut jobs: Vec<(Job, u64)>) -> Vec<(Job, u6
     }
     if task.goal.is_some() || shape.size >= LARGE {
         // Without floats, local search does the same work, and often better.
-        jobs.push((Job::Blocks, if task.has_floats() && shape.size >= FOR_HIGHS { LEAD } else { 8 }));
+        jobs.push((Job::Blocks, if task.has_floats() && shape.size >= FOR_HIGHS { 2 * LEAD } else { 8 }));
     }
     jobs
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::engines::highs::{Highs, Method};
 use super::engines::scip::Scip;
-use super::linear::{Finding, LARGE, Relaxation, Solver, phase_one};
+use super::linear::{Finding, LARGE, Relaxation, Solver, least_help, phase_one};
 use super::worker::Worker;
 use crate::ir::flat::{Col, Column, Reading};
 use crate::ir::linear::{Choices, Polynomial, Program, Row, linearise};
@@ -25,18 +25,27 @@ pub(crate) struct Refutation {
     pub is_minimal: bool,
 }
 
+/// Which of the many refutations that there may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// The quickest, which may add several contradictions up.
+    Any,
+    Minimal,
+    /// The one that shows the least total by which the first so many conditions must fail, if the others hold.
+    Shortfall(usize),
+}
+
 fn solver(method: Method) -> Option<Box<dyn Solver>> {
     let highs = Highs::new(method).map(|highs| Box::new(highs) as Box<dyn Solver>);
     highs.or_else(|_| Scip::new().map(|scip| Box::new(scip) as Box<dyn Solver>)).ok()
 }
 
 /// Shows that some conditions cannot hold together even if integers may take fractions. One that is not
-/// [linear](crate::ir::Terms::as_row) takes no part. Unless it is to be `minimal`, a large program goes to a method that is
-/// quicker, and may add several contradictions up.
+/// [linear](crate::ir::Terms::as_row) takes no part.
 pub(crate) fn refute(
     problem: &Problem,
     conditions: &[TermId],
-    minimal: bool,
+    wanted: Wanted,
     deadline: &Deadline,
 ) -> Option<Refutation> {
     let (mut program, mut columns) = (Program::default(), FxHashMap::default());
@@ -58,14 +67,21 @@ pub(crate) fn refute(
         return None;
     }
     let worker = &mut Worker::alone(deadline.clone(), 0, u64::MAX);
-    let (rates, is_minimal) = if program.size() >= LARGE && !minimal {
-        match phase_one(&*solver(Method::Interior)?, &program, worker).ok()? {
-            Finding::Infeasible { rates, .. } => (rates, false),
-            Finding::Optimum(_) | Finding::Unbounded(_) | Finding::Unknown => return None,
+    let is_large = program.size() >= LARGE;
+    let solver = solver(match wanted {
+        Wanted::Minimal => Method::Unpresolved,
+        Wanted::Any | Wanted::Shortfall(_) if is_large => Method::Interior,
+        Wanted::Any | Wanted::Shortfall(_) => Method::Simplex,
+    })?;
+    let ray_of =
+        |finding| if let Ok(Finding::Infeasible { rates, .. }) = finding { Some((rates, false)) } else { None };
+    let (rates, is_minimal) = match wanted {
+        Wanted::Shortfall(count) => {
+            let help = |row: &Row| [row.lower, row.upper].map(|end| end.is_finite() && row.source < Some(count as u32));
+            ray_of(least_help(&*solver, &program, &help, worker))?
         }
-    } else {
-        let solver = solver(if minimal { Method::Unpresolved } else { Method::Simplex })?;
-        Relaxation::new(&*solver, &program, 0.0).ok()?.ray(worker)?
+        Wanted::Any if is_large => ray_of(phase_one(&*solver, &program, worker))?,
+        Wanted::Any | Wanted::Minimal => Relaxation::new(&*solver, &program, 0.0).ok()?.ray(worker)?,
     };
     let mut weights = vec![0.0; conditions.len()];
     for (row, &rate) in program.rows.iter().zip(rates.get(program.columns.len()..)?) {

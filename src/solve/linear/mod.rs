@@ -20,7 +20,7 @@ use std::sync::OnceLock;
 pub(crate) use bases::Bases;
 pub(super) use candidates::Candidates;
 pub(super) use claims::{Claims, Ending};
-pub(super) use phase_one::phase_one;
+pub(super) use phase_one::{least_help, phase_one};
 pub(super) use relaxation::{Finding, Optimum, Relaxation};
 pub(super) use solver::{Guess, Simplex, Solver};
 pub(super) use trust::{HUGE, Prepared};

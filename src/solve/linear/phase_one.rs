@@ -5,27 +5,40 @@ use super::relaxation::{Finding, Optimum, Relaxation, outlasts_tolerance};
 use super::solver::Solver;
 use crate::ir::Bounds;
 use crate::ir::flat::{Col, Column};
-use crate::ir::linear::{Criterion, Program};
+use crate::ir::linear::{Criterion, Program, Row};
 use crate::solve::exact::{Least, ends_of};
 use crate::solve::worker::Worker;
 use crate::source::Diagnostic;
 
-/// What is proved of a program's linear rows, with no cost. Each row that fails with all columns nearest to zero gets
-/// one more column, which makes up for it and costs 1.
+/// What is proved of a program's linear rows, with no cost. Each row that fails with all columns nearest to zero is helped.
 pub(in crate::solve) fn phase_one(
     solver: &dyn Solver,
     program: &Program,
     worker: &mut Worker,
 ) -> Result<Finding, Diagnostic> {
-    let (mut helped, mut criterion, count) = (program.clone(), Criterion::default(), program.columns.len());
-    for row in &mut helped.rows {
+    let help = |row: &Row| {
         let resting =
             |&(column, weight): &(Col, f64)| weight * program.columns[column.index()].bounds.nearest_to_zero();
         let activity: f64 = row.sum.linear.iter().map(resting).sum();
-        if !Bounds::new(row.lower, row.upper).contains(activity) {
+        [activity < row.lower, activity > row.upper]
+    };
+    least_help(solver, program, &help, worker)
+}
+
+/// The same, where `help` says whether a row gets a column that raises it, and one that lowers it. Each costs 1. If no help
+/// is enough, nothing is proved.
+pub(in crate::solve) fn least_help(
+    solver: &dyn Solver,
+    program: &Program,
+    help: &dyn Fn(&Row) -> [bool; 2],
+    worker: &mut Worker,
+) -> Result<Finding, Diagnostic> {
+    let (mut helped, mut criterion, count) = (program.clone(), Criterion::default(), program.columns.len());
+    for row in &mut helped.rows {
+        for (_, weight) in help(row).into_iter().zip([1.0, -1.0]).filter(|it| it.0) {
             let column = Col(helped.columns.len() as u32);
             helped.columns.push(Column { integer: false, bounds: Bounds::new(0.0, f64::INFINITY), values: None });
-            row.sum.linear.push((column, if activity < row.lower { 1.0 } else { -1.0 }));
+            row.sum.linear.push((column, weight));
             criterion.sum.linear.push((column, 1.0));
         }
     }

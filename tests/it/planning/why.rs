@@ -7,10 +7,10 @@ use crate::support::{Folder, column, solve};
 
 const SHORT: [&str; 4] = ["-D", "service=1", "-D", "need=2"];
 
-/// The hours that the first period lacks in the relaxation.
-fn lacking(products: usize) -> f64 {
+/// The hours that the first period lacks in the relaxation, with or without those for setups.
+fn lacking(products: usize, setups: bool) -> f64 {
     let demand: usize = (1..=products).map(|p| 2 * (20 + (p * p * 7 + 13 + p) % 61)).sum();
-    demand as f64 * (1.0 + 10.0 / 600.0) - 75.0 * products as f64
+    demand as f64 * (1.0 + f64::from(setups) * 10.0 / 600.0) - 75.0 * products as f64
 }
 
 #[test]
@@ -22,9 +22,14 @@ fn a_large_conflict_is_one_period_and_fits_a_screen() {
         let periods = column(&report["conflict"], "bindings").into_iter().filter_map(|it| it["t"].as_u64());
         assert_eq!(periods.max(), Some(1));
         assert_close(&report["balance"]["available"], 75.0 * products as f64);
-        assert_close(&report["balance"]["needed"], 75.0 * products as f64 + lacking(products));
+        assert!(number(&report["balance"]["needed"]) > 75.0 * products as f64);
+        let setups = column(&report["conflict"], "label").contains(&"setup".into());
+        assert_close(
+            &report["balance"]["with_all_alike"]["needed"],
+            75.0 * products as f64 + lacking(products, setups),
+        );
         let text = folder.run(&arguments).stdout;
-        assert!(text.lines().count() <= 30 && text.lines().all(|line| line.len() <= 160), "{text}");
+        assert!(text.lines().count() <= 30 && text.lines().all(|line| line.len() <= 200), "{text}");
         assert!(text.contains("capacity gives 4500"), "{text}");
     }
 }
@@ -134,7 +139,7 @@ fn the_least_overtime_of_a_plan_is_what_its_conflicts_lack() {
     let arguments = ["check", "lp.mod", "d.dat", "--relax=capacity", "-D", "service=1", "-D", "need=2"];
     let relaxation = &lots(20).json(&arguments)["relaxation"];
     assert_eq!(relaxation["total"], relaxation["bound"]);
-    assert!(number(&relaxation["constraints"][0]["amount"]) >= lacking(20) - 1e-6, "{relaxation}");
+    assert!(number(&relaxation["constraints"][0]["amount"]) >= lacking(20, true) - 1e-6, "{relaxation}");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The variables, terms and origins that plain models ground to.
 
 use super::*;
-use crate::ground::opl::sensitivity;
+use crate::ground::opl::{Rates, sensitivity};
 use crate::ir::Role;
 use crate::value::Value;
 
@@ -153,8 +153,19 @@ fn slacks_and_duals_follow_the_written_sides() {
          subject to { a: 10 >= x + y; x >= 0; b: y >= x - 50; forall(i in 1..1) c[i + 4]: 1 <= 2 * y <= 7; d: abs(x) <= 9; }",
     );
     let problem = ground(&cx, &instance).unwrap();
-    let found =
-        sensitivity(&cx, &instance, &problem, &[4.0, 3.0], Some((&[1.0, 2.0, 3.0, 4.0, 5.0], &[6.0, 7.0]))).unwrap();
+    let found = sensitivity(
+        &cx,
+        &instance,
+        &problem,
+        &[4.0, 3.0],
+        Some(Rates {
+            duals: &[1.0, 2.0, 3.0, 4.0, 5.0],
+            reduced_costs: &[6.0, 7.0],
+            constant_ranges: &[],
+            cost_ranges: &[],
+        }),
+    )
+    .unwrap();
     let rows: Vec<_> =
         found.rows.iter().map(|row| (&*row.label, &row.indices[..], row.slack.unwrap(), row.dual.unwrap())).collect();
     assert_eq!(rows, [("a", &[][..], 3.0, 1.0), ("b", &[], -49.0, -3.0), ("c", &[Value::Int(5)], 5.0, 4.0)]);

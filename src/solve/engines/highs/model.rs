@@ -148,6 +148,9 @@ impl Model {
 
     pub fn add_rows(&mut self, rows: &[Row]) -> Result<(), Diagnostic> {
         let Sparse { lower, upper, starts, columns, weights } = Sparse::of(rows)?;
+        if rows.is_empty() {
+            return Ok(());
+        }
         let (height, count) = (rows.len() as c_int, columns.len() as c_int);
         // Counted first, so that no array for HiGHS to fill is ever too short.
         (self.rows, self.size) = (self.rows + rows.len(), self.size + count as u64);

@@ -1,17 +1,19 @@
 //! A bound above the relaxation's. With the links priced at their multipliers and dropped, the blocks are programs of
 //! their own, and the least costs of their relaxations add up to that of the whole (Geoffrion 1974). So whatever a block
-//! is shown to cost more, the whole does too.
+//! is shown to cost more, the whole does too. After each pass of cuts the whole is solved with them, for better prices.
 
 use super::super::branch::settings;
 use super::super::library::Api;
 use super::super::model::{Model, Setting};
 use super::super::root::prepared;
-use super::super::run::End;
-use super::super::simplex::NO_PRESOLVING;
+use super::super::run::{End, News};
+use super::super::simplex::{NO_PRESOLVING, QUICK_PRICING};
 use super::part::Part;
 use super::paths::Network;
 use super::{in_units, layout};
-use crate::solve::linear::{Candidates, Claims, Optimum};
+use crate::ir::flat::Col;
+use crate::ir::linear::{Program, Row};
+use crate::solve::linear::{Candidates, Claims, Guess, Optimum, Relaxation};
 use crate::solve::worker::{MILLISECOND, Worker};
 use crate::source::Diagnostic;
 
@@ -41,71 +43,85 @@ pub(in crate::solve::engines::highs) fn bound(
     }
     let (layout, whole) = (layout(candidates), &prepared.scaled);
     let Some(axis) = layout.axes.first().filter(|axis| axis.is_loose()) else { return Ok(()) };
-    let (claims, (values, prices)) = (Claims::new(candidates, prepared, PROOF), in_units(prepared, optimum));
-    let part = |columns: &Vec<u32>| Part::new(whole, layout, columns.clone(), &prices).alone(whole);
-    // Each block, with the most that it is known to cost.
-    let mut parts: Vec<(f64, Part)> =
-        axis.blocks.iter().map(part).map(|it| (it.cost(&it.values(&values)), it)).collect();
-    let mut total = optimum.bound * prepared.scale.cost;
+    let (claims, (mut values, mut prices)) = (Claims::new(candidates, prepared, PROOF), in_units(prepared, optimum));
+    let (mut total, mut cuts) = (optimum.bound * prepared.scale.cost, vec![Vec::new(); axis.blocks.len()]);
     for pass in PASSES {
-        for (known, part) in &mut parts {
+        for (columns, cuts) in axis.blocks.iter().zip(&mut cuts) {
+            let part = Part::new(whole, layout, columns.clone(), &prices).alone(whole);
             let least = match pass {
-                Pass::Cuts(rounds, length) => with_cuts(api, part, rounds, length, worker)?,
-                Pass::Tree(steps) => worker.at_most(steps, |worker| with_tree(api, part, worker))?,
+                Pass::Cuts(rounds, length) => with_cuts(api, &part.program, cuts, (rounds, length), worker)?,
+                Pass::Tree(steps) => worker.at_most(steps, |worker| with_tree(api, &part.program, cuts, worker))?,
             };
             // A block's cost may be far larger than the whole's, and its error with it.
-            if let Some(least) = least.map(|least| least - 1e-6 * least.abs().max(1.0)).filter(|least| least > known) {
-                total += least - std::mem::replace(known, least);
+            let gain = least.map(|least| least - 1e-6 * least.abs().max(1.0) - part.cost(&part.values(&values)));
+            if let Some(gain) = gain.filter(|&gain| gain > 0.0) {
+                total += gain;
                 claims.raise_bound(total);
             }
-            if !worker.spend(100 * part.program.size() as u64) {
+            if !worker.spend(200 * part.program.size() as u64) {
                 return Ok(());
             }
+        }
+        if let Pass::Cuts(..) = pass {
+            let tightened = with_all_cuts(whole, &axis.blocks, &cuts);
+            let mut relaxation = Relaxation::new(candidates.solver, &tightened, candidates.sign)?;
+            let Guess::Optimal(new_values, new_prices) = relaxation.guess(worker)? else { return Ok(()) };
+            (total, values, prices) = (relaxation.cost(&new_values), new_values, new_prices);
+            claims.raise_bound(total);
         }
     }
     Ok(())
 }
 
-/// Adds cuts to a part, and keeps those that bind. Gives the least cost of its relaxation, if there were any.
+/// `cuts` are by block, and over its own columns.
+fn with_all_cuts(whole: &Program, blocks: &[Vec<u32>], cuts: &[Vec<Row>]) -> Program {
+    let mut tightened = whole.clone();
+    for (columns, mut cut) in
+        blocks.iter().zip(cuts).flat_map(|(columns, cuts)| cuts.iter().map(move |it| (columns, it.clone())))
+    {
+        cut.sum.linear.iter_mut().for_each(|entry| entry.0 = Col(columns[entry.0.index()]));
+        tightened.rows.push(cut);
+    }
+    tightened
+}
+
+/// Adds to a block's cuts, and keeps those that bind. Gives the least cost of its relaxation.
 fn with_cuts(
     api: &'static Api,
-    part: &mut Part,
-    rounds: usize,
-    length: usize,
+    block: &Program,
+    cuts: &mut Vec<Row>,
+    (rounds, length): (usize, usize),
     worker: &mut Worker,
 ) -> Result<Option<f64>, Diagnostic> {
-    let (program, written) = (&mut part.program, part.rows.len());
-    let earlier = program.rows.split_off(written);
-    let network = Network::new(program);
-    program.rows.extend(earlier);
-    let mut model = Model::new(api, program, 1.0, false)?;
-    model.set(&[NO_PRESOLVING])?;
+    let (network, mut model) = (Network::new(block), Model::new(api, block, 1.0, false)?);
+    model.set(&[NO_PRESOLVING, QUICK_PRICING])?;
+    model.add_rows(cuts)?;
     for round in 0.. {
         if model.solve(worker)? != End::Optimal {
             return Ok(None);
         }
-        let cuts = if round < rounds { network.cuts(&model.values(), length) } else { Vec::new() };
-        if cuts.is_empty() {
+        let new = if round < rounds { network.cuts(&model.values(), length) } else { Vec::new() };
+        if new.is_empty() {
             break;
         }
-        model.add_rows(&cuts)?;
-        program.rows.extend(cuts);
+        model.add_rows(&new)?;
+        cuts.extend(new);
     }
-    let mut is_kept =
-        model.multipliers().into_iter().enumerate().map(|(at, multiplier)| at < written || multiplier != 0.0);
-    program.rows.retain(|_| is_kept.next().unwrap_or(true));
+    let mut multipliers = model.multipliers().into_iter().skip(block.rows.len());
+    cuts.retain(|_| multipliers.next() != Some(0.0));
     Ok(Some(model.cost()))
 }
 
-fn with_tree(api: &'static Api, part: &Part, worker: &mut Worker) -> Result<Option<f64>, Diagnostic> {
-    let mut model = Model::new(api, &part.program, 1.0, true)?;
+fn with_tree(api: &'static Api, block: &Program, cuts: &[Row], worker: &mut Worker) -> Result<Option<f64>, Diagnostic> {
+    let mut model = Model::new(api, block, 1.0, true)?;
+    model.add_rows(cuts)?;
     model.set(&settings(1e-6, worker))?;
     // These look for solutions, at length, and cannot be interrupted.
     let searches = [c"mip_heuristic_run_rins", c"mip_heuristic_run_rens", c"mip_heuristic_run_root_reduced_cost"];
     model.set(&searches.map(|name| (name, Setting::Flag(false))))?;
     let mut least = None;
     let end = model.run(&worker.deadline.clone(), &mut |news| {
-        if let super::super::run::News::Bound(bound) = news {
+        if let News::Bound(bound) = news {
             least = Some(bound);
         }
         worker.spend(news.steps())
