@@ -55,9 +55,23 @@ fn highs_and_scip_prove_the_same_plan() {
 #[test]
 fn blocks_close_a_gap_that_the_relaxation_leaves_wide() {
     let folder = lots(650);
-    let report = folder.json(&["solve", "mip.mod", "d.dat", "--gap", "0.1", "--threads", "1", "--time-limit", "200"]);
+    let report = folder.json(&[
+        "solve",
+        "mip.mod",
+        "d.dat",
+        "-D",
+        "need=0.5",
+        "--gap",
+        "0.05",
+        "--engine",
+        "highs",
+        "--threads",
+        "1",
+        "--time-limit",
+        "200",
+    ]);
     assert_eq!(report["proof"], "the relaxation, tightened block by block", "{}", report["gap"]);
-    assert!(number(&report["gap"]) <= 0.1 && number(&report["bound"]) < number(&report["objective"]));
+    assert!(number(&report["gap"]) <= 0.05 && number(&report["bound"]) < number(&report["objective"]));
 }
 
 #[test]

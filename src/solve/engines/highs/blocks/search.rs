@@ -50,6 +50,8 @@ struct Search<'a> {
     unit: f64,
     /// The blocks of the first axis that are still to get a new shape in this round.
     round: Vec<usize>,
+    /// How many have got one since the last refit.
+    reshaped: usize,
 }
 
 pub(in crate::solve::engines::highs) fn search(
@@ -64,7 +66,7 @@ pub(in crate::solve::engines::highs) fn search(
     }
     let state = State::new(api, &prepared.scaled, layout, worker.seed);
     let claims = Claims::new(candidates, prepared, "block search");
-    let mut search = Search { state, candidates, claims, unit: prepared.scale.cost, round: Vec::new() };
+    let mut search = Search { state, candidates, claims, unit: prepared.scale.cost, round: Vec::new(), reshaped: 0 };
     let mut has_plan = search.adopt(worker)?;
     if let Some(optimum) = optimum.filter(|_| !has_plan || candidates.task.options.start.is_empty()) {
         has_plan = search.build(in_units(prepared, optimum), worker)?;
@@ -150,21 +152,22 @@ impl<'a> Search<'a> {
 
     fn improve(&mut self, worker: &mut Worker) -> Result<(), Diagnostic> {
         let (mut moves, mut explored) = (self.moves(), 0);
-        // The least cost that the plan has had, and the work by then; and for how many refits it has been no better.
-        let (mut least, mut since, mut idle) = (f64::INFINITY, worker.spent(), 0);
+        // The least cost that the plan has had, and the work by then; and for how many rounds it has been no better.
+        let (mut least, mut since, mut idle) = (f64::INFINITY, worker.spent(), 0.0);
         while worker.spend(0) && worker.spent() < 2 * since + PATIENCE {
             let before = worker.spent();
-            self.state.refit(worker)?;
+            let rounds = (std::mem::take(&mut self.reshaped) as f64 / self.first_axis().blocks.len() as f64).max(0.05);
+            self.state.refit(rounds, worker)?;
             self.offer(worker);
             let (cost, due) = (self.state.cost(), worker.spent() + BETWEEN_REFITS * (worker.spent() - before));
-            idle += 1;
+            idle += rounds;
             if cost < least - 1e-7 * cost.abs() {
-                (least, since, idle) = (cost, worker.spent(), 0);
+                (least, since, idle) = (cost, worker.spent(), 0.0);
             }
             // Prices may lead the plan astray, and another engine may have a better one.
             let is_behind = self.best() < cost - 1e-6 * cost.abs();
-            if is_behind && (idle >= 4 || self.best() < least - 1e-6 * least.abs()) {
-                (least, idle) = (self.best(), 0);
+            if is_behind && (idle >= 2.0 || self.best() < least - 1e-6 * least.abs()) {
+                (least, idle) = (self.best(), 0.0);
                 self.state.prices.iter_mut().for_each(|price| *price /= 4.0);
                 if !self.adopt(worker)? {
                     return Ok(());
@@ -202,6 +205,7 @@ impl<'a> Search<'a> {
                     self.round = (0..axis.blocks.len()).collect();
                     self.state.rng.shuffle(&mut self.round);
                 }
+                self.reshaped += 1;
                 let block = axis.blocks[self.round.pop().unwrap_or(0)].clone();
                 self.state.reshape(self.state.with_shared(axis, block), *is_thorough, worker)?
             }

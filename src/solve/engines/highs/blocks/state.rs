@@ -140,8 +140,9 @@ impl<'a> State<'a> {
         Ok((gain.or(sound.then_some(0.0)), has_ended))
     }
 
-    /// Keeps the integers, solves for all the floats, and moves the prices towards the multipliers of that.
-    pub fn refit(&mut self, worker: &mut Worker) -> Result<bool, Diagnostic> {
+    /// Keeps the integers, solves for all the floats, and moves the prices towards the multipliers of that: half way
+    /// for each of the `rounds` that the blocks have had to answer them.
+    pub fn refit(&mut self, rounds: f64, worker: &mut Worker) -> Result<bool, Diagnostic> {
         let floats: Vec<u32> = (0..self.values.len() as u32).filter(|&column| !self.is_integer(column)).collect();
         if floats.is_empty() {
             return Ok(true);
@@ -157,7 +158,7 @@ impl<'a> State<'a> {
         let is_first = self.prices.iter().all(|&price| price == 0.0);
         for (&row, multiplier) in part.rows.iter().zip(model.multipliers()) {
             let (price, new) = (&mut self.prices[row as usize], PRICED * multiplier);
-            *price = if is_first { new } else { (*price + new) / 2.0 };
+            *price = if is_first { new } else { new + (*price - new) * 0.5_f64.powf(rounds) };
         }
         Ok(true)
     }
