@@ -16,7 +16,7 @@ use crate::value::{Name, Value};
 /// A conflict with more members than this is worth a look for a smaller one elsewhere.
 const LARGE: usize = 60;
 /// The time for that.
-const FOR_PROBES: Duration = Duration::from_secs(8);
+const FOR_PROBES: Duration = Duration::from_secs(20);
 /// Without floats, so few constraints are for the other engines, which know more than the relaxation does.
 const FEW: usize = 200;
 
@@ -162,13 +162,30 @@ fn localised(problem: &Problem, mut found: Found, deadline: &Deadline) -> Found 
         }
         let rank =
             |own: &Vec<(Name, Value)>| own.iter().find(|it| it.0 == *name).and_then(|it| values.get_index_of(&it.1));
-        let ranks: Vec<usize> = bindings.iter().map(|own| rank(own).unwrap_or(0)).collect();
+        let ranks: Vec<Option<usize>> = bindings.iter().map(rank).collect();
         let counts = (0..4).map(|power| 1 << power).take_while(|count| 2 * count <= values.len());
         let smaller = counts.into_iter().find_map(|count: usize| {
-            let kept = found.weighed.iter().zip(&ranks).filter(|it| *it.1 < count).map(|it| it.0.0);
-            refute(problem, &kept.collect::<Vec<_>>(), Wanted::Any, &share(deadline, 2))
+            refute(problem, &first_values(problem, &found.weighed, &ranks, count), Wanted::Any, &share(deadline, 2))
         });
         found = smaller.unwrap_or(found);
     }
     found
+}
+
+/// The members whose value of an iterator has a rank below `count`, and of those without the iterator, the ones that are
+/// a few shared variables away.
+fn first_values(problem: &Problem, members: &[Weighed], ranks: &[Option<usize>], count: usize) -> Vec<Constraint> {
+    const STEPS: usize = 4;
+    let variables =
+        |at: usize| problem.terms.as_row(members[at].0.term).into_iter().flat_map(|row| row.0).map(|it| it.0.index());
+    let mut newest: Vec<usize> = (0..members.len()).filter(|&at| ranks[at].is_some_and(|rank| rank < count)).collect();
+    let mut others: Vec<usize> = (0..members.len()).filter(|&at| ranks[at].is_none()).collect();
+    let (mut kept, mut is_reached) = (newest.clone(), vec![false; problem.variables.len()]);
+    for _ in 0..STEPS {
+        newest.iter().flat_map(|&at| variables(at)).for_each(|variable| is_reached[variable] = true);
+        (newest, others) = others.into_iter().partition(|&at| variables(at).any(|variable| is_reached[variable]));
+        kept.extend(&newest);
+    }
+    kept.sort_unstable();
+    kept.into_iter().map(|at| members[at].0).collect()
 }

@@ -116,7 +116,7 @@ fn instances(group: &Group) -> String {
             let names = group.instances[0].bindings.iter().enumerate().filter(|(_, it)| !group.common.contains(it));
             let spread: Vec<String> =
                 names.map(|(at, (name, _))| format!("{} of {name}", count(values(at), "value"))).collect();
-            format!("{some} of {}, with {}", count(group.out_of, noun), spread.join(" and "))
+            format!("{some} of {}, with {}", count(group.out_of, noun), spread.join(", "))
         }
         some => {
             let each = group.instances.iter().map(|instance| format!("({})", place::bindings(&varying(instance))));
