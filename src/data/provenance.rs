@@ -1,8 +1,8 @@
 //! One number of the data: what the model calls it, and where it was read from.
 
 use super::sheet::SheetArea;
-use super::{Document, Instance};
-use crate::opl::typed::{DeclId, DeclKind, Type};
+use super::{Document, Instance, NodeKind};
+use crate::opl::typed::{DeclId, DeclKind, SetOrder, Type};
 use crate::source::Span;
 use crate::value::Value;
 
@@ -102,16 +102,28 @@ impl Instance {
         };
         let offset = datum.at * width + datum.field.unwrap_or(0);
         if datum.is_element {
-            return sheet.of_set(self.value(datum.id).ok()?.as_set()?.len(), width, offset);
+            return sheet.of_set(self.elements_as_read(datum.id)?, width, offset);
         }
         sheet.of_array(shape, width, offset)
     }
 
-    /// The text of the cell, in the item that has its name here.
+    /// The size of a set, unless its elements have been sorted since they were read.
+    fn elements_as_read(&self, id: DeclId) -> Option<usize> {
+        let is_in_order =
+            matches!(&self.model.decl(id).kind, DeclKind::Data(data) if data.order == SetOrder::Insertion);
+        Some(self.value(id).ok()?.as_set().filter(|_| is_in_order)?.len())
+    }
+
+    /// The text of the cell or the element, in the item that has its name here.
     fn in_file(&self, datum: Datum, name: Span) -> Option<Span> {
         let file = self.cx.file(name.file);
         let (document, _) = Document::recover(&self.cx, &file, super::dat::Syntax::of(&file));
-        let item = document.items().find(|item| item.name_span == name).filter(|_| !datum.is_element)?;
+        let item = document.items().find(|item| item.name_span == name)?;
+        if datum.is_element {
+            let (NodeKind::Set(mut elements) | NodeKind::List(mut elements)) = item.value.kind else { return None };
+            let is_whole = Some(elements.clone().count()) == self.elements_as_read(datum.id);
+            return elements.nth(datum.at).filter(|_| is_whole).map(|element| element.span);
+        }
         let mut found = None;
         let mut look = |offset, node: super::Node| {
             found = found.or((offset == datum.at).then_some(node.span));

@@ -72,7 +72,7 @@ subject to {
   forall(o in Orders) order: make[o.id][2] >= o.size;
 }";
 
-const DATA: &str = "Plants = {Metz Lyon};\nhours = [[50 50]\n [50 30]];\nOrders = {<Metz 80> <Lyon 100>};";
+const DATA: &str = "Plants = {Metz Lyon};\nhours = [[50 50]\n [50 30]];\nOrders = {<Metz 80>\n <Lyon 100>};";
 
 #[test]
 fn a_relaxation_names_the_datum_and_its_line() {
@@ -90,6 +90,7 @@ fn a_relaxation_names_the_datum_and_its_line() {
     let of_orders = &relaxation("--relax=order")["constraints"][0];
     assert_eq!((&of_orders["amount"], &of_orders["change"]), (&40.into(), &"lower".into()));
     assert_eq!(of_orders["datum"]["name"], "item(Orders, <\"Lyon\">).size");
+    assert_eq!(of_orders["datum"]["source"], "d.dat:5");
     assert_eq!(folder.json(&["check", "m.mod", "d.dat", "--relax=lines"])["errors"][0]["help"], "did you mean `line`?");
 
     let mended = folder.json(&["check", "m.mod", "d.dat", "--relax", "-D", "hours[\"Lyon\"][2]=50"]);
@@ -115,6 +116,9 @@ fn a_relaxation_names_the_cell_of_a_workbook() {
         text("--relax")
     );
     assert!(text("--relax=order").contains(".size` ('All orders'!B3) needs 40 less"), "{}", text("--relax=order"));
+    // The rows of a sorted set are no longer in the sheet's order.
+    folder.write("m.mod", WEEK.replace("{Order} Orders", "sorted {Order} Orders"));
+    assert!(text("--relax=order").contains("('All orders'!A2:B3) needs 40 less"), "{}", text("--relax=order"));
 }
 
 #[test]
