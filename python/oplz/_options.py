@@ -32,7 +32,7 @@ class SolveOptions(QuestionOptions, total=False):
     gap: float
     threads: int
     seed: int
-    engine: Literal["auto", "z3", "search", "scip", "highs", "learning"]
+    engine: Literal["auto", "z3", "search", "scip", "highs", "learning", "cpsat"]
     all: bool
     solutions: int
     start: Solution

@@ -11,6 +11,7 @@ mod compare;
 mod evaluate;
 mod expand;
 pub(crate) mod flat;
+pub(crate) mod lift;
 pub(crate) mod linear;
 mod logic;
 mod number;

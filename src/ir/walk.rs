@@ -7,26 +7,35 @@ use super::{Bounds, Linear, Relation, Sort, Term, TermId, Terms, VarId};
 impl Terms {
     /// The roots and every term below them, once each and by ascending id.
     pub fn reachable(&self, roots: &[TermId]) -> Vec<TermId> {
-        if roots.len() > self.len() / 64 {
-            let mut needed = vec![false; self.len()];
-            roots.iter().for_each(|root| needed[root.index()] = true);
-            for id in self.ids().rev() {
-                if needed[id.index()] {
-                    self.get(id).operands().for_each(|operand| needed[operand.index()] = true);
-                }
-            }
-            return self.ids().filter(|id| needed[id.index()]).collect();
-        }
-        let mut pending: BinaryHeap<TermId> = roots.iter().copied().collect();
+        let mut pending: BinaryHeap<TermId> = BinaryHeap::new();
         let mut found = Vec::new();
+        if roots.len() > self.len() / 64 {
+            return self.marked(roots);
+        }
+        pending.extend(roots);
         while let Some(id) = pending.pop() {
             if found.last() != Some(&id) {
                 found.push(id);
                 pending.extend(self.get(id).operands());
             }
+            if pending.len() > self.len() {
+                return self.marked(roots);
+            }
         }
         found.reverse();
         found
+    }
+
+    /// The same, in one pass over all the terms.
+    fn marked(&self, roots: &[TermId]) -> Vec<TermId> {
+        let mut needed = vec![false; self.len()];
+        roots.iter().for_each(|root| needed[root.index()] = true);
+        for id in self.ids().rev() {
+            if needed[id.index()] {
+                self.get(id).operands().for_each(|operand| needed[operand.index()] = true);
+            }
+        }
+        self.ids().filter(|id| needed[id.index()]).collect()
     }
 
     /// The variables that the roots depend on, ascending.

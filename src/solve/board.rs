@@ -4,10 +4,12 @@
 //! the same proof, and believes that proof no more.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::grid::Grid;
+use super::lifted::Outer;
 use super::task::Goal;
+use super::worker::note_gain;
 use super::{Duals, Engine, Options, Referee};
 use crate::ir::{Fit, Point, Problem, Term};
 use crate::source::{Deadline, Diagnostic};
@@ -17,6 +19,8 @@ pub(super) const REFUTED: &str = "solve::refuted_bound";
 
 /// The share of its terms by which a cost with fractions may beat a bound without refuting it.
 const ACCURACY: f64 = 4e-6;
+/// A bound that closes this share of the gap is a gain for its engine.
+const PROGRESS: f64 = 0.05;
 
 /// The best that is known about one [`Task`](super::task::Task).
 pub(crate) struct Board {
@@ -29,6 +33,8 @@ pub(crate) struct Board {
     is_delicate: bool,
     /// Cancelled once nothing is left to find out.
     deadline: Deadline,
+    /// Where solutions go on to, if the problem was lifted from another.
+    pub(super) outer: OnceLock<Outer>,
     state: Mutex<State>,
     /// Copies of the state's cost and bound, as bits.
     cost: AtomicU64,
@@ -117,6 +123,7 @@ impl Board {
             referee: options.referee.clone(),
             is_delicate,
             deadline: options.deadline.clone(),
+            outer: OnceLock::new(),
             state: Mutex::default(),
             cost: f64::INFINITY.to_bits().into(),
             bound: f64::NEG_INFINITY.to_bits().into(),
@@ -167,12 +174,18 @@ impl Board {
             self.stop_if_out_of_reach(cost);
             return Offer::Rejected;
         }
+        if self.outer.get().is_some_and(|outer| outer.offer(point, engine) == Offer::Rejected) {
+            return Offer::Rejected;
+        }
         let point = Arc::new(point.iter().map(|value| value + 0.0).collect());
         let (incumbent, mut state) = (Incumbent { point, cost, engine, fit, leeway }, self.lock());
         if cost >= self.cost() || (state.is_settled && !state.bounds.iter().any(|bound| incumbent.refutes(bound))) {
             return Offer::NoBetter;
         }
         state.incumbent = Some(incumbent);
+        if self.outer.get().is_none() {
+            note_gain();
+        }
         self.cost.store(cost.to_bits(), Ordering::Relaxed);
         self.weigh(&mut state);
         Offer::Improved
@@ -205,6 +218,11 @@ impl Board {
 
     pub fn raise_bound_within(&self, scope: Scope, cost: f64, proof: &str) {
         let cost = self.grid.round_up(cost);
+        match self.outer.get() {
+            Some(outer) => outer.raise_bound(cost, proof),
+            None if cost - self.bound() > PROGRESS * (self.cost() - self.bound()) => note_gain(),
+            None => {}
+        }
         let mut state = self.lock();
         let is_new = cost > self.bound() && state.refuted.iter().all(|refuted| refuted != proof);
         if !state.is_settled && is_new {

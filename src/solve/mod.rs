@@ -4,6 +4,7 @@ mod board;
 pub(crate) mod engines;
 mod exact;
 mod grid;
+mod lifted;
 mod linear;
 mod native;
 mod options;

@@ -95,6 +95,8 @@ pub enum Engine {
     Learning,
     /// HiGHS and block search alone, for linear models and convex quadratic objectives.
     Highs,
+    /// CP-SAT alone, for integer and scheduling models.
+    Cpsat,
 }
 
 impl Engine {
@@ -107,6 +109,7 @@ impl Engine {
             Self::Scip => "SCIP",
             Self::Highs => "HiGHS",
             Self::Learning => "clause learning",
+            Self::Cpsat => "CP-SAT",
         }
     }
 }

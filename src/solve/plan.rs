@@ -1,10 +1,14 @@
 //! Which engines run on a task, in which order they start, and what share of the cores each gets.
 
-use super::engines::{bounds, highs, learning, scip, search, z3};
+use std::time::Duration;
+
+use super::engines::{bounds, cpsat, highs, learning, scip, search, z3};
+use super::structure::Purpose;
 use super::task::{Goal, Task};
 use super::worker::Worker;
-use super::{Engine, plan_linear, start};
-use crate::ir::{Problem, Relation, Term};
+use super::{Engine, Options, plan_linear, start};
+use crate::ir::flat::Reading;
+use crate::ir::{Problem, Relation, Sort, Term};
 use crate::source::Diagnostic;
 
 /// One engine's part in a solve.
@@ -18,7 +22,13 @@ pub(super) enum Job {
     Search,
     /// The search on whole constraints.
     Dispatch,
+    /// The search on cost tables.
+    Tables,
+    /// A job on the problem as it has been lifted.
+    Lifted(&'static Job),
     Learning,
+    /// CP-SAT, with so many threads.
+    CpSat(usize),
     Z3,
     /// Z3 on curves, where it may not stop for seconds. If it must share a core, the others get a start.
     Z3Late,
@@ -33,14 +43,40 @@ pub(super) enum Job {
     Blocks,
 }
 
+/// About how long a solver takes to read one term.
+const READING: Duration = Duration::from_micros(4);
+
 impl Job {
     pub fn run(self, task: &Task, worker: &mut Worker) -> Result<(), Diagnostic> {
+        // These cannot be interrupted while they read a problem, so beside a search that suits it they wait their due.
+        let is_rival = matches!(
+            self,
+            Job::Z3 | Job::Scip | Job::ScipThenZ3 | Job::Search | Job::Learning | Job::Highs | Job::HighsFirst
+        );
+        let is_lifted = task.lifted().is_some_and(|it| it.board.cost().is_finite()) || task.outline().is_some();
+        let reading = READING * task.problem.terms.size().min(1 << 30) as u32;
+        if is_rival && is_lifted && !worker.book(if self == Job::Search { reading / 4 } else { reading }) {
+            return Ok(());
+        }
         match self {
             Job::Start => start::complete(task.expanded()?, worker),
             Job::Bounds => bounds::run(task.expanded()?, worker),
             Job::Energy => bounds::run_on_resources(task, worker),
             Job::Dispatch => search::dispatch(task, worker),
             Job::Search => search::run(task, worker),
+            Job::Tables => search::on_tables(task, worker),
+            Job::Lifted(job) => {
+                let Some(lifted) = task.lifted() else { return Ok(()) };
+                // It has nothing more to give once the lifted problem is settled.
+                worker.deadline = lifted.options.deadline.clone();
+                return job
+                    .run(lifted, worker)
+                    .or_else(|reason| if reason.is_internal() { Err(reason) } else { Ok(()) });
+            }
+            Job::CpSat(threads) => match cpsat::run(task, threads, worker) {
+                Err(reason) if task.options.engine == Engine::Auto && !reason.is_internal() => {}
+                result => return result,
+            },
             Job::Learning => match learning::run(task, worker) {
                 // The other engines take what this one does not.
                 Err(reason) if task.options.engine == Engine::Auto && !reason.is_internal() => {}
@@ -149,15 +185,85 @@ pub(super) fn has_room(task: &Task, size: f64) -> bool {
     size <= room || !matches!(task.options.engine, Engine::Auto | Engine::Search) || task.board.cost() == f64::INFINITY
 }
 
-/// The jobs, each with its share. Those that need plain terms sit out unless the task has been expanded, or they are
-/// all that was asked for.
+/// Whether to look for structure in other spellings. A tiny problem is settled before that could help.
+pub(super) fn wants_lifting(task: &Task) -> bool {
+    let Options { engine, repeated, deadline, .. } = &task.options;
+    let has_integers = task.problem.variables.iter().any(|variable| variable.sort != Sort::Float);
+    let is_tiny = *engine == Engine::Auto && task.problem.terms.size() < 200;
+    matches!(engine, Engine::Auto | Engine::Search)
+        && has_integers
+        && task.options.reading == Reading::PLAIN
+        && !(*repeated || is_tuned(task) || is_tiny || deadline.passed())
+}
+
+/// The jobs, each with its share.
 pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
+    let (Options { engine, threads, repeated, .. }, mut jobs) = (&task.options, own_jobs(task));
+    let is_large = task.problem.terms.size() > 20_000;
+    let is_hurried = task.options.deadline.remaining().is_some();
+    let mut is_specialised = jobs.iter().any(|job| job.0 == Job::Dispatch && job.1 >= LEAD);
+    if let Some(lifted) = task.lifted() {
+        let has_solution = lifted.board.incumbent().is_some();
+        let may_learn = has_solution || lifted.expansion_size < Some(ROOM);
+        let on_lifted = |(job, share)| match job {
+            Job::Energy => Some((Job::Lifted(&Job::Energy), share)),
+            Job::Dispatch => Some((Job::Lifted(&Job::Dispatch), share)),
+            Job::Search => Some((Job::Lifted(&Job::Search), share)),
+            Job::Learning if may_learn => Some((Job::Lifted(&Job::Learning), share)),
+            _ => None,
+        };
+        is_specialised = has_solution;
+        if has_solution && is_large && is_hurried {
+            jobs.retain(|job| !matches!(job.0, Job::Search | Job::Z3 | Job::Learning));
+            jobs.iter_mut().for_each(|job| job.1 = job.1.min(12));
+        }
+        jobs.splice(0..0, own_jobs(lifted).into_iter().filter_map(on_lifted));
+    } else if let Some(outline) = task.outline() {
+        let share = if outline.has_rest() || (task.goal.is_none() && is_separation(task)) { 12 } else { 24 };
+        is_specialised = task.goal.is_some() && !outline.has_rest() && is_large;
+        let count = if task.goal.is_some() { 1 + threads.min(&16) / 4 } else { 1 };
+        jobs.splice(0..0, std::iter::repeat_n((Job::Tables, share), count));
+    }
+    let has_room = task.problem.terms.size() < LARGEST_FOR_CPSAT
+        && (task.expansion().is_some() || *threads > 2 || task.board.incumbent().is_none());
+    if *engine == Engine::Auto && !repeated && !task.has_floats() && has_room && !is_tuned(task) {
+        // It is the first to get spare cores, but for the searches on orders.
+        let own = (threads / if is_specialised { 4 } else { 2 }).clamp(1, 8);
+        let surplus = jobs
+            .iter()
+            .rposition(|job| job.0 == Job::Search)
+            .map_or(0..0, |last| (last + 2).saturating_sub(own)..last + 1);
+        if jobs.iter().filter(|job| job.0 == Job::Search).count() >= own
+            && jobs[surplus.clone()].iter().all(|job| job.0 == Job::Search)
+        {
+            jobs.drain(surplus);
+        }
+        jobs.push((
+            Job::CpSat(own),
+            if own > 1 {
+                LEAD
+            } else if is_specialised {
+                4
+            } else {
+                20
+            },
+        ));
+    }
+    jobs
+}
+
+/// CP-SAT keeps about a kilobyte for each term.
+const LARGEST_FOR_CPSAT: usize = 3_000_000;
+
+/// Those that need plain terms sit out unless the task has been expanded, or they are all that was asked for.
+fn own_jobs(task: &Task) -> Vec<(Job, u64)> {
     let (engine, plain) = (task.options.engine, task.expansion());
     if !matches!(engine, Engine::Auto | Engine::Search) {
         return plain_jobs(plain.unwrap_or(task));
     }
     let has_activities = search::can_dispatch(task);
-    let is_shop = has_activities && search::is_scheduling(task);
+    let has_method = has_activities && task.board.incumbent().is_some() && search::has_method(task);
+    let is_shop = has_activities && !has_method && search::is_scheduling(task);
     let is_large = task.expansion_size > Some(SMALL_EXPANSION);
     let mut jobs = plain.map_or(Vec::new(), plain_jobs);
     if plain.is_none() && !has_activities {
@@ -171,6 +277,14 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
     }
     if has_activities && (if is_shop { task.board.incumbent().is_none() } else { plain.is_some() }) {
         jobs.insert(jobs.len().min(1), (Job::Dispatch, if is_large { 24 } else { 6 }));
+    }
+    if has_method && is_large {
+        // The search on orders does far better here than any other, and of the provers only clause learning has a hope.
+        let searches = task.options.threads.min(16).div_ceil(2);
+        let is_hurried = task.options.deadline.remaining().is_some();
+        jobs.retain(|job| !matches!(job.0, Job::Search | Job::Dispatch) && (job.0 == Job::Learning || !is_hurried));
+        jobs.splice(0..0, std::iter::repeat_n((Job::Dispatch, LEAD), searches));
+        jobs.extend((task.options.threads > 1).then_some((Job::Dispatch, 12)));
     }
     let is_beyond_z3 = task.expansion_size > Some(LARGEST_FOR_Z3) && task.options.deadline.remaining().is_some();
     if has_activities && is_beyond_z3 && task.board.incumbent().is_some() {
@@ -190,8 +304,9 @@ fn plain_jobs(task: &Task) -> Vec<(Job, u64)> {
         Engine::Scip => vec![(Job::ScipThenZ3, 1)],
         Engine::Highs => plan_linear::alone(task),
         Engine::Learning => vec![(Job::Learning, 1)],
+        Engine::Cpsat => vec![(Job::CpSat(task.options.threads), 1)],
         Engine::Search => Vec::new(),
-        Engine::Auto if is_separation(task) => separation(task),
+        Engine::Auto if is_tuned(task) || (task.goal.is_none() && is_separation(task)) => separation(task),
         Engine::Auto => plan_linear::with_highs(task, provers(task)),
     };
     if matches!(engine, Engine::Auto | Engine::Search) {
@@ -223,6 +338,12 @@ const LARGEST_FOR_LEARNING: usize = 20_000_000;
 
 fn is_separation(task: &Task) -> bool {
     task.structure.separation.as_ref().is_some_and(|found| found.is_whole)
+}
+
+/// Whether the search for separation problems knows the objective too.
+fn is_tuned(task: &Task) -> bool {
+    task.goal.is_some()
+        && task.structure.separation.as_ref().is_some_and(|it| it.is_whole && it.purpose != Purpose::Unknown)
 }
 
 /// Here search finds the optima. Clause learning proves those of small problems, and Z3 takes what it refuses.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::Engine;
 use super::engines::{bounds, scip, search, z3};
-use super::plan::{Job, Shape, has_room, jobs};
+use super::plan::{Job, Shape, has_room, jobs, wants_lifting};
 use super::stops::Meter;
 use super::task::Task;
 use super::threads::{Thread, detach};
@@ -30,11 +30,16 @@ pub(super) fn run(task: &Arc<Task>, progress: &mut dyn FnMut()) -> Result<(), Di
     let is_wanted = |size| match task.options.engine {
         // It expands what it has no rule for, and only gains a little from the rest.
         Engine::Learning => size < CHEAP,
+        Engine::Cpsat => false,
         _ => has_room(task, size) || !search::can_dispatch(task),
     };
     if task.expansion_size.is_some_and(is_wanted) && !task.options.deadline.passed() {
         // If it does not fit, the engines that need it sit out.
         task.expanded().into_iter().for_each(quick);
+        progress();
+    }
+    if wants_lifting(task) {
+        task.lift().into_iter().for_each(quick);
         progress();
     }
     let result = if task.options.deadline.passed() { Ok(()) } else { in_parallel(task, progress) };

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::board::Board;
+use super::lifted::Lift;
 use super::plan::Shape;
 use super::structure::Structure;
 use super::{Options, Outcome, Status};
@@ -23,6 +24,8 @@ pub(crate) struct Task {
     /// About how many terms the expansion of its whole constraints adds. `None` if it has none.
     pub expansion_size: Option<f64>,
     expansion: OnceLock<Result<Box<Task>, Diagnostic>>,
+    /// What [`Task::lift`] has found.
+    pub(super) lift: OnceLock<Option<Lift>>,
     has_floats: bool,
     pub(super) linearised: super::linear::Linearised,
     pub(super) highs: super::engines::highs::Shared,
@@ -62,8 +65,20 @@ impl Task {
         let (goal, expansion_size) = (Goal::of(&problem), problem.expansion_size());
         let structure = Structure::analyse(&problem, &options.deadline);
         let has_floats = has_floats(&problem);
-        let (expansion, linearised, highs) = Default::default();
-        Self { problem, goal, options, structure, board, expansion_size, expansion, has_floats, linearised, highs }
+        let (expansion, lift, linearised, highs) = Default::default();
+        Self {
+            problem,
+            goal,
+            options,
+            structure,
+            board,
+            expansion_size,
+            expansion,
+            lift,
+            has_floats,
+            linearised,
+            highs,
+        }
     }
 
     /// The task in plain terms, on the same board. The first engine that asks for it makes it.

@@ -2,8 +2,10 @@
 //!
 //! Each engine has a thread, but only as many run as there are cores. The one that has had the least of its share
 //! goes next. With one core, shares are counted in steps and not by the clock, so that a run repeats exactly.
+//! An engine that has lately gained has a larger share. On several cores, one that overstays its turn loses its core.
 
-use std::collections::BTreeSet;
+use std::cell::Cell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -15,6 +17,22 @@ pub(crate) const MILLISECOND: u64 = 200_000;
 
 /// The least work in one turn.
 const TURN: u64 = 10 * MILLISECOND;
+/// An engine that has gained in the last quarter of all the work so far has so many times its share.
+const ZEAL: u64 = 3;
+/// After this long, a turn is over whether or not the engine has noticed.
+const OVERSTAY: Duration = Duration::from_millis(200);
+
+thread_local!(static HAS_GAINED: Cell<bool> = const { Cell::new(false) });
+
+/// Notes that the engine on this thread has found a better solution, or a much better bound.
+pub(super) fn note_gain() {
+    HAS_GAINED.set(true);
+}
+
+/// The steps that take about this long.
+pub(crate) fn steps_in(time: Duration) -> u64 {
+    (time.as_micros() as u64).saturating_mul(MILLISECOND / 1000)
+}
 
 /// What one engine runs with.
 pub(crate) struct Worker {
@@ -37,10 +55,10 @@ impl Worker {
     /// Workers that share some cores in these proportions, and get their first turns in this order.
     pub(super) fn team(deadline: &Deadline, cores: usize, shares: &[u64]) -> Vec<Self> {
         let waiting = (0..shares.len()).map(|number| (0, number)).collect();
-        let queue = Mutex::new(Queue { free: cores.max(1), waiting });
+        let queue = Mutex::new(Queue { free: cores.max(1), waiting, holders: BTreeMap::new(), work: 0 });
         let table = Arc::new(Table { queue, changed: Condvar::new(), by_clock: cores > 1 });
         let worker = |(number, &share)| {
-            let seat = Seat { table: table.clone(), place: (0, number), share, since: None };
+            let seat = Seat { table: table.clone(), place: (0, number), share, since: None, gained: None, owed: 0 };
             Self { seat: Some(seat), ..Self::alone(deadline.clone(), 0, u64::MAX) }
         };
         shares.iter().enumerate().map(worker).collect()
@@ -56,6 +74,24 @@ impl Worker {
             seat.take_turns(self.spent, &self.deadline);
         }
         self.spent < self.budget && !self.deadline.passed()
+    }
+
+    /// Pays ahead for work that cannot be interrupted, waits until that is its due, and says whether to go on.
+    #[must_use]
+    pub fn book(&mut self, time: Duration) -> bool {
+        let Some(seat) = &mut self.seat else { return self.spend(0) };
+        seat.owed = steps_in(time);
+        seat.take_turns(self.spent, &self.deadline);
+        seat.since = seat.since.map(|(now, spent)| (now + time, spent.saturating_add(steps_in(time))));
+        self.hold(time);
+        self.spend(0)
+    }
+
+    /// Keeps the core for this much longer than a turn.
+    pub fn hold(&self, time: Duration) {
+        self.seat
+            .iter()
+            .for_each(|seat| _ = seat.table.lock().holders.entry(seat.place.1).and_modify(|until| *until += time));
     }
 
     /// Whether turns are timed, so that the run will not repeat anyway.
@@ -97,6 +133,10 @@ struct Queue {
     /// The cores that nobody holds.
     free: usize,
     waiting: BTreeSet<Place>,
+    /// By the number of a worker that holds a core, when its turn is over at the latest.
+    holders: BTreeMap<usize, Instant>,
+    /// What all have had.
+    work: u64,
 }
 
 /// The work that a worker has had, over its share, and its number.
@@ -108,6 +148,16 @@ struct Seat {
     share: u64,
     /// When its turn began, by the clock and in steps. `None` while it waits.
     since: Option<(Instant, u64)>,
+    /// What all had had when it last gained.
+    gained: Option<u64>,
+    /// What it is about to have, and pays for now.
+    owed: u64,
+}
+
+impl Queue {
+    fn leave(&mut self, worker: usize) {
+        self.free += usize::from(self.holders.remove(&worker).is_some());
+    }
 }
 
 impl Table {
@@ -119,20 +169,29 @@ impl Table {
 impl Seat {
     fn take_turns(&mut self, spent: u64, deadline: &Deadline) {
         let had = self.since.map(|(time, steps)| match self.table.by_clock {
-            true => time.elapsed().as_micros() as u64 * (MILLISECOND / 1000),
-            false => spent - steps,
+            true => steps_in(time.elapsed()),
+            false => spent.saturating_sub(steps),
         });
+        let had = had.map(|had| had.saturating_add(std::mem::take(&mut self.owed)));
         if had.is_some_and(|had| had < TURN) {
             return;
         }
         let mut queue = self.table.lock();
         if let Some(had) = had {
-            self.place.0 = self.place.0.saturating_add(had / self.share);
+            queue.work = queue.work.saturating_add(had);
+            self.gained = HAS_GAINED.take().then_some(queue.work).or(self.gained);
+            let is_gaining = self.gained.is_some_and(|then| queue.work - then <= queue.work / 4);
+            self.place.0 = self.place.0.saturating_add(had / self.share / if is_gaining { ZEAL } else { 1 });
             queue.waiting.insert(self.place);
-            queue.free += 1;
+            queue.leave(self.place.1);
             self.since = None;
         }
         while queue.free == 0 || queue.waiting.first() != Some(&self.place) {
+            let late = queue.holders.iter().find(|it| self.table.by_clock && *it.1 < Instant::now()).map(|it| *it.0);
+            if let Some(late) = late {
+                queue.leave(late);
+                continue;
+            }
             if queue.free > 0 {
                 self.table.changed.notify_all();
             }
@@ -148,6 +207,7 @@ impl Seat {
         }
         queue.waiting.remove(&self.place);
         queue.free -= 1;
+        queue.holders.insert(self.place.1, Instant::now() + OVERSTAY);
         self.since = Some((Instant::now(), spent));
         if queue.free > 0 {
             self.table.changed.notify_all();
@@ -158,7 +218,7 @@ impl Seat {
 impl Drop for Seat {
     fn drop(&mut self) {
         let mut queue = self.table.lock();
-        queue.free += usize::from(self.since.is_some());
+        queue.leave(self.place.1);
         queue.waiting.remove(&self.place);
         self.table.changed.notify_all();
     }

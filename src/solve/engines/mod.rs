@@ -1,6 +1,7 @@
 //! The engines, a folder each. They know the task and its board, and not one another.
 
 pub(crate) mod bounds;
+pub(super) mod cpsat;
 pub(super) mod highs;
 pub(super) mod learning;
 pub(super) mod scip;

@@ -23,6 +23,7 @@ use propagate::{Contradiction, Propagator};
 pub(crate) use separation::{Purpose, Separation};
 use set::{FAR, IntSet, Range};
 
+use crate::ir::lift::Ranges;
 use crate::ir::{Point, Problem, Sort, TermId, VarId};
 use crate::source::Deadline;
 use crate::value::{MAX_INT, Sense};
@@ -105,13 +106,25 @@ impl Structure {
         cost: Option<i64>,
         ask: impl FnOnce(&dyn Fn(TermId) -> Range) -> T,
     ) -> Option<T> {
+        self.propagated(cost).map(|propagator| ask(&|term| propagator.range(term)))
+    }
+
+    fn propagated(&self, cost: Option<i64>) -> Option<Propagator<'_>> {
         let mut propagator = Propagator::new(&self.facts, &self.network, self.ranges.clone(), false);
         if let Some((&criterion, cost)) = self.network.criteria.first().zip(cost) {
             let allowed = if self.sense == Some(Sense::Minimize) { (-FAR, cost) } else { (-cost, FAR) };
             propagator.narrow(criterion, allowed).ok()?;
         }
         propagator.run().ok()?;
-        Some(ask(&|term| propagator.range(term)))
+        Some(propagator)
+    }
+
+    /// By integer variable, ranges that hold its values in every solution that costs at most so much.
+    pub fn values(&self, cost: Option<i64>) -> Vec<Ranges> {
+        let narrowed = cost.and_then(|cost| self.propagated(Some(cost))).map(|propagator| propagator.variables);
+        let within =
+            |(set, &(low, high)): (&IntSet, &Range)| set.intersection(&IntSet::between(low, high)).ranges().into();
+        self.facts.values.iter().zip(narrowed.as_ref().unwrap_or(&self.ranges)).map(within).collect()
     }
 
     /// The steps of work in [`Structure::point`], roughly.

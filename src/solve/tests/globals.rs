@@ -211,7 +211,7 @@ fn the_evaluator_gives_each_constraint_that_meaning() {
 fn the_engines_find_what_enumeration_finds() {
     for (text, problem) in seeds(100).map(model) {
         let expected = answer(&problem);
-        for engine in [Engine::Auto, Engine::Learning] {
+        for engine in [Engine::Auto, Engine::Learning, Engine::Cpsat] {
             let outcome = solve(&problem, &with(engine), &mut |_| {}).unwrap();
             assert_eq!((outcome.status, outcome.objective), expected, "{engine:?} on\n{text}");
         }

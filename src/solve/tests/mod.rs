@@ -2,6 +2,7 @@
 
 mod floats;
 pub(super) mod globals;
+pub(super) mod lifting;
 pub(super) mod models;
 pub(super) mod random;
 
@@ -42,9 +43,11 @@ fn agrees_with_enumeration(engine: Engine, family: Family, listing: Listing, few
             ..Options::sequential()
         };
         let result = solve(&problem, &options, &mut |_| {});
-        // Clause learning takes no fractions. If only a later criterion has them, its refusal comes as a warning.
+        // These two take no fractions. If only a later criterion has them, the refusal comes as a warning.
         let notices = result.as_ref().map_or_else(std::slice::from_ref, |outcome| &outcome.warnings);
-        if engine == Engine::Learning && notices.iter().any(|notice| notice.message.contains("not supported")) {
+        if matches!(engine, Engine::Learning | Engine::Cpsat)
+            && notices.iter().any(|notice| notice.message.contains("not supported"))
+        {
             refusals += 1;
             assert!(refusals < seeds(few).end / 2);
             continue;
@@ -99,6 +102,13 @@ fn highs_agrees_with_enumeration() {
 fn clause_learning_finds_the_optima_that_enumeration_finds() {
     for family in [Family::Differences, Family::Everything, Family::Wide] {
         agrees_with_enumeration(Engine::Learning, family, Listing::One, 60);
+    }
+}
+
+#[test]
+fn cp_sat_finds_the_optima_that_enumeration_finds() {
+    for family in [Family::Differences, Family::Everything, Family::Wide] {
+        agrees_with_enumeration(Engine::Cpsat, family, Listing::One, 40);
     }
 }
 

@@ -4,6 +4,7 @@
 mod clique;
 mod energy;
 mod judge;
+mod setups;
 mod simplex;
 mod span;
 #[cfg(test)]

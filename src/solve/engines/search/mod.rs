@@ -4,9 +4,11 @@ mod dispatch;
 mod general;
 mod pace;
 mod separation;
+mod tables;
 
-pub(in crate::solve) use dispatch::{applies as can_dispatch, run as dispatch};
+pub(in crate::solve) use dispatch::{applies as can_dispatch, has_method, run as dispatch};
 pub(in crate::solve) use general::is_scheduling;
+pub(in crate::solve) use tables::run as on_tables;
 
 use crate::solve::task::Task;
 use crate::solve::worker::Worker;

@@ -43,8 +43,10 @@ const LONGEST: u64 = 300 * MILLISECOND;
 const PERSISTENCE: u64 = 5;
 /// A list is kept if it is no worse than the one of so many steps ago (late acceptance: Burke and Bykov 2017).
 const MEMORY: usize = 30;
-/// A search on orders gets so many times the work of the one on lists, and reports after so much.
-const FOR_ORDERS: u64 = 8;
+/// A search on orders gets so many times the work of the one on lists: the first while that gains, and up to the second.
+const FOR_ORDERS: [u64; 2] = [4, 64];
+/// It reports after so much work, or after so much for each operation if that is more.
+const STINT_PER_OPERATION: u64 = 5000;
 const STINT: u64 = 20 * MILLISECOND;
 
 /// Whether there are whole constraints, and intervals or items to place.
@@ -77,13 +79,24 @@ pub(in crate::solve) fn run(task: &Task, worker: &mut Worker) {
     let mut search = Search::new(task, &model, &blocks, worker.seed);
     search.try_rules(u64::MAX, worker);
     let mut pace = Pace::new(task, worker);
-    let mut method = orders::method(task, &model, &blocks);
-    while pace.goes_on(worker) {
-        if let Some(method) = method.as_deref_mut() {
-            pace.spell(worker, |work, worker| search.change_orders(method, FOR_ORDERS * work, worker));
+    orders::with_method(task, &model, &blocks, |mut method| {
+        let mut factor = FOR_ORDERS[0];
+        while pace.goes_on(worker) {
+            if let Some(method) = method.as_deref_mut() {
+                pace.spell(worker, |work, worker| search.change_orders(method, factor * work.min(STINT), worker));
+            }
+            let work =
+                |work: u64| if method.is_some() && task.board.cost().is_finite() { work.min(STINT) } else { work };
+            let has_gained = pace.spell(worker, |most, worker| search.change_lists(work(most), worker)) == Some(true);
+            factor = if has_gained { FOR_ORDERS[0] } else { (2 * factor).min(FOR_ORDERS[1]) };
         }
-        while pace.spell(worker, |work, worker| search.change_lists(work, worker)) == Some(true) && method.is_none() {}
-    }
+    });
+}
+
+/// Whether a search on orders suits the task.
+pub(in crate::solve) fn has_method(task: &Task) -> bool {
+    let model = Model::read(task);
+    orders::with_method(task, &model, &Blocks::new(&model), |method| method.is_some())
 }
 
 struct Search<'a> {
@@ -160,7 +173,8 @@ impl<'a> Search<'a> {
                 self.reached = incumbent.cost;
                 method.load(&incumbent.point);
             }
-            has_improved |= method.spell(self, until.min(worker.spent() + STINT), worker);
+            let stint = STINT.max(STINT_PER_OPERATION * self.model.operations.len() as u64);
+            has_improved |= method.spell(self, worker.spent() + stint, worker);
         }
         has_improved
     }

@@ -1,6 +1,6 @@
 //! Sorts the constraints of a task into a [`Model`].
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Choice, Draw, END, FAR, Hole, Lag, Model, Operation, START, Stock, Time, time};
 use super::timeline::Machine;
@@ -175,6 +175,10 @@ impl<'a> Reader<'a> {
                 self.add_machine(Machine::of(sequence, it), sequence.members.iter());
                 return sequence.timed;
             }
+            Whole::Cumul(it) if self.is_machine(it) => {
+                self.add_machine(Machine::plain(it.parts.len()), it.parts.iter().map(|part| &part.interval));
+                return true;
+            }
             Whole::Cumul(it) => {
                 self.cumul(it);
                 return it.window.is_none() && it.plain_numbers(terms).is_some();
@@ -217,6 +221,15 @@ impl<'a> Reader<'a> {
             | Whole::Sequence(_) => {}
         }
         false
+    }
+
+    /// Whether a capacity has room for any one of its operations, and for no two.
+    fn is_machine(&self, cumul: &Cumul) -> bool {
+        let Some((heights, most)) = cumul.plain_numbers(self.model.terms) else { return false };
+        let mut seen = FxHashSet::default();
+        let mut is_own = |it: &Interval| it.least_length > 0.0 && self.operation(it).is_some_and(|at| seen.insert(at));
+        let is_exclusive = heights.iter().all(|&height| height <= most && 2.0 * height > most);
+        cumul.window.is_none() && is_exclusive && cumul.parts.iter().all(|part| is_own(&part.interval))
     }
 
     fn add_machine(&mut self, machine: Machine<'a>, members: impl Iterator<Item = &'a Interval>) -> Vec<Option<usize>> {

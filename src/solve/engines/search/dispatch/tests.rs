@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::blocks::Blocks;
 use super::build::Builder;
 use super::model::Model;
-use super::{applies, moves, orders, rules};
+use super::{applies, moves, rules};
 use crate::solve::task::Task;
 use crate::solve::tests::models::{problem, with};
 use crate::solve::tests::{globals, seeds};
@@ -198,7 +198,14 @@ fn the_searches_reach_the_optima_of_small_models() {
             ),
         ),
         (
-            false,
+            true,
+            format!(
+                "{tasks} size d[j * m]; {span}
+                 subject to {{ {chains} forall(k in M) sum(j in 1..5, m in M : (j + m) mod 3 == k - 1) pulse(t[j][m], 1) <= 1; }}"
+            ),
+        ),
+        (
+            true,
             format!(
                 "{tasks} size d[j * m]; {span}
                 subject to {{ {chains} sum(j in 1..5, m in M) pulse(t[j][m], w[j + m]) <= 7; }}"
@@ -208,8 +215,7 @@ fn the_searches_reach_the_optima_of_small_models() {
         let problem = problem(&format!("{DATA} {text}"));
         let proved = solve(&problem, &with(Engine::Learning), &mut |_| {}).unwrap();
         let task = Task::new(problem, Options::sequential());
-        let model = Model::read(&task);
-        assert_eq!(orders::method(&task, &model, &Blocks::new(&model)).is_some(), has_method, "{text}");
+        assert_eq!(super::has_method(&task), has_method, "{text}");
         task.board.raise_bound(proved.objective[0], "the test");
         super::run(&task, &mut Worker::alone(task.options.deadline.clone(), 0, 200 * MILLISECOND));
         assert_eq!((Status::Optimal, task.board.cost()), (proved.status, proved.objective[0]), "{text}");

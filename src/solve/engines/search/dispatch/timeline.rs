@@ -61,6 +61,11 @@ impl<'a> Machine<'a> {
         Self { kinds, types, table, followers: vec![None; all.len()], ..Self::default() }
     }
 
+    /// One with no transitions.
+    pub fn plain(members: usize) -> Self {
+        Self::with_types(&vec![0; members], |_, _| 0)
+    }
+
     pub fn of(sequence: &Sequence, constraint: &'a NoOverlap) -> Self {
         let transitions = &*constraint.transitions;
         let types = if transitions.longest() > 0 { &sequence.types } else { &vec![0; sequence.types.len()] };

@@ -3,8 +3,10 @@
 
 mod flow;
 mod network;
+mod project;
 mod routes;
 mod shop;
+mod tour;
 
 use super::Search;
 use super::blocks::Blocks;
@@ -23,20 +25,35 @@ pub(super) trait Method {
     fn spell(&mut self, search: &mut Search, until: u64, worker: &mut Worker) -> bool;
 }
 
-/// The method that suits a model, if any does.
-pub(super) fn method<'a>(task: &Task, model: &'a Model, blocks: &'a Blocks) -> Option<Box<dyn Method + 'a>> {
-    let activities: Vec<usize> = blocks.activities().collect();
-    let modes = activities.iter().map(|&activity| modes(model, activity)).collect::<Option<Vec<_>>>()?;
+/// Does some work with the method that suits a model, if any does.
+pub(super) fn with_method<T>(
+    task: &Task,
+    model: &Model,
+    blocks: &Blocks,
+    work: impl FnOnce(Option<&mut dyn Method>) -> T,
+) -> T {
+    let modes = blocks.activities().map(|activity| modes(model, activity)).collect::<Option<Vec<_>>>();
+    let Some(modes) = modes.filter(|modes| task.goal.is_some() && !modes.is_empty()) else { return work(None) };
     let is_makespan = is_makespan(task, model);
-    if task.goal.is_none() || model.machines.is_empty() {
-        None
+    if model.machines.is_empty() {
+        let project = project::read(model, blocks, &modes).filter(|_| is_makespan);
+        work(project.as_ref().map(|it| project::Serial::new(model, it, modes)).as_mut().map(|it| it as _))
     } else if !model.ties.is_empty() {
-        Some(Box::new(flow::Flow::new(model, blocks, &modes).filter(|_| is_makespan)?))
+        work(flow::Flow::new(model, blocks, &modes).filter(|_| is_makespan).as_mut().map(|it| it as _))
     } else if let Some(network) = network::Network::new(task, model, &modes) {
-        Some(Box::new(routes::Routes::new(network)))
+        match tour::Tour::new(&network, is_makespan) {
+            Some(mut tour) => work(Some(&mut tour)),
+            None => work(Some(&mut routes::Routes::new(network))),
+        }
     } else {
-        Some(Box::new(shop::Shop::new(model, blocks, modes).filter(|_| is_makespan)?))
+        let shop = shop::read(task, model, blocks, &modes).filter(|_| is_makespan);
+        work(shop.as_ref().map(|it| shop::Critical::new(model, it, modes)).as_mut().map(|it| it as _))
     }
+}
+
+/// Whether an activity is present in every solution.
+fn is_required(model: &Model, activity: usize) -> bool {
+    model.operations[activity].flag.is_none_or(|flag| model.domains[flag.index()].lower == 1.0)
 }
 
 /// Whether the cost is one time, or the latest of many, as far as its form shows.
@@ -77,7 +94,14 @@ fn modes(model: &Model, activity: usize) -> Option<Vec<Mode>> {
         let mode = Mode { activity, operation, seat: seats.next(), length, window };
         (seats.next().is_none() && (operation == activity || own.choices.is_empty())).then_some(mode)
     };
-    operations.iter().map(mode).collect::<Option<Vec<_>>>().filter(|modes| !modes.is_empty())
+    let is_possible =
+        |at: &&usize| model.operations[**at].flag.is_none_or(|flag| model.domains[flag.index()].upper == 1.0);
+    operations
+        .iter()
+        .filter(|at| **at == activity || is_possible(at))
+        .map(mode)
+        .collect::<Option<Vec<_>>>()
+        .filter(|modes| !modes.is_empty())
 }
 
 /// Which of its modes an activity has at a point, and its start there. `None` if it is absent.

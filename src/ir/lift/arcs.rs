@@ -1,0 +1,222 @@
+//! Reads the options of units as arcs: a successor array, or a 0/1 variable for each arc.
+//!
+//! An arc leaves the unit that it is an option of. Where it leads is shown by a `circuit`, or by the times and loads
+//! that it passes on (Miller, Tucker and Zemlin 1960), and for the other arcs by the company that they keep.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::Classes;
+use super::probe::Probe;
+use super::rows::{Demand, Lag, Reader};
+use super::view::{Setting, Unit, View};
+use crate::ir::whole::Whole;
+use crate::ir::{Relation, Term, TermId, VarId};
+use crate::source::Deadline;
+
+/// A fact with more labels than this passes nothing on.
+const MOST_LABELS: usize = 100;
+
+pub(super) struct Arc {
+    pub setting: Setting,
+    /// A 0/1 variable that is in no row leaves the depot.
+    pub tail: Option<Unit>,
+    pub head: Option<Unit>,
+    pub vehicle: Option<usize>,
+    /// What holds if it is taken.
+    pub lags: Vec<Lag>,
+}
+
+#[derive(Default)]
+pub(super) struct Arcs {
+    pub all: Vec<Arc>,
+    /// By variable and value.
+    numbers: FxHashMap<(VarId, i64), usize>,
+    /// By time or load, the unit that it belongs to.
+    pub owners: BTreeMap<Unit, Unit>,
+    pub vehicles: usize,
+    /// Whether a `circuit` says that the units make one round.
+    pub is_circuit: bool,
+}
+
+/// The values that a term compares a variable with, if it does nothing else with it.
+fn tests(view: &View, term: TermId, unit: Unit, found: &mut Vec<f64>) -> Option<()> {
+    match view.terms.get(term) {
+        _ if !view.touches(term, unit) => {}
+        Term::Compare(inner, Relation::Equal | Relation::NotEqual, value)
+            if view.terms.as_variable(inner).is_some() =>
+        {
+            found.push(value)
+        }
+        Term::Or(_) | Term::Compare(..) | Term::Sum(..) if found.len() < 4 => {
+            view.terms.get(term).operands().try_for_each(|operand| tests(view, operand, unit, found))?;
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+impl Arcs {
+    pub fn read(view: &View, deadline: &Deadline) -> Option<Self> {
+        let (mut probe, is_label, mut arcs) = (Probe::new(view), view.labels(), Arcs::default());
+        let reader = Reader::new(&probe, &is_label);
+        let units: Vec<Unit> = view.used_units().into_iter().filter(|&unit| is_label[unit]).collect();
+        let is_lone = |unit: Unit| !view.is_row(unit) && view.is_flag(VarId(unit as u32));
+        let options: usize = units.iter().filter(|&&unit| !is_lone(unit)).filter_map(|&unit| view.count(unit)).sum();
+        (12..=4 * view.terms.size()).contains(&options).then_some(())?;
+        for unit in units {
+            for setting in view.options(unit).into_iter().skip(is_lone(unit).into()) {
+                arcs.numbers.insert((setting.variable, setting.value as i64), arcs.all.len());
+                arcs.all.push(Arc {
+                    setting,
+                    tail: (!is_lone(unit)).then_some(unit),
+                    head: None,
+                    vehicle: None,
+                    lags: Vec::new(),
+                });
+            }
+        }
+        let mut probes = 4 * view.terms.size();
+        for (at, &fact) in view.facts.iter().enumerate().filter(|it| reader.has_measures(*it.1)) {
+            (at % 1024 > 0 || !deadline.passed()).then_some(())?;
+            let labels = Some(reader.units(&probe, fact).0).filter(|labels| labels.len() <= MOST_LABELS);
+            for label in labels.into_iter().flatten() {
+                let (variable, mut values) = (VarId(label as u32), Vec::new());
+                let settings = match view.is_row(label) || tests(view, fact, label, &mut values).is_none() {
+                    true => view.classes(fact, label),
+                    false => values.into_iter().map(|value| Setting { variable, value, option: None }).collect(),
+                };
+                probes = probes.checked_sub(settings.len())?;
+                for setting in settings {
+                    let Some(arc) = arcs.number(setting.variable, setting.value) else { continue };
+                    probe.take(setting);
+                    let demand = reader.demand(&probe, fact);
+                    probe.leave(setting);
+                    let Some(demand) = demand else { break };
+                    if let Demand::All(lags) = demand {
+                        arcs.all[arc].lags.extend(lags);
+                    }
+                }
+            }
+        }
+        arcs.find_owners();
+        arcs.find_heads(view);
+        arcs.all.iter().any(|arc| arc.head.is_some()).then_some(())?;
+        arcs.follow_sums(view);
+        // What no arc passes on belongs to where it arrives.
+        for (head, lags) in arcs.all.iter().filter_map(|arc| arc.tail.and(arc.head).map(|head| (head, &arc.lags))) {
+            lags.iter()
+                .filter_map(|lag| lag.earlier.zip(lag.later))
+                .flat_map(<[Unit; 2]>::from)
+                .for_each(|it| _ = arcs.owners.entry(it).or_insert(head));
+        }
+        Some(arcs)
+    }
+
+    pub fn number(&self, variable: VarId, value: f64) -> Option<usize> {
+        self.numbers.get(&(variable, value as i64)).copied()
+    }
+
+    /// The arcs of a sum of 0/1 variables, with their weights.
+    pub fn in_sum(&self, view: &View, sum: TermId) -> Option<Vec<(usize, f64)>> {
+        let Term::Sum(parts, _) = view.terms.get(sum) else { return None };
+        let open = parts.iter().filter(|part| !view.is_constant(part.term));
+        let arc = |term| self.number(view.terms.as_variable(term).filter(|&it| view.is_flag(it))?, 1.0);
+        open.map(|part| Some((arc(part.term)?, part.coefficient))).collect()
+    }
+
+    /// A measure belongs to the unit whose arcs tie it to the most others.
+    fn find_owners(&mut self) {
+        let mut partners: BTreeMap<(Unit, Unit), BTreeSet<Unit>> = BTreeMap::new();
+        for arc in &self.all {
+            for (tail, (a, b)) in arc.lags.iter().filter_map(|lag| arc.tail.zip(lag.earlier.zip(lag.later))) {
+                partners.entry((a, tail)).or_default().insert(b);
+                partners.entry((b, tail)).or_default().insert(a);
+            }
+        }
+        let mut claims: Vec<_> = partners.into_iter().map(|(key, others)| (others.len(), key)).collect();
+        claims.sort_unstable();
+        self.owners.extend(claims.into_iter().filter(|claim| claim.0 > 1).map(|claim| claim.1));
+        // A unit with one arc has the measure at the same end of its lags as the others have.
+        let rising =
+            || self.all.iter().flat_map(|arc| arc.lags.iter().filter(|lag| lag.gap > 0.0).map(|lag| (arc.tail, lag)));
+        let ends = || rising().filter_map(|(tail, lag)| Some((tail?, [lag.earlier?, lag.later?])));
+        let owned = |side: usize| ends().filter(|(tail, ends)| self.owners.get(&ends[side]) == Some(tail)).count();
+        let side = usize::from(owned(1) > owned(0));
+        for (tail, ends) in ends() {
+            if self.owners.get(&ends[1 - side]) != Some(&tail) {
+                self.owners.entry(ends[side]).or_insert(tail);
+            }
+        }
+    }
+
+    fn find_heads(&mut self, view: &View) {
+        let mut by_value: FxHashMap<i64, Unit> = FxHashMap::default();
+        let is_number = |arc: &Arc| arc.tail.is_some_and(|tail| !view.is_row(tail));
+        for arc in &mut self.all {
+            let measures = arc.lags.iter().flat_map(|lag| [lag.later, lag.earlier]).flatten();
+            arc.head =
+                measures.filter_map(|measure| self.owners.get(&measure).copied()).find(|&it| Some(it) != arc.tail);
+            by_value.extend(arc.head.filter(|_| is_number(arc)).map(|head| (arc.setting.value as i64, head)));
+        }
+        let mut successors: BTreeSet<Unit> = self.owners.values().copied().collect();
+        for &fact in &view.facts {
+            let Some(Whole::Circuit(circuit)) = view.terms.as_whole(fact) else { continue };
+            let shifted = |&term: &TermId| match view.terms.get(term) {
+                Term::Sum(&[only], shift) if only.coefficient == 1.0 => {
+                    Some((view.terms.as_variable(only.term)?, shift))
+                }
+                _ => Some((view.terms.as_variable(term)?, 0.0)),
+            };
+            let Some(all) = circuit.successors.iter().map(shifted).collect::<Option<Vec<_>>>() else { continue };
+            let open = all.iter().enumerate().filter(|it| !view.is_fixed(it.1.0));
+            by_value = open.clone().map(|(node, it)| (node as i64 - it.1 as i64, it.0.index())).collect();
+            successors = open.map(|it| it.1.0.index()).collect();
+            self.is_circuit =
+                !circuit.partial && successors.len() == all.len() && all.iter().all(|it| it.1 == all[0].1);
+        }
+        // The other arcs of numbers, such as those of a label for the vehicle, are no arcs.
+        let all_different = view.facts.iter().filter_map(|&fact| match view.terms.get(fact) {
+            Term::AllDifferent(all) => Some(view.terms.variables_of(all)),
+            _ => None,
+        });
+        for all in all_different.collect::<Vec<_>>() {
+            if all.iter().any(|it| successors.contains(&it.index())) {
+                successors.extend(all.iter().map(|it| it.index()));
+            }
+        }
+        for arc in self.all.iter_mut().filter(|arc| is_number(arc)) {
+            arc.tail = arc.tail.filter(|tail| successors.contains(tail));
+            arc.head = arc.tail.and(by_value.get(&(arc.setting.value as i64)).copied());
+        }
+    }
+
+    /// Arcs that are added up with those into a customer lead there too. Arcs in one balance are of one vehicle.
+    fn follow_sums(&mut self, view: &View) {
+        let (mut fleet, mut balanced) = (Classes::new(self.all.len()), Vec::new());
+        for &fact in &view.facts {
+            let Term::Compare(sum, Relation::Equal, _) = view.terms.get(fact) else { continue };
+            let Some(parts) = self.in_sum(view, sum) else { continue };
+            let sides =
+                [1.0, -1.0].map(|sign| parts.iter().filter(|it| it.1 == sign).map(|it| it.0).collect::<Vec<_>>());
+            for side in &sides {
+                let heads: BTreeSet<Unit> = side.iter().filter_map(|&arc| self.all[arc].head).collect();
+                let is_column = side.iter().any(|&arc| self.all[arc].tail != self.all[side[0]].tail);
+                if let (Some(&head), 1, true) = (heads.first(), heads.len(), is_column) {
+                    side.iter().for_each(|&arc| self.all[arc].head = Some(head));
+                }
+            }
+            if sides.iter().all(|side| !side.is_empty()) {
+                parts.iter().for_each(|part| fleet.join(parts[0].0, part.0));
+                balanced.extend(parts.iter().map(|part| part.0));
+            }
+        }
+        let firsts: BTreeSet<usize> = balanced.iter().map(|&arc| fleet.of(arc)).collect();
+        let numbers: BTreeMap<usize, usize> = firsts.into_iter().zip(0..).collect();
+        if numbers.len() > 1 {
+            self.vehicles = numbers.len();
+            balanced.into_iter().for_each(|arc| self.all[arc].vehicle = Some(numbers[&fleet.of(arc)]));
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The one place that finds structure in other spellings.
+//!
+//! A shop, a project, a tour or a fleet that is written with numbers and 0/1 variables becomes a [`Lifted`] problem on
+//! intervals and whole constraints. A network of finite variables becomes [`Tables`]. Both know the way back to a point
+//! of the problem as it was written, and whoever uses them must judge that point.
+
+mod arcs;
+mod complete;
+mod define;
+mod fleet;
+mod periods;
+mod places;
+mod probe;
+mod roads;
+mod rows;
+mod shop;
+mod stocks;
+mod tables;
+mod turns;
+mod view;
+mod write;
+
+use std::sync::Arc;
+
+pub(crate) use tables::{Costs, Outline, Pair, Pricer, Tables};
+pub(crate) use view::Ranges;
+use view::View;
+
+use super::{Point, Problem};
+use crate::source::Deadline;
+
+/// With more terms than this, a problem is not looked at.
+const LARGEST: usize = 12_000_000;
+
+/// A problem in the form that the searches on orders take.
+pub(crate) struct Lifted {
+    /// Its cost is minimised, and is that of the point that a solution leads back to.
+    pub problem: Problem,
+    /// Whether it has a solution at least as good for each of the problem's own, so that its bounds hold there.
+    pub is_relaxation: bool,
+    back: Box<Back>,
+}
+
+type Back = dyn Fn(&[f64]) -> Point + Send + Sync;
+
+impl Lifted {
+    /// The point of the problem as it was written. It may miss a constraint that was not understood.
+    pub fn lower(&self, point: &[f64]) -> Point {
+        (self.back)(point)
+    }
+}
+
+/// What a problem has turned out to be.
+pub(crate) enum Found {
+    Intervals(Lifted),
+    Tables(Outline),
+}
+
+/// `values` has, for each integer variable, ranges that hold all the values that it takes in any solution.
+pub(crate) fn lift(problem: &Problem, values: &[Ranges], deadline: &Deadline) -> Option<Found> {
+    let has_intervals =
+        problem.outputs.iter().any(|output| matches!(output.variable.kind, crate::value::Kind::Interval));
+    if (has_intervals && problem.terms.has_wholes()) || problem.terms.len() > LARGEST {
+        return None;
+    }
+    let plain = define::substituted(problem, values, deadline)?;
+    let ordered = |view: &Arc<View>| places::lift(view, deadline).or_else(|| fleet::lift(view, deadline));
+    let view = Arc::new(View::new(&plain, false));
+    let lifted = ordered(&view)
+        .or_else(|| shop::lift(&view, problem.variables.len(), deadline))
+        .or_else(|| {
+            let timed = Arc::new(View::new(&periods::as_times(&view)?, false));
+            shop::lift(&timed, problem.variables.len(), deadline)
+        })
+        // Of a matrix of 0/1 variables, either the rows or the columns may be the decisions.
+        .or_else(|| ordered(&view.has_matrix().then(|| Arc::new(View::new(&plain, true)))?));
+    lifted.map(Found::Intervals).or_else(|| Outline::of(view).map(Found::Tables))
+}
+
+/// Classes of numbers that have been joined.
+struct Classes(Vec<usize>);
+
+impl Classes {
+    fn new(count: usize) -> Self {
+        Self((0..count).collect())
+    }
+
+    /// The least member of a number's class.
+    fn of(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
+        }
+        member
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.of(a), self.of(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+}
+
+/// The least power of ten, up to 10,000, that makes all these numbers whole.
+fn scale_of(numbers: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut scale = 1.0;
+    for number in numbers.filter(|number| number.is_finite()) {
+        while (number * scale - (number * scale).round()).abs() > 1e-7 {
+            scale = Some(10.0 * scale).filter(|&scale| scale <= FINEST)?;
+        }
+    }
+    Some(scale)
+}
+
+/// Times that no power of ten makes whole are counted in so many parts of 1, and rounded to the safe side.
+const FINEST: f64 = 1e4;
+
+fn round_up(number: f64) -> f64 {
+    (number - 1e-7).ceil()
+}
+
+fn round_down(number: f64) -> f64 {
+    (number + 1e-7).floor()
+}
