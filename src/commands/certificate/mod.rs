@@ -18,7 +18,7 @@ use super::subject::Subject;
 use crate::certify::{self, Effort, Found, Rules};
 use crate::diagnose::portion;
 use crate::ir::Problem;
-use crate::judge::proof::{Claim, Flaw, Heading, Number, Posed, Question, Step};
+use crate::judge::proof::{Claim, Flaw, Heading, Number, Posed, Question, Step, is_readable};
 use crate::judge::{self, Checker, Verdict};
 use crate::opl::typed::Statement;
 use crate::source::{Context, Diagnostic, Diagnostics, check_writable, has_extension, write_together};
@@ -281,13 +281,15 @@ impl Proof<'_> {
     fn accept(&self, steps: impl IntoIterator<Item = Step>) -> Result<(), Failure> {
         let Proof { cx, posed, heading, path, declared } = *self;
         let flawed = |flaw: Flaw| Failure::Fault(format!("the proof of an engine's claim does not replay: {flaw}"));
-        let (formula, mut kept) = (path.and_then(formula_beside), Vec::new());
+        let (formula, mut kept, mut fits) = (path.and_then(formula_beside), Vec::new(), true);
         let (mut replay, mut text) = (posed.replay(cx), format!("{heading}\n"));
         for step in steps {
             cx.deadline.check()?;
             replay.step(&step).map_err(flawed)?;
             if path.is_some() {
+                let start = text.len();
                 writeln!(text, "{step}").expect("a string takes all that is written to it");
+                fits &= is_readable(&text[start..]);
             }
             kept.extend(formula.is_some().then_some(step));
         }
@@ -300,6 +302,7 @@ impl Proof<'_> {
             Some(formula) => {
                 certify::for_veripb(posed.theory(), &kept).map(|[opb, pbp]| vec![(formula, opb), (path.into(), pbp)])
             }
+            None if !fits => Err("a step of the proof is too long for the format"),
             None if declared.is_some_and(|subject| subject.is_none_or(|it| !verify::holds_of(cx, it, &text))) => {
                 Err("the proof is about the model as `main` has changed it, which `verify` does not see")
             }

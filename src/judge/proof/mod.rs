@@ -17,7 +17,7 @@ mod toolkit;
 
 pub(crate) use number::{Number, near_fraction};
 pub(crate) use replay::{Apart, ClauseId, Flaw, Mark, Reason, Replay, Step, name_of};
-pub(crate) use text::{Heading, Lines};
+pub(crate) use text::{Heading, Lines, is_readable};
 pub(crate) use theory::{Bound, Literal, Side, Terms, Theory, Var, Variables, merged, side_of};
 
 use super::Checker;

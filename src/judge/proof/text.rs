@@ -99,6 +99,11 @@ impl Display for Step {
     }
 }
 
+/// Whether a line that was written for a step is within the limits of [`Lines`].
+pub(crate) fn is_readable(line: &str) -> bool {
+    line.len() <= LONGEST_NUMBER || Lines::new(line.as_bytes()).step().is_ok()
+}
+
 /// What is wrong with the text of the current line.
 type Parsed<T> = Result<T, String>;
 
