@@ -51,7 +51,7 @@ impl Branching {
     }
 
     pub fn release(&mut self, lit: Lit) {
-        self.went_up[lit.var()] = lit.side % 2 == 0;
+        self.went_up[lit.var()] = lit.side.is_multiple_of(2);
         self.list(lit.var());
     }
 

@@ -51,7 +51,9 @@ fn crowded(variables: &Variables, graph: &Graph, effort: &mut Effort) -> Option<
 fn too_few_values(root: &Root, graph: &Graph, effort: &mut Effort) -> Option<Reason> {
     let (theory, variables) = (root.log.theory, &root.log.variables);
     let mark = |(clause, literals): (ClauseId, &[Literal])| match literals {
-        [used, none] if used.side % 2 == 0 && none.side % 2 == 1 && theory.tallies.contains_key(&none.var()) => {
+        [used, none]
+            if used.side.is_multiple_of(2) && none.side % 2 == 1 && theory.tallies.contains_key(&none.var()) =>
+        {
             let is_tie = variables.rounded(none).value.is_zero();
             is_tie.then_some((used.var(), Mark { tally: none.var(), used: used.var(), clause }))
         }

@@ -144,7 +144,7 @@ macro_rules! operator {
 operator!(Add, add, i64::checked_add);
 operator!(Sub, sub, i64::checked_sub);
 operator!(Mul, mul, i64::checked_mul);
-operator!(Div, div, |a: i64, b: i64| a.checked_div(b).filter(|quotient| quotient * b == a));
+operator!(Div, div, |a: i64, b: i64| a.checked_div(b).filter(|_| a.checked_rem(b) == Some(0)));
 
 impl Neg for &Number {
     type Output = Number;

@@ -14,6 +14,8 @@ pub(crate) type Var = u32;
 pub(crate) type Side = u32;
 /// Variables with their weights.
 pub(crate) type Terms = Vec<(Var, Number)>;
+/// The terms of a sum that a variable stands for.
+pub(crate) type Definition = Arc<[(Var, Number)]>;
 
 /// A value to reach, or if `strict` to pass. The greater of two is the stronger.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -76,7 +78,7 @@ pub(crate) struct Variables {
     /// Whether each takes whole values only.
     pub whole: Vec<bool>,
     /// The sum that each is defined as, if any.
-    pub sums: Vec<Option<Arc<[(Var, Number)]>>>,
+    pub sums: Vec<Option<Definition>>,
     /// By side.
     pub bounds: Vec<Option<Bound>>,
 }
@@ -94,7 +96,7 @@ impl Variables {
     }
 
     /// A new variable that equals a sum of older ones.
-    pub fn define(&mut self, sum: Arc<[(Var, Number)]>) -> Var {
+    pub fn define(&mut self, sum: Definition) -> Var {
         let var = self.add(self.is_whole(&sum));
         self.sums[var as usize] = Some(sum);
         var
