@@ -1,6 +1,6 @@
 //! A bound above the relaxation's. With the links priced at their multipliers and dropped, the blocks are programs of
 //! their own, and the least costs of their relaxations add up to that of the whole (Geoffrion 1974). So whatever a block
-//! is shown to cost more, the whole does too. After each pass of cuts the whole is solved with them, for better prices.
+//! is shown to cost more, the whole does too. Between passes the whole is solved with the cuts, for better prices.
 
 use super::super::branch::settings;
 use super::super::library::Api;
@@ -8,6 +8,7 @@ use super::super::model::{Model, Setting};
 use super::super::root::prepared;
 use super::super::run::{End, News};
 use super::super::simplex::{NO_PRESOLVING, QUICK_PRICING};
+use super::super::{Highs, Method};
 use super::part::Part;
 use super::paths::Network;
 use super::{in_units, layout};
@@ -29,7 +30,19 @@ enum Pass {
 }
 
 /// The cheapest come first. On lot sizing, the first closes two thirds of what can be.
-const PASSES: [Pass; 3] = [Pass::Cuts(3, 4), Pass::Cuts(4, 8), Pass::Tree(200 * MILLISECOND)];
+const PASSES: [(Pass, Prices); 4] = [
+    (Pass::Cuts(3, 4), Prices::Kept),
+    (Pass::Cuts(2, 6), Prices::Renewed),
+    (Pass::Cuts(4, 8), Prices::Renewed),
+    (Pass::Tree(200 * MILLISECOND), Prices::Kept),
+];
+
+/// What becomes of the prices after a pass.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Prices {
+    Kept,
+    Renewed,
+}
 
 pub(in crate::solve::engines::highs) fn bound(
     api: &'static Api,
@@ -45,8 +58,10 @@ pub(in crate::solve::engines::highs) fn bound(
     let Some(axis) = layout.axes.first().filter(|axis| axis.is_loose()) else { return Ok(()) };
     let (claims, (mut values, mut prices)) = (Claims::new(candidates, prepared, PROOF), in_units(prepared, optimum));
     let (mut total, mut cuts) = (optimum.bound * prepared.scale.cost, vec![Vec::new(); axis.blocks.len()]);
-    for pass in PASSES {
-        for (columns, cuts) in axis.blocks.iter().zip(&mut cuts) {
+    // How much more each block is known to cost than it does at `values`.
+    let mut gains = vec![0.0; axis.blocks.len()];
+    for (pass, after) in PASSES {
+        for ((columns, cuts), known) in axis.blocks.iter().zip(&mut cuts).zip(&mut gains) {
             let part = Part::new(whole, layout, columns.clone(), &prices).alone(whole);
             let least = match pass {
                 Pass::Cuts(rounds, length) => with_cuts(api, &part.program, cuts, (rounds, length), worker)?,
@@ -54,19 +69,22 @@ pub(in crate::solve::engines::highs) fn bound(
             };
             // A block's cost may be far larger than the whole's, and its error with it.
             let gain = least.map(|least| least - 1e-6 * least.abs().max(1.0) - part.cost(&part.values(&values)));
-            if let Some(gain) = gain.filter(|&gain| gain > 0.0) {
-                total += gain;
+            if let Some(gain) = gain.filter(|&gain| gain > *known) {
+                total += gain - std::mem::replace(known, gain);
                 claims.raise_bound(total);
             }
             if !worker.spend(200 * part.program.size() as u64) {
                 return Ok(());
             }
         }
-        if let Pass::Cuts(..) = pass {
+        if after == Prices::Renewed && cuts.iter().any(|cuts| !cuts.is_empty()) {
+            // With the cuts, the links bind, and the simplex is slow.
+            let highs = Highs::new(Method::Interior)?;
             let tightened = with_all_cuts(whole, &axis.blocks, &cuts);
-            let mut relaxation = Relaxation::new(candidates.solver, &tightened, candidates.sign)?;
+            let mut relaxation = Relaxation::new(&highs, &tightened, candidates.sign)?;
             let Guess::Optimal(new_values, new_prices) = relaxation.guess(worker)? else { return Ok(()) };
             (total, values, prices) = (relaxation.cost(&new_values), new_values, new_prices);
+            gains.fill(0.0);
             claims.raise_bound(total);
         }
     }

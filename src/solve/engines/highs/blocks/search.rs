@@ -27,8 +27,8 @@ const LARGEST_SHAPED: usize = 400;
 /// A way to change the plan.
 #[derive(Clone, Copy)]
 enum Way {
-    /// The next block of the first axis gets a new shape.
-    Reshape { is_thorough: bool },
+    /// The next block of the first axis gets a new shape: a quick one in the first round, and then a thorough one.
+    Reshape { rounds: u32 },
     /// Branch and cut on about this many integers along an axis.
     Branch { axis: usize, size: f64 },
 }
@@ -145,7 +145,7 @@ impl<'a> Search<'a> {
         let (columns, integers) =
             axis.blocks.iter().fold((0, 0), |sum, it| (sum.0 + it.len(), sum.1 + self.integers(it)));
         let has_shapes = integers < columns && integers <= LARGEST_SHAPED * axis.blocks.len();
-        let shapes = [false, true].map(|is_thorough| Way::Reshape { is_thorough }).into_iter().filter(|_| has_shapes);
+        let shapes = has_shapes.then_some(Way::Reshape { rounds: 0 }).into_iter();
         let branches = (0..self.state.layout.axes.len()).map(|axis| Way::Branch { axis, size: FIRST_SIZE });
         shapes.chain(branches).map(|way| Move { way, gain: 0.0, work: 1.0, spent: 0 }).collect()
     }
@@ -199,15 +199,16 @@ impl<'a> Search<'a> {
     /// Gives what the move has saved.
     fn make(&mut self, way: &mut Way, worker: &mut Worker) -> Result<f64, Diagnostic> {
         let gain = match way {
-            Way::Reshape { is_thorough } => {
+            Way::Reshape { rounds } => {
                 let axis = self.first_axis();
                 if self.round.is_empty() {
+                    *rounds += 1;
                     self.round = (0..axis.blocks.len()).collect();
                     self.state.rng.shuffle(&mut self.round);
                 }
                 self.reshaped += 1;
                 let block = axis.blocks[self.round.pop().unwrap_or(0)].clone();
-                self.state.reshape(self.state.with_shared(axis, block), *is_thorough, worker)?
+                self.state.reshape(self.state.with_shared(axis, block), *rounds > 1, worker)?
             }
             Way::Branch { axis, size } => {
                 let columns = self.choose(*axis, *size as usize);

@@ -16,6 +16,9 @@ use crate::source::Diagnostic;
 /// The share of a row's multiplier that a block pays. The multiplier holds only at the margin, and a block that paid all
 /// of it would give up far too much. On lot sizing, 0.3 ends 1.4% below the plan without prices.
 const PRICED: f64 = 0.3;
+/// The floats of about this many columns are solved for at once. Where links bind, the simplex's time grows with the
+/// square of that.
+const REFITTED_TOGETHER: usize = 20_000;
 /// The columns of a row that is longer than this are no neighbours.
 const LONGEST_ROW: usize = 2000;
 
@@ -140,26 +143,43 @@ impl<'a> State<'a> {
         Ok((gain.or(sound.then_some(0.0)), has_ended))
     }
 
-    /// Keeps the integers, solves for all the floats, and moves the prices towards the multipliers of that: half way
-    /// for each of the `rounds` that the blocks have had to answer them.
-    pub fn refit(&mut self, rounds: f64, worker: &mut Worker) -> Result<bool, Diagnostic> {
-        let floats: Vec<u32> = (0..self.values.len() as u32).filter(|&column| !self.is_integer(column)).collect();
-        if floats.is_empty() {
-            return Ok(true);
+    /// Keeps the integers, solves for the floats, and moves the prices towards the multipliers of that: half way for each
+    /// of the `rounds` that the blocks have had to answer them.
+    pub fn refit(&mut self, rounds: f64, worker: &mut Worker) -> Result<(), Diagnostic> {
+        // For each row, the total of its multipliers and their number.
+        let mut seen = vec![(0.0, 0.0); self.prices.len()];
+        for mut floats in self.groups() {
+            floats.retain(|&column| !self.is_integer(column));
+            let part = self.part(floats, &[]);
+            let mut model = Model::new(self.api, &part.program, 1.0, false)?;
+            if part.columns.is_empty() || !worker.spend(100 * model.size) || model.solve(worker)? != End::Optimal {
+                continue;
+            }
+            self.take(&part, &model.values());
+            for (&row, multiplier) in part.rows.iter().zip(model.multipliers()) {
+                seen[row as usize] = (seen[row as usize].0 + multiplier, seen[row as usize].1 + 1.0);
+            }
         }
-        let part = self.part(floats, &[]);
-        let mut model = Model::new(self.api, &part.program, 1.0, false)?;
-        if !worker.spend(100 * model.size) || model.solve(worker)? != End::Optimal {
-            return Ok(false);
-        }
-        self.take(&part, &model.values());
         let values = std::mem::take(&mut self.values);
         self.set(values);
-        let is_first = self.prices.iter().all(|&price| price == 0.0);
-        for (&row, multiplier) in part.rows.iter().zip(model.multipliers()) {
-            let (price, new) = (&mut self.prices[row as usize], PRICED * multiplier);
-            *price = if is_first { new } else { new + (*price - new) * 0.5_f64.powf(rounds) };
+        let kept = if self.prices.iter().all(|&price| price == 0.0) { 0.0 } else { 0.5_f64.powf(rounds) };
+        for (price, (total, count)) in self.prices.iter_mut().zip(seen).filter(|(_, seen)| seen.1 > 0.0) {
+            *price = kept * *price + (1.0 - kept) * PRICED * total / count;
         }
-        Ok(true)
+        Ok(())
+    }
+
+    /// All the columns, or if they are many and the first axis is loose, its blocks in groups that are drawn anew.
+    fn groups(&mut self) -> Vec<Vec<u32>> {
+        let (axis, count) = (&self.layout.axes[0], self.values.len().div_ceil(REFITTED_TOGETHER));
+        if count < 2 || !axis.is_loose() {
+            return vec![(0..self.values.len() as u32).collect()];
+        }
+        let mut blocks: Vec<&Vec<u32>> = axis.blocks.iter().collect();
+        self.rng.shuffle(&mut blocks);
+        let groups = blocks.chunks(blocks.len().div_ceil(count).max(2));
+        groups
+            .map(|group| self.with_shared(axis, group.iter().flat_map(|block| block.iter().copied()).collect()))
+            .collect()
     }
 }
