@@ -127,7 +127,8 @@ fn parse(cx: &Context, file: &Arc<SourceFile>) -> Result<Text, Diagnostics> {
 
 fn is_z(file: &SourceFile) -> bool {
     let by_name = ["tex", "z", "zed", "zed8"].iter().any(|extension| has_extension(&file.path, extension));
-    // A Z document has a formal environment or a box at the start of some line; no OPL model does.
+    // A Z document has a formal environment or a box at the start of some line, or opens with a comment of LaTeX. No
+    // OPL model does.
     let is_formal = |line: &str| line.starts_with(['┌', '╷', '╒']) || line.starts_with("\\begin{");
-    by_name || (!has_extension(&file.path, "mod") && file.text.lines().any(is_formal))
+    by_name || (!has_extension(&file.path, "mod") && (file.text.starts_with('%') || file.text.lines().any(is_formal)))
 }

@@ -74,3 +74,17 @@ fn the_data_files_of_a_model_fill_its_document_in_the_same_order() {
         assert_eq!((&report["objective"], report.get("warnings")), (&7.into(), None), "{towns}");
     }
 }
+
+#[test]
+fn a_document_has_neither_selections_from_tuples_nor_globals_of_the_toolkit() {
+    let model = "using CP; int first = 2; int count = 3; tuple Gap { int a; int b; int time; } {Gap} gaps = {<0, 1, 4>, <1, 0, 5>};
+        dvar interval job[i in 0..1] size count; dvar sequence order in job types all(i in 0..1) i;
+        minimize max(i in 0..1) endOf(job[i]) + first; subject to { noOverlap(order, gaps); }";
+    let folder = Folder::with(&[("m.mod", model)]);
+    assert_eq!(folder.run(&["emit", "z", "m.mod", "-o", "spec.tex"]).exit, 0);
+    let text = folder.read("spec.tex");
+    assert!(text.contains(r"\nameFirst, \nameCount : \num") && !text.contains(".1") && !text.contains(".3"), "{text}");
+    folder.write("solution.json", folder.json(&["solve", "m.mod"]).to_string());
+    let report = folder.json(&["verify", "m.mod", "--solution", "solution.json", "--spec", "spec.tex"]);
+    assert_eq!((&report["status"], report.get("warnings")), (&"valid".into(), None), "{report}");
+}

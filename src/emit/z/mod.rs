@@ -79,6 +79,27 @@ impl Writer<'_> {
                 out += &format!("%builtin\n{}", printer.paragraph(&paragraph.kind, &mut |_| Vec::new()));
             }
         }
+        let projections = self.printer.projections();
+        if !projections.is_empty() {
+            out += &format!(
+                "\nThe components of tuples:\n\\begin{{zed}}\n  {}\n\\end{{zed}}\n",
+                projections.join(" \\\\\n  ")
+            );
+        }
+        if self.markup == Markup::Latex {
+            out.extend(
+                prelude::STAND_INS.iter().filter(|(symbols, _)| symbols.iter().any(is_used)).map(|(_, text)| *text),
+            );
+            let words = self.printer.symbols().iter().map(|symbol| symbol.latex());
+            for word in words.filter(|word| self.printer.alias(word).is_some()) {
+                let formals = match word {
+                    "first" | "second" => "[X, Y]",
+                    "succ" => "",
+                    _ => "[X]",
+                };
+                out += &format!("%builtin\n%% \\begin{{zed}} \\{word}{formals} == {word}{formals} \\end{{zed}}\n");
+            }
+        }
         if !self.printer.strings().is_empty() {
             let names: Vec<&str> = self.printer.strings().keys().map(String::as_str).collect();
             out += &format!("%builtin\n%% \\begin{{axdef}} {} : String \\end{{axdef}}\n", names.join(",\n%%   "));
@@ -90,8 +111,14 @@ impl Writer<'_> {
     fn commands(&self) -> String {
         let words = self.printer.symbols().iter().map(|symbol| symbol.latex());
         let taken = words.filter(|word| self.model.find(word).is_some());
+        let aliases =
+            self.printer.aliases().into_iter().map(|(command, name)| format!("\\def{command}{{\\mathit{{{name}}}}}\n"));
         let strings = self.printer.strings().iter().map(|(command, spelt)| format!("\\def{command}{{{spelt}}}\n"));
-        taken.map(|word| format!("\\def\\{word}{{\\mathop{{\\mathrm{{{word}}}}}}}\n")).chain(strings).collect()
+        taken
+            .map(|word| format!("\\def\\{word}{{\\mathop{{\\mathrm{{{word}}}}}}}\n"))
+            .chain(aliases)
+            .chain(strings)
+            .collect()
     }
 
     /// Tuple types, their fields, and the functions that the constraints need.

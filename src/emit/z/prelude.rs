@@ -125,6 +125,25 @@ pub(super) const PRELUDE: &[Entry] = &[
     },
 ];
 
+/// What a tool without reals and strings needs in order to check the types, as lines that are neither printed nor read by oplz.
+pub(super) const STAND_INS: &[(&[Toolkit], &str)] = &[
+    (&[T::Reals], "%builtin\n%% \\begin{zed} \\real == \\num \\end{zed}\n"),
+    (&[T::Infinity], "%builtin\n%% \\begin{axdef} \\infty : \\num \\end{axdef}\n"),
+    (&[T::Either], "%builtin\n%% \\begin{axdef} either : \\num \\cross \\num \\fun \\num \\end{axdef}\n"),
+    (&[T::Length], "%builtin\n%% \\begin{axdef} strlen : String \\fun \\num \\end{axdef}\n"),
+    (&[T::IntValue], "%builtin\n%% \\begin{axdef} intValue : String \\pfun \\num \\end{axdef}\n"),
+    (&[T::MatchAt], "%builtin\n%% \\begin{axdef} matchAt : String \\cross String \\fun \\num \\end{axdef}\n"),
+    (&[T::Pow], "%builtin\n%% \\begin{axdef} pow : \\num \\cross \\num \\pfun \\num \\end{axdef}\n"),
+    (
+        &[T::Sqrt, T::Exp, T::Ln, T::Log10, T::Log2],
+        "%builtin\n%% \\begin{axdef} sqrt, exp, ln, log, lg : \\num \\pfun \\num \\end{axdef}\n",
+    ),
+    (
+        &[T::Round, T::Floor, T::Ceil, T::Trunc],
+        "%builtin\n%% \\begin{axdef} round, floor, ceil, trunc : \\num \\fun \\num \\end{axdef}\n",
+    ),
+];
+
 /// What to say of a definition that the derivation adds under this name.
 pub(super) fn describe(auxiliary: &str) -> Option<&'static str> {
     Some(match auxiliary {

@@ -65,7 +65,7 @@ impl<'s> Resolver<'s> {
                 let fields = fields.iter().map(|(name, field)| Ok((name.name.clone(), self.expression(field)?)));
                 binding(fields.collect::<Result<_>>()?)
             }
-            ExprKind::Component(tuple, position) => Kind::Component(Box::new(self.expression(tuple)?), *position),
+            ExprKind::Component(tuple, position, _) => Kind::Component(Box::new(self.expression(tuple)?), *position),
             ExprKind::Select(binding, name) => Kind::Select(Box::new(self.expression(binding)?), name.name.clone()),
             ExprKind::Set(elements) => Kind::Set(self.expressions(elements)?),
             ExprKind::Sequence(elements) => Kind::Sequence(self.expressions(elements)?),

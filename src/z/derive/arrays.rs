@@ -255,7 +255,7 @@ impl<'a> Deriver<'a> {
         self.share("a", function, |this, function| {
             this.over("i", function.dom(), |this, text, index| {
                 let ranks = sets.iter().enumerate().map(|(dimension, set)| {
-                    this.rank(if sets.len() == 1 { index.clone() } else { index.part(dimension) }, set)
+                    this.rank(if sets.len() == 1 { index.clone() } else { index.part_of(dimension, sets.len()) }, set)
                 });
                 let rank = tuple(ranks.collect(), this.span);
                 text.collect(rank.op(Toolkit::Maplet, function.apply(index))).call(Toolkit::Flat)

@@ -121,7 +121,12 @@ pub(super) trait Build: Operand + Sized {
 
     /// The component of a tuple, counted from 0.
     fn part(self, position: usize) -> Expr {
-        self.wrap(|tuple| ExprKind::Component(tuple, position))
+        self.wrap(|tuple| ExprKind::Component(tuple, position, None))
+    }
+
+    /// The same of a tuple with so many components, which a document needs to know.
+    fn part_of(self, position: usize, count: usize) -> Expr {
+        self.wrap(|tuple| ExprKind::Component(tuple, position, Some(count)))
     }
 
     fn select(self, component: &str) -> Expr {
@@ -311,7 +316,7 @@ pub(super) fn fits(expr: &Expr, room: usize) -> Option<usize> {
     let room = room.checked_sub(1)?;
     match &expr.kind {
         ExprKind::Integer(_) | ExprKind::Real(_) | ExprKind::String(_) | ExprKind::Name(_) => Some(room),
-        ExprKind::Component(inner, _) | ExprKind::Select(inner, _) => fits(inner, room),
+        ExprKind::Component(inner, ..) | ExprKind::Select(inner, _) => fits(inner, room),
         ExprKind::Apply(function, argument) => fits(argument, fits(function, room)?),
         ExprKind::Call(_, parts) | ExprKind::Tuple(parts) => parts.iter().try_fold(room, |room, part| fits(part, room)),
         ExprKind::Sum(terms) => terms.iter().try_fold(room, |room, (_, term)| fits(term, room)),

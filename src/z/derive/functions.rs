@@ -59,7 +59,7 @@ impl Deriver<'_> {
             OplType::Piecewise => self.piecewise(),
             _ if self.searches_calendars() => {
                 return self.share("f", function, |this, f| {
-                    f.part(0).apply(this.count_below(f.part(1), Relation::AtMost, &x).plus(1))
+                    f.part_of(0, 2).apply(this.count_below(f.part_of(1, 2), Relation::AtMost, &x).plus(1))
                 });
             }
             _ => self.step_function("stepwise", Relation::AtMost),
@@ -103,14 +103,14 @@ impl Deriver<'_> {
     fn piecewise(&mut self) -> Expr {
         let rise = &self.rise();
         self.on_function("piecewise", &OplType::Piecewise, |_, f, x| {
-            f.part(3).plus(rise.apply(f.pair(x))).minus(rise.apply(f.pair(f.part(2))))
+            f.part_of(3, 4).plus(rise.apply(f.pair(x))).minus(rise.apply(f.pair(f.part_of(2, 4))))
         })
     }
 
     /// The function up to a constant: each slope times as much of its piece as lies left of `x`, and the jumps there.
     fn rise(&mut self) -> Expr {
         self.on_function("rise", &OplType::Piecewise, |this, f, x| {
-            let (slopes, points) = (&f.part(0), &f.part(1));
+            let (slopes, points) = (&f.part_of(0, 4), &f.part_of(1, 4));
             let inner = this.inner_pieces(points, |text, k, from, to| {
                 let run = from.extreme(Toolkit::Max, x.extreme(Toolkit::Min, to)).minus(from);
                 let part = from.equals(to).choose(x.at_least(to).choose(1, 0), run);
@@ -126,8 +126,8 @@ impl Deriver<'_> {
     /// The height of the jump at `x`.
     fn jump(&mut self) -> Expr {
         self.on_function("jump", &OplType::Piecewise, |this, f, x| {
-            this.inner_pieces(&f.part(1), |text, k, from, to| {
-                text.such_that(from.equals(to)).sum(x.equals(to).choose(f.part(0).apply(k), 0))
+            this.inner_pieces(&f.part_of(1, 4), |text, k, from, to| {
+                text.such_that(from.equals(to)).sum(x.equals(to).choose(f.part_of(0, 4).apply(k), 0))
             })
         })
     }
@@ -142,9 +142,9 @@ impl Deriver<'_> {
     /// The value after the breakpoints that stand in `passed` to `x`.
     fn step_function(&mut self, name: &str, passed: Relation) -> Expr {
         self.on_function(name, &OplType::Stepwise, |this, f, x| {
-            let points = &f.part(1);
+            let points = &f.part_of(1, 2);
             let count = this.over("k", points.dom(), |_, text, k| text.sum(points.apply(k).is(passed, x).choose(1, 0)));
-            f.part(0).apply(count.plus(1))
+            f.part_of(0, 2).apply(count.plus(1))
         })
     }
 
@@ -158,7 +158,7 @@ impl Deriver<'_> {
             this.over("f", functions, |this, mut text, f| {
                 let from = &this.declare(&mut text, "a", this.word(Toolkit::Integers));
                 let to = &this.declare(&mut text, "b", this.word(Toolkit::Integers));
-                text.lambda(this.area_of_steps(f, f.part(0).dom(), [from, to], |value| value))
+                text.lambda(this.area_of_steps(f, f.part_of(0, 2).dom(), [from, to], |value| value))
             })
         });
         area.apply(tuple(vec![function.clone(), from.clone(), to.clone()], self.span))
@@ -167,14 +167,14 @@ impl Deriver<'_> {
     /// The integral of what `height` makes of the values of a step function, over the steps between two times alone.
     pub(super) fn area_in_place(&mut self, function: &Expr, from: &Expr, to: &Expr, height: fn(Expr) -> Expr) -> Expr {
         self.share("f", function.clone(), |this, f| {
-            let first = this.count_below(f.part(1), Relation::AtMost, from).plus(1);
-            let last = this.count_below(f.part(1), Relation::Less, to).plus(1);
+            let first = this.count_below(f.part_of(1, 2), Relation::AtMost, from).plus(1);
+            let last = this.count_below(f.part_of(1, 2), Relation::Less, to).plus(1);
             this.area_of_steps(f, first.up_to(last), [from, to], height)
         })
     }
 
     fn area_of_steps(&mut self, f: &Expr, steps: Expr, [from, to]: [&Expr; 2], height: fn(Expr) -> Expr) -> Expr {
-        let (values, points) = (&f.part(0), &f.part(1));
+        let (values, points) = (&f.part_of(0, 2), &f.part_of(1, 2));
         self.over("k", steps, |_, text, k| {
             let start = k.equals(1).choose(from, from.extreme(Toolkit::Max, points.apply(k.minus(1))));
             let end = k.equals(values.size()).choose(to, to.extreme(Toolkit::Min, points.apply(k)));

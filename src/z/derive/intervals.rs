@@ -249,12 +249,12 @@ impl Deriver<'_> {
                     Some(Point::End) => return allowed(to.minus(1)),
                     None => allowed(from.clone()).or(allowed(to.minus(1))),
                 };
-                let (values, is_zero) = (&function.part(0), |value: Expr| value.equals(0).choose(1, 0));
+                let (values, is_zero) = (&function.part_of(0, 2), |value: Expr| value.equals(0).choose(1, 0));
                 let forbidden = if this.searches_calendars() {
                     this.area_in_place(function, from, to, is_zero)
                 } else {
                     let zeros = this.map("k", values.dom(), |_, k| is_zero(values.apply(k)));
-                    this.area(&zeros.pair(function.part(1)), from, to)
+                    this.area(&zeros.pair(function.part_of(1, 2)), from, to)
                 };
                 // An interval of length zero meets no stretch, yet may not lie strictly inside a forbidden one.
                 forbidden.equals(0).and(at_an_edge)

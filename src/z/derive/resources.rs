@@ -46,8 +46,8 @@ impl Deriver<'_> {
     fn opposite(&mut self, changes: Expr) -> Expr {
         self.share("s", changes, |this, changes| {
             this.map("k", changes.dom(), |this, k| {
-                let change = &changes.apply(k);
-                this.change(change.part(0), change.part(1).negated(), &change.part(2))
+                let (change, count) = (&changes.apply(k), 2 + usize::from(this.plan.owners));
+                this.change(change.part_of(0, count), change.part_of(1, count).negated(), &change.part_of(2, count))
             })
         })
     }
@@ -81,7 +81,7 @@ impl Deriver<'_> {
     pub(super) fn running(&mut self, mut changes: Expr) -> Expr {
         if self.plan.owners {
             changes = self.share("s", changes, |this, changes| {
-                this.map("k", changes.dom(), |_, k| changes.apply(k).part(0).pair(changes.apply(k).part(1)))
+                this.map("k", changes.dom(), |_, k| changes.apply(k).part_of(0, 3).pair(changes.apply(k).part_of(1, 3)))
             });
         }
         let outset = self.horizon().negated().pair(0);
@@ -115,13 +115,14 @@ impl Deriver<'_> {
             let height = this.share("s", changes, |this, changes| {
                 let total = |text: SchemaText, k: &Expr| {
                     let change = &changes.apply(k);
-                    let amount = change.part(0).at_most(attribute(interval, point.into())).choose(change.part(1), 0);
+                    let amount =
+                        change.part_of(0, 3).at_most(attribute(interval, point.into())).choose(change.part_of(1, 3), 0);
                     text.sum(amount)
                 };
                 if let Some(own) = own {
                     return this.over("k", own.op(Toolkit::Image, owner.singleton()), |_, text, k| total(text, k));
                 }
-                let owners = this.map("k", changes.dom(), |_, k| changes.apply(k).part(2));
+                let owners = this.map("k", changes.dom(), |_, k| changes.apply(k).part_of(2, 3));
                 this.places_of(owner, &owners, total)
             });
             present(interval).choose(height, if_absent)
@@ -181,7 +182,7 @@ impl Deriver<'_> {
 
     fn states_among(&mut self, constraint: Builtin, segments: Expr, from: &Expr, to: &Expr, rest: &[Expr]) -> Pred {
         self.over("segment", segments, |this, text, segment| {
-            let (first, last, state) = (&segment.part(0), &segment.part(1), &segment.part(2));
+            let (first, last, state) = (&segment.part_of(0, 3), &segment.part_of(1, 3), &segment.part_of(2, 3));
             let meets = first.less(to).and(from.less(last));
             let (equal, alignments) = match constraint {
                 Builtin::AlwaysIn => return text.such_that(meets).forall(between(state, rest)),
@@ -199,19 +200,22 @@ impl Deriver<'_> {
     pub(super) fn states_domain(&mut self, segments: &Expr, transitions: Option<&opl::Expr>) -> Pred {
         let greatest = transitions.map(|transitions| {
             let transitions = self.set(transitions);
-            self.over("t", transitions, |_, text, t| text.collect(t.part(0).extreme(Toolkit::Max, t.part(1))))
+            self.over("t", transitions, |_, text, t| {
+                text.collect(t.part_of(0, 3).extreme(Toolkit::Max, t.part_of(1, 3)))
+            })
         });
         let proper = self.each("segment", segments.ran(), |this, segment| {
-            let state = &segment.part(2);
+            let state = &segment.part_of(2, 3);
             let known = greatest.map(|states| states.op(Toolkit::Union, this.int(0).singleton()).call(Toolkit::Max));
-            let bounds = [segment.part(0).less(segment.part(1)), state.at_least(0)];
+            let bounds = [segment.part_of(0, 3).less(segment.part_of(1, 3)), state.at_least(0)];
             this.all(bounds.into_iter().chain(known.map(|greatest| state.at_most(greatest))))
         });
         proper.and(self.each("k", self.all_but_last(segments), |this, k| {
             let (earlier, later) = (&segments.apply(k), &segments.apply(k.plus(1)));
-            let states = [earlier.part(2), later.part(2)];
-            let apart = transitions.map(|gaps| this.keeps_gap(gaps, states, earlier.part(1), later.part(0)));
-            this.all([earlier.part(1).at_most(later.part(0))].into_iter().chain(apart))
+            let states = [earlier.part_of(2, 3), later.part_of(2, 3)];
+            let apart =
+                transitions.map(|gaps| this.keeps_gap(gaps, states, earlier.part_of(1, 3), later.part_of(0, 3)));
+            this.all([earlier.part_of(1, 3).at_most(later.part_of(0, 3))].into_iter().chain(apart))
         }))
     }
 }

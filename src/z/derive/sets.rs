@@ -189,7 +189,7 @@ impl Deriver<'_> {
             (Opl::Range(low, high), _) => (self.term(low), self.term(high)),
             (_, OplType::FloatRange) => {
                 let pair = self.term(range);
-                ((&pair).part(0), pair.part(1))
+                ((&pair).part_of(0, 2), pair.part_of(1, 2))
             }
             _ => {
                 let set = &self.set(range);

@@ -110,10 +110,8 @@ impl Deriver<'_> {
         }
         let owner = match (&ty.name, self.purpose) {
             (Some(owner), Purpose::Document) => owner,
-            (None, Purpose::Document) if ty.fields.len() == 2 => {
-                return value.call([Toolkit::First, Toolkit::Second][position]);
-            }
-            _ => return value.part(position),
+
+            _ => return value.part_of(position, ty.fields.len()),
         };
         let field = &ty.fields[position].name;
         let plain = !self.globals.contains(field) && !self.iterators.contains(field) && field.len() > 1;

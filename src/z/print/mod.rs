@@ -4,6 +4,9 @@ mod phrase;
 
 use std::fmt::Write;
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
@@ -40,6 +43,9 @@ pub(crate) struct Printer {
     mentions: Vec<Name>,
     /// The command for each string so far, with its spelling.
     strings: IndexMap<String, String>,
+    /// The number of components and the position of each selection from a tuple so far.
+    projections: BTreeSet<(usize, usize)>,
+    aliased: RefCell<BTreeSet<String>>,
 }
 
 impl Printer {
@@ -51,6 +57,8 @@ impl Printer {
             symbols: Vec::new(),
             mentions: Vec::new(),
             strings: IndexMap::new(),
+            projections: BTreeSet::new(),
+            aliased: RefCell::default(),
         }
     }
 
@@ -62,6 +70,36 @@ impl Printer {
     /// In LaTeX a string is a command, as `fuzz` has no strings. These are the commands so far, each with its definition.
     pub fn strings(&self) -> &IndexMap<String, String> {
         &self.strings
+    }
+
+    /// The definition of each function that has been printed for a component of a tuple.
+    pub fn projections(&self) -> Vec<String> {
+        let define = |&(count, position): &(usize, usize)| {
+            let each = |part: fn(usize) -> String, between| (1..=count).map(part).collect::<Vec<_>>().join(between);
+            let (sets, names) = (each(|at| format!("X{at}"), ", "), each(|at| format!("x{at} : X{at}"), "; "));
+            format!(r"part{0}of{count}[{sets}] == (\lambda {names} @ x{0})", position + 1)
+        };
+        self.projections.iter().map(define).collect()
+    }
+
+    /// `fuzz` lets no name start with `_`, and no global be a word of the toolkit. In LaTeX such a name is a command.
+    pub fn alias(&self, name: &str) -> Option<String> {
+        let is_taken = crate::z::tree::STANDARD_WORDS.contains(&name) && self.declared.contains(name);
+        if self.markup != Markup::Latex || !(is_taken || name.starts_with('_')) {
+            return None;
+        }
+        let letters = name.bytes().enumerate().map(|(at, byte)| match byte {
+            b'_' => "XU".to_owned(),
+            b'X' => "XX".to_owned(),
+            b'0'..=b'9' => format!("X{}", char::from(byte - b'0' + b'A')),
+            _ => char::from(if at == 0 { byte.to_ascii_uppercase() } else { byte }).to_string(),
+        });
+        Some(format!(r"\name{}", letters.collect::<String>()))
+    }
+
+    /// Each command that has been printed for a name, with that name in LaTeX.
+    pub fn aliases(&self) -> Vec<(String, String)> {
+        self.aliased.borrow().iter().filter_map(|name| Some((self.alias(name)?, name.replace('_', r"\_")))).collect()
     }
 
     /// The names that the sets of some declarations mention.
@@ -189,6 +227,11 @@ impl Printer {
 
     /// A name in this markup. A digit after a last `_` is a subscript.
     pub fn spelling(&self, name: &str) -> String {
+        let word = name.trim_end_matches('\'');
+        if let Some(command) = self.alias(word) {
+            self.aliased.borrow_mut().insert(word.to_owned());
+            return command + &name[word.len()..];
+        }
         let subscript = name.rsplit_once('_').filter(|(base, digit)| {
             base.ends_with(|last: char| last.is_alphanumeric()) && matches!(digit.as_bytes(), [b'0'..=b'9'])
         });

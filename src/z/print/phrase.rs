@@ -79,7 +79,17 @@ impl Printer {
                 let values = self.equations(values, ",");
                 Doc::concat([self.sign(r"\lblot ", "⦉"), values, self.sign(r" \rblot", "⦊")])
             }
-            ExprKind::Component(tuple, position) => {
+            // `fuzz` selects from a tuple only by a function.
+            &ExprKind::Component(ref tuple, position, Some(count)) if self.markup == Markup::Latex || count == 2 => {
+                let function = if count == 2 {
+                    self.symbol([Toolkit::First, Toolkit::Second][position])
+                } else {
+                    self.projections.insert((count, position));
+                    Doc::text(&format!("part{}of{count}", position + 1))
+                };
+                return (Doc::concat([function, self.argument(tuple)]), Level::Application);
+            }
+            ExprKind::Component(tuple, position, _) => {
                 Doc::concat([self.expr(tuple, Level::Atom), Doc::text(&format!(".{}", position + 1))])
             }
             ExprKind::Select(binding, name) => {

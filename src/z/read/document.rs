@@ -62,9 +62,9 @@ pub(super) fn parts(
     }
     let Scanner { mut parts, errors, found_box, plain, .. } = scanner;
     if !found_box {
-        let error = Diagnostic::error("z::empty", format!("`{}` holds no Z", file.name()))
+        let warning = Diagnostic::warning("z::empty", format!("`{}` holds no Z", file.name()))
             .help("formal text goes in the environments `zed`, `syntax`, `axdef`, `gendef` and `schema`");
-        return Err(error.at(file.line_span(1)).into());
+        cx.warn(warning.at(file.line_span(1)));
     }
     let mut texts: Vec<&mut Vec<Token>> = parts
         .iter_mut()
@@ -99,6 +99,8 @@ struct Scanner<'a> {
     built_in: bool,
     /// The commands that stand for strings.
     strings: FxHashMap<&'a str, String>,
+    /// Those that stand for names.
+    aliases: FxHashMap<&'a str, &'a str>,
 }
 
 impl<'a> Scanner<'a> {
@@ -112,6 +114,7 @@ impl<'a> Scanner<'a> {
             unchecked: false,
             built_in: false,
             strings: FxHashMap::default(),
+            aliases: FxHashMap::default(),
         }
     }
 
@@ -133,6 +136,10 @@ impl<'a> Scanner<'a> {
                 Rule::string_name => {
                     let mut parts = pair.into_inner();
                     self.strings.extend(parts.next().map(|name| name.as_str()).zip(parts.next().and_then(spell)));
+                }
+                Rule::name_alias => {
+                    let mut parts = pair.into_inner().map(|part| part.as_str());
+                    self.aliases.extend(parts.next().zip(parts.next()));
                 }
                 Rule::environment | Rule::theorem if ended => {
                     let start = pair.as_span().start();
@@ -239,6 +246,10 @@ impl<'a> Scanner<'a> {
                 Ok(meaning(&format!(r"\mathbb{{{letter}}}{subscript}")))
             }
             Rule::command if self.strings.contains_key(text) => Ok(Kind::Text(self.strings[text].clone())),
+            Rule::command if self.aliases.contains_key(text.trim_end_matches('\'')) => {
+                let command = text.trim_end_matches('\'');
+                Ok(meaning(&normalise(&text.replace(command, self.aliases[command]))))
+            }
             Rule::word | Rule::command | Rule::symbol => Ok(meaning(&normalise(text))),
             Rule::character => Ok(meaning(text)),
             _ => return,

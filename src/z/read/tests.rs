@@ -231,7 +231,6 @@ fn syntax_errors_do_not_hide_each_other() {
     );
     refused("\\begin{zed} [A] \\end{axdef}", &[r"1 z::syntax `\begin{zed}` is never closed"]);
     refused("\\begin{zde} [A]\n\\end{zed}\\begin{zed}\\end{zed}", &[r"2 z::syntax `\end{zed}` closes nothing"]);
-    refused("Only prose.", &["z::empty"]);
     refused(&zed("99999999999999999999 = 1"), &["too large"]);
     refused(&("%%inop \\x 7\n".to_owned() + &zed("true")), &["1 z::directive"]);
 }

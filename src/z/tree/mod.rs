@@ -8,7 +8,7 @@ mod toolkit;
 mod types;
 
 use indexmap::IndexMap;
-pub(crate) use toolkit::{Arrow, Fixity, Relation, Toolkit};
+pub(crate) use toolkit::{Arrow, Fixity, Relation, STANDARD_WORDS, Toolkit};
 pub(crate) use types::Type;
 
 use crate::source::Span;
@@ -241,8 +241,8 @@ pub(crate) enum ExprKind {
     Tuple(Vec<Expr>),
     /// `⦉ a == e, ... ⦊`.
     Binding(Vec<(Ident, Expr)>),
-    /// `t.1`, with the position counted from 0.
-    Component(Box<Expr>, usize),
+    /// `t.1`, with the position counted from 0, and the number of components if a derivation gives it.
+    Component(Box<Expr>, usize, Option<usize>),
     /// `b.field`.
     Select(Box<Expr>, Ident),
     /// `{a, b}`; `∅` has no elements.

@@ -1,5 +1,9 @@
 //! The mathematical toolkit, and the prelude that oplz adds to it, with their spellings.
 
+/// The words of the standard toolkit, which `fuzz` does not let a global hide.
+pub(crate) const STANDARD_WORDS: &[&str] =
+    &["min", "max", "succ", "first", "second", "head", "last", "tail", "front", "rev", "squash", "count", "items"];
+
 /// How a symbol of the toolkit is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fixity {

@@ -36,7 +36,8 @@ impl Typer<'_> {
         let typed = |side: &SchemaRef| {
             fields.iter().map(|(field, ty)| (side.component(field), Ty::of(ty, &[]))).collect::<Vec<_>>()
         };
-        let components = [typed(&before), typed(&after)].concat().into_iter().collect();
+        let mut components = Signature::new();
+        self.merge(&mut components, [typed(&before), typed(&after)].concat(), span);
         let is_kept = |(field, _): &(Name, Type)| {
             PredKind::Relation(Relation::Equal, named(&after.component(field)).into(), named(field).into()).at(span)
         };

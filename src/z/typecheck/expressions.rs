@@ -184,6 +184,6 @@ impl Typer<'_> {
                 self.fail(Diagnostic::error("z::component", message).at(span))
             }
         };
-        (ExprKind::Component(tuple.into(), position.saturating_sub(1)), selected)
+        (ExprKind::Component(tuple.into(), position.saturating_sub(1), None), selected)
     }
 }

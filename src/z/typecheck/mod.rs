@@ -52,6 +52,12 @@ fn check<'a>(typer: &mut Typer<'a>, items: &'a [Item]) -> Result<Specification, 
             | ItemKind::Conjecture(_, generics, _) => generics.clone(),
             ItemKind::Given(_) | ItemKind::FreeType(..) | ItemKind::Constraint(_) => Vec::new(),
         };
+        for (at, formal) in typer.generics.iter().enumerate() {
+            if typer.generics[..at].iter().any(|earlier| earlier.name == formal.name) {
+                let message = format!("`{}` is declared twice", formal.name);
+                typer.errors.push(Diagnostic::error("z::duplicate", message).at(formal.span));
+            }
+        }
         let scope = parameters(&typer.generics);
         typer.note_locals(typer.generics.clone().iter(), &scope);
         let kind = typer.within(scope, |this| this.paragraph(item));
@@ -222,11 +228,13 @@ impl<'a> Typer<'a> {
 
     fn axiomatic(&mut self, generics: &[Ident], text: &Text, span: Span) -> ParagraphKind {
         let (mut checked, signature) = self.declarations(text);
+        // Within its own definition, a generic constant has just the one type.
+        let own = if generics.is_empty() { Signature::new() } else { signature.clone() };
         for (name, ty) in signature {
             let written = names::written_in(text).find(|written| written.name == name);
             self.define(written.unwrap_or(&Ident { name, span }), generics, &ty, Sort::Value);
         }
-        checked.predicates.extend(text.predicates.iter().map(|phrase| self.predicate(phrase)));
+        self.within(own, |this| checked.predicates.extend(text.predicates.iter().map(|phrase| this.predicate(phrase))));
         ParagraphKind::Axiomatic { generics: generics.to_vec(), text: checked }
     }
 

@@ -5,14 +5,10 @@ use super::infer::Ty;
 use crate::source::{Diagnostic, Span, closest};
 use crate::value::Name;
 use crate::z::syntax::{Entry, Item, ItemKind, Phrase, Text};
-use crate::z::tree::{Declaration, Expr, Ident, Paragraph, ParagraphKind, Toolkit, Type};
+use crate::z::tree::{Declaration, Expr, Ident, Paragraph, ParagraphKind, STANDARD_WORDS, Toolkit, Type};
 
 /// Stands for the parts of a global's type that nothing determines, as in `E == \emptyset`, or that an error hides.
 pub(super) const UNDETERMINED: &str = "?";
-
-/// The words of the standard toolkit, which `fuzz` does not let a global hide.
-const STANDARD_WORDS: &[&str] =
-    &["min", "max", "succ", "first", "second", "head", "last", "tail", "front", "rev", "squash", "count", "items"];
 
 pub(super) struct Global {
     pub ty: Type,
@@ -46,7 +42,7 @@ impl Typer<'_> {
         }
         self.check_declarable(name);
         self.note_global(name, ty, sort);
-        if STANDARD_WORDS.contains(&&*name.name) && !crate::z::is_library(self.cx, name.span) {
+        if STANDARD_WORDS.contains(&&*self.cx.text(name.span)) && !crate::z::is_library(self.cx, name.span) {
             let message = format!("`{}` hides the toolkit's function of that name", name.name);
             let help = "`fuzz` allows that for local names only";
             self.cx.warn(Diagnostic::warning("z::hides_toolkit", message).at(name.span).help(help));
@@ -72,7 +68,9 @@ impl Typer<'_> {
     /// The type of a declared name, at these actuals or at ones to be inferred.
     pub(super) fn instantiate(&mut self, name: &Ident, actuals: &[Phrase]) -> (Vec<Expr>, Ty) {
         self.note_use(name);
-        let local = self.local(&name.name).cloned();
+        // A generic constant may be given its own parameters within its definition.
+        let is_generic = |name| self.globals.get(name).is_some_and(|global| !global.generics.is_empty());
+        let local = self.local(&name.name).filter(|_| actuals.is_empty() || !is_generic(&name.name)).cloned();
         let global = self.globals.get(&name.name).filter(|_| local.is_none());
         let formals = global.map_or(Vec::new(), |global| global.generics.clone());
         if !actuals.is_empty() && actuals.len() != formals.len() {
