@@ -10,7 +10,13 @@ pub(crate) const BEFORE: &str = r"
   total~\langle \rangle = 0 \\ \forall x : \num; s : \seq \num @ total(\langle x \rangle \cat s) = x + total~s \\
   weigh~\emptyset = 0 \\ \forall S : \finset \num; x : \num | x \in S @ weigh~S = x + weigh(S \setminus \{x\}) \\
   twice = (\lambda n : \nat @ 2 * n)
-\end{axdef}";
+\end{axdef}
+\begin{zed}
+  U ::= none | one \ldata 0 \upto 2 \rdata | two \ldata T \cross (0 \upto 1) \rdata \also
+  Pt \defs [x, y : -1 \upto 3 | x \leq y + 1] \also Cell \defs [v : 0 \upto 3] \also
+  Up \defs [\Delta Cell | v' > v] \also Half \defs [\Delta Cell | v' = v \div 2] \also
+  Put \defs [v, w! : 0 \upto 3 | w! \neq v] \also Get \defs [w?, v' : 0 \upto 3 | v' = w? + 1]
+\end{zed}";
 
 pub(crate) const VARIABLES: &str = r"x, y : -1 \upto 3; t : T; f : 1 \upto 3 \fun 0 \upto 3; S : \power (0 \upto 3);
     R : 1 \upto 2 \rel 1 \upto 3; g : 1 \upto 2 \fun T";
@@ -94,6 +100,17 @@ const FORMS: &[(char, &[&str], &[&str])] = &[
             r"second (?N, ?N)",
         ],
     ),
+    ('U', &["none", "one~1", "two(t, 1)"], &["one ?N", "two(?T, ?N)", r"\IF ?P \THEN ?U \ELSE ?U"]),
+    (
+        'O',
+        &["Up", "Half", r"\Xi Cell", r"Put \pipe Get"],
+        &[r"?O \semi ?O", r"?O \land ?O", r"?O \lor ?O", r"\Delta Cell \land \lnot ?O", "Up[v'/v, v/v']"],
+    ),
+    (
+        'B',
+        &[r"\lbag x, y, 1 \rbag", "items~f"],
+        &[r"?B \uplus ?B", r"?B \uminus ?B", r"2 \otimes ?B", "items ?Q", r"\lbag ?N, ?N \rbag"],
+    ),
     ('T', &["t", "a", "g~2"], &["g ?N", r"\IF ?P \THEN ?T \ELSE ?T"]),
     (
         'S',
@@ -154,6 +171,44 @@ const FORMS: &[(char, &[&str], &[&str])] = &[
             r"\IF ?P \THEN ?Q \ELSE ?Q",
         ],
     ),
+];
+
+/// The schema calculus, constructors, bags and iteration. An operation `O` is a predicate on `v` and `v'`.
+pub(crate) const CALCULUS: &[(char, &[&str])] = &[
+    (
+        'P',
+        &[
+            r"\LET v == ?N; v' == ?N @ ?O",
+            r"\LET v == ?N @ \pre ?O",
+            r"\LET v' == ?N @ ?O \hide (v)",
+            r"\LET v == ?N @ ?O \project Cell",
+            r"\exists \Delta Cell | ?O @ \LET x == v; y == v' @ ?P",
+            r"\forall Cell; Cell~' | ?O @ \theta Cell \neq \theta Cell' \lor ?P",
+            r"\forall \Xi Cell @ v' \leq ?N",
+            r"\exists_1 Pt @ ?P",
+            r"Pt[y/x, x/y] \land ?P",
+            r"\theta Pt \in [x, y : -1 \upto 3 | ?P]",
+            r"\theta Pt \in Pt \lor ?P",
+            "?U = ?U",
+            r"?U \in \ran one",
+            r"?N \inbag ?B",
+            r"?B \subbageq ?B",
+            "?B = ?B",
+        ],
+    ),
+    (
+        'N',
+        &[
+            r"?B \bcount ?N",
+            "count ?B ?N",
+            r"(one \inv) ?U",
+            r"(\theta Pt).y + ?N",
+            r"\# [x, y : 0 \upto 1 | ?P]",
+            r"(\mu Cell | v = ?N).v",
+        ],
+    ),
+    ('S', &[r"\dom ?B", r"\{ \Delta Cell | ?O \land v = ?N @ v' \}", r"one \inv \limg \{?U, ?U\} \rimg"]),
+    ('R', &[r"?R^{2}", r"?R \bsup -1 \esup", r"iter~3 ?R", "?B"]),
 ];
 
 /// A phrase of a sort. Half of its compound forms are among `more`, if that has any of their sort.

@@ -113,7 +113,8 @@ impl Specification {
 
     fn role(&self, schema: &Named) -> About {
         let name = schema.name.name.to_lowercase();
-        if name.starts_with("init") || name.ends_with("init") || name.ends_with("initial") {
+        let is_after = !schema.components.is_empty() && schema.components.iter().all(|(name, _)| name.ends_with('\''));
+        if is_after || name.starts_with("init") || name.ends_with("init") || name.ends_with("initial") {
             About::Initial
         } else if schema.changes_state() {
             About::Operation

@@ -199,6 +199,56 @@ fn a_model_with_fewer_solutions_refines_its_specification() {
 }
 
 #[test]
+fn a_variable_of_an_infinite_free_type_takes_its_small_elements() {
+    let document = zed(
+        r"Reply ::= ok | error \ldata \nat \rdata \also Tree ::= tip | fork \ldata \nat \cross Tree \cross Tree \rdata
+        \also S \defs [t : Tree] \also Grow \defs [\Delta S; n? : \nat | t' = fork(n?, t, tip)]
+        \also Ask \defs [\Xi S; r! : Reply | (t = tip \land r! = error~404) \lor (t \neq tip \land r! = ok)]
+        \also \vdash? \forall Ask | t \neq tip @ r! = ok \also \vdash? \forall Ask @ r! = ok",
+    );
+    let report = check(&document, &["--scope", "2"]);
+    let example = &with_status(&report, "fails")[0]["example"];
+    assert_eq!((with_status(&report, "holds").len(), &example["r!"]), (4, &json!("error(404)")), "{report}");
+}
+
+#[test]
+fn a_framing_schema_has_a_greek_letter_in_its_name() {
+    let document = zed(
+        r"L \defs [x : 0 \upto 2] \also G \defs [f : 1 \upto 2 \fun L] \also Start \defs [G' | (f'~1).x = 3]",
+    ) + r"\begin{schema}{\Phi G} \Delta G \\ \Delta L \\ i? : 1 \upto 2
+            \where \theta L = f~i? \\ f' = f \oplus \{i? \mapsto \theta L'\} \end{schema}"
+        + &zed(
+            r"Up \defs \exists \Delta L @ \Phi G \land [\Delta L | x' = x + 1] \also \vdash? \forall Up @ f' \neq f",
+        );
+    let report = check(&document, &[]);
+    assert_eq!(crate::support::column(&report["findings"], "label"), ["ΦG", "Up"], "{report}");
+    let failed = with_status(&report, "fails");
+    assert_eq!((failed.len(), &failed[0]["kind"]), (1, &json!("initial")));
+}
+
+#[test]
+fn a_document_without_z_is_well_formed_and_poses_nothing() {
+    let folder = Folder::with(&[("a.in", "% A comment.\nOnly prose.")]);
+    let report = folder.json(&["check", "a.in", "--static"]);
+    assert_eq!(
+        (folder.run(&["check", "a.in", "--static"]).exit, &report["warnings"][0]["code"]),
+        (0, &json!("z::empty"))
+    );
+    assert_eq!(folder.run(&["check", "a.in"]).exit, 2);
+}
+
+#[test]
+fn a_generic_constant_has_one_type_in_its_own_definition() {
+    for wrong in [
+        r"\begin{gendef}[X] a : \power X; b : X \where a = b \end{gendef}",
+        r"\begin{zed} a[X, X] == X \end{zed}",
+        r"\begin{zed} S \defs [x : \nat; x' : \power \nat] \also T \defs \Delta S \end{zed}",
+    ] {
+        assert_eq!(check(wrong, &["--static"])["status"], "error", "{wrong}");
+    }
+}
+
+#[test]
 fn a_given_set_may_be_empty() {
     let document = zed(
         r"[A, B] \also S \defs [f : A \fun B; r : A \pfun B] \also \vdash? \forall S @ r \subseteq A \cross B \also \vdash? \exists a : A @ true",

@@ -151,6 +151,7 @@ impl Search<'_> {
             all_axioms,
             sources: self.data,
             scope: self.scope,
+            small_numbers: false,
         };
         let unknowns = match asked.unknowns(&self.cx) {
             Ok(unknowns) => unknowns,
@@ -158,7 +159,17 @@ impl Search<'_> {
         };
         let mut outcome = self.instances(&asked, &unknowns.sets, wanted);
         if outcome.is_err() && !unknowns.integers.is_empty() && !self.cx.deadline.passed() {
-            outcome = self.instances(&asked, &[unknowns.sets, unknowns.integers].concat(), wanted);
+            outcome = self.instances(&asked, &[&unknowns.sets[..], &unknowns.integers].concat(), wanted);
+        }
+        // A witness or a counterexample with small numbers is as good as any, but that there is none says little.
+        if outcome.is_err() && wanted != Wanted::Each && !self.cx.deadline.passed() {
+            let found = if wanted == Wanted::Some { Outcome::Holds } else { Outcome::Fails };
+            if self
+                .instances(&Asked { small_numbers: true, ..asked }, &unknowns.sets, wanted)
+                .is_ok_and(|it| it == found)
+            {
+                return Ok(found);
+            }
         }
         outcome.or_else(|errors| self.blocked(errors))
     }

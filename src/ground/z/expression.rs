@@ -143,7 +143,6 @@ impl Lowerer<'_> {
             (T::First | T::Second, [pair]) => {
                 pair.field(usize::from(function == T::Second)).ok_or_else(|| Halt::mistyped("a pair"))
             }
-            (T::Construct, _) => Err(Halt::unsupported("a constructor of an infinite free type")),
             (T::Either, [a, b]) => self.either(a, b),
             (T::Times | T::Div | T::Mod | T::Divide | T::Quot | T::Rem | T::Pow, [a, b]) => self.binary(function, a, b),
             (T::Abs | T::Succ | T::Sign | T::Sqrt | T::Exp | T::Ln | T::Log10 | T::Log2, [a])
@@ -151,7 +150,9 @@ impl Lowerer<'_> {
             (T::Size, [set]) => self.size(set),
             (T::Min | T::Max, [set]) => self.list(set).and_then(|set| self.extreme(function, &set.entries)),
             (T::Sum | T::Product, [terms]) => self.function_values(terms).and_then(|terms| self.fold(function, &terms)),
-            (T::Length | T::IntValue | T::FloatValue | T::MatchAt, _) => self.on_each_text(function, operands),
+            (T::Construct | T::Length | T::IntValue | T::FloatValue | T::MatchAt, _) => {
+                self.on_each_text(function, operands)
+            }
             (T::Head | T::Last | T::Tail | T::Front, [sequence]) => self.end_of(function, sequence),
             (T::Concatenate | T::Filter | T::Extract | T::Flatten | T::Rev | T::Squash, _)
             | (T::Distinct | T::Sort | T::Ascending | T::Flat, _) => {
@@ -163,13 +164,35 @@ impl Lowerer<'_> {
         }
     }
 
-    /// A function of strings, case by case.
+    /// The values that a scalar can have; or a tuple, as far as its first open field goes.
+    fn known_cases(&mut self, value: &Symbol) -> Result<Vec<Entry>> {
+        let Symbol::Tuple(tuple) = value else {
+            let is_scalar = matches!(value, Symbol::Number(_) | Symbol::Text(_));
+            return if is_scalar {
+                self.cases(value)
+            } else {
+                Err(Halt::unsupported("a constructor on a set that varies"))
+            };
+        };
+        let at = tuple.fields.iter().position(|field| field.known().is_none());
+        let at = at.ok_or_else(|| Halt::unsupported("a constructor on an infinite set"))?;
+        let mut cases = self.known_cases(&tuple.fields[at])?;
+        self.spend(cases.len())?;
+        for case in &mut cases {
+            let mut fields = tuple.fields.clone();
+            fields[at] = case.value.clone();
+            case.value = Symbol::labelled(tuple.labels.clone(), fields);
+        }
+        Ok(cases)
+    }
+
+    /// A function of strings, or a constructor, case by case.
     fn on_each_text(&mut self, function: Toolkit, operands: &[Symbol]) -> Result<Symbol> {
         let Some(at) = operands.iter().position(|operand| operand.known().is_none()) else {
             return self.call(function, operands);
         };
         let mut results = Vec::new();
-        for Entry { present, value } in self.cases(&operands[at])? {
+        for Entry { present, value } in self.known_cases(&operands[at])? {
             let mut operands = operands.to_vec();
             operands[at] = value;
             results.extend(

@@ -12,7 +12,7 @@ use crate::data::{DataSources, Document, Item};
 use crate::judge::eval::{Machine, NO_VALUE};
 use crate::judge::resolved::{Global, GlobalId, Grade, Meaning, Program};
 use crate::judge::{By, Checker, Coverage, Tolerance};
-use crate::source::{Context, Diagnostic, Diagnostics, Limit, SourceFile, closest};
+use crate::source::{Context, Diagnostic, Diagnostics, Limit, SourceFile, Span, closest};
 use crate::value::{Kind, Layout, MAX_INT, Name, Sense};
 use crate::z::tree::{Specification, Type};
 
@@ -39,9 +39,41 @@ pub(crate) fn rival(
     bind(cx, Unbound::both(cx, documents, schema)?, None, sources, None)
 }
 
+/// A specification for any data.
+pub(crate) struct Outline {
+    pub program: Program,
+    /// One for each global.
+    pub types: Vec<Type>,
+    pub schema: (Name, Span),
+}
+
+/// The constants that no equation fixes are data, and so is whatever `sources` gives, but none has a value.
+pub(crate) fn outline(
+    cx: &Context,
+    specification: &Specification,
+    query: &Query,
+    sources: &DataSources,
+) -> Result<Outline, Diagnostics> {
+    let Unbound { mut program, types, own, schema, .. } = Unbound::new(cx, specification, query)?;
+    let given = given_names(cx, sources)?;
+    let make_data = |program: &mut Program, is_datum: &dyn Fn(&Global) -> bool| {
+        for global in program.globals.iter_mut().filter(|it| matches!(it.meaning, Meaning::Open) && is_datum(it)) {
+            global.meaning =
+                Meaning::Data(Err(Diagnostic::error(NO_VALUE, format!("`{}` has no value here", global.name))));
+        }
+    };
+    make_data(&mut program, &|global| given.contains(&global.name));
+    program.define(false);
+    make_data(&mut program, &|global| !global.component);
+    declare_variables(&mut program, own, &types);
+    program.analyse();
+    Ok(Outline { program, types, schema })
+}
+
 /// What becomes of the constants that have no data, in a question within a scope.
 pub(super) struct Looseness {
     pub scope: usize,
+    pub small_numbers: bool,
     /// Those that have been given a value to try.
     pub chosen: Vec<GlobalId>,
     /// Those that are variables although they have clauses. If binding adds to these, it must be done again.
@@ -113,7 +145,10 @@ pub(super) fn bind(
     shown.sort_unstable();
     let mut coverage = Coverage { schema: Some(schema), sampled, unread, shown, ..Coverage::default() };
     coverage.has_loose_constants = variables.iter().any(|&id| !program.globals[id].component);
-    let (layout, inputs) = lay_out(cx, &mut program, &mut types, looseness.map(|it| it.scope), &mut coverage)?;
+    let (layout, inputs) = lay_out(cx, &mut program, &mut types, looseness.as_ref().map(|it| it.scope), &mut coverage)?;
+    if let Some(looseness) = looseness.filter(|it| it.small_numbers) {
+        scope::keep_small(&mut program, &types, looseness.scope);
+    }
     if !program.rival.is_empty() {
         program.problem = std::mem::take(&mut program.rival);
     }
@@ -163,7 +198,7 @@ fn lay_out(
             let found = Carriers::layout(&mut machine, id, &types[id]);
             let is_endless =
                 found.as_ref().map_or(true, |it| matches!(&it.kind, Kind::Subset(all) if all.len() > MAX_INT as usize));
-            if is_endless && let Ok(Some(parts)) = Parts::of(&mut machine, id, &types[id], scope) {
+            if is_endless && let Ok(Some(parts)) = Parts::of(&mut machine, id, types, scope) {
                 apart.push((id, parts));
             } else if let Some(variable) = errors.take(found) {
                 let mut input = Input { ordered: false, lenient: true, ..Input::new(id, types[id].clone(), None) };

@@ -2,6 +2,7 @@
 
 mod alone;
 mod axioms;
+mod branches;
 mod carriers;
 mod data;
 mod model;
@@ -12,7 +13,7 @@ mod scope;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use alone::{rival, to_data};
+pub(crate) use alone::{Outline, outline, rival, to_data};
 use indexmap::IndexMap;
 pub(crate) use model::{derived, to_model};
 

@@ -68,6 +68,7 @@ pub(super) fn whole_type(machine: &mut Machine, ty: &Type) -> Result<Option<Arc<
     match ty {
         Type::Given(name) => {
             let id = machine.program.globals.iter().position(|global| global.name == *name);
+            let id = id.filter(|id| machine.program.endless.iter().all(|free| free.id != *id));
             id.map(|id| machine.global(id).and_then(|set| machine.list(&set))).transpose()
         }
         Type::Product(parts) => {

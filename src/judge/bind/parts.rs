@@ -24,12 +24,19 @@ enum Form {
     Sequence,
     /// The same, for the elements of a set.
     Elements,
+    /// One of the small elements of a free type.
+    Small,
 }
 
 impl Parts {
     /// Without a scope, only records are taken apart: that loses no value, and counts none twice.
-    pub fn of(machine: &mut Machine, id: GlobalId, ty: &Type, scope: Option<usize>) -> Result<Option<Parts>> {
-        let (name, set) = (&machine.program.globals[id].name, declared_set(machine, id)?);
+    pub fn of(machine: &mut Machine, id: GlobalId, types: &[Type], scope: Option<usize>) -> Result<Option<Parts>> {
+        let (name, ty, set) = (&machine.program.globals[id].name, &types[id], declared_set(machine, id)?);
+        if let Some(small) = scope.map(|scope| super::branches::small(machine, types, ty, scope)).transpose()?.flatten()
+        {
+            let part = (format!("the value of {name}").into(), ty.clone(), Some(small));
+            return Ok(Some(Parts { form: Form::Small, parts: vec![part] }));
+        }
         let call = set.as_ref().and_then(Value::as_call);
         let (arrow, sides) = match call {
             Some((Toolkit::Arrow(arrow), [source, target])) => (Some(arrow), Some((source, target))),
@@ -93,7 +100,7 @@ impl Parts {
 
     /// Whether they make only the values up to the size of the scope.
     pub fn is_bounded(&self) -> bool {
-        matches!(self.form, Form::Sequence | Form::Elements)
+        matches!(self.form, Form::Sequence | Form::Elements | Form::Small)
     }
 
     /// Makes the variable an expression in its parts, which are left open.
@@ -134,6 +141,7 @@ impl Parts {
                 let pair = |(argument, cell)| Kind::Tuple(vec![literal(argument), cell]).at(span);
                 Kind::Set(arguments.into_iter().zip(parts).map(pair).collect()).at(span)
             }
+            Form::Small => parts.remove(0),
             Form::Restriction => call(Toolkit::DomainRestrict, parts),
             Form::Sequence | Form::Elements => {
                 let positions = call(Toolkit::UpTo, vec![literal(Value::Int(1)), parts.remove(0)]);

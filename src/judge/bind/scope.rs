@@ -6,10 +6,10 @@ use super::alone::{self, Looseness};
 use super::{Binding, Query, Unbound};
 use crate::data::DataSources;
 use crate::judge::eval::{Set, Value};
-use crate::judge::resolved::{GlobalId, Grade, Kind, Meaning, Program, Role};
+use crate::judge::resolved::{Conjunct, GlobalId, Grade, Kind, Meaning, Program, Role};
 use crate::source::{Context, Diagnostic, Diagnostics};
 use crate::value::Name;
-use crate::z::tree::{ParagraphKind, Specification, Toolkit, Type};
+use crate::z::tree::{ParagraphKind, Relation, Specification, Toolkit, Type};
 
 /// The largest size that an axiom such as `# A = 5` can add to those of the scope.
 const LARGEST_STATED: i64 = 16;
@@ -24,6 +24,8 @@ pub(crate) struct Asked<'a> {
     pub sources: &'a DataSources,
     /// The most elements of a given set, and of a set or a sequence that has no finite carrier.
     pub scope: usize,
+    /// Whether integer variables keep to the scope too. Only what is found then counts.
+    pub small_numbers: bool,
 }
 
 /// What has no data, each with the values to try.
@@ -78,7 +80,8 @@ impl Asked<'_> {
                     Meaning::Data(Ok(if sets.contains(&id) { elements().into() } else { Value::Int(value) }));
                 chosen.push(id);
             }
-            let mut looseness = Looseness { scope: self.scope, chosen, free: free.clone() };
+            let mut looseness =
+                Looseness { scope: self.scope, small_numbers: self.small_numbers, chosen, free: free.clone() };
             match alone::bind(cx, unbound, None, self.sources, Some(&mut looseness))? {
                 _ if looseness.free.len() > free.len() => free = looseness.free,
                 binding => return Ok(binding),
@@ -117,6 +120,11 @@ impl Asked<'_> {
             .collect();
         let mut kept = Vec::new();
         loop {
+            for free in program.endless.iter().rev() {
+                if used.contains(&free.id) {
+                    used.extend(&free.constructors);
+                }
+            }
             // An axiom speaks of its constants, and of a given set only if it has nothing else. An abbreviation and a
             // declaration speak of their own name.
             let matters = |position: &usize, globals: &[GlobalId], role: Role| match role {
@@ -159,6 +167,18 @@ fn stated_numbers(program: &Program, id: GlobalId, of_size: bool) -> impl Iterat
         numbers.extend(own.into_iter().filter(|_| is_about));
     }
     numbers.into_iter().flat_map(|number| [number.saturating_sub(1), number, number.saturating_add(1)])
+}
+
+/// Keeps each integer variable within the scope.
+pub(super) fn keep_small(program: &mut Program, types: &[Type], scope: usize) {
+    for (id, global) in program.globals.iter().enumerate() {
+        if matches!((&global.meaning, &types[id]), (Meaning::Variable(_), Type::Integer)) {
+            let sides = [Kind::Global(id), Kind::Literal(Set::Range(-1, scope as i64).into())];
+            let node = Kind::Relation(Relation::In, sides.map(|side| side.at(global.span)).into()).at(global.span);
+            program.problem.insert(0, Conjunct { node, role: Role::Declares(id) });
+        }
+    }
+    program.analyse();
 }
 
 /// Moves the axioms that depend on loose constants into the problem.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::Tally;
-use crate::judge::random::{BEFORE, VARIABLES, phrase};
+use crate::judge::random::{BEFORE, CALCULUS, VARIABLES, phrase};
 use crate::judge::testing::{Case, schema, with_stack};
 use crate::value::{Assignment, Kind, Set, Value, Variable};
 
@@ -48,12 +48,21 @@ fn any_cell(variable: &Variable, rng: &mut Rng) -> Value {
 
 #[test]
 fn the_evaluator_agrees_with_the_reference_on_random_specifications() {
-    let rounds = 400 * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
+    agrees(400, PLANNED);
+}
+
+#[test]
+fn the_evaluator_agrees_with_the_reference_on_schemas_constructors_and_bags() {
+    agrees(150, CALCULUS);
+}
+
+fn agrees(usual: u64, more: &[(char, &[&str])]) {
+    let rounds = usual * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
     let (mut tally, mut failures) = (Tally::default(), Vec::new());
     with_stack(|| {
         for seed in 0..rounds {
             let (mut rng, case) = (Rng::with_seed(seed), Case::default());
-            let predicate = format!(r"{} \lor false", phrase(&mut rng, 'P', 4, PLANNED));
+            let predicate = format!(r"{} \lor false", phrase(&mut rng, 'P', 4, more));
             let checker = case.alone(&(BEFORE.to_owned() + &schema(&format!(r"{VARIABLES} \where {predicate}"))), "");
             let compared = checker.and_then(|checker| {
                 (0..8).try_for_each(|_| {

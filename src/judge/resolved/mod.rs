@@ -44,6 +44,8 @@ pub(crate) struct Program {
     pub axioms: Vec<Conjunct>,
     /// The positions, as resolved, of the axioms `name = value` that abbreviations and free types stand for.
     pub abbreviations: Vec<usize>,
+    /// The free types that cannot be listed.
+    pub endless: Vec<FreeType>,
     /// The declarations and predicates of the problem schema, with inclusions expanded.
     pub problem: Vec<Conjunct>,
     /// Those of another document's schema, on the same components, while the program is being bound.
@@ -56,6 +58,14 @@ pub(crate) struct Program {
     pub slots: Vec<Name>,
     /// How many nodes have a [`Node::memo`].
     pub memos: usize,
+}
+
+/// A free type, with its branches.
+#[derive(Clone, Debug)]
+pub(crate) struct FreeType {
+    pub id: GlobalId,
+    pub constants: Vec<Value>,
+    pub constructors: Vec<GlobalId>,
 }
 
 /// One declaration or predicate at the top of a paragraph.

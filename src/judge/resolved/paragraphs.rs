@@ -3,7 +3,7 @@
 use super::resolver::{Entry, Resolver, Result};
 use super::schemas::Part;
 use super::scope::Scope;
-use super::{Abstraction, Conjunct, GlobalId, Kind, Meaning, Node, Role};
+use super::{Abstraction, Conjunct, FreeType, GlobalId, Kind, Meaning, Node, Role};
 use crate::judge::value::Value;
 use crate::source::{Diagnostic, Span, closest};
 use crate::z::tree::{Expr, Ident, Paragraph, ParagraphKind, Pred, Relation, SchemaText, Specification, Toolkit};
@@ -93,7 +93,7 @@ impl<'s> Resolver<'s> {
         constructors: &'s [(Ident, Expr)],
         span: Span,
     ) -> Result<()> {
-        let (whole, mut is_finite) = (self.declare(name), true);
+        let (id, whole, mut is_finite) = (self.program.globals.len(), self.declare(name), true);
         let elements = constants.iter().map(|constant| Kind::Literal(Value::text(&constant.name)).at(constant.span));
         let mut elements = Kind::Set(elements.collect()).at(span);
         for (constructor, set) in constructors {
@@ -108,6 +108,9 @@ impl<'s> Resolver<'s> {
             self.abbreviate(constructor, function, span);
         }
         if !is_finite {
+            let constants = constants.iter().map(|constant| Value::text(&constant.name)).collect();
+            let constructors = (id + 1..self.program.globals.len()).collect();
+            self.program.endless.push(FreeType { id, constants, constructors });
             let all = self.program.over(Kind::Call(Toolkit::Strings, Vec::new()).at(span), |element| element.kind);
             elements = Kind::Comprehension(Abstraction { plain: true, ..all }.into()).at(span);
         }

@@ -19,11 +19,19 @@ impl Parser<'_> {
     /// `[A, B]` after a generic name, if it is there.
     pub(super) fn actuals(&mut self) -> Parsed<Vec<Phrase>> {
         let opened = self.peek().span;
-        if self.at_renaming() || !self.eat(Key::Open(Bracket::Square)) {
+        if self.at_renaming() || self.at_schema_text() || !self.eat(Key::Open(Bracket::Square)) {
             return Ok(Vec::new());
         }
         let actuals = self.list(Key::Comma, Self::expression)?;
         self.close(Bracket::Square, opened).map(|()| actuals)
+    }
+
+    /// Whether `[x, y :` or `[S |` comes next, as no actuals start.
+    pub(super) fn at_schema_text(&self) -> bool {
+        let mut after =
+            (1..).map(|at| self.ahead(at)).skip_while(|token| token.name().is_some() || token.is(Key::Comma));
+        self.peek().is(Key::Open(Bracket::Square))
+            && matches!(after.next().and_then(|token| token.key()), Some(Key::Colon | Key::Bar | Key::Semicolon))
     }
 
     pub(super) fn at_renaming(&self) -> bool {

@@ -109,7 +109,7 @@ impl Notation {
         self.drop_layout(drop_punctuation(tokens), plain)
     }
 
-    /// `Δ S` is one name, and so is ISO's `S ′`.
+    /// `Δ S` is one name, and so are ISO's `S ′` and a schema that the document defines as `Φ S`.
     fn join_names(&self, tokens: Vec<Token>) -> Vec<Token> {
         let mut joined: Vec<Token> = Vec::with_capacity(tokens.len());
         for token in tokens {
@@ -117,6 +117,13 @@ impl Notation {
             let is_word = token.name().is_some_and(|name| name.starts_with(char::is_alphabetic));
             match joined.last_mut() {
                 Some(last) if last.is(Key::Turnstile) && is_stroke => {}
+                Some(last)
+                    if greek_name(last, &token)
+                        .is_some_and(|name| self.schemas.contains(name.trim_end_matches('\''))) =>
+                {
+                    last.kind = greek_name(last, &token).map_or(token.kind, Kind::Name);
+                    last.span = last.span.to(token.span);
+                }
                 Some(Token { kind: Kind::Name(name), span })
                     if is_stroke || (is_word && matches!(&**name, "Δ" | "Ξ")) =>
                 {
@@ -149,6 +156,11 @@ impl Notation {
     pub(super) fn note_schemas(&mut self, tokens: &[Token], is_box: bool) {
         let defined = tokens.windows(2).filter(|pair| pair[1].is(Key::Defines)).filter_map(|pair| pair[0].name());
         self.schemas.extend(defined.chain(tokens.iter().find_map(Token::name).filter(|_| is_box)).cloned());
+        let first = tokens.iter().position(|token| token.name().is_some()).filter(|_| is_box);
+        for (at, three) in tokens.windows(3).enumerate() {
+            let is_defined = matches!(three[2].key(), Some(Key::Defines | Key::Abbreviates)) || first == Some(at);
+            self.schemas.extend(greek_name(&three[0], &three[1]).filter(|_| is_defined));
+        }
     }
 
     /// A declaration with operand marks gives a symbol its place, when no directive has.
@@ -227,6 +239,22 @@ impl Notation {
             || matches!(token.key(), Some(Abbreviates | Defines | Branches | And | Or | Implies | Iff | Cross))
             || matches!(token.key(), Some(Hide | Project | Compose | Pipe))
     }
+}
+
+/// The name that a capital Greek letter makes with the word after it.
+fn greek_name(letter: &Token, word: &Token) -> Option<Name> {
+    const LETTERS: [(&str, char); 8] = [
+        (r"\Gamma", 'Γ'),
+        (r"\Theta", 'Θ'),
+        (r"\Lambda", 'Λ'),
+        (r"\Pi", 'Π'),
+        (r"\Sigma", 'Σ'),
+        (r"\Phi", 'Φ'),
+        (r"\Psi", 'Ψ'),
+        (r"\Omega", 'Ω'),
+    ];
+    let (_, letter) = LETTERS.iter().find(|(command, _)| letter.name().is_some_and(|name| &**name == *command))?;
+    word.name().filter(|word| word.starts_with(char::is_alphabetic)).map(|word| format!("{letter}{word}").into())
 }
 
 /// Drops the full stops and commas that make a formula part of a sentence, and the braces of `\inrel{R}`.

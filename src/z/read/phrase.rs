@@ -263,7 +263,7 @@ impl Parser<'_> {
             } else if self.peek().is(Key::Lambda) {
                 let argument = self.expression()?;
                 self.finish(Form::Apply(Box::new([left, argument])), start)?
-            } else if self.starts_atom(self.peek()) {
+            } else if self.starts_atom(self.peek()) || self.at_schema_text() {
                 if self.cx.line(next) > self.cx.line(Span { start: start.end, ..start }) {
                     self.run_on = Some(next);
                 }

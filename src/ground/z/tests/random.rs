@@ -3,16 +3,25 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::judge::random::{BEFORE, VARIABLES, phrase};
+use crate::judge::random::{BEFORE, CALCULUS, VARIABLES, phrase};
 
-/// A predicate and its negation together show all three truth values. `OPLZ_SEEDS=N` tries N times as many.
 #[test]
 fn lowering_agrees_with_the_evaluator() {
-    let rounds = 70 * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
+    agrees(70, &[]);
+}
+
+#[test]
+fn lowering_agrees_with_the_evaluator_on_schemas_constructors_and_bags() {
+    agrees(50, CALCULUS);
+}
+
+/// A predicate and its negation together show all three truth values. `OPLZ_SEEDS=N` tries N times as many.
+fn agrees(usual: u64, more: &[(char, &[&str])]) {
+    let rounds = usual * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
     let mut outcomes = [0; 3];
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);
-        let predicate = format!(r"{} \lor false", phrase(&mut rng, 'P', 4, &[]));
+        let predicate = format!(r"{} \lor false", phrase(&mut rng, 'P', 4, more));
         let cx = Context::default();
         let both = [predicate.clone(), format!(r"\lnot ({predicate})")].map(|predicate| {
             let checker = bound(&cx, &document(BEFORE, VARIABLES, &predicate), "", |_| Query::default());
