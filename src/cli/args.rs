@@ -309,6 +309,12 @@ pub(super) struct Emit {
     /// Write to this file, and its data beside it under the same stem [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Minimise this, in the model's language, in place of its own objective
+    #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true, conflicts_with = "maximize")]
+    pub minimize: Option<String>,
+    /// Maximise this, in the model's language, in place of its own objective
+    #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true)]
+    pub maximize: Option<String>,
     /// For `z`: plain text instead of LaTeX
     #[arg(long)]
     pub unicode: bool,
@@ -324,6 +330,8 @@ pub(super) struct Emit {
 enum TargetName {
     /// A Z specification, as a LaTeX document
     Z,
+    /// An OPL model, from a Z specification
+    Opl,
     /// A MiniZinc model, with its .dzn
     Minizinc,
     /// A Python program for OR-Tools, with its JSON data
@@ -430,6 +438,7 @@ impl Emit {
     pub fn target(&self) -> Target {
         match self.target {
             TargetName::Z => Target::Z,
+            TargetName::Opl => Target::Opl,
             TargetName::Minizinc => Target::MiniZinc,
             TargetName::Cpsat => Target::CpSat,
             TargetName::Rust => Target::Rust,

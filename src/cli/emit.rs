@@ -7,7 +7,7 @@ use super::args::{Emit, Format};
 use super::present::Presenter;
 use super::streams::to_stderr;
 use super::supervision::{Link, Silence, supervise};
-use crate::commands::{self, EmitOptions, Loaded, Observer, Target};
+use crate::commands::{self, EmitOptions, Goal, Loaded, Observer, Target};
 use crate::emit::Code;
 use crate::report;
 use crate::source::{Context, Deadline, Diagnostic, has_extension, on_deep_stack};
@@ -37,6 +37,12 @@ fn work(command: &Emit, deadline: Deadline) -> Answer {
     }
     let output = command.output.as_deref().filter(|path| *path != Path::new("-"));
     let options = EmitOptions {
+        goal: command
+            .minimize
+            .clone()
+            .map(Goal::Minimize)
+            .or(command.maximize.clone().map(Goal::Maximize))
+            .unwrap_or_default(),
         unicode: command.unicode,
         stem: output.and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned()),
         dat: output.is_some_and(|path| has_extension(path, "dat")),

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::load::{Loaded, Text};
-use super::options::{EmitOptions, Target};
+use super::options::{EmitOptions, Goal, Target};
 use super::prepare;
 use super::slips::usage;
 use super::watch::Observer;
@@ -35,7 +35,29 @@ pub(crate) fn emit(
     options: &EmitOptions,
     observer: &dyn Observer,
 ) -> Result<Code, Diagnostics> {
-    let Text::Opl(model) = &loaded.model else { return Err(usage("`emit` takes an OPL model").into()) };
+    let model = match &loaded.model {
+        Text::Z(specification) => {
+            let (code, translated) = super::translate::translate(cx, loaded, specification, &options.goal)?;
+            if target != Target::Opl {
+                return emit(
+                    cx,
+                    &translated,
+                    target,
+                    &EmitOptions { goal: Goal::AsWritten, ..options.clone() },
+                    observer,
+                );
+            }
+            if code.companion.is_some() && options.stem.is_none() {
+                cx.warn(
+                    Diagnostic::warning("emit::companion", "the model needs its data spelled differently")
+                        .help("`-o FILE` writes that data beside it"),
+                );
+            }
+            return Ok(code);
+        }
+        Text::Opl(_) if target == Target::Opl => return Err(usage("the target `opl` takes a Z specification").into()),
+        Text::Opl(model) => &super::goal::for_model(cx, model, &options.goal)?,
+    };
     if let Some(objective) = model.objective.as_ref().filter(|it| it.ranking.is_some() && !needs_data(target)) {
         let message = "this target cannot express criteria whose number or order depends on data";
         return Err(Diagnostic::error(REFUSAL, message)
@@ -116,6 +138,7 @@ impl Source<'_> {
             (Target::MiniZinc, _) => return program(Language::MiniZinc(horizon)),
             (Target::CpSat, _) => return program(Language::CpSat),
             (Target::Rust, _) => return program(Language::Rust),
+            (Target::Opl, _) => return Err(usage("the model is OPL already").into()),
             (Target::Z, _) => emit::z::emit(cx, model, instance, options.unicode)?,
             (_, None) => return Err(usage("this target needs the model's data").into()),
             (Target::Smt2, Some(instance)) => self.smt2(instance)?,

@@ -27,6 +27,7 @@ mod status;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod translate;
 mod tuned;
 mod verdicts;
 mod verify;

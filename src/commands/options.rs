@@ -137,12 +137,16 @@ pub enum Target {
     Mps,
     /// The data, as JSON.
     Data,
+    /// An OPL model, from a Z specification.
+    Opl,
 }
 
 /// How to emit.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct EmitOptions {
+    /// What to optimise. A Z specification has no direction of its own.
+    pub goal: Goal,
     /// For [`Target::Z`]: plain text instead of LaTeX.
     pub unicode: bool,
     /// The stem of the file that the code is for. Without one there is no companion, and the code holds its data

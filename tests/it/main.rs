@@ -12,6 +12,7 @@ mod databases;
 mod documents;
 mod emit_code;
 mod emit_ground;
+mod emit_opl;
 mod emit_z;
 mod encodings;
 mod exchange;
