@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::balance::{Balance, Weighed, weigh};
 use super::prover::{after, share};
-use crate::ir::{Constraint, Problem, Sort, TermId, VarId};
+use crate::ir::{Constraint, Problem, Role, Sort, TermId, VarId};
 use crate::solve::{self, Wanted};
 use crate::source::Deadline;
 use crate::value::{Name, Value};
@@ -17,6 +17,9 @@ use crate::value::{Name, Value};
 const LARGE: usize = 60;
 /// The time for that.
 const FOR_PROBES: Duration = Duration::from_secs(20);
+/// With this many linear constraints, a problem gets so much time for a look at its parts before it is solved.
+const WORTH_A_GLANCE: usize = 10_000;
+const FOR_A_GLANCE: Duration = Duration::from_secs(4);
 /// Without floats, so few constraints are for the other engines, which know more than the relaxation does.
 const FEW: usize = 200;
 
@@ -82,7 +85,7 @@ pub(super) fn conflict(
     let mut found =
         known.or_else(|| refute(problem, &parts(problem, constraints), Wanted::Any, &share(deadline, 2)))?;
     if found.weighed.len() > LARGE {
-        found = localised(problem, found, &after(&share(deadline, 2), FOR_PROBES));
+        found = localised(problem, found, usize::MAX, &after(&share(deadline, 2), FOR_PROBES));
     }
     if !found.is_minimal {
         let members: Vec<Constraint> = found.weighed.iter().map(|it| it.0).collect();
@@ -95,6 +98,25 @@ pub(super) fn conflict(
     let constraints: Vec<Constraint> = constraints.iter().filter(is_used).copied().collect();
     let is_minimal = found.is_minimal && constraints.iter().all(|it| problem.terms.as_row(it.term).is_some());
     Some(Linear { constraints, domains, balance, is_minimal })
+}
+
+/// A quick look, before a large problem is solved whole, for a conflict within its first week or two, or the like. Gives
+/// its members, and a multiplier for each of the problem's constraints.
+pub(super) fn at_a_glance(problem: &Problem, deadline: &Deadline) -> Option<(Vec<Constraint>, Vec<f64>)> {
+    let is_row = |it: &&Constraint| {
+        let statement = problem.origins.statements.get(it.origin.statement.0 as usize);
+        statement.is_some_and(|it| it.role == Role::Written) && problem.terms.as_row(it.term).is_some()
+    };
+    let rows: Vec<Weighed> = problem.constraints.iter().filter(is_row).map(|&row| (row, 0.0)).collect();
+    let count = Some(rows.len()).filter(|&count| count >= WORTH_A_GLANCE)?;
+    let all = Found { weighed: rows, is_minimal: false };
+    let found = localised(problem, all, count / 5, &after(&share(deadline, 5), FOR_A_GLANCE)).weighed;
+    if found.len() == count {
+        return None;
+    }
+    let weights: FxHashMap<_, f64> = found.iter().map(|(it, weight)| ((it.term, it.origin), *weight)).collect();
+    let ray = problem.constraints.iter().map(|it| weights.get(&(it.term, it.origin)).copied().unwrap_or(0.0)).collect();
+    Some((found.into_iter().map(|it| it.0).collect(), ray))
 }
 
 /// The arithmetic of a conflict that is known, if it is a linear one.
@@ -147,7 +169,8 @@ pub(super) fn widened(problem: &Problem, members: &[Constraint], balance: Balanc
 
 /// Multipliers add up all that is wrong, as a shortage does over every week. This keeps only the first value of an
 /// iterator, or the first two, or four, and takes the first conflict among those. Iterators with few values go first.
-fn localised(problem: &Problem, mut found: Found, deadline: &Deadline) -> Found {
+/// It tries no more than `most` members at once.
+fn localised(problem: &Problem, mut found: Found, most: usize, deadline: &Deadline) -> Found {
     let mut tried = FxHashSet::<Name>::default();
     while found.weighed.len() > LARGE && !deadline.passed() {
         let bindings: Vec<Vec<(Name, Value)>> =
@@ -164,9 +187,10 @@ fn localised(problem: &Problem, mut found: Found, deadline: &Deadline) -> Found 
             |own: &Vec<(Name, Value)>| own.iter().find(|it| it.0 == *name).and_then(|it| values.get_index_of(&it.1));
         let ranks: Vec<Option<usize>> = bindings.iter().map(rank).collect();
         let counts = (0..4).map(|power| 1 << power).take_while(|count| 2 * count <= values.len());
-        let smaller = counts.into_iter().find_map(|count: usize| {
-            refute(problem, &first_values(problem, &found.weighed, &ranks, count), Wanted::Any, &share(deadline, 2))
-        });
+        let probes = counts.map(|count: usize| first_values(problem, &found.weighed, &ranks, count));
+        let smaller = probes
+            .take_while(|kept| kept.len() <= most)
+            .find_map(|kept| refute(problem, &kept, Wanted::Any, &share(deadline, 2)));
         found = smaller.unwrap_or(found);
     }
     found

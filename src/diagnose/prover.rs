@@ -71,6 +71,16 @@ impl Prover {
     /// Whether the problem has a solution.
     pub fn consistent(&self, deadline: &Deadline) -> Result<Answer, Diagnostic> {
         let problem = Problem { objective: None, ..self.problem.clone() };
+        if let Some((constraints, ray)) = super::farkas::at_a_glance(&problem, deadline) {
+            // The multipliers are about exact solutions, and the engines know the tolerance too.
+            let options = Options { deadline: share(deadline, 2), ..Options::default() };
+            if solve::solve(&Problem { constraints, ..problem.clone() }, &options, &mut |_| {})?.status
+                == Status::Infeasible
+            {
+                self.ray.get_or_init(|| ray);
+                return Ok(Answer::Unsat);
+            }
+        }
         let outcome =
             solve::solve(&problem, &Options { deadline: deadline.clone(), ..Options::default() }, &mut |_| {})?;
         if let Some(ray) = outcome.ray {

@@ -10,19 +10,14 @@ use crate::solve::exact::{Least, ends_of};
 use crate::solve::worker::Worker;
 use crate::source::Diagnostic;
 
-/// What is proved of a program's linear rows, with no cost. Each row that fails with all columns nearest to zero is helped.
+/// What is proved of a program's linear rows, with no cost. To help every row at each of its ends takes the interior-point
+/// method half the time that it takes to help only those that fail at first.
 pub(in crate::solve) fn phase_one(
     solver: &dyn Solver,
     program: &Program,
     worker: &mut Worker,
 ) -> Result<Finding, Diagnostic> {
-    let help = |row: &Row| {
-        let resting =
-            |&(column, weight): &(Col, f64)| weight * program.columns[column.index()].bounds.nearest_to_zero();
-        let activity: f64 = row.sum.linear.iter().map(resting).sum();
-        [activity < row.lower, activity > row.upper]
-    };
-    least_help(solver, program, &help, worker)
+    least_help(solver, program, &|row| [row.lower.is_finite(), row.upper.is_finite()], worker)
 }
 
 /// The same, where `help` says whether a row gets a column that raises it, and one that lowers it. Each costs 1. If no help

@@ -15,7 +15,7 @@ fn lacking(products: usize, setups: bool) -> f64 {
 
 #[test]
 fn a_large_conflict_is_one_period_and_fits_a_screen() {
-    for (model, products, is_minimal) in [("lp.mod", 60, true), ("mip.mod", 60, false)] {
+    for (model, products, is_minimal) in [("lp.mod", 600, true), ("mip.mod", 60, false)] {
         let (folder, arguments) = (lots(products), [&["check", model, "d.dat"], &SHORT[..]].concat());
         let report = folder.json(&arguments);
         assert_eq!((&report["status"], &report["minimal"]), (&"inconsistent".into(), &is_minimal.into()), "{model}");
@@ -30,7 +30,7 @@ fn a_large_conflict_is_one_period_and_fits_a_screen() {
         );
         let text = folder.run(&arguments).stdout;
         assert!(text.lines().count() <= 30 && text.lines().all(|line| line.len() <= 200), "{text}");
-        assert!(text.contains("capacity gives 4500"), "{text}");
+        assert!(text.contains(&format!("capacity gives {}\n", 75 * products)), "{text}");
     }
 }
 
