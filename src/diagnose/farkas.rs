@@ -110,7 +110,7 @@ pub(super) fn at_a_glance(problem: &Problem, deadline: &Deadline) -> Option<(Vec
     let rows: Vec<Weighed> = problem.constraints.iter().filter(is_row).map(|&row| (row, 0.0)).collect();
     let count = Some(rows.len()).filter(|&count| count >= WORTH_A_GLANCE)?;
     let all = Found { weighed: rows, is_minimal: false };
-    let found = localised(problem, all, count / 5, &after(&share(deadline, 5), FOR_A_GLANCE)).weighed;
+    let found = localised(problem, all, count / 4, &after(&share(deadline, 5), FOR_A_GLANCE)).weighed;
     if found.len() == count {
         return None;
     }
