@@ -46,7 +46,8 @@ impl Analysis {
             }
         }
         let warnings = analysis.index.without_echoes(&analysis.cx, analysis.cx.warnings());
-        analysis.diagnostics.extend(warnings);
+        // Most LaTeX documents are no specifications.
+        analysis.diagnostics.extend(warnings.into_iter().filter(|warning| warning.code != "z::empty"));
         analysis
     }
 
@@ -63,8 +64,7 @@ impl Analysis {
         self.index.uses.extend(index.uses);
         self.index.broken.extend(index.broken);
         self.index.offered = index.offered.or(self.index.offered.take());
-        // Most LaTeX documents are no specifications.
-        self.diagnostics.extend(errors.into_iter().filter(|error| error.code != "z::empty"));
+        self.diagnostics.extend(errors);
     }
 
     /// The same with the places where the data files write this name. That reads them whole.
