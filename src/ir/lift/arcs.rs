@@ -217,6 +217,13 @@ impl Arcs {
         if numbers.len() > 1 {
             self.vehicles = numbers.len();
             balanced.into_iter().for_each(|arc| self.all[arc].vehicle = Some(numbers[&fleet.of(arc)]));
+            // The arc of a vehicle that stays at home is in no balance, but in one row with its other arcs.
+            for row in self.all.chunk_by_mut(|a, b| a.tail.is_some() && a.tail == b.tail) {
+                let vehicles: BTreeSet<usize> = row.iter().filter_map(|arc| arc.vehicle).collect();
+                if vehicles.len() == 1 {
+                    row.iter_mut().for_each(|arc| arc.vehicle = vehicles.first().copied());
+                }
+            }
         }
     }
 }

@@ -92,7 +92,8 @@ fn tour(view: &Arc<View>, places: &Arc<Places>, deadline: &Deadline) -> Option<L
     let step =
         |place: usize| Some(places.table(&probe, [Some(place), Some(place + 1)], groups.get(&vec![place, place + 1])?));
     let legs = step(0)?;
-    let is_same = |other: Vec<f64>| (0..legs.len()).all(|cell| cell % (count + 1) == 0 || legs[cell] == other[cell]);
+    let is_same =
+        |other: Vec<f64>| (0..legs.len()).all(|cell| cell.is_multiple_of(count + 1) || legs[cell] == other[cell]);
     (1..count - 1).all(|place| !deadline.passed() && step(place).is_some_and(is_same)).then_some(())?;
     closing.is_none_or(|parts| is_same(places.table(&probe, [Some(count - 1), Some(0)], &parts))).then_some(())?;
 

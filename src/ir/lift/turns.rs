@@ -73,7 +73,10 @@ impl Turns {
                 (&[a, b], [] | [_]) => turns.pair(&mut probe, &reader, fact, [a, b], switches.first().copied()),
                 ([_, _], _) => return None,
                 ([_], []) if labels.is_empty() => turns.window(reader.demand(&probe, fact)),
-                ([], &[a, b]) => Some(ties.entry([a, b]).or_default().push(fact)),
+                ([], &[a, b]) => {
+                    ties.entry([a, b]).or_default().push(fact);
+                    Some(())
+                }
                 _ => None,
             };
             turns.others.extend(is_read.is_none().then_some(fact));

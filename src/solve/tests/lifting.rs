@@ -65,7 +65,7 @@ fn data(family: &str, rng: &mut Rng) -> Vec<(&'static str, String)> {
             let mut sites = |depot: i64, low: i64, high: i64| {
                 format!("[{depot}, {}, {depot}]", row(5, low, high).trim_matches(['[', ']']))
             };
-            let sizes = [("nbCustomers", number(5)), ("nbVans", number(2)), ("capacity", number(12))];
+            let sizes = [("nbCustomers", number(5)), ("nbVans", number(3)), ("capacity", number(12))];
             let times = [("opens", sites(0, 0, 40)), ("closes", sites(200, 80, 120)), ("service", sites(0, 1, 3))];
             [("x", sites(9, 0, 20)), ("y", sites(9, 0, 20)), ("demand", sites(0, 2, 4))]
                 .into_iter()
@@ -239,7 +239,7 @@ fn the_bounds_on_a_machine_never_pass_the_best_order() {
     for seed in seeds(40) {
         let mut rng = Rng::with_seed(seed);
         let mut row = |most: usize| (0..count).map(|_| rng.usize(..=most)).collect::<Vec<_>>();
-        let (has_setups, has_ends) = (seed % 2 == 0, seed % 4 == 0);
+        let (has_setups, has_ends) = (seed.is_multiple_of(2), seed.is_multiple_of(4));
         let [lengths, releases, tails] = [5, 15, 15].map(|most| row(if has_setups { 1 } else { most }));
         let gaps: Vec<Vec<usize>> = (0..count).map(|_| row(if has_setups { 30 } else { 0 })).collect();
         let span = |order: Vec<usize>| {

@@ -55,7 +55,7 @@ pub(in crate::solve) fn run(task: &Task, threads: usize, worker: &mut Worker) ->
         NARROW,
         false,
     );
-    for slice in 0.. {
+    for slice in 0_u64.. {
         // The solve does not wait for an answer that comes after the time limit.
         let (deadline, is_timed) = (worker.deadline.clone(), worker.goes_by_clock());
         let left = || deadline.remaining().map_or(1e8, |left| (0.95 * left.as_secs_f64() - 0.02).max(0.01));
@@ -93,7 +93,7 @@ pub(in crate::solve) fn run(task: &Task, threads: usize, worker: &mut Worker) ->
             threads: Some(threads as i32),
             // On one thread, every other slice takes its many searches in turn.
             interleaves: Some(threads == 1 && slice % 2 == 1 && incumbent.is_some()),
-            linearization: (threads == 1 && slice % 2 == 0 && incumbent.is_none()).then_some(0),
+            linearization: (threads == 1 && slice.is_multiple_of(2) && incumbent.is_none()).then_some(0),
             presolve_rounds: (seconds < 10.0).then_some(1),
             probing: (seconds < 10.0).then_some(0),
             catches_interrupts: Some(false),

@@ -19,8 +19,11 @@ struct Reader<'a> {
     /// By a sequence, its machines.
     machines: FxHashMap<TermId, Vec<usize>>,
     /// By sign and contributions, the stock.
-    stocks: FxHashMap<(i64, Vec<(TermId, TermId, [i64; 2])>), usize>,
+    stocks: FxHashMap<(i64, Contributions), usize>,
 }
+
+/// A time, a height and its factors for each end of each.
+type Contributions = Vec<(TermId, TermId, [i64; 2])>;
 
 impl<'a> Model<'a> {
     pub fn read(task: &'a Task) -> Self {

@@ -50,7 +50,11 @@ impl<'a> Tour<'a> {
         let member =
             |town: usize, side: usize| town.checked_sub(1).map_or(machine.ends[side], |at| Some(towns[at].member));
         let leg = |cell: usize| {
-            if cell % (count + 1) == 0 { 0.0 } else { network.leg(0, member(cell / count, 0), member(cell % count, 1)) }
+            if cell.is_multiple_of(count + 1) {
+                0.0
+            } else {
+                network.leg(0, member(cell / count, 0), member(cell % count, 1))
+            }
         };
         let circuit = Circuit::new(count, (0..count * count).map(leg).collect());
         let towns = towns.iter().map(|stop| stop.mode).collect();
