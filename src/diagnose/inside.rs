@@ -34,10 +34,10 @@ struct Pieces {
 }
 
 impl Pieces {
-    fn of(problem: &Problem, term: TermId, is_written: bool) -> Pieces {
+    fn of(problem: &Problem, term: TermId, is_split: bool) -> Pieces {
         let (all, are_different) = match problem.terms.get(term) {
-            Term::AllDifferent(items) if is_written => (items.to_vec(), true),
-            Term::And(parts) if is_written => (parts.to_vec(), false),
+            Term::AllDifferent(items) if is_split => (items.to_vec(), true),
+            Term::And(parts) if is_split => (parts.to_vec(), false),
             _ => (vec![term], false),
         };
         Pieces { is_kept: vec![true; all.len()], all, are_different }
@@ -51,7 +51,9 @@ impl Pieces {
 
 /// Fills in the parts of a conflict whose domains are removable, and drops the domains that only the other parts mention.
 pub(crate) fn look_inside(problem: &Problem, conflict: &mut Conflict, deadline: &Deadline) -> Result<(), Diagnostic> {
-    let of = |it: &crate::ir::Constraint| Pieces::of(problem, it.term, problem.role(it) == Role::Written);
+    let of = |it: &crate::ir::Constraint| {
+        Pieces::of(problem, it.term, problem.role(it) == Role::Written && !has_guards(problem, it.term))
+    };
     let mut members: Vec<Pieces> = conflict.constraints.iter().map(of).collect();
     let several = members.iter().enumerate().filter(|(_, member)| member.all.len() > 1);
     let pieces: Vec<(usize, usize)> =
@@ -78,6 +80,15 @@ pub(crate) fn look_inside(problem: &Problem, conflict: &mut Conflict, deadline: 
         }
     }
     Ok(())
+}
+
+/// Whether some part may be there to keep an operation in another defined, which then means nothing without it.
+fn has_guards(problem: &Problem, term: TermId) -> bool {
+    problem.terms.reachable(&[term]).into_iter().any(|id| {
+        let term = problem.terms.get(id);
+        matches!(term, Term::Divide(..) | Term::Quotient(..) | Term::Remainder(..) | Term::Power(..))
+            || matches!(term, Term::Element(..) | Term::Apply(..))
+    })
 }
 
 fn is_number(problem: &Problem, variable: &Variable) -> bool {

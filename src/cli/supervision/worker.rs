@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Read, Write};
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::os::unix::fs::FileTypeExt;
 use std::os::unix::net::UnixStream;
 use std::sync::mpsc::channel;
@@ -27,12 +27,13 @@ impl Link {
         if !output.metadata().ok()?.file_type().is_socket() {
             return None;
         }
-        // Whatever an engine's library prints must not mix with the messages, and an interrupt from the terminal
-        // reaches the worker through the supervisor.
+        let nowhere = File::options().write(true).open("/dev/null");
+        // HiGHS prints some remarks whatever its settings. They must neither mix with the messages nor reach the user.
+        // An interrupt from the terminal reaches the worker through the supervisor.
         #[expect(unsafe_code, reason = "the standard library can neither replace a descriptor nor ignore a signal")]
         // SAFETY: both calls take plain integers, touch no memory, and leave every descriptor open.
         unsafe {
-            libc::dup2(libc::STDERR_FILENO, libc::STDOUT_FILENO);
+            libc::dup2(nowhere.as_ref().map_or(libc::STDERR_FILENO, AsRawFd::as_raw_fd), libc::STDOUT_FILENO);
             libc::signal(libc::SIGINT, libc::SIG_IGN);
         }
         Some(Link(Mutex::new(OwnedFd::from(output).into())))

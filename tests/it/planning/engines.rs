@@ -54,7 +54,7 @@ fn highs_and_scip_prove_the_same_plan() {
 
 #[test]
 fn blocks_close_a_gap_that_the_relaxation_leaves_wide() {
-    let folder = lots(650);
+    let folder = lots(130);
     let report = folder.json(&[
         "solve",
         "mip.mod",

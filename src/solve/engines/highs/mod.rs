@@ -23,6 +23,9 @@ use crate::solve::task::Task;
 use crate::solve::worker::Worker;
 use crate::source::{Deadline, Diagnostic};
 
+/// With fewer columns and coefficients than this, a branch and cut on the whole soon has a better bound than the blocks.
+const FOR_BLOCK_BOUND: usize = 10_000;
+
 /// How a linear program is solved first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::solve) enum Method {
@@ -63,8 +66,11 @@ pub(in crate::solve) fn run(task: &Task, worker: &mut Worker) -> Result<(), Diag
     } else if !program.has_open_integers() {
         root::solve(&highs, task, &|| false, worker)?;
         linear::NOT_BORNE_OUT
+    } else if program.size() < LARGE && !root::prepared(&candidates).is_reliable {
+        // It could prove nothing, and unlike SCIP it may search such a program for ever.
+        "this model's numbers are too large or too small for it"
     } else {
-        if program.size() >= LARGE
+        if program.size() >= FOR_BLOCK_BOUND
             && let Some(optimum) = root::solve(&highs, task, &|| false, worker)?
         {
             blocks::bound(highs.api, &candidates, optimum, worker)?;

@@ -14,7 +14,7 @@ use super::paths::Network;
 use super::{in_units, layout};
 use crate::ir::flat::Col;
 use crate::ir::linear::{Program, Row};
-use crate::solve::linear::{Candidates, Claims, Guess, Optimum, Relaxation};
+use crate::solve::linear::{Candidates, Claims, Guess, LARGE, Optimum, Relaxation};
 use crate::solve::worker::{MILLISECOND, Worker};
 use crate::source::Diagnostic;
 
@@ -60,7 +60,7 @@ pub(in crate::solve::engines::highs) fn bound(
     let (mut total, mut cuts) = (optimum.bound * prepared.scale.cost, vec![Vec::new(); axis.blocks.len()]);
     // How much more each block is known to cost than it does at `values`.
     let mut gains = vec![0.0; axis.blocks.len()];
-    for (pass, after) in PASSES {
+    for (pass, after) in PASSES.into_iter().filter(|it| matches!(it.0, Pass::Cuts(..)) || whole.size() >= LARGE) {
         for ((columns, cuts), known) in axis.blocks.iter().zip(&mut cuts).zip(&mut gains) {
             let part = Part::new(whole, layout, columns.clone(), &prices).alone(whole);
             let least = match pass {
