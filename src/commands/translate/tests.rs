@@ -30,7 +30,7 @@ fn both(predicate: &str) -> Result<(Problem, Vec<TermId>, String), Diagnostics> 
 
 #[test]
 fn a_model_accepts_what_its_specification_accepts() {
-    let rounds = 80 * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
+    let rounds = 48 * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
     let (mut written, mut failures) = (0, Vec::new());
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);

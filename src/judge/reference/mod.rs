@@ -205,6 +205,14 @@ impl Reference<'_> {
             let first = self.bindings(binder, names)?.into_iter().next();
             first.map(|(names, guard)| guard.and_then(|_| self.value(body, &names))).transpose()
         };
+        if let Kind::Apply(parts) = &function.kind
+            && let Kind::Lambda(outer) = &parts[0].kind
+            && matches!(outer.body.kind, Kind::Lambda(_))
+        {
+            let bindings = self.bindings(&outer.binder, &named(outer, &self.value(&parts[1], names)?, names))?;
+            let (names, guard) = bindings.into_iter().next().ok_or(Stop::Undefined)?;
+            return guard.and_then(|_| self.apply(&outer.body, argument, &names));
+        }
         let meaning = if let Kind::Global(id) = function.kind { Some(&self.program.globals[id].meaning) } else { None };
         match (&function.kind, meaning) {
             (Kind::Lambda(inner), _) => the(at(&inner.binder, &inner.body, &named(inner, argument, names))?),

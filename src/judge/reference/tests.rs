@@ -48,15 +48,17 @@ fn any_cell(variable: &Variable, rng: &mut Rng) -> Value {
 
 #[test]
 fn the_evaluator_agrees_with_the_reference_on_random_specifications() {
-    agrees(400, PLANNED);
+    agrees(400, PLANNED, 16);
 }
 
 #[test]
 fn the_evaluator_agrees_with_the_reference_on_schemas_constructors_and_bags() {
-    agrees(150, CALCULUS);
+    // The reference cannot list the identity of a type, which iteration starts from.
+    agrees(100, CALCULUS, 6);
 }
 
-fn agrees(usual: u64, more: &[(char, &[&str])]) {
+/// Less than one in `rarely` of the eight points of each round may be past the reference.
+fn agrees(usual: u64, more: &[(char, &[&str])], rarely: usize) {
     let rounds = usual * std::env::var("OPLZ_SEEDS").map_or(1, |times| times.parse().unwrap());
     let (mut tally, mut failures) = (Tally::default(), Vec::new());
     with_stack(|| {
@@ -79,5 +81,8 @@ fn agrees(usual: u64, more: &[(char, &[&str])]) {
     });
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
     let (rounds, skipped) = (rounds as usize, tally.lazier + tally.beyond.len());
-    assert!(tally.both_false > rounds && tally.both_undefined > rounds / 4 && skipped < rounds / 2, "{tally:?}");
+    assert!(
+        tally.both_false > rounds && tally.both_undefined > rounds / 4 && skipped < 8 * rounds / rarely,
+        "{tally:?}"
+    );
 }

@@ -72,11 +72,24 @@ fn total(numbers: &[Value]) -> Result<Value> {
     Value::real(numbers.iter().map(Value::number).sum::<Result<f64>>()?)
 }
 
+/// A value within the element that a constructor makes of it.
+fn spelled(value: &Value) -> Result<String> {
+    match value {
+        Value::Text(text) => Ok(text.to_string()),
+        Value::Number(_) => Ok(value.number()?.to_string()),
+        Value::Tuple(fields, labels) if fields.len() == 2 && labels.is_empty() => {
+            Ok(format!("{} ↦ {}", spelled(&fields[0])?, spelled(&fields[1])?))
+        }
+        _ => Err(Stop::Beyond),
+    }
+}
+
 /// A symbol on its operands, if the result is finite and small.
 pub(super) fn call(function: T, operands: &[Value]) -> Result<Value> {
     let some = |value: Option<&Value>| value.cloned().ok_or(Stop::Undefined);
     Ok(match (function, operands) {
         (T::Infinity, []) => Value::real(f64::INFINITY)?,
+        (T::Construct, [name, argument]) => Value::Text(format!("{}({})", spelled(name)?, spelled(argument)?).into()),
         (T::Maplet, [_, _]) => Value::tuple(operands),
         (T::First | T::Second, [pair]) => pair.fields()[usize::from(function == T::Second)].clone(),
         (T::UpTo, [low, high]) if high.integer()? - low.integer()? < MOST as f64 => {
