@@ -48,7 +48,8 @@ struct Posed {
 pub(in crate::solve) fn run(task: &Task, threads: usize, worker: &mut Worker) -> Result<(), Diagnostic> {
     let (mut problem, board) =
         (Some(task.problem.clone()).filter(|_| !task.has_floats()).ok_or_else(refusal)?, &task.board);
-    let mut wholes = None;
+    // The best cost when the last slice began.
+    let (mut wholes, mut seen) = (None, f64::INFINITY);
     let is_alone = task.options.engine == Engine::Cpsat;
     let (mut seconds, mut widest, mut has_ended) = (
         FIRST_SLICE[0] + FIRST_SLICE[1] * (problem.terms.size() as f64 + task.expansion_size.unwrap_or(0.0).min(1e5)),
@@ -86,14 +87,16 @@ pub(in crate::solve) fn run(task: &Task, threads: usize, worker: &mut Worker) ->
             let (variables, values) = known.filter_map(|(variable, value)| Some((variable, integer(value)?))).unzip();
             model.hint = Some(Hint { variables, values });
         }
+        let is_moving = board.cost() < std::mem::replace(&mut seen, board.cost());
         let parameters = Parameters {
             seed: Some((worker.seed.wrapping_add(slice) % (1 << 31)) as i32),
             seconds: Some(if is_timed { seconds.min(left()) } else { left() }),
             work: (!is_timed).then_some(seconds / SECONDS_PER_WORK),
             threads: Some(threads as i32),
-            // On one thread, every other slice takes its many searches in turn.
-            interleaves: Some(threads == 1 && slice % 2 == 1 && incumbent.is_some()),
-            linearization: (threads == 1 && slice.is_multiple_of(2) && incumbent.is_none()).then_some(0),
+            // On one thread, every other slice takes its many searches in turn, while solutions get better and time is ample.
+            interleaves: Some(threads == 1 && slice % 2 == 1 && is_moving && left() > 2.0 * seconds),
+            // Beside other engines it leaves linear relaxations to them.
+            linearization: (threads == 1 && !is_alone).then_some(0),
             presolve_rounds: (seconds < 10.0).then_some(1),
             probing: (seconds < 10.0).then_some(0),
             catches_interrupts: Some(false),
