@@ -157,7 +157,9 @@ fn unsound(analysis: &Analysis, model: &Model) -> Vec<DeclId> {
             || is_faulty(&decl.element, analysis)
             || matches!(decl.kind, DeclKind::Data(Data { init: Init::Steps(_), .. }))
     };
-    let suspects = model.declarations().filter(|_| !analysis.unsound.is_empty());
+    // A plain label has nothing to work out, and lies in a constraint, whose errors are no reason to read data again.
+    let is_plain_label = |decl: &Decl| matches!(decl.kind, DeclKind::Label) && decl.dims.is_empty();
+    let suspects = model.declarations().filter(|(_, decl)| !analysis.unsound.is_empty() && !is_plain_label(decl));
     suspects.filter(|(_, decl)| is_unsound(decl)).map(|(id, _)| id).collect()
 }
 

@@ -25,6 +25,23 @@ fn hover_has_sizes_and_first_values() {
 }
 
 #[test]
+fn an_edit_of_a_constraint_does_not_read_the_data_again() {
+    let mut editor = Editor::with(&PROJECT);
+    editor.until(|it| it.hover("model.mod", "* $load"), |text| text.contains("6 variables"));
+    // Only another reading can see a change that leaves the file's size and time as they are.
+    let path = editor.folder.path("data.dat");
+    let time = path.metadata().unwrap().modified().unwrap();
+    editor.folder.write("data.dat", super::DATA.replace("fleet = 3", "fleet = 4"));
+    std::fs::File::options().write(true).open(path).unwrap().set_modified(time).unwrap();
+    editor.replace("model.mod", "capacity: sum", "capacity: (sum");
+    assert_eq!(editor.diagnostics("model.mod").len(), 1);
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    assert!(editor.hover("model.mod", "int $fleet").contains("= 3"));
+    editor.replace("model.mod", "1..fleet", "2..fleet");
+    editor.until(|it| it.hover("model.mod", "int $fleet"), |text| text.contains("= 4"));
+}
+
+#[test]
 fn errors_of_the_data_come_and_go() {
     let mut editor = Editor::with(&PROJECT);
     editor.open("data.dat");
