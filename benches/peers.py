@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import combinations, pairwise, permutations
 from typing import Any
 
-from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
+from ortools.sat.python.cp_model import Constraint, CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
 Data = dict[str, Any]
 
@@ -36,6 +36,10 @@ def interference(data: Data) -> CpModel:
     return model
 
 
+def precede(model: CpModel, earlier: IntervalVar, later: IntervalVar) -> Constraint:
+    return model.add(LinearExpr.sum([earlier.end_expr()]) <= LinearExpr.sum([later.start_expr()]))
+
+
 def jobs(lengths: list[list[int]]) -> tuple[CpModel, list[list[IntervalVar]]]:
     """Chains of intervals, and their makespan to minimise."""
     model, horizon = CpModel(), sum(map(sum, lengths))
@@ -45,7 +49,7 @@ def jobs(lengths: list[list[int]]) -> tuple[CpModel, list[list[IntervalVar]]]:
     for chain in chains:
         model.add(chain[-1].end_expr() <= makespan)
         for earlier, later in pairwise(chain):
-            model.add(earlier.end_expr() <= later.start_expr())
+            precede(model, earlier, later)
     return model, chains
 
 
@@ -67,8 +71,8 @@ def flowshop(data: Data) -> CpModel:
     for one, other in combinations(chains, 2):
         ahead = model.new_bool_var("")
         for a, b in zip(one, other, strict=True):
-            model.add(a.end_expr() <= b.start_expr()).only_enforce_if(ahead)
-            model.add(b.end_expr() <= a.start_expr()).only_enforce_if(~ahead)
+            precede(model, a, b).only_enforce_if(ahead)
+            precede(model, b, a).only_enforce_if(~ahead)
     return model
 
 

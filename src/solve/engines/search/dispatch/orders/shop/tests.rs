@@ -12,9 +12,9 @@ use crate::source::Deadline;
 /// The first two operations have two ways.
 fn shop(count: usize, rng: &mut Rng) -> (Shop, Plan) {
     let (mut before, mut after) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-    for later in 2..count {
+    for (later, links) in before.iter_mut().enumerate().skip(2) {
         let (earlier, gap, is_from_end) = (rng.usize(..later), rng.i64(0..3), rng.u8(..4) > 0);
-        before[later].push(Link { other: earlier as u32, is_from_end, gap });
+        links.push(Link { other: earlier as u32, is_from_end, gap });
         after[earlier].push(Link { other: later as u32, is_from_end, gap });
     }
     let setups = vec![(0, Vec::new()), (2, vec![0, rng.i64(0..3), rng.i64(0..3), 0])];
