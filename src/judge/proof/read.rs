@@ -149,7 +149,10 @@ impl<'a> Reader<'a> {
             let is_judged = match conjunct.role {
                 Role::Constrains => true,
                 Role::Declares(id) => match program.globals[id].meaning {
-                    Meaning::Variable(_) => true,
+                    // These have nothing but their types there, and their domains among the predicates.
+                    Meaning::Variable(at) => {
+                        !matches!(self.question.checker.layout[at].kind, value::Kind::Interval | value::Kind::Sequence)
+                    }
                     Meaning::Equal(_) => program.written,
                     _ => false,
                 },
