@@ -56,10 +56,16 @@ pub(crate) struct Instance {
     slots: Vec<Slot>,
     reads: Option<Arc<Reads>>,
     report: Arc<solved::Report>,
-    /// Each `SheetWrite` of the data.
-    writes: Arc<[(DeclId, sheet::Transfer)]>,
+    exports: Arc<Exports>,
+}
+
+/// What the data files ask to store after a solve.
+#[derive(Debug, Default)]
+struct Exports {
+    /// Each `SheetWrite`.
+    writes: Vec<(DeclId, sheet::Transfer)>,
     /// What goes to databases, in order.
-    publications: Arc<[sheet::Publication]>,
+    publications: Vec<sheet::Publication>,
 }
 
 /// What is known of one declaration.

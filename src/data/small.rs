@@ -26,8 +26,7 @@ pub(crate) fn small_data(
         slots,
         reads: None,
         report: Arc::default(),
-        writes: Arc::default(),
-        publications: Arc::default(),
+        exports: Arc::default(),
     };
     let strings = fixed
         .iter()

@@ -133,8 +133,7 @@ impl Instance {
             slots: vec![Slot::default(); count],
             reads: sources.record_reads.then(|| Arc::new(Reads::new(count))),
             report: Arc::default(),
-            writes: Arc::default(),
-            publications: Arc::default(),
+            exports: Arc::default(),
         };
         let ids = model.declarations().map(|(id, decl)| (&*decl.name, id)).collect();
         let origins = std::iter::repeat_with(|| None).take(count).collect();
@@ -163,7 +162,7 @@ impl Instance {
         }
         let links: Vec<_> = documents.iter().flat_map(|(document, _)| document.links()).collect();
         let (writes, publications) = loader.add_links(&links);
-        (instance.writes, instance.publications) = (writes.into(), publications.into());
+        instance.exports = Arc::new(super::Exports { writes, publications });
         let stages = loader.stages(&sources.files);
         replacements.iter().for_each(|document| loader.add_replacements(document));
         for (file, (document, errors)) in override_files.iter().zip(&overrides) {

@@ -18,9 +18,12 @@ impl Instance {
     /// The file or the database of each `SheetWrite` and its kin, as the data name it.
     pub fn targets(&self) -> Vec<(String, Span)> {
         let name = |to: &Transfer| to.file.text(self).unwrap_or_else(|_| self.cx.text(to.connection));
-        let files =
-            self.writes.iter().map(|(_, to)| (name(to).split('?').next().unwrap_or_default().to_owned(), to.span));
-        files.chain(self.publications.iter().map(|it| (it.database.name(self, &it.to), it.to.span))).collect()
+        let files = self
+            .exports
+            .writes
+            .iter()
+            .map(|(_, to)| (name(to).split('?').next().unwrap_or_default().to_owned(), to.span));
+        files.chain(self.exports.publications.iter().map(|it| (it.database.name(self, &it.to), it.to.span))).collect()
     }
 
     /// Runs every `SheetWrite` and its kin, and returns the files written. No file is touched unless the new
@@ -28,7 +31,7 @@ impl Instance {
     pub fn write_sheets(&self) -> Result<Vec<PathBuf>, Diagnostics> {
         // One file may be spelt in several ways.
         let mut books = BTreeMap::<PathBuf, (PathBuf, Vec<_>)>::new();
-        for write in self.writes.iter() {
+        for write in &self.exports.writes {
             let path = write.1.path(self)?;
             books.entry(real_path(&path)).or_insert((path, Vec::new())).1.push(write);
         }

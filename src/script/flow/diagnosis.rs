@@ -140,11 +140,15 @@ impl Object for Culprits {
             }
             // Any conflict that is minimal will do.
             ("attach" | "clearAttachments", Diagnosis::Conflict) => Ok(Item::Undefined),
-            ("clearAttachments", Diagnosis::Repair) => Ok(self.model.preferences.borrow_mut().clear().into()),
+            ("clearAttachments", Diagnosis::Repair) => {
+                self.model.preferences.borrow_mut().clear();
+                Ok(Item::Undefined)
+            }
             ("attach", Diagnosis::Repair) => {
                 let constraints = call.object::<Constraints>(0, "labelled constraints")?;
                 let preferences = constraints.beside(env, call.argument(1)?)?;
-                Ok(self.model.preferences.borrow_mut().push(preferences).into())
+                self.model.preferences.borrow_mut().push(preferences);
+                Ok(Item::Undefined)
             }
             _ => call.fall_back(&self.describe()),
         }

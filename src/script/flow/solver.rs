@@ -315,17 +315,27 @@ impl Object for Solver {
             "getCplexTime" => SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64().into(),
             "getVersion" => concat!("oplz ", env!("CARGO_PKG_VERSION")).to_owned().into(),
             "setObjCoef" | "setCoef" | "getCoef" | "setLb" | "setUb" => self.edit(env, call)?,
-            "setDefaults" => self.settings.clear().into(),
-            "setStartingPoint" => {
-                drop(self.start.replace(call.object::<Start>(0, "an `IloOplCPSolution`")?.hints.borrow().clone()))
-                    .into()
+            "setDefaults" => {
+                self.settings.clear();
+                Item::Undefined
             }
-            "clearStartingPoint" => self.start.borrow_mut().clear().into(),
+            "setStartingPoint" => {
+                self.start.replace(call.object::<Start>(0, "an `IloOplCPSolution`")?.hints.borrow().clone());
+                Item::Undefined
+            }
+            "clearStartingPoint" => {
+                self.start.borrow_mut().clear();
+                Item::Undefined
+            }
             "addMIPStart" => {
-                self.start.borrow_mut().extend(hints(env, call.argument(0)?, call.argument(1)?, None)?).into()
+                self.start.borrow_mut().extend(hints(env, call.argument(0)?, call.argument(1)?, None)?);
+                Item::Undefined
             }
             // The solve stays on this machine.
-            "readVMConfig" | "delVMConfig" => self.has_machines.set(call.name == "readVMConfig").into(),
+            "readVMConfig" | "delVMConfig" => {
+                self.has_machines.set(call.name == "readVMConfig");
+                Item::Undefined
+            }
             "hasVMConfig" => self.has_machines.get().into(),
             "getMultiObjNsolves" => self.objective.borrow().as_ref().map_or(0, Vec::len).into(),
             "getMultiObjInfo" => self.of_criterion(env, call)?,

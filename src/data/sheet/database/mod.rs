@@ -147,7 +147,7 @@ pub(super) struct Pending(Vec<(String, Box<dyn Driver>, Span)>);
 impl Pending {
     pub fn new(instance: &Instance) -> Result<Pending> {
         let (mut open, mut set_up) = (Vec::<(String, Box<dyn Driver>, Span)>::new(), Vec::new());
-        for Publication { datum, to, database } in instance.publications.iter() {
+        for Publication { datum, to, database } in &instance.exports.publications {
             // Two connections to one database would wait for each other.
             let key = match database.location(instance, to)? {
                 Location::File(name) => {

@@ -42,7 +42,7 @@ fn reason(error: rusqlite::Error) -> String {
 impl Driver for Connection {
     fn query(&mut self, sql: &str, add: &mut dyn FnMut(Vec<Cell>) -> bool) -> Outcome<Vec<String>> {
         let mut statement = self.prepare(sql).map_err(reason)?;
-        let names: Vec<String> = statement.column_names().into_iter().map(Into::into).collect();
+        let names: Vec<String> = statement.column_names().map(Into::into).collect();
         let mut rows = statement.query([]).map_err(reason)?;
         while let Some(row) = rows.next().map_err(reason)? {
             let cell = |at| match row.get_ref(at).map_err(reason)? {
