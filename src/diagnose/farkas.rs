@@ -19,7 +19,7 @@ const LARGE: usize = 60;
 const FOR_PROBES: Duration = Duration::from_secs(20);
 /// With this many linear constraints, a problem gets so much time for a look at its parts before it is solved.
 const WORTH_A_GLANCE: usize = 10_000;
-const FOR_A_GLANCE: Duration = Duration::from_secs(4);
+const FOR_A_GLANCE: Duration = Duration::from_secs(12);
 /// Without floats, so few constraints are for the other engines, which know more than the relaxation does.
 const FEW: usize = 200;
 
@@ -110,7 +110,7 @@ pub(super) fn at_a_glance(problem: &Problem, deadline: &Deadline) -> Option<(Vec
     let rows: Vec<Weighed> = problem.constraints.iter().filter(is_row).map(|&row| (row, 0.0)).collect();
     let count = Some(rows.len()).filter(|&count| count >= WORTH_A_GLANCE)?;
     let all = Found { weighed: rows, is_minimal: false };
-    let found = localised(problem, all, count / 4, &after(&share(deadline, 5), FOR_A_GLANCE)).weighed;
+    let found = localised(problem, all, count / 4, &after(&share(deadline, 2), FOR_A_GLANCE)).weighed;
     if found.len() == count {
         return None;
     }
