@@ -1,4 +1,4 @@
-"""One resource of up to 200,000 intervals or items: how time and memory grow, to ground it and to a checked solution."""
+"""One resource of up to 200,000 intervals or items: time and memory, to ground it and to a checked solution."""
 
 from functools import partial
 
