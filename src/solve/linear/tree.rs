@@ -142,7 +142,7 @@ impl<'a> Tree<'a> {
             *gain = (gain.0 + rise, gain.1 + 1.0);
         }
         if self.is_cut_off(bound) {
-            self.is_empty &= self.implied.0.is_infinite();
+            self.is_empty &= self.implied.0.is_infinite() && bound == f64::INFINITY;
             return Ok(Visit::Closed);
         }
         if let (Guess::Optimal(values, _), Some(_)) = (&guess, change)
@@ -157,12 +157,14 @@ impl<'a> Tree<'a> {
             Finding::Unbounded(_) => return Ok(Visit::Unbounded),
             Finding::Unknown => return Ok(Visit::Stuck),
         };
-        self.is_empty &= !self.is_cut_off(optimum.bound) && self.choose(&optimum.values, 0.0).is_some();
-        if change.is_none() && self.sign != 0.0 && !self.is_cut_off(optimum.bound) {
+        // Another engine may lower the ceiling at any moment, so this is asked once.
+        let is_cut_off = self.is_cut_off(optimum.bound);
+        self.is_empty &= !is_cut_off && self.choose(&optimum.values, 0.0).is_some();
+        if change.is_none() && self.sign != 0.0 && !is_cut_off {
             board
                 .raise_bound(optimum.bound - board.grid.resolution(optimum.bound) - 1e-12 * optimum.bound.abs(), PROOF);
         }
-        if self.is_cut_off(optimum.bound) {
+        if is_cut_off {
             return Ok(Visit::Closed);
         } else if let Some(column) = self.choose(&optimum.values, 0.0) {
             return Ok(Visit::Branch(optimum.values, column));

@@ -31,8 +31,17 @@ fn numbers_of_any_size_get_the_exact_optimum() {
 #[test]
 fn size_does_not_turn_a_doubted_proof_into_a_believed_one() {
     for size in ["n=10", "n=10000"] {
-        let report = json(&["solve", &case("tiny-in-large"), "-D", size]);
+        let report = json(&["solve", &case("tiny-in-large"), "-D", size, "--gap", "0"]);
         assert_eq!((&report["status"], report["objective"].as_f64()), (&"optimal".into(), Some(2_000_000_001.0)));
+    }
+}
+
+#[test]
+fn a_solution_from_another_thread_does_not_make_the_exact_tree_empty() {
+    for _ in 0..8 {
+        let report = json(&["solve", &case("tiny-in-large"), "-D", "n=10000", "--threads", "2", "--gap", "0"]);
+        assert_eq!((&report["status"], report["objective"].as_f64()), (&"optimal".into(), Some(2_000_000_001.0)));
+        assert_eq!(report["warnings"], Value::Null);
     }
 }
 
