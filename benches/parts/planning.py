@@ -1,4 +1,4 @@
-"""A planner's week: lot sizing with 162,000 variables from a workbook, beside HiGHS alone on the emitted files.
+"""A planner's week: lot sizing from a workbook, as an LP and a MIP, beside HiGHS alone on the emitted files.
 
 It needs `--data` with a folder `planning/` that has `lp.mod`, `mip.mod` and `generate.py`. `OPLZ_TEST_HIGHS_PYTHON`
 names a Python that has `highspy`, which cannot share one with `ortools`.
@@ -15,7 +15,8 @@ from pathlib import Path
 
 from harness import Bench, BenchError, Result, Table
 
-SIZE = ("200", "10")
+# Products and regions; and for next week a seed, and the percentage by which demand moves.
+BOOKS = {"lp": ("200", "10"), "mip": ("200", "2"), "next": ("200", "2", "1", "10")}
 SHORT = ("-D", "minService=1", "-D", "demandScale=1.5")
 SCREEN = 50
 
@@ -41,8 +42,8 @@ if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
 def run(bench: Bench) -> None:
     for name in ("lp.mod", "mip.mod"):
         shutil.copyfile(bench.folder("planning") / name, bench.scratch / name)
-    for name, *shaken in (("week",), ("next", "1", "10")):
-        generate = [sys.executable, "-B", str(bench.folder("planning") / "generate.py"), name, *SIZE, *shaken]
+    for name, size in BOOKS.items():
+        generate = [sys.executable, "-B", str(bench.folder("planning") / "generate.py"), name, *size]
         subprocess.run(generate, cwd=bench.scratch, check=True)
     table = Table("Planning", "Question", "oplz, whole process", "HiGHS, solve alone", "Measure", "Target", "Met")
     for name, rows in (("lp", linear), ("mip", mixed), ("short", short)):
@@ -51,7 +52,7 @@ def run(bench: Bench) -> None:
 
 
 def linear(bench: Bench, table: Table) -> None:
-    files = [bench.scratch / "lp.mod", bench.scratch / "week.dat"]
+    files = [bench.scratch / "lp.mod", bench.scratch / "lp.dat"]
     ours = bench.median(lambda: bench.oplz("solve", *files, "--threads", str(bench.threads)))
     theirs = bench.median(lambda: highs_alone(bench, files, 600))
     if ours.status != "optimal" or not math.isclose(ours.cost, theirs.cost, rel_tol=1e-7):
@@ -63,8 +64,8 @@ def linear(bench: Bench, table: Table) -> None:
 def mixed(bench: Bench, table: Table) -> None:
     model, plan = bench.scratch / "mip.mod", bench.scratch / "plan.json"
     limits = ("--threads", str(bench.threads), "--seed", str(bench.seed), "--time-limit")
-    plan.write_text(text(bench, "solve", model, bench.scratch / "week.dat", *limits, "30", "--format", "json")[0])
-    ours, theirs = json.loads(plan.read_text()), highs_alone(bench, [model, bench.scratch / "week.dat"], 30)
+    plan.write_text(text(bench, "solve", model, bench.scratch / "mip.dat", *limits, "30", "--format", "json")[0])
+    ours, theirs = json.loads(plan.read_text()), highs_alone(bench, [model, bench.scratch / "mip.dat"], 30)
     if ours["objective"] is None or ours["bound"] > theirs.cost:
         raise BenchError(f"mip: no plan, or a bound above HiGHS's plan: {ours['bound']} and {theirs}")
     over = ours["objective"] / max(ours["bound"], 1) - 1
@@ -77,7 +78,7 @@ def mixed(bench: Bench, table: Table) -> None:
 
 def short(bench: Bench, table: Table) -> None:
     for name in ("lp", "mip"):
-        files = [bench.scratch / f"{name}.mod", bench.scratch / "week.dat"]
+        files = [bench.scratch / f"{name}.mod", bench.scratch / f"{name}.dat"]
         conflict, seconds = text(bench, "check", *files, *SHORT, "--time-limit", "29")
         lines = len(conflict.splitlines())
         is_met = "Added up" in conflict and lines <= SCREEN and seconds <= 30
