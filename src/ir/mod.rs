@@ -91,6 +91,15 @@ impl Problem {
         Arc::make_mut(&mut self.terms)
     }
 
+    /// The conditions that must hold, each once.
+    pub fn facts(&self) -> Vec<TermId> {
+        let parts = self.constraints.iter().flat_map(|constraint| self.terms.conjuncts(&constraint.term));
+        let mut facts: Vec<TermId> = parts.copied().collect();
+        facts.sort_unstable();
+        facts.dedup();
+        facts
+    }
+
     /// The terms of the constraints and the criteria.
     fn roots(&self) -> Vec<TermId> {
         let criteria = self.objective.iter().flat_map(|objective| objective.criteria.iter().copied());

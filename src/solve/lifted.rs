@@ -4,9 +4,17 @@
 use std::sync::{Arc, OnceLock};
 
 use super::board::{Board, Offer};
+use super::engines::{highs, search};
+use super::plan::Shape;
 use super::task::Task;
-use super::{Engine, Options};
-use crate::ir::lift::{self, Found, Lifted, Outline, Tables};
+use super::worker::{MILLISECOND, Worker};
+use super::{Engine, Options, fragment};
+use crate::ir::lift::{self, Found, Lifted, Outline, Solver, Tables};
+use crate::ir::{Problem, Sort};
+use crate::source::Deadline;
+
+/// The most work in finding what follows from one set of decisions.
+const COMPLETION: u64 = 1000 * MILLISECOND;
 
 pub(super) enum Lift {
     Intervals(Box<Task>),
@@ -31,16 +39,31 @@ impl Outer {
     }
 }
 
+fn solver(deadline: Deadline) -> Solver {
+    Arc::new(move |part: &Problem| {
+        let engine = match part.variables.iter().any(|variable| variable.sort == Sort::Float) {
+            true if Shape::of_problem(part, None).logic == 0 && highs::version().is_some() => Engine::Highs,
+            true => Engine::Z3,
+            false => Engine::Learning,
+        };
+        fragment(part, engine, &mut Worker::alone(deadline.clone(), 0, u64::MAX), COMPLETION).point
+    })
+}
+
 impl Task {
     /// Looks for structure in other spellings, and gives the task on intervals if there is one.
     pub(super) fn lift(&self) -> Option<&Task> {
         self.lift.get_or_init(|| {
-            Some(match lift::lift(&self.problem, &self.structure.values(None), &self.options.deadline)? {
+            let deadline = &self.options.deadline;
+            Some(match lift::lift(&self.problem, &self.structure.values(None), solver(deadline.clone()), deadline)? {
                 Found::Tables(outline) => Lift::Tables(outline, OnceLock::new()),
                 Found::Intervals(lifted) => {
                     let Options { deadline, engine, threads, seed, .. } = self.options.clone();
                     let options = Options { deadline, engine, threads, seed, ..Options::sequential() };
                     let task = Task::new(lifted.problem.clone(), options);
+                    // A model on intervals is worth rewriting only for a search on orders.
+                    (!search::can_dispatch(self) || (search::can_dispatch(&task) && search::has_method(&task)))
+                        .then_some(())?;
                     task.board.outer.get_or_init(|| Outer { board: self.board.clone(), lifted });
                     Lift::Intervals(Box::new(task))
                 }

@@ -37,7 +37,7 @@ use worker::Worker;
 use crate::ir::Problem;
 use crate::source::Diagnostic;
 pub(crate) use engines::z3::{Answer, Session};
-use engines::{highs, scip, z3};
+use engines::{highs, learning, scip, z3};
 
 /// Solves a problem, and reports progress to `events` on the caller's thread.
 ///
@@ -51,7 +51,7 @@ pub(crate) fn solve(
     stages::solve(problem, options, events)
 }
 
-/// Solves a part of an engine's work on its own thread, with SCIP or HiGHS if that is asked for and otherwise with Z3.
+/// Solves a part of an engine's work on its own thread, with SCIP, HiGHS or clause learning as asked, or else with Z3.
 /// It takes about `steps` at most, and charges them to the worker. Only the first criterion counts.
 fn fragment(problem: &Problem, engine: Engine, worker: &mut Worker, steps: u64) -> Outcome {
     let mut part = problem.clone();
@@ -68,6 +68,7 @@ fn fragment(problem: &Problem, engine: Engine, worker: &mut Worker, steps: u64) 
         let _ = match engine {
             Engine::Scip => scip::run(&task, &mut inner),
             Engine::Highs => highs::run(&task, &mut inner),
+            Engine::Learning => learning::run(&task, &mut inner),
             _ => z3::run(&task, &mut inner),
         };
     }

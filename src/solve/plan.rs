@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use super::engines::{bounds, cpsat, highs, learning, scip, search, z3};
+use super::engines::{backtrack, bounds, cpsat, highs, learning, scip, search, z3};
 use super::structure::Purpose;
 use super::task::{Goal, Task};
 use super::worker::Worker;
 use super::{Engine, Options, plan_linear, start};
 use crate::ir::flat::Reading;
-use crate::ir::{Problem, Relation, Sort, Term};
+use crate::ir::{Problem, Relation, Term};
 use crate::source::Diagnostic;
 
 /// One engine's part in a solve.
@@ -27,6 +27,7 @@ pub(super) enum Job {
     /// A job on the problem as it has been lifted.
     Lifted(&'static Job),
     Learning,
+    Backtrack,
     /// CP-SAT, with so many threads.
     CpSat(usize),
     Z3,
@@ -64,6 +65,7 @@ impl Job {
             Job::Energy => bounds::run_on_resources(task, worker),
             Job::Dispatch => search::dispatch(task, worker),
             Job::Search => search::run(task, worker),
+            Job::Backtrack => backtrack::run(task.expanded()?, worker),
             Job::Tables => search::on_tables(task, worker),
             Job::Lifted(job) => {
                 let Some(lifted) = task.lifted() else { return Ok(()) };
@@ -188,12 +190,10 @@ pub(super) fn has_room(task: &Task, size: f64) -> bool {
 /// Whether to look for structure in other spellings. A tiny problem is settled before that could help.
 pub(super) fn wants_lifting(task: &Task) -> bool {
     let Options { engine, repeated, deadline, .. } = &task.options;
-    let has_integers = task.problem.variables.iter().any(|variable| variable.sort != Sort::Float);
     let is_tiny = *engine == Engine::Auto && task.problem.terms.size() < 200;
     matches!(engine, Engine::Auto | Engine::Search)
-        && has_integers
         && task.options.reading == Reading::PLAIN
-        && !(*repeated || is_tuned(task) || is_tiny || deadline.passed())
+        && !(*repeated || is_tuned(task) || is_tiny || deadline.passed() || task.is_linear_program())
 }
 
 /// The jobs, each with its share.
@@ -213,6 +213,10 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
             _ => None,
         };
         is_specialised = has_solution;
+        if has_solution && search::can_dispatch(task) {
+            // The lifted problem is this one, better put.
+            jobs.retain(|job| !matches!(job.0, Job::Energy | Job::Dispatch | Job::Search | Job::Learning));
+        }
         if has_solution && is_large && is_hurried {
             jobs.retain(|job| !matches!(job.0, Job::Search | Job::Z3 | Job::Learning));
             jobs.iter_mut().for_each(|job| job.1 = job.1.min(12));
@@ -323,6 +327,10 @@ fn plain_jobs(task: &Task) -> Vec<(Job, u64)> {
         // Spare cores go to more searches, each with a seed of its own.
         let spare = task.options.threads.min(16).saturating_sub(jobs.iter().filter(|job| job.0 != Job::Bounds).count());
         jobs.extend(std::iter::repeat_n((Job::Search, 4), if search::applies(task) { spare } else { 0 }));
+    }
+    if engine == Engine::Auto && !is_tuned(task) && backtrack::applies(task) {
+        // It soon gives up where it has no hope.
+        jobs.insert(jobs.len().min(1), (Job::Backtrack, LEAD));
     }
     if !task.options.start.is_empty() && task.board.incumbent().is_none() && engine != Engine::Search {
         jobs.insert(0, (Job::Start, LEAD));

@@ -1,13 +1,14 @@
 //! Reads the options of units as arcs: a successor array, or a 0/1 variable for each arc.
 //!
 //! An arc leaves the unit that it is an option of. Where it leads is shown by a `circuit`, or by the times and loads
-//! that it passes on (Miller, Tucker and Zemlin 1960), and for the other arcs by the company that they keep.
+//! that it passes on (Miller, Tucker and Zemlin 1960), or by [flows], and for the other arcs by the company that they keep.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use super::Classes;
+use super::flows::{self, Goods};
 use super::probe::Probe;
 use super::rows::{Demand, Lag, Reader};
 use super::view::{Setting, Unit, View};
@@ -36,6 +37,7 @@ pub(super) struct Arcs {
     /// By time or load, the unit that it belongs to.
     pub owners: BTreeMap<Unit, Unit>,
     pub vehicles: usize,
+    pub goods: Vec<Goods>,
     /// Whether a `circuit` says that the units make one round.
     pub is_circuit: bool,
 }
@@ -55,6 +57,30 @@ fn tests(view: &View, term: TermId, unit: Unit, found: &mut Vec<f64>) -> Option<
         _ => return None,
     }
     Some(())
+}
+
+/// The least value and the units of a permutation that is priced, if the model looks up variables by it or it by a variable.
+/// Such an array is taken to name the successor of each of its cells.
+fn followed(view: &View) -> Option<(i64, Vec<Unit>)> {
+    let terms = &*view.terms;
+    let priced = terms.variables_of(&view.cost.as_ref()?.1.iter().map(|part| part.1).collect::<Vec<_>>());
+    let mut arrays = view.facts.iter().flat_map(|&fact| match terms.get(fact) {
+        Term::AllDifferent(all) => vec![terms.variables_of(all)],
+        Term::Whole(Whole::Inverse(it), _) => it.cells.iter().map(|cells| terms.variables_of(cells)).collect(),
+        _ => Vec::new(),
+    });
+    let all = arrays.find(|all| *all == priced)?;
+    let is_own = |term| view.support(term).is_some_and(|own| own.iter().any(|&it| all.contains(&VarId(it as u32))));
+    let is_followed = terms.ids().any(|id| match terms.get(id) {
+        Term::Element(index, choices) => {
+            choices.iter().any(|&it| !view.is_constant(it)) && (is_own(index) || is_own(choices[0]))
+        }
+        _ => false,
+    });
+    let ends = all.iter().map(|it| [view.variables[it.index()].lower, view.variables[it.index()].upper]);
+    let [least, most] = ends.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+    (is_followed && most - least + 1.0 == all.len() as f64)
+        .then(|| (least as i64, all.iter().map(|it| it.index()).collect()))
 }
 
 impl Arcs {
@@ -102,6 +128,7 @@ impl Arcs {
         }
         arcs.find_owners();
         arcs.find_heads(view);
+        arcs.goods = flows::follow(view, &mut arcs);
         arcs.all.iter().any(|arc| arc.head.is_some()).then_some(())?;
         arcs.follow_sums(view);
         // What no arc passes on belongs to where it arrives.
@@ -175,6 +202,12 @@ impl Arcs {
             successors = open.map(|it| it.1.0.index()).collect();
             self.is_circuit =
                 !circuit.partial && successors.len() == all.len() && all.iter().all(|it| it.1 == all[0].1);
+        }
+        if by_value.is_empty()
+            && let Some((least, all)) = followed(view)
+        {
+            by_value = (least..).zip(all.iter().copied()).collect();
+            successors = all.into_iter().collect();
         }
         // The other arcs of numbers, such as those of a label for the vehicle, are no arcs.
         let all_different = view.facts.iter().filter_map(|&fact| match view.terms.get(fact) {

@@ -1,12 +1,31 @@
 //! Works out the variables that follow from the decisions. Each starts at its least value, and is raised as far as a
-//! constraint that fails demands. That finds earliest times, the flags of penalties and the switches of big Ms.
+//! constraint that fails demands. That finds earliest times, the flags of penalties and the switches of big Ms. What
+//! it does not find, such as flows, is left to a solver.
 
+use std::sync::atomic::{AtomicI32, Ordering};
+
+use rustc_hash::FxHashMap;
+
+use super::Solver;
 use super::probe::Probe;
 use super::view::{Setting, Unit, View};
-use crate::ir::{Point, Relation, Sort, Term, TermId, VarId};
+use super::write::Writer;
+use crate::ir::{Linear, Point, Relation, Sort, Term, TermId, VarId};
 
 /// The most facts that are evaluated. Raising never ends on a cycle of delays.
 const MOST_LOOKS: usize = 4_000_000;
+
+/// A solver that has never helped is asked so many times.
+const CHANCES: i32 = 3;
+
+/// A solver, with its record: above zero once it has helped, and before that less by one for each time that it has not.
+pub(super) struct Helper(Solver, AtomicI32);
+
+impl Helper {
+    pub fn new(solver: Solver) -> Self {
+        Self(solver, AtomicI32::new(0))
+    }
+}
 
 /// A point in the making.
 pub(super) struct Draft<'a> {
@@ -49,25 +68,73 @@ impl<'a> Draft<'a> {
 
     /// The point, with its cost if it meets the facts.
     pub fn finish(mut self) -> (Point, Option<f64>) {
+        let (view, given) = (self.probe.view, self.is_decided.clone());
+        let is_open = |fact: &TermId| view.support(*fact).is_none_or(|all| all.iter().any(|&it| !given[it]));
+        let (mut open, closed): (Vec<TermId>, Vec<TermId>) = view.facts.iter().copied().partition(is_open);
+        let (is_possible, record) =
+            (closed.iter().all(|&it| self.probe.holds(it)), view.helper.1.load(Ordering::Relaxed));
+        let mut is_met = is_possible && record <= 0 && self.raise_all(&mut open);
+        if is_possible && !is_met && record > -CHANCES {
+            is_met = self.solve(&open, &given).is_some();
+            view.helper.1.store(if is_met || record > 0 { 1 } else { record - 1 }, Ordering::Relaxed);
+        }
+        let mut point = self.probe.point().to_vec();
+        view.defined.iter().for_each(|&(variable, term)| point[variable.index()] = self.probe.value(term));
+        (point, is_met.then(|| self.probe.cost()))
+    }
+
+    /// Tells whether raising has made some facts hold.
+    fn raise_all(&mut self, facts: &mut [TermId]) -> bool {
         let view = self.probe.view;
         for unit in 0..view.variables.len() {
             if view.option(VarId(unit as u32)) == Some(0) && !self.is_decided[unit] {
                 self.set(VarId(unit as u32), 1.0);
             }
         }
-        let is_open = |fact: &TermId| view.support(*fact).is_none_or(|all| all.iter().any(|&it| !self.is_decided[it]));
-        let mut open: Vec<TermId> = view.facts.iter().copied().filter(is_open).collect();
-        for round in 0..(MOST_LOOKS / open.len().max(1)).clamp(8, 2000) {
-            if open.iter().filter(|&&fact| !self.probe.holds(fact) && self.make(fact, true)).count() == 0 {
+        for round in 0..(MOST_LOOKS / facts.len().max(1)).clamp(8, 2000) {
+            if facts.iter().filter(|&&fact| !self.probe.holds(fact) && self.make(fact, true)).count() == 0 {
                 break;
             }
             if round > 1 {
-                open.reverse();
+                facts.reverse();
             }
         }
-        let mut point = self.probe.point().to_vec();
-        view.defined.iter().for_each(|&(variable, term)| point[variable.index()] = self.probe.value(term));
-        (point, view.facts.iter().all(|&fact| self.probe.holds(fact)).then(|| self.probe.cost()))
+        facts.iter().all(|&fact| self.probe.holds(fact))
+    }
+
+    /// Has the solver meet some facts with the units that are not `given`.
+    fn solve(&mut self, facts: &[TermId], given: &[bool]) -> Option<()> {
+        let (view, mut writer, mut open) = (self.probe.view, Writer::default(), Vec::new());
+        let parts = view.cost.iter().flat_map(|cost| &cost.1);
+        let roots: Vec<TermId> = parts.clone().map(|part| part.1).chain(facts.iter().copied()).collect();
+        let (mut images, mut rows) = (FxHashMap::default(), FxHashMap::<Unit, Linear>::default());
+        for unit in view.used_units().into_iter().filter(|&unit| !given[unit]) {
+            let flags = view.is_row(unit).then(|| view.options(unit).iter().map(|it| it.variable).collect());
+            for variable in flags.unwrap_or_else(|| vec![VarId(unit as u32)]) {
+                let own = &view.variables[variable.index()];
+                let image = writer.variable(own.sort, own.lower, own.upper);
+                images.insert(variable, image);
+                open.push(variable);
+                if view.is_row(unit) {
+                    rows.entry(unit).or_default().add(1.0, image);
+                }
+            }
+        }
+        for row in rows.into_values() {
+            let total = writer.terms.sum(row);
+            let is_one = writer.terms.compare_with(total, Relation::Equal, 1.0);
+            writer.require(is_one);
+        }
+        let copies = writer.terms.import(&view.terms, &roots, |terms, variable| {
+            images.get(&variable).copied().unwrap_or_else(|| terms.constant(self.value(variable)))
+        });
+        let mut copies = copies.into_iter();
+        let cost = writer.terms.sum(parts.map(|part| part.0).zip(copies.by_ref()).collect());
+        copies.for_each(|fact| writer.require(fact));
+        let cost = writer.terms.as_constant(cost).is_none().then_some(cost);
+        let values = (view.helper.0)(&writer.finish(cost, view.span))?;
+        open.into_iter().zip(values).for_each(|(variable, value)| self.probe.set(variable, value));
+        Some(())
     }
 
     /// Moves a condition towards a truth that it does not have, and tells whether anything was raised.

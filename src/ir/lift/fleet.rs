@@ -64,6 +64,7 @@ pub(super) fn lift(view: &Arc<View>, deadline: &Deadline) -> Option<Lifted> {
     fleet.price()?;
     fleet.read_limits(has_lone && arcs.vehicles == 0);
     fleet.read_measures();
+    fleet.read_goods();
     let Fleet { legs, roads, .. } = fleet;
     // A circuit is the whole story if it has no times or loads to be misread.
     let is_plain = vehicles == 1 && roads.clock.is_none() && roads.loads.is_empty() && roads.is_exact();
@@ -166,6 +167,16 @@ impl Fleet<'_> {
             let at = loads.iter().position(|load| load.0 == demands).unwrap_or(loads.len());
             loads.extend((at == loads.len()).then(|| (demands, vec![f64::INFINITY; self.roads.vehicles])));
             loads[at].1[vehicle] = loads[at].1[vehicle].min(limit);
+        }
+    }
+
+    fn read_goods(&mut self) {
+        for (taken, limit) in self.arcs.goods.iter().filter(|_| self.roads.vehicles > 1) {
+            let mut demands = vec![0.0; self.roads.sites];
+            self.sites.iter().for_each(|(unit, &site)| demands[site] = taken.get(unit).copied().unwrap_or(0.0));
+            if demands.iter().sum::<f64>() > *limit {
+                self.roads.loads.push((demands, vec![*limit; self.roads.vehicles]));
+            }
         }
     }
 

@@ -6,22 +6,32 @@
 
 mod arcs;
 mod complete;
-mod define;
 mod fleet;
+mod flow_shop;
+mod flows;
+mod intervals;
+mod levels;
+mod modes;
+mod names;
 mod periods;
 mod places;
+mod plain;
 mod probe;
 mod roads;
 mod rows;
 mod shop;
+mod slacks;
 mod stocks;
+mod switches;
 mod tables;
+mod tour;
 mod turns;
 mod view;
 mod write;
 
 use std::sync::Arc;
 
+use plain::Plain;
 pub(crate) use tables::{Costs, Outline, Pair, Pricer, Tables};
 pub(crate) use view::Ranges;
 use view::View;
@@ -56,25 +66,46 @@ pub(crate) enum Found {
     Tables(Outline),
 }
 
+/// Finds a good solution of a small problem, or gives up. It works out what follows from decisions where that takes a search.
+pub(crate) type Solver = Arc<dyn Fn(&Problem) -> Option<Point> + Send + Sync>;
+
 /// `values` has, for each integer variable, ranges that hold all the values that it takes in any solution.
-pub(crate) fn lift(problem: &Problem, values: &[Ranges], deadline: &Deadline) -> Option<Found> {
+pub(crate) fn lift(problem: &Problem, values: &[Ranges], solver: Solver, deadline: &Deadline) -> Option<Found> {
+    (problem.terms.len() <= LARGEST).then_some(())?;
+    let (mut plain, size) = (Plain::new(problem, values, solver)?, problem.variables.len());
     let has_intervals =
         problem.outputs.iter().any(|output| matches!(output.variable.kind, crate::value::Kind::Interval));
-    if (has_intervals && problem.terms.has_wholes()) || problem.terms.len() > LARGEST {
-        return None;
+    if has_intervals && problem.terms.has_wholes() {
+        return intervals::lift(problem, plain, deadline).map(Found::Intervals);
     }
-    let plain = define::substituted(problem, values, deadline)?;
-    let ordered = |view: &Arc<View>| places::lift(view, deadline).or_else(|| fleet::lift(view, deadline));
+    plain.take_out(names::find, deadline)?;
     let view = Arc::new(View::new(&plain, false));
-    let lifted = ordered(&view)
-        .or_else(|| shop::lift(&view, problem.variables.len(), deadline))
-        .or_else(|| {
-            let timed = Arc::new(View::new(&periods::as_times(&view)?, false));
-            shop::lift(&timed, problem.variables.len(), deadline)
-        })
+    if let Some(lifted) = on_intervals(&plain, &view, size, deadline) {
+        return Some(Found::Intervals(lifted));
+    }
+    // What the plain reading does not show, one with fewer variables may.
+    let mut lean = plain.clone();
+    let is_leaner = lean.take_out(|plain| slacks::find(plain, false), deadline)? | switches::add(&mut lean);
+    let lean_view = if is_leaner { Arc::new(View::new(&lean, false)) } else { view.clone() };
+    let lifted = is_leaner.then(|| on_intervals(&lean, &lean_view, size, deadline)).flatten().or_else(|| {
+        let merged = modes::merged(&lean, &lean_view)?;
+        shop::lift(&Arc::new(View::new(&merged, false)), size, deadline)
+    });
+    let is_same_size = is_leaner && lean.variables.len() == size;
+    let outline = || Outline::of(view).or_else(|| is_same_size.then(|| Outline::of(lean_view))?);
+    lifted.map(Found::Intervals).or_else(|| outline().map(Found::Tables))
+}
+
+/// A point of the problem as it was written has the first `size` variables.
+fn on_intervals(plain: &Plain, view: &Arc<View>, size: usize, deadline: &Deadline) -> Option<Lifted> {
+    let ordered = |view: &Arc<View>| {
+        (plain.variables.len() == size).then(|| places::lift(view, deadline).or_else(|| fleet::lift(view, deadline)))?
+    };
+    ordered(view)
+        .or_else(|| shop::lift(view, size, deadline))
+        .or_else(|| shop::lift(&Arc::new(View::new(&periods::as_times(plain, view)?, false)), size, deadline))
         // Of a matrix of 0/1 variables, either the rows or the columns may be the decisions.
-        .or_else(|| ordered(&view.has_matrix().then(|| Arc::new(View::new(&plain, true)))?));
-    lifted.map(Found::Intervals).or_else(|| Outline::of(view).map(Found::Tables))
+        .or_else(|| ordered(&view.has_matrix().then(|| Arc::new(View::new(plain, true)))?))
 }
 
 /// Classes of numbers that have been joined.

@@ -4,31 +4,22 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::define::{Plain, conjuncts};
+use super::plain::Plain;
 use super::view::{Unit, View};
-use crate::ir::{Linear, Relation, Sort, Term, TermId, Terms, VarId, Variable};
+use crate::ir::{Bounds, Linear, Relation, Sort, Term, TermId, Terms, VarId};
 
 /// A row with fewer options is no time.
 const FEWEST: usize = 4;
 
 /// The problem with a new variable for each row, which counts its options. `None` unless it is linear, and some row is
 /// weighed by its periods.
-pub(super) fn as_times(view: &View) -> Option<Plain> {
-    let (variables, values) = (view.variables.clone(), view.values.clone());
-    let plain = Plain {
-        terms: Arc::default(),
-        variables,
-        values,
-        facts: Vec::new(),
-        cost: None,
-        defined: Vec::new(),
-        span: view.span,
-    };
+pub(super) fn as_times(plain: &Plain, view: &View) -> Option<Plain> {
+    let rows: Vec<Unit> =
+        (0..view.variables.len()).filter(|&unit| view.option(VarId(unit as u32)) == Some(0)).collect();
+    let mut plain = (rows.len() > 2).then(|| plain.clone())?;
+    (plain.terms, plain.defined) = Default::default();
     let mut rewriter = Rewriter { view, plain, terms: Terms::default(), times: BTreeMap::new(), has_ramp: false };
-    for unit in (0..view.variables.len()).filter(|&unit| view.option(VarId(unit as u32)) == Some(0)) {
-        rewriter.add_time(unit);
-    }
-    (rewriter.times.len() > 2).then_some(())?;
+    rows.into_iter().for_each(|row| rewriter.add_time(row));
     let parts = |term| match view.terms.get(term) {
         Term::Sum(parts, constant) => (constant, parts.iter().map(|part| (part.coefficient, part.term)).collect()),
         _ => (0.0, vec![(1.0, term)]),
@@ -46,8 +37,10 @@ pub(super) fn as_times(view: &View) -> Option<Plain> {
         let term = rewriter.sum(&parts(term))?;
         rewriter.plain.defined.push((variable, term));
     }
-    let Rewriter { plain, terms, has_ramp, .. } = rewriter;
-    has_ramp.then(|| Plain { facts: conjuncts(&terms, facts.into_iter()), terms: Arc::new(terms), ..plain })
+    let Rewriter { mut plain, terms, has_ramp, .. } = rewriter;
+    (plain.terms, plain.facts) = (Arc::new(terms), facts);
+    plain.tidy();
+    has_ramp.then_some(plain)
 }
 
 struct Rewriter<'a> {
@@ -60,10 +53,9 @@ struct Rewriter<'a> {
 
 impl Rewriter<'_> {
     fn add_time(&mut self, row: Unit) {
-        let (options, variables) = (self.view.options(row), &mut self.plain.variables);
-        let (time, last) = (self.terms.variable(VarId(variables.len() as u32), Sort::Int), options.len() - 1);
-        variables.push(Variable { sort: Sort::Int, lower: 0.0, upper: last as f64, owner: None });
-        self.plain.values.push([(0, last as i64)].into_iter().collect());
+        let (options, variable) = (self.view.options(row), VarId(self.plain.variables.len() as u32));
+        self.plain.add_variable(Sort::Int, Bounds::new(0.0, options.len() as f64 - 1.0));
+        let time = self.terms.variable(variable, Sort::Int);
         for (period, setting) in options.iter().enumerate() {
             let is_then = self.terms.compare_with(time, Relation::Equal, period as f64);
             self.plain.defined.push((setting.variable, is_then));

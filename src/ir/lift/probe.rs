@@ -135,6 +135,14 @@ impl<'a> Probe<'a> {
                     values.iter_mut().zip(cells).for_each(|(sum, value)| *sum += factor * value);
                 }
             }
+            Term::Max(all) => {
+                values.resize(rows * columns, f64::NEG_INFINITY);
+                for operand in all {
+                    let (grid, cells) = (grids.get(operand), values.chunks_mut(columns).enumerate());
+                    let value = |i, j| grid.map_or_else(|| self.value(*operand), |grid| grid.at(i, j));
+                    cells.for_each(|(i, row)| row.iter_mut().enumerate().for_each(|(j, it)| *it = it.max(value(i, j))));
+                }
+            }
             _ => {
                 let first = node.operands().find_map(|operand| Some((operand, grids.get(&operand)?)));
                 for (i, j) in (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))) {

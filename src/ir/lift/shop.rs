@@ -44,7 +44,9 @@ pub(super) fn lift(view: &Arc<View>, size: usize, deadline: &Deadline) -> Option
     let (stocks, bounds) = (Stocks::find(view), view.terms.bounds(&view.variables));
     let is_open = |fact: &TermId| bounds[fact.index()].lower < 1.0 && stocks.facts.binary_search(fact).is_err();
     let turns = Turns::read(view, &view.facts.iter().copied().filter(is_open).collect::<Vec<_>>(), deadline)?;
-    (turns.gaps.len() > 2 || !stocks.resources.is_empty()).then_some(())?;
+    // Numbers that keep apart, and whose domains are full of holes, are frequencies and no times.
+    let has_holes = turns.gaps.keys().all(|pair| view.values[pair[0].0].len() > 2);
+    ((turns.gaps.len() > 2 && !has_holes) || !stocks.resources.is_empty()).then_some(())?;
     let has_switch = |term: TermId| view.open_variables(term).iter().any(|&it| turns.switches.contains(&view.unit(it)));
     let sides: Vec<TermId> = turns.others.iter().copied().filter(|&fact| !has_switch(fact)).collect();
     let parts = view.cost.iter().flat_map(|cost| &cost.1);

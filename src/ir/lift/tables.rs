@@ -10,7 +10,7 @@ use super::Classes;
 use super::complete::Draft;
 use super::probe::Probe;
 use super::view::{Setting, Unit, View};
-use crate::ir::{Point, Term, TermId};
+use crate::ir::{Point, Relation, Term, TermId};
 use crate::source::Deadline;
 
 /// The most units, the most cells in all the tables, and the most cells that are worked out.
@@ -95,6 +95,8 @@ impl Outline {
                     units.iter().filter(|unit| is_flag(unit)).for_each(|&it| classes.join(it, flag.unwrap_or(it)));
                     narrow.push((weight, term, units, flag));
                 }
+                // A search for the least cost need not mind a limit on it.
+                None if weight.is_none() && limits_cost(view, term) => {}
                 None if weight.is_none() => rest.push(term),
                 None => return None,
             }
@@ -168,6 +170,14 @@ impl Outline {
         let scale = [offset + view.cost.as_ref().map_or(0.0, |cost| cost.0), step];
         Some(Tables { costs, view: self.view.clone(), settings, flagged, rest: self.rest.clone(), scale })
     }
+}
+
+fn limits_cost(view: &View, fact: TermId) -> bool {
+    let Term::Compare(left, relation, _) = view.terms.get(fact) else { return false };
+    let (Term::Sum(parts, _), Some((_, cost))) = (view.terms.get(left), &view.cost) else { return false };
+    let factor = cost.first().map_or(0.0, |first| first.0 / parts[0].coefficient);
+    relation == if factor > 0.0 { Relation::AtMost } else { Relation::AtLeast }
+        && parts.iter().map(|part| (factor * part.coefficient, part.term)).eq(cost.iter().copied())
 }
 
 /// What the value of a fact, or of a part of the cost, adds.

@@ -9,7 +9,7 @@ use super::Classes;
 use super::probe::Probe;
 use super::rows::{Demand, Lag, Reader};
 use super::view::{Setting, Unit, View};
-use crate::ir::TermId;
+use crate::ir::{Term, TermId};
 use crate::source::Deadline;
 
 /// The most ordered pairs of operations that are kept.
@@ -113,7 +113,18 @@ impl Turns {
         (is_small && view.support(fact)?.len() == 2 + labels.len()).then_some(())?;
         let classes =
             |&label: &Unit| if Some(label) == switch { view.options(label) } else { view.classes(fact, label) };
-        let (lists, mut cases): (Vec<_>, _) = (labels.iter().map(classes).collect(), Vec::new());
+        let (mut lists, mut cases): (Vec<Vec<Setting>>, _) = (labels.iter().map(classes).collect(), Vec::new());
+        // The modes that a disjunction excuses need no look.
+        if let Term::Or(parts) = view.terms.get(fact) {
+            for (list, &label) in lists.iter_mut().zip(&labels).filter(|it| Some(*it.1) != switch) {
+                for &excuse in parts.iter().filter(|&&part| view.support(part).is_some_and(|all| all[..] == [label])) {
+                    let verdicts = probe.sweep(excuse, [(label, list), (label, &[])]);
+                    let is_listed = list.iter().all(|setting| setting.option.is_some());
+                    let mut verdicts = verdicts.into_iter();
+                    list.retain(|_| verdicts.next() == Some(0.0) || !is_listed);
+                }
+            }
+        }
         probe.each_case(&lists, |probe, at| {
             let (lags, is_either) = match reader.demand(probe, fact)? {
                 Demand::Impossible => return None,
@@ -122,19 +133,21 @@ impl Turns {
                     (Some([a, b]).filter(|_| a.earlier == b.later && switch.is_none())?.into(), true)
                 }
             };
-            // Under a big M, a gap below zero is the case that is switched off.
-            for lag in lags.into_iter().filter(|lag| switch.is_none() || lag.gap >= 0.0) {
+            let is_wide = lags.iter().all(|lag| lag.gap > 0.0);
+            // Under a big M, a gap below zero is the case that is switched off, and a single time that of an absent mode.
+            let is_on = |lag: &Lag| lag.gap >= 0.0 && (labels.len() == 1 || lag.earlier.and(lag.later).is_some());
+            for lag in lags.into_iter().filter(|lag| switch.is_none() || is_on(lag)) {
                 (!is_either || lag.gap >= 0.0).then_some(())?;
                 cases.push((
                     [lag.earlier?, lag.later?],
                     lag.gap,
-                    is_either,
+                    is_either.then_some(is_wide),
                     smallvec::SmallVec::<[usize; 3]>::from(at),
                 ));
             }
             Some(())
         })?;
-        for (order, gap, is_either, at) in cases {
+        for (order, gap, disjunction, at) in cases {
             let counts = order.map(|time| self.mode_count(view, time));
             let [firsts, seconds] =
                 [0, 1].map(|side| match labels.iter().position(|it| self.modes.get(&order[side]) == Some(it)) {
@@ -145,9 +158,10 @@ impl Turns {
                 let pair = [(order[0], i), (order[1], j)];
                 if let (Some(_), Some(options), Some(&on)) = (switch, lists.last(), at.last()) {
                     self.guards.push(Guard { pair, gap, settings: [options[on], options[1 - on]] });
-                } else if is_either {
-                    // Two disjunctions on one pair need not choose the same order, so the first stands.
-                    self.gaps.entry(pair).or_insert(gap);
+                } else if let Some(is_wide) = disjunction {
+                    // Two disjunctions on one pair choose the same order if one rules out equal times. Else the first stands.
+                    let known = self.gaps.entry(pair).or_insert(gap);
+                    *known = if is_wide { known.max(gap) } else { *known };
                 } else {
                     let gaps =
                         self.links.entry(order).or_insert_with(|| vec![f64::NEG_INFINITY; counts[0] * counts[1]]);

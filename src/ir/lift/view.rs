@@ -6,7 +6,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::define::Plain;
+use super::complete::Helper;
+use super::plain::Plain;
 use crate::ir::{Point, Relation, Sort, Term, TermId, Terms, VarId, Variable};
 use crate::source::Span;
 
@@ -68,6 +69,7 @@ pub(super) struct View {
     /// Each variable at its least value, and each row empty.
     pub base: Point,
     pub span: Span,
+    pub helper: Helper,
 }
 
 impl View {
@@ -92,6 +94,7 @@ impl View {
             supports: Vec::with_capacity(terms.len()),
             base: plain.variables.iter().map(least).collect(),
             span: plain.span,
+            helper: Helper::new(plain.solver.clone()),
             terms,
             cost,
         };

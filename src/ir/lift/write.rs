@@ -18,13 +18,24 @@ pub(super) struct Writer {
     pub terms: Terms,
     variables: Vec<Variable>,
     facts: Vec<TermId>,
+    /// Those of the problem that it began from, and the cells of one more.
+    outputs: Vec<Output>,
     cells: Vec<Cell>,
 }
 
 impl Writer {
+    /// Goes on from the parts of another problem.
+    pub fn after(terms: Terms, variables: Vec<Variable>, outputs: Vec<Output>) -> Self {
+        Self { terms, variables, outputs, ..Self::default() }
+    }
+
+    pub fn variable(&mut self, sort: Sort, lower: f64, upper: f64) -> TermId {
+        self.variables.push(Variable { sort, lower, upper, owner: None });
+        self.terms.variable(VarId(self.variables.len() as u32 - 1), sort)
+    }
+
     pub fn integer(&mut self, lower: f64, upper: f64) -> TermId {
-        self.variables.push(Variable { sort: Sort::Int, lower, upper, owner: None });
-        self.terms.variable(VarId(self.variables.len() as u32 - 1), Sort::Int)
+        self.variable(Sort::Int, lower, upper)
     }
 
     /// An interval within a window, with a least and a greatest length.
@@ -44,7 +55,9 @@ impl Writer {
         let (size, zero) = (self.terms.subtract(end, start), self.terms.constant(0.0));
         let sized = self.terms.compare_with(size, Relation::AtLeast, shortest);
         self.require(sized);
-        self.variables[first..].iter_mut().for_each(|it| it.owner = Some((0, self.cells.len() as u32)));
+        self.variables[first..]
+            .iter_mut()
+            .for_each(|it| it.owner = Some((self.outputs.len() as u32, self.cells.len() as u32)));
         let parts = [start, end, size].map(|term| self.terms.choose(present, term, zero));
         self.cells.push(Cell::Interval(Box::new([present, parts[0], parts[1], parts[2]])));
         Interval { present, start, end, size, least_length: shortest, window }
@@ -79,16 +92,17 @@ impl Writer {
         self.require(condition);
     }
 
-    pub fn finish(self, cost: Option<TermId>, span: Span) -> Problem {
+    pub fn finish(mut self, cost: Option<TermId>, span: Span) -> Problem {
         let origin = Origin { statement: StatementId(u32::MAX), bindings: BindingId::NONE };
         let (shape, index_types) = Default::default();
         let variable = crate::value::Variable { name: "lifted".into(), span, shape, index_types, kind: Kind::Interval };
+        self.outputs.push(Output { variable, cells: self.cells });
         Problem {
             variables: self.variables,
             terms: Arc::new(self.terms),
             constraints: self.facts.into_iter().map(|term| Constraint { term, origin }).collect(),
             objective: cost.map(|cost| Objective { sense: Sense::Minimize, criteria: vec![cost], span }),
-            outputs: Arc::new(vec![Output { variable, cells: self.cells }]),
+            outputs: Arc::new(self.outputs),
             ..Problem::default()
         }
     }

@@ -1,13 +1,46 @@
 //! Numbers that have several values, because a piecewise function may take either side of a jump.
 //!
 //! Each use of `either` chooses for itself, so the values of a compound expression are those of all pairs of its
-//! operands' values.
+//! operands' values. A cell of a definition can be held to one of its values.
 
 use std::sync::Arc;
 
-use super::{Choices, Result, Value};
+use rustc_hash::FxHashMap;
+
+use super::{Choices, Machine, Result, Value};
+use crate::judge::resolved::{GlobalId, Grade, Kind, Meaning, Node};
 
 const MOST: usize = 1 << 12;
+
+/// By definition and index, which of its values a cell takes: the last if it has fewer, and any if `None`.
+pub(crate) type Sides = FxHashMap<(GlobalId, Option<Value>), Option<usize>>;
+
+/// A cell of a definition that was found to have several values.
+pub(crate) struct Cell {
+    pub name: (GlobalId, Option<Value>),
+    pub count: usize,
+    pub has_more: bool,
+}
+
+impl Machine<'_> {
+    /// The value that a node is held to, if it reads a cell of a definition. A cell that is not held is noted.
+    #[cold]
+    pub(super) fn side(&mut self, node: &Node, value: Value) -> Result<Value> {
+        let (named, index) =
+            if let Kind::Apply(parts) = &node.kind { (&parts[0], Some(&parts[1])) } else { (node, None) };
+        let Kind::Global(id) = named.kind else { return Ok(value) };
+        let global = &self.program.globals[id];
+        if global.reads == Grade::Data || !matches!(global.meaning, Meaning::Equal(_)) {
+            return Ok(value);
+        }
+        let (name, choices) = ((id, index.map(|index| self.value(index)).transpose()?), value.choices());
+        let side = *self.sides.entry(name.clone()).or_insert_with(|| {
+            self.open.push(Cell { name, count: choices.len(), has_more: value.has_more_choices() });
+            None
+        });
+        Ok(side.map_or_else(|| value.clone(), |side| choices[side.min(choices.len() - 1)].clone()))
+    }
+}
 
 impl Value {
     /// The values that it may take, ascending.

@@ -36,7 +36,10 @@ impl Machine<'_> {
             Kind::Call(function, operands) => self.call_on_nodes(node, *function, operands),
             _ => self.construct(node),
         };
-        result.map_err(|stop| stop.at(node.span))
+        match result {
+            Ok(value @ Value::Either(_)) => self.side(node, value),
+            result => result.map_err(|stop| stop.at(node.span)),
+        }
     }
 
     #[inline(never)]

@@ -21,6 +21,7 @@ mod toolkit;
 
 use std::ops::Range;
 
+pub(crate) use choice::{Cell, Sides};
 pub(crate) use predicate::Truth;
 use rustc_hash::FxHashMap;
 
@@ -126,6 +127,9 @@ impl From<Stop> for Diagnostic {
 pub(crate) struct Machine<'p> {
     pub program: &'p Program,
     pub cx: &'p Context,
+    /// The sides of jumps that are taken, and the cells that have been read without one, innermost first.
+    pub sides: Sides,
+    pub open: Vec<Cell>,
     closeness: number::Closeness,
     /// The values of the globals that depend on the assignment, and of constants that have none.
     globals: Vec<State>,
@@ -165,6 +169,8 @@ impl<'p> Machine<'p> {
         Machine {
             program,
             cx,
+            sides: Sides::default(),
+            open: Vec::new(),
             closeness: number::Closeness { tolerance: tolerance.0, rounded: false },
             globals: vec![State::Unknown; program.globals.len()],
             frame: vec![Value::Int(0); program.slots.len()],

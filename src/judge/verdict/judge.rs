@@ -14,7 +14,7 @@ const DEFINITION_STEPS: u64 = 200_000;
 
 /// One run through predicates.
 pub(crate) struct Judge<'p> {
-    machine: Machine<'p>,
+    pub(super) machine: Machine<'p>,
     by: By,
     first_only: bool,
     reals: Reals,

@@ -4,12 +4,13 @@ mod explain;
 mod judge;
 mod outside;
 mod quote;
+mod sides;
 #[cfg(test)]
 mod tests;
 
 pub(super) use judge::Judge;
 
-use super::eval;
+use super::eval::{self, Cell, Sides};
 use super::resolved::{GlobalId, Program};
 use crate::judge::import::Input;
 use crate::source::{Context, Diagnostic, Span};
@@ -168,31 +169,43 @@ impl Checker {
     /// Checks the domains, every constraint and the claimed objective. Fails on overflow, on a set that cannot be
     /// listed, at a limit and at the deadline.
     pub fn verify(&self, cx: &Context, assignment: &Assignment, options: &Options) -> Result<Verdict, Diagnostic> {
-        let verdict = self.verdict(cx, assignment, options)?;
+        if self.by == By::Model {
+            return self.at_best_sides(cx, assignment, options);
+        }
+        let verdict = self.verdict(cx, assignment, options, Sides::default())?.0;
         // The tolerance counts against a strict comparison, but what holds exactly is a solution.
         let has_floats = self.layout.iter().any(|variable| matches!(variable.kind, Kind::Float));
         if matches!(verdict, Verdict::Rejected(_)) && self.program.written && has_floats && !options.exact {
             let exact = Options { exact: true, first_only: true, ..options.clone() };
-            if let valid @ Verdict::Valid(_) = self.verdict(cx, assignment, &exact)? {
+            if let valid @ Verdict::Valid(_) = self.verdict(cx, assignment, &exact, Sides::default())?.0 {
                 return Ok(valid);
             }
         }
         Ok(verdict)
     }
 
-    fn verdict(&self, cx: &Context, assignment: &Assignment, options: &Options) -> Result<Verdict, Diagnostic> {
+    /// With the cells that took no side of their jump.
+    fn verdict(
+        &self,
+        cx: &Context,
+        assignment: &Assignment,
+        options: &Options,
+        sides: Sides,
+    ) -> Result<(Verdict, Vec<Cell>), Diagnostic> {
         let mut judge = Judge::new(cx, &self.program, self.by, options);
+        judge.machine.sides = sides;
         let mut objective = Vec::new();
         if judge.assign(self, assignment) {
             judge.conjuncts(&self.program.problem)?;
             objective = judge.objective(self.sense, options.claim.as_ref())?;
         }
-        let Judge { violations, checked, .. } = judge;
-        Ok(if violations.is_empty() {
+        let Judge { violations, checked, machine, .. } = judge;
+        let verdict = if violations.is_empty() {
             Verdict::Valid(Verified { assignment: assignment.clone(), objective, checked })
         } else {
             Verdict::Rejected(Rejection { violations, objective, checked })
-        })
+        };
+        Ok((verdict, machine.open))
     }
 
     /// The instances of the [claim](super::bind::Query::claim) that do not hold for an assignment.

@@ -291,3 +291,25 @@ fn the_guard_of_a_dexpr_is_explained_in_the_models_words() {
         ],
     );
 }
+
+#[test]
+fn a_dexpr_takes_one_side_of_a_jump_for_the_whole_model() {
+    let declarations = "dvar float x[1..3]; pwlFunction f = piecewise{0 -> 1; 5 -> 1; 0}(0, 0);
+        dexpr float y[i in 1..3] = f(x[i]); dexpr float total = sum(i in 1..3) y[i]; dexpr float z = f(x[1]) + f(x[2]);";
+    let rows = [
+        ("subject to { y[1] >= 5; y[1] <= 0; }", None),
+        ("subject to { z >= 5; z <= 0; }", None),
+        ("subject to { total >= 10; y[1] <= 0; y[3] <= 0; }", None),
+        ("minimize y[1]; subject to { y[1] >= 5; }", Some(5)),
+        ("minimize f(x[1]); subject to { f(x[1]) >= 5; }", Some(0)),
+        ("minimize total; subject to { y[2] >= 5; }", Some(5)),
+        ("maximize total; subject to { y[1] + y[3] <= 5; }", Some(10)),
+        ("minimize z; subject to { z >= 1; }", Some(5)),
+        ("minimize y[1] - y[2] + z; subject to { total == 10; z >= y[3]; }", Some(0)),
+    ];
+    for (rest, best) in rows {
+        let case = Case::default();
+        let verdict = case.verify(&case.derived(&format!("{declarations} {rest}"), "").unwrap(), "x = [1 1 1];");
+        assert_eq!(verdict.strip_prefix("valid").map(|it| it.trim().parse().unwrap()), best, "{rest}: {verdict}");
+    }
+}

@@ -1,5 +1,6 @@
 //! The engines, a folder each. They know the task and its board, and not one another.
 
+pub(super) mod backtrack;
 pub(crate) mod bounds;
 pub(super) mod cpsat;
 pub(super) mod highs;

@@ -50,28 +50,27 @@ impl<'a> Grounder<'a> {
     /// The present intervals of two arrays pair off, and each pair coincides.
     pub(super) fn isomorphism(&mut self, first: &'a Expr, second: &'a Expr, map: &'a [Expr]) -> Result<TermId> {
         let (a, b) = (self.intervals(first)?, self.intervals(second)?);
-        let mut parts = vec![self.whole(Isomorphism { sides: [a.clone(), b.clone()] }, first.span)?];
-        if let [map, absent @ ..] = map {
-            self.make_room(a.len().saturating_mul(b.len()), first.span)?;
-            let (indices, targets) = (self.table(first)?.indices(), self.items(map)?);
-            self.same_length((b.len(), second.span), (targets.len(), map.span))?;
-            let absent = self.number_or(absent.first(), 0.0)?;
-            let mut takers = vec![Vec::new(); a.len()];
-            for (target, &member) in targets.iter().zip(&b) {
-                let mut cases = Vec::new();
-                for ((index, &partner), takers) in indices.iter().zip(&a).zip(&mut takers) {
-                    let (named, same) = (self.item_is(target, &index, map.span)?, self.terms.coincide(member, partner));
-                    cases.push(self.terms.and([named, partner.present, same]));
-                    takers.push(self.terms.and([named, member.present]));
-                }
-                let paired = self.terms.or(cases);
-                let unpaired = self.terms.compare(target.clone().number(map.span)?, Relation::Equal, absent);
-                parts.push(self.terms.choose(member.present, paired, unpaired));
+        let [map, absent @ ..] = map else { return self.whole(Isomorphism { sides: [a, b] }, first.span) };
+        let mut parts = Vec::new();
+        self.make_room(a.len().saturating_mul(b.len()), first.span)?;
+        let (indices, targets) = (self.table(first)?.indices(), self.items(map)?);
+        self.same_length((b.len(), second.span), (targets.len(), map.span))?;
+        let absent = self.number_or(absent.first(), 0.0)?;
+        let mut takers = vec![Vec::new(); a.len()];
+        for (target, &member) in targets.iter().zip(&b) {
+            let mut cases = Vec::new();
+            for ((index, &partner), takers) in indices.iter().zip(&a).zip(&mut takers) {
+                let (named, same) = (self.item_is(target, &index, map.span)?, self.terms.coincide(member, partner));
+                cases.push(self.terms.and([named, partner.present, same]));
+                takers.push(self.terms.and([named, member.present]));
             }
-            for takers in takers {
-                let count = self.terms.total(takers);
-                parts.push(self.terms.compare_with(count, Relation::AtMost, 1.0));
-            }
+            let paired = self.terms.or(cases);
+            let unpaired = self.terms.compare(target.clone().number(map.span)?, Relation::Equal, absent);
+            parts.push(self.terms.choose(member.present, paired, unpaired));
+        }
+        for (takers, partner) in takers.into_iter().zip(&a) {
+            let count = self.terms.total(takers);
+            parts.push(self.terms.compare(count, Relation::Equal, partner.present));
         }
         Ok(self.terms.and(parts))
     }

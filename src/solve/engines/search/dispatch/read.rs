@@ -6,7 +6,6 @@ use super::model::{Choice, Draw, END, FAR, Hole, Lag, Model, Operation, START, S
 use super::timeline::Machine;
 use crate::ir::whole::{Alternative, Cumul, Effect, Interval, Pack, Question, Reading, Sequence, Whole};
 use crate::ir::{Bounds, Cell, Relation, Term, TermId, VarId};
-use crate::solve::engines::search::general::facts;
 use crate::solve::task::{Goal, Task};
 
 /// The ceiling of a stock outside a window that moves, of which the window draws all but its bound.
@@ -41,7 +40,7 @@ impl<'a> Model<'a> {
         let mut reader = Reader { model, times: vec![None; variables.len()], machines, stocks };
         task.problem.outputs.iter().flat_map(|output| &output.cells).for_each(|cell| reader.cell(cell));
         // What reads the order of a sequence waits for the sequence's machines.
-        let mut facts = facts(&task.problem);
+        let mut facts = task.problem.facts();
         facts.sort_by_key(|&fact| !matches!(terms.as_whole(fact), Some(Whole::NoOverlap(_))));
         for fact in facts {
             let is_kept = match terms.as_whole(fact) {

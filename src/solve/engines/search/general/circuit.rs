@@ -83,7 +83,7 @@ impl<'a> Circuit<'a> {
             (variable.lower, variable.upper) = (domain.lower, domain.upper);
         }
         let bounds = terms.bounds(&variables);
-        let mut facts = super::facts(problem);
+        let mut facts = problem.facts();
         let definitions = Definitions::find(problem, &facts, &bounds);
         let mut sources: Vec<TermId> = definitions.sources().collect();
         sources.sort_unstable();

@@ -20,7 +20,6 @@ use shop::{Shop, Tabu};
 use walk::Walk;
 
 use super::pace::Pace;
-use crate::ir::{Problem, TermId};
 use crate::solve::Engine;
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
@@ -80,13 +79,4 @@ fn search(task: &Task, worker: &mut Worker) {
             while pace.spell(worker, |work, worker| tabu.spell(work, worker)) == Some(true) {}
         }
     }
-}
-
-/// The conditions that must hold, each once.
-pub(super) fn facts(problem: &Problem) -> Vec<TermId> {
-    let parts = problem.constraints.iter().flat_map(|constraint| problem.terms.conjuncts(&constraint.term));
-    let mut facts: Vec<TermId> = parts.copied().collect();
-    facts.sort_unstable();
-    facts.dedup();
-    facts
 }

@@ -10,7 +10,7 @@ mod tour;
 
 use super::Search;
 use super::blocks::Blocks;
-use super::model::{END, Model, START, Time};
+use super::model::{END, Model, START, Time, time};
 use super::rules::Recipe;
 use crate::ir::{Term, TermId};
 use crate::solve::task::Task;
@@ -41,7 +41,7 @@ pub(super) fn with_method<T>(
     } else if !model.ties.is_empty() {
         work(flow::Flow::new(model, blocks, &modes).filter(|_| is_makespan).as_mut().map(|it| it as _))
     } else if let Some(network) = network::Network::new(task, model, &modes) {
-        match tour::Tour::new(&network, is_makespan) {
+        match tour::Tour::new(&network, is_makespan, &deliveries(task, model)) {
             Some(mut tour) => work(Some(&mut tour)),
             None => work(Some(&mut routes::Routes::new(network))),
         }
@@ -61,6 +61,25 @@ pub(super) fn is_makespan(task: &Task, model: &Model) -> bool {
     let bare = |term: TermId| if let Term::Sum(&[only], _) = model.terms.get(term) { only.term } else { term };
     let is_single = |term| matches!(model.terms.get(bare(term)), Term::Max(_) | Term::Var(_));
     task.goal.is_some_and(|goal| is_single(goal.term)) && model.slopes.iter().all(|&slope| slope >= 0.0)
+}
+
+/// By operation, how much more its end counts in the latest of all than that of the one that counts least.
+fn deliveries(task: &Task, model: &Model) -> Vec<Time> {
+    let terms = model.terms;
+    let shifted =
+        |term| if let Term::Sum(&[only], shift) = terms.get(term) { (only.term, time(shift)) } else { (term, 0) };
+    let mut shifts = vec![None; model.domains.len()];
+    if let Some(Term::Max(all)) = task.goal.map(|goal| terms.get(shifted(goal.term).0)) {
+        for (term, shift) in all.iter().map(|&term| shifted(term)) {
+            terms.as_variable(term).into_iter().for_each(|it| shifts[it.index()] = shifts[it.index()].max(Some(shift)));
+        }
+    }
+    let own = model.operations.iter().map(|operation| {
+        let [start, end] = operation.times.map(|time| shifts[time?.index()]);
+        end.or(start.map(|shift| shift - operation.shortest))
+    });
+    let least = own.clone().flatten().min().unwrap_or(0);
+    own.map(|shift| shift.map_or(0, |shift| (shift - least).min(1 << 36))).collect()
 }
 
 /// One way to carry out an activity.

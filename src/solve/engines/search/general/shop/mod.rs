@@ -91,7 +91,7 @@ impl Shop {
     pub fn find(task: &Task) -> Option<Shop> {
         let terms = &*task.problem.terms;
         let (mut fixed, mut pairs, mut machines) = (Vec::new(), Vec::new(), Vec::new());
-        for fact in super::facts(&task.problem) {
+        for fact in task.problem.facts() {
             match terms.get(fact) {
                 Term::Truth(true) => {}
                 Term::Or(&[a, b]) => pairs.push(turns(terms, a, b)?),

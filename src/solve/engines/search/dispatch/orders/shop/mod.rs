@@ -7,11 +7,10 @@ mod tests;
 
 use self::graph::{Link, Links, NONE, Plan, Shop, Way};
 use self::tabu::Tabu;
-use super::{Method, Mode, is_required, mode_at};
-use crate::ir::Term;
+use super::{Method, Mode, deliveries, is_required, mode_at};
 use crate::solve::engines::search::dispatch::Search;
 use crate::solve::engines::search::dispatch::blocks::Blocks;
-use crate::solve::engines::search::dispatch::model::{END, Model, START, Time, time};
+use crate::solve::engines::search::dispatch::model::{END, Model, START, Time};
 use crate::solve::task::Task;
 use crate::solve::worker::Worker;
 
@@ -59,25 +58,6 @@ pub(super) fn read(task: &Task, model: &Model, blocks: &Blocks, modes: &[Vec<Mod
     });
     let ways = modes.iter().map(|modes| modes.iter().map(way).collect()).collect();
     Some(Shop { ways, before: Links::new(&before), after: Links::new(&after), setups: setups.collect::<Option<_>>()? })
-}
-
-/// By operation, how much more its end counts in the latest of all than that of the one that counts least.
-fn deliveries(task: &Task, model: &Model) -> Vec<Time> {
-    let terms = model.terms;
-    let shifted =
-        |term| if let Term::Sum(&[only], shift) = terms.get(term) { (only.term, time(shift)) } else { (term, 0) };
-    let mut shifts = vec![None; model.domains.len()];
-    if let Some(Term::Max(all)) = task.goal.map(|goal| terms.get(shifted(goal.term).0)) {
-        for (term, shift) in all.iter().map(|&term| shifted(term)) {
-            terms.as_variable(term).into_iter().for_each(|it| shifts[it.index()] = shifts[it.index()].max(Some(shift)));
-        }
-    }
-    let own = model.operations.iter().map(|operation| {
-        let [start, end] = operation.times.map(|time| shifts[time?.index()]);
-        end.or(start.map(|shift| shift - operation.shortest))
-    });
-    let least = own.clone().flatten().min().unwrap_or(0);
-    own.map(|shift| shift.map_or(0, |shift| (shift - least).min(LONGEST))).collect()
 }
 
 pub(super) struct Critical<'a> {

@@ -3,7 +3,7 @@
 mod circuit;
 
 use self::circuit::Circuit;
-use super::network::Network;
+use super::network::{Network, Stop};
 use super::{Method, Mode, is_required, mode_at};
 use crate::solve::engines::search::dispatch::Search;
 use crate::solve::engines::search::dispatch::model::{Model, Time};
@@ -23,7 +23,7 @@ pub(super) struct Tour<'a> {
 }
 
 impl<'a> Tour<'a> {
-    pub fn new(network: &Network<'a>, is_makespan: bool) -> Option<Self> {
+    pub fn new(network: &Network<'a>, is_makespan: bool, deliveries: &[Time]) -> Option<Self> {
         let (model, stops) = (network.model, &network.stops);
         let [machine] = &model.machines[..] else { return None };
         let is_all =
@@ -33,14 +33,21 @@ impl<'a> Tour<'a> {
         let ends = machine.ends.map(|end| stops.iter().find(|stop| Some(stop.member) == end));
         let towns: Vec<_> = stops.iter().filter(|stop| !machine.ends.contains(&Some(stop.member))).collect();
         let count = Some(towns.len() + 1).filter(|count| (SIZES[0]..SIZES[1]).contains(count))?;
-        let slowest = |from: &super::network::Stop| {
+        let slowest = |from: &Stop| {
             stops.iter().map(|to| machine.gap(from.member, to.member)).max().unwrap_or(0) + from.mode.length
         };
         let latest = stops.iter().map(slowest).fold(towns[0].mode.window[0], Time::saturating_add);
+        // A release that no way from another town could beat matters to the first town alone. Rounding may be off by one.
+        let earliest = towns.iter().map(|stop| stop.mode.window[0]).min()?;
         let is_free = towns.iter().all(|stop| {
+            let release = stop.mode.window[0];
+            let is_no_wait = |from: &&Stop| {
+                from.mode.window[0] + from.mode.length + machine.gap(from.member, stop.member) + 1 >= release
+            };
+            let is_released = release == earliest || (ends[0].is_none() && towns.iter().all(is_no_wait));
             let operation = &model.operations[stop.mode.activity];
             let is_end = |other: usize| ends.iter().flatten().any(|end| end.mode.activity == other);
-            let is_in_time = stop.mode.window[0] == towns[0].mode.window[0] && stop.mode.window[1] >= latest;
+            let is_in_time = is_released && stop.mode.window[1] >= latest;
             is_in_time
                 && operation.holes.is_empty()
                 && operation.calendar.is_none()
@@ -50,11 +57,15 @@ impl<'a> Tour<'a> {
         let member =
             |town: usize, side: usize| town.checked_sub(1).map_or(machine.ends[side], |at| Some(towns[at].member));
         let leg = |cell: usize| {
-            if cell.is_multiple_of(count + 1) {
-                0.0
-            } else {
-                network.leg(0, member(cell / count, 0), member(cell % count, 1))
-            }
+            let (from, to) = (cell / count, cell % count);
+            let outer = match (from, to) {
+                _ if from == to => return 0.0,
+                _ if network.has_legs() => 0,
+                (0, _) => towns[to - 1].mode.window[0] - earliest,
+                (_, 0) if ends[1].is_none() => deliveries[towns[from - 1].mode.activity],
+                _ => 0,
+            };
+            network.leg(0, member(from, 0), member(to, 1)) + outer as f64
         };
         let circuit = Circuit::new(count, (0..count * count).map(leg).collect());
         let towns = towns.iter().map(|stop| stop.mode).collect();

@@ -1,0 +1,162 @@
+//! A model that has intervals already may still say things in ways that the searches on orders do not know: a variable for
+//! the makespan, a `span` that is only read, presences that add up to 1, or a capacity as steps or within a window.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::plain::Plain;
+use super::write::Writer;
+use super::{Lifted, levels, names, slacks};
+use crate::ir::whole::{Interval, Whole};
+use crate::ir::{Bounds, Problem, Relation, Term, TermId, Terms};
+use crate::source::Deadline;
+use crate::value::Kind;
+
+/// `None` if there is nothing to rewrite.
+pub(super) fn lift(problem: &Problem, mut plain: Plain, deadline: &Deadline) -> Option<Lifted> {
+    plain.cost?;
+    let is_number = |(output, _): (u32, u32)| {
+        matches!(problem.outputs[output as usize].variable.kind, Kind::Boolean | Kind::Int | Kind::Float)
+    };
+    plain.is_pinned = problem.variables.iter().map(|variable| !variable.owner.is_some_and(is_number)).collect();
+    plain.kept = problem.output_terms();
+    let given = plain.facts.clone();
+    let is_relaxation = levels::simplify(&mut plain);
+    let mut has_changed = given != plain.facts;
+    has_changed |= spans(&mut plain);
+    has_changed |= plain.take_out(names::find, deadline)?;
+    has_changed |= plain.take_out(|plain| slacks::find(plain, true), deadline)?;
+    let choices = choices(&plain);
+    (has_changed || !choices.is_empty()).then_some(())?;
+    plain.drop_facts(choices.iter().map(|choice| choice.0));
+
+    let Plain { terms, mut variables, facts, cost, defined, kept, span, .. } = plain;
+    for (variable, _) in &defined {
+        let own = &mut variables[variable.index()];
+        (own.lower, own.upper) = (own.resting_value(), own.resting_value());
+    }
+    let (mut outputs, size) = (Vec::clone(&problem.outputs), variables.len());
+    let places = outputs.iter_mut().flat_map(|output| &mut output.cells).flat_map(|cell| cell.terms_mut());
+    places.zip(kept).for_each(|(place, term)| *place = term);
+    let mut writer = Writer::after(Arc::unwrap_or_clone(terms), variables, outputs);
+    facts.into_iter().for_each(|fact| require_of_each(&mut writer, fact));
+    for (_, members) in choices {
+        let window = members.iter().map(|it| it.window).reduce(Bounds::hull)?;
+        let shortest = members.iter().map(|it| it.least_length).reduce(f64::min)?;
+        let whole = writer.interval([window.lower, window.upper], [shortest, f64::INFINITY], false);
+        writer.alternative(whole, members);
+    }
+    let cost = cost.map(|(sign, term)| writer.terms.scale(sign, term));
+    let problem = Problem { limits: problem.limits.clone(), ..writer.finish(cost, span) };
+    let (terms, (named, meanings)): (_, (Vec<_>, Vec<_>)) = (problem.terms.clone(), defined.into_iter().unzip());
+    let back = move |point: &[f64]| {
+        let mut lower = point[..size].to_vec();
+        named.iter().zip(terms.values_of(&meanings, point, 0.0)).for_each(|(it, value)| lower[it.index()] = value);
+        lower
+    };
+    Some(Lifted { problem, is_relaxation, back: Box::new(back) })
+}
+
+/// A deadline on the latest of some times is one on each, and so is a release of the earliest.
+fn require_of_each(writer: &mut Writer, fact: TermId) {
+    let terms = &mut writer.terms;
+    if let Term::Compare(left, relation, bound) = terms.get(fact)
+        && let (Term::Max(all), Relation::AtMost) | (Term::Min(all), Relation::AtLeast) = (terms.get(left), relation)
+    {
+        let each: Vec<_> = all.to_vec().into_iter().map(|it| terms.compare_with(it, relation, bound)).collect();
+        return each.into_iter().for_each(|fact| writer.require(fact));
+    }
+    writer.require(fact);
+}
+
+/// The intervals that a whole constraint keeps apart or adds up.
+fn users<'a>(terms: &'a Terms, whole: &'a Whole) -> Vec<&'a Interval> {
+    match whole {
+        Whole::NoOverlap(it) => terms.sequence(it.sequence).members.iter().collect(),
+        Whole::Cumul(it) => it.parts.iter().map(|part| &part.interval).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The facts that have exactly one of some intervals present, with those intervals. None is a mode already.
+fn choices(plain: &Plain) -> Vec<(TermId, Vec<Interval>)> {
+    let (terms, mut free) = (&*plain.terms, FxHashMap::default());
+    let wholes = || plain.facts.iter().filter_map(|&fact| terms.as_whole(fact));
+    let optional = wholes().flat_map(|whole| users(terms, whole)).filter(|it| terms.as_truth(it.present).is_none());
+    free.extend(optional.filter_map(|it| Some((terms.get(it.present).operands().next()?, *it))));
+    let flag = |condition: TermId| terms.get(condition).operands().next();
+    for whole in wholes() {
+        let Whole::Alternative(it) = whole else { continue };
+        it.members.iter().chain([&it.whole]).filter_map(|it| flag(it.present)).for_each(|it| _ = free.remove(&it));
+    }
+    let choice = |&fact: &TermId| {
+        let present = |condition| free.get(&flag(condition)?).filter(|it: &&Interval| it.present == condition).copied();
+        let members: Vec<Interval> = match terms.get(fact) {
+            Term::Compare(sum, Relation::Equal, 1.0) => {
+                let Term::Sum(parts, _) = terms.get(sum) else { return None };
+                parts.iter().map(|it| present(it.term).filter(|_| it.coefficient == 1.0)).collect::<Option<_>>()?
+            }
+            // Of two, one is present exactly if the other is not.
+            Term::Iff(a, b) => {
+                let is_absence = |it| matches!(terms.get(it), Term::Compare(_, Relation::AtMost, 0.0));
+                let [one, other] = if is_absence(a) { [b, a] } else { [a, b] };
+                vec![present(one)?, *free.get(&flag(other)?).filter(|it| is_absence(other) && it.present != one)?]
+            }
+            _ => vec![present(fact)?],
+        };
+        members.iter().filter_map(|it| flag(it.present)).for_each(|it| _ = free.remove(&it));
+        Some((fact, members))
+    };
+    let mut choices: Vec<_> = plain.facts.iter().filter_map(choice).collect();
+    if choices.iter().all(|choice| choice.1.len() == 1) {
+        choices.clear();
+    }
+    choices
+}
+
+/// Takes out each interval that spans others which are present, if no constraint ties it to anything else.
+fn spans(plain: &mut Plain) -> bool {
+    let terms = &*plain.terms;
+    let is_there = |it: &Interval| terms.as_truth(it.present) == Some(true);
+    let mut found = Vec::new();
+    for &fact in &plain.facts {
+        let Some(Whole::Spanning(it)) = terms.as_whole(fact) else { continue };
+        let times = terms.as_variable(it.whole.start).zip(terms.as_variable(it.whole.end));
+        let is_plain = it.members.len() > 1 && it.members.iter().chain([&it.whole]).all(is_there);
+        found.extend(times.filter(|_| is_plain).map(|(start, end)| (fact, [start, end], it.clone())));
+    }
+    let (mut tied, mut implied) = (FxHashSet::default(), Vec::new());
+    let owners: FxHashMap<_, _> = found.iter().flat_map(|it| it.1.map(|time| (time, it))).collect();
+    for &fact in plain.facts.iter().filter(|_| !found.is_empty()) {
+        let mut times = terms.variables_of(&[fact]);
+        times.retain(|it| plain.is_pinned[it.index()]);
+        for (own, ends, _) in times.iter().filter_map(|it| owners.get(it)) {
+            let is_alone = times.iter().all(|it| ends.contains(it));
+            tied.extend((*own != fact && !is_alone).then_some(*own));
+            // That it ends no earlier than it starts.
+            let order = (vec![(ends[0], 1.0), (ends[1], -1.0)], Bounds::new(f64::NEG_INFINITY, 0.0));
+            implied.extend((is_alone && terms.as_row(fact) == Some(order)).then_some((*own, fact)));
+        }
+    }
+    found.retain(|it| !tied.contains(&it.0));
+    let mut meanings = Vec::new();
+    plain.drop_facts(
+        found.iter().map(|it| it.0).chain(implied.iter().filter(|it| !tied.contains(&it.0)).map(|it| it.1)),
+    );
+    for (_, [start, end], span) in &found {
+        let (window, terms) = (span.whole.window, plain.terms_mut());
+        let (first, last) =
+            (terms.min(span.members.iter().map(|it| it.start)), terms.max(span.members.iter().map(|it| it.end)));
+        let ends = [
+            terms.compare_with(first, Relation::AtLeast, window.lower),
+            terms.compare_with(last, Relation::AtMost, window.upper),
+        ];
+        plain.facts.extend(ends);
+        meanings.extend([(*start, first), (*end, last)]);
+    }
+    if !meanings.is_empty() {
+        plain.define(&meanings, &[]);
+    }
+    !meanings.is_empty()
+}
