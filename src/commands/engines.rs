@@ -102,17 +102,17 @@ impl<'a> Posed<'a> {
     ) -> Result<(Outcome, Vec<Progress>), Diagnostic> {
         let mut history = History { began: Instant::now(), states: Vec::new() };
         let (sender, incumbents) = channel();
-        let reviewing = self.cx.until(Deadline::default());
+        let (reviewing, asked) = (self.cx.until(Deadline::default()), self.engine_options(options));
         let outcome = std::thread::scope(|scope| {
             if observer.wants_provisional() {
-                let review = || self.review(&reviewing, incumbents, options, observer);
+                let review = || self.review(&reviewing, incumbents, &asked.deadline, options, observer);
                 // Without the thread there are no provisional results, and the final one is the same.
                 let _ = deep_thread().spawn_scoped(scope, review);
             } else {
                 // Or the channel would keep every point that is sent.
                 drop(incumbents);
             }
-            let outcome = solve::solve(&self.problem, &self.engine_options(options), &mut |event| {
+            let outcome = solve::solve(&self.problem, &asked, &mut |event| {
                 let Some(now) = history.record(event) else { return };
                 if let Event::Incumbent { point, objective } = event
                     && !tuned::is_cut_off(&self.problem, options, objective)
@@ -178,10 +178,18 @@ impl<'a> Posed<'a> {
         Some(left.saturating_sub(for_best + for_listing))
     }
 
-    /// Checks the newest incumbent from time to time, so that there is a result if the run is cut off.
-    fn review(&self, cx: &Context, incumbents: Receiver<Incumbent>, options: &SolveOptions, observer: &dyn Observer) {
-        let mut pause = FIRST_REVIEW;
-        while let Some(incumbent) = newest(&incumbents, Instant::now() + pause) {
+    /// Checks the newest incumbent from time to time, so that there is a result if the run is cut off. Where that is
+    /// slow, it stops the `engines` in time for the last check.
+    fn review(
+        &self,
+        cx: &Context,
+        incumbents: Receiver<Incumbent>,
+        engines: &Deadline,
+        options: &SolveOptions,
+        observer: &dyn Observer,
+    ) {
+        let (mut pause, mut last_call) = (FIRST_REVIEW, None);
+        while let Some(incumbent) = newest(&incumbents, Instant::now() + pause, last_call) {
             let began = Instant::now();
             let Ok(best) = self.verify(cx, &incumbent.point, &incumbent.objective) else { return };
             observer.provisional(&Solved {
@@ -193,6 +201,12 @@ impl<'a> Posed<'a> {
             });
             // This keeps the thread to a tenth of a core.
             pause = pause.max(began.elapsed() * 9);
+            let early = began.elapsed().checked_sub(OVERTIME_FOR_BEST);
+            let spare = early.zip(self.cx.deadline.remaining()).map(|(early, left)| left.saturating_sub(early));
+            last_call = spare.and_then(|spare| Instant::now().checked_add(spare));
+        }
+        if last_call.is_some_and(|time| time <= Instant::now()) {
+            engines.cancel();
         }
     }
 
@@ -282,13 +296,16 @@ fn claiming(problem: &Problem, objective: &[f64]) -> judge::Options {
     judge::Options { claim, first_only: true, ..judge::Options::default() }
 }
 
-/// Waits for an incumbent, and then until `due` for newer ones. `None` means that the engines have finished.
-fn newest(incumbents: &Receiver<Incumbent>, due: Instant) -> Option<Incumbent> {
-    let mut newest = incumbents.recv().ok()?;
+/// Waits for an incumbent, and then until `due` for newer ones. `None` means that the engines have finished, or
+/// that it is time for the `last_call`.
+fn newest(incumbents: &Receiver<Incumbent>, due: Instant, last_call: Option<Instant>) -> Option<Incumbent> {
+    let left = |time: Instant| time.saturating_duration_since(Instant::now());
+    let until_last = || last_call.map_or(Duration::MAX, left);
+    let mut newest = incumbents.recv_timeout(until_last()).ok()?;
     loop {
-        match incumbents.recv_timeout(due.saturating_duration_since(Instant::now())) {
+        match incumbents.recv_timeout(left(due).min(until_last())) {
             Ok(newer) => newest = newer,
-            Err(RecvTimeoutError::Timeout) => return Some(newest),
+            Err(RecvTimeoutError::Timeout) => return (!until_last().is_zero()).then_some(newest),
             Err(RecvTimeoutError::Disconnected) => return None,
         }
     }

@@ -191,9 +191,11 @@ pub(super) fn has_room(task: &Task, size: f64) -> bool {
 pub(super) fn wants_lifting(task: &Task) -> bool {
     let Options { engine, repeated, deadline, .. } = &task.options;
     let is_tiny = *engine == Engine::Auto && task.problem.terms.size() < 200;
+    // Numbers that all keep apart from each other are the times of a tour.
+    let is_tour = task.structure.separation.as_ref().is_some_and(|it| it.graph.is_complete());
     matches!(engine, Engine::Auto | Engine::Search)
         && task.options.reading == Reading::PLAIN
-        && !(*repeated || is_tuned(task) || is_tiny || deadline.passed() || task.is_linear_program())
+        && !(*repeated || (is_tuned(task) && !is_tour) || is_tiny || deadline.passed() || task.is_linear_program())
 }
 
 /// The jobs, each with its share.

@@ -215,7 +215,7 @@ impl Arcs {
             _ => None,
         });
         for all in all_different.collect::<Vec<_>>() {
-            if all.iter().any(|it| successors.contains(&it.index())) {
+            if 2 * all.iter().filter(|it| successors.contains(&it.index())).count() >= all.len() {
                 successors.extend(all.iter().map(|it| it.index()));
             }
         }

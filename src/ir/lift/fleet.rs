@@ -157,7 +157,9 @@ impl Fleet<'_> {
             let by_site = |side: usize| {
                 let mut demands = vec![0.0; count];
                 roads.iter().for_each(|road| demands[road.0[side]] = road.1);
-                let is_general = demands.iter().filter(|&&it| it > 0.0).count() > 2;
+                // The arcs of one customer are no load, though each has another site at its far end.
+                let is_general = demands.iter().filter(|&&it| it > 0.0).count() > 2
+                    && roads.iter().any(|road| road.0[1 - side] != roads[0].0[1 - side]);
                 (is_general && roads.iter().all(|road| demands[road.0[side]] == road.1)).then_some(demands)
             };
             let Some(demands) = by_site(0).or_else(|| by_site(1)).filter(|_| vehicle < self.roads.vehicles) else {

@@ -1,15 +1,16 @@
 //! A model that has intervals already may still say things in ways that the searches on orders do not know: a variable for
-//! the makespan, a `span` that is only read, presences that add up to 1, or a capacity as steps or within a window.
+//! the makespan, a `span` that is only read, presences that add up to 1, one order on all machines, or a capacity as steps or within a window.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::choices::{self, Choices};
 use super::plain::Plain;
 use super::write::Writer;
-use super::{Lifted, levels, names, slacks};
+use super::{Lifted, labels, levels, names, orders, slacks};
 use crate::ir::whole::{Interval, Whole};
-use crate::ir::{Bounds, Problem, Relation, Term, TermId, Terms};
+use crate::ir::{Bounds, Problem, Relation, Term, TermId};
 use crate::source::Deadline;
 use crate::value::Kind;
 
@@ -25,13 +26,15 @@ pub(super) fn lift(problem: &Problem, mut plain: Plain, deadline: &Deadline) -> 
     let is_relaxation = levels::simplify(&mut plain);
     let mut has_changed = given != plain.facts;
     has_changed |= spans(&mut plain);
+    has_changed |= labels::take_out(problem, &mut plain, deadline)?;
     has_changed |= plain.take_out(names::find, deadline)?;
     has_changed |= plain.take_out(|plain| slacks::find(plain, true), deadline)?;
-    let choices = choices(&plain);
+    has_changed |= orders::join(&mut plain);
+    let choices = choices::find(&plain);
     (has_changed || !choices.is_empty()).then_some(())?;
     plain.drop_facts(choices.iter().map(|choice| choice.0));
 
-    let Plain { terms, mut variables, facts, cost, defined, kept, span, .. } = plain;
+    let Plain { terms, mut variables, mut facts, mut cost, defined, kept, span, .. } = plain;
     for (variable, _) in &defined {
         let own = &mut variables[variable.index()];
         (own.lower, own.upper) = (own.resting_value(), own.resting_value());
@@ -40,13 +43,14 @@ pub(super) fn lift(problem: &Problem, mut plain: Plain, deadline: &Deadline) -> 
     let places = outputs.iter_mut().flat_map(|output| &mut output.cells).flat_map(|cell| cell.terms_mut());
     places.zip(kept).for_each(|(place, term)| *place = term);
     let mut writer = Writer::after(Arc::unwrap_or_clone(terms), variables, outputs);
-    facts.into_iter().for_each(|fact| require_of_each(&mut writer, fact));
-    for (_, members) in choices {
-        let window = members.iter().map(|it| it.window).reduce(Bounds::hull)?;
-        let shortest = members.iter().map(|it| it.least_length).reduce(f64::min)?;
-        let whole = writer.interval([window.lower, window.upper], [shortest, f64::INFINITY], false);
-        writer.alternative(whole, members);
+    if !choices.is_empty() {
+        let choices = Choices::write(&mut writer, choices.into_iter().map(|choice| choice.1))?;
+        choices.join_lags(&mut writer.terms, &mut facts);
+        facts.extend(cost.map(|cost| cost.1));
+        facts = choices.join_times(&mut writer.terms, &facts);
+        cost = cost.map(|cost| cost.0).zip(facts.pop());
     }
+    facts.into_iter().for_each(|fact| require_of_each(&mut writer, fact));
     let cost = cost.map(|(sign, term)| writer.terms.scale(sign, term));
     let problem = Problem { limits: problem.limits.clone(), ..writer.finish(cost, span) };
     let (terms, (named, meanings)): (_, (Vec<_>, Vec<_>)) = (problem.terms.clone(), defined.into_iter().unzip());
@@ -68,51 +72,6 @@ fn require_of_each(writer: &mut Writer, fact: TermId) {
         return each.into_iter().for_each(|fact| writer.require(fact));
     }
     writer.require(fact);
-}
-
-/// The intervals that a whole constraint keeps apart or adds up.
-fn users<'a>(terms: &'a Terms, whole: &'a Whole) -> Vec<&'a Interval> {
-    match whole {
-        Whole::NoOverlap(it) => terms.sequence(it.sequence).members.iter().collect(),
-        Whole::Cumul(it) => it.parts.iter().map(|part| &part.interval).collect(),
-        _ => Vec::new(),
-    }
-}
-
-/// The facts that have exactly one of some intervals present, with those intervals. None is a mode already.
-fn choices(plain: &Plain) -> Vec<(TermId, Vec<Interval>)> {
-    let (terms, mut free) = (&*plain.terms, FxHashMap::default());
-    let wholes = || plain.facts.iter().filter_map(|&fact| terms.as_whole(fact));
-    let optional = wholes().flat_map(|whole| users(terms, whole)).filter(|it| terms.as_truth(it.present).is_none());
-    free.extend(optional.filter_map(|it| Some((terms.get(it.present).operands().next()?, *it))));
-    let flag = |condition: TermId| terms.get(condition).operands().next();
-    for whole in wholes() {
-        let Whole::Alternative(it) = whole else { continue };
-        it.members.iter().chain([&it.whole]).filter_map(|it| flag(it.present)).for_each(|it| _ = free.remove(&it));
-    }
-    let choice = |&fact: &TermId| {
-        let present = |condition| free.get(&flag(condition)?).filter(|it: &&Interval| it.present == condition).copied();
-        let members: Vec<Interval> = match terms.get(fact) {
-            Term::Compare(sum, Relation::Equal, 1.0) => {
-                let Term::Sum(parts, _) = terms.get(sum) else { return None };
-                parts.iter().map(|it| present(it.term).filter(|_| it.coefficient == 1.0)).collect::<Option<_>>()?
-            }
-            // Of two, one is present exactly if the other is not.
-            Term::Iff(a, b) => {
-                let is_absence = |it| matches!(terms.get(it), Term::Compare(_, Relation::AtMost, 0.0));
-                let [one, other] = if is_absence(a) { [b, a] } else { [a, b] };
-                vec![present(one)?, *free.get(&flag(other)?).filter(|it| is_absence(other) && it.present != one)?]
-            }
-            _ => vec![present(fact)?],
-        };
-        members.iter().filter_map(|it| flag(it.present)).for_each(|it| _ = free.remove(&it));
-        Some((fact, members))
-    };
-    let mut choices: Vec<_> = plain.facts.iter().filter_map(choice).collect();
-    if choices.iter().all(|choice| choice.1.len() == 1) {
-        choices.clear();
-    }
-    choices
 }
 
 /// Takes out each interval that spans others which are present, if no constraint ties it to anything else.

@@ -5,14 +5,17 @@
 //! of the problem as it was written, and whoever uses them must judge that point.
 
 mod arcs;
+mod choices;
 mod complete;
 mod fleet;
 mod flow_shop;
 mod flows;
 mod intervals;
+mod labels;
 mod levels;
 mod modes;
 mod names;
+mod orders;
 mod periods;
 mod places;
 mod plain;
@@ -38,9 +41,11 @@ use view::View;
 
 use super::{Point, Problem};
 use crate::source::Deadline;
+use crate::value::Kind;
 
 /// With more terms than this, a problem is not looked at.
 const LARGEST: usize = 12_000_000;
+const LARGEST_EXPANSION: f64 = 600_000.0;
 
 /// A problem in the form that the searches on orders take.
 pub(crate) struct Lifted {
@@ -72,12 +77,25 @@ pub(crate) type Solver = Arc<dyn Fn(&Problem) -> Option<Point> + Send + Sync>;
 /// `values` has, for each integer variable, ranges that hold all the values that it takes in any solution.
 pub(crate) fn lift(problem: &Problem, values: &[Ranges], solver: Solver, deadline: &Deadline) -> Option<Found> {
     (problem.terms.len() <= LARGEST).then_some(())?;
-    let (mut plain, size) = (Plain::new(problem, values, solver)?, problem.variables.len());
-    let has_intervals =
-        problem.outputs.iter().any(|output| matches!(output.variable.kind, crate::value::Kind::Interval));
-    if has_intervals && problem.terms.has_wholes() {
-        return intervals::lift(problem, plain, deadline).map(Found::Intervals);
+    let plain = Plain::new(problem, values, solver.clone())?;
+    let count = |is_kind: fn(&Kind) -> bool| -> usize {
+        problem.outputs.iter().filter(|it| is_kind(&it.variable.kind)).map(|it| it.cells.len()).sum()
+    };
+    let intervals = count(|kind| matches!(kind, Kind::Interval));
+    if intervals == 0 || !problem.terms.has_wholes() {
+        return of_numbers(plain, deadline);
     }
+    intervals::lift(problem, plain, deadline).map(Found::Intervals).or_else(|| {
+        // Where switches order the intervals, those are read as plain times.
+        let has_switches = count(|kind| matches!(kind, Kind::Boolean)) > intervals;
+        (has_switches && problem.expansion_size()? < LARGEST_EXPANSION).then_some(())?;
+        let found = of_numbers(Plain::new(&problem.expanded(deadline).ok()?, values, solver)?, deadline);
+        found.filter(|found| matches!(found, Found::Intervals(_)))
+    })
+}
+
+fn of_numbers(mut plain: Plain, deadline: &Deadline) -> Option<Found> {
+    let size = plain.variables.len();
     plain.take_out(names::find, deadline)?;
     let view = Arc::new(View::new(&plain, false));
     if let Some(lifted) = on_intervals(&plain, &view, size, deadline) {

@@ -173,8 +173,13 @@ impl Plain {
     pub fn define(&mut self, variables: &[(VarId, TermId)], others: &[(TermId, TermId)]) {
         let (old, mut terms) = (&*self.terms, Terms::default());
         // Variables keep their order among the terms.
-        let own: Vec<TermId> = (0..).zip(&self.variables).map(|(at, it)| terms.variable(VarId(at), it.sort)).collect();
-        let (mut images, mut copies) = (own, vec![None; old.len()]);
+        let others_of = self.cost.iter().map(|cost| cost.1).chain(self.defined.iter().map(|it| it.1));
+        let meanings: Vec<TermId> = variables.iter().map(|it| it.1).chain(others.iter().map(|it| it.1)).collect();
+        let all: Vec<TermId> = self.facts.iter().chain(&self.kept).chain(&meanings).copied().chain(others_of).collect();
+        let (mut images, mut copies) = (vec![TermId(0); self.variables.len()], vec![None; old.len()]);
+        old.variables_of(&all)
+            .into_iter()
+            .for_each(|it| images[it.index()] = terms.variable(it, self.variables[it.index()].sort));
         let mut copy = |roots: &[TermId], images: &[TermId], copies: &mut [Option<TermId>]| {
             for id in old.reachable(roots) {
                 copies[id.index()] = copies[id.index()].or_else(|| {
@@ -186,7 +191,6 @@ impl Plain {
             }
             roots.iter().filter_map(|root| copies[root.index()]).collect::<Vec<_>>()
         };
-        let meanings: Vec<TermId> = variables.iter().map(|it| it.1).chain(others.iter().map(|it| it.1)).collect();
         let meanings = copy(&meanings, &images, &mut copies);
         variables.iter().zip(&meanings).for_each(|(named, &meaning)| images[named.0.index()] = meaning);
         others.iter().zip(&meanings[variables.len()..]).for_each(|(it, &meaning)| copies[it.0.index()] = Some(meaning));

@@ -1,6 +1,7 @@
 //! Finds the variables that everything wants low, and that a few constraints hold up, as in `end >= start + length` or
 //! `late >= end - due`. Some optimum has each at the greatest of its floors.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::plain::{Case, Name, Plain, Round};
@@ -81,13 +82,26 @@ pub(super) fn find(plain: &Plain, with_latest: bool) -> Vec<Name> {
     round.names
 }
 
-/// Whether the floors of a variable add at most one other number.
+/// Whether the floors of a variable add at most one other number. Those that are only tested or looked up by do not count.
 fn has_one_leader(plain: &Plain, variable: VarId, floors: &[Floor]) -> bool {
-    let terms = &*plain.terms;
-    let parts = floors.iter().flat_map(|floor| terms.get(floor[1]).operands()).flat_map(|left| summands(terms, left));
-    let mut others =
-        parts.filter_map(|it| terms.as_variable(it.term)).filter(|&it| it != variable && plain.is_number(it));
-    others.next().is_none_or(|leader| others.all(|other| other == leader))
+    let (terms, mut leader, mut seen) = (&*plain.terms, None, FxHashSet::default());
+    floors.iter().all(|floor| {
+        let mut pending: SmallVec<[TermId; 8]> = terms.get(floor[1]).operands().collect();
+        while let Some(id) = pending.pop() {
+            match terms.get(id) {
+                term if term.operands().next().is_some() && !seen.insert(id) => {}
+                Term::Var(other) if other != variable && plain.is_number(other) => {
+                    if *leader.get_or_insert(other) != other {
+                        return false;
+                    }
+                }
+                Term::Element(_, choices) => pending.extend_from_slice(choices),
+                term if terms.sort(id) != Sort::Bool => pending.extend(term.operands()),
+                _ => {}
+            }
+        }
+        true
+    })
 }
 
 /// `None` if the floor of an integer need not be whole.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::view::{Unit, View};
-use crate::ir::{Relation, Term, TermId};
+use crate::ir::{Relation, Sort, Term, TermId, Terms};
 
 /// Fewer sums than this speak of particular moments, and not of all time.
 const FEWEST_MOMENTS: usize = 6;
@@ -30,11 +30,11 @@ struct Moment {
 }
 
 /// The one term that a condition keeps between two values.
-fn stretch(view: &View, condition: TermId) -> Option<(TermId, [f64; 2])> {
+pub(super) fn stretch(terms: &Terms, condition: TermId) -> Option<(TermId, [f64; 2])> {
     let (mut subject, mut ends) = (None, [f64::NEG_INFINITY, f64::INFINITY]);
-    for &part in view.terms.conjuncts(&condition) {
-        let Term::Compare(term, relation, bound) = view.terms.get(part) else { return None };
-        (*subject.get_or_insert(term) == term && view.terms.sort(term) != crate::ir::Sort::Float).then_some(())?;
+    for &part in terms.conjuncts(&condition) {
+        let Term::Compare(term, relation, bound) = terms.get(part) else { return None };
+        (*subject.get_or_insert(term) == term && terms.sort(term) != Sort::Float).then_some(())?;
         ends[0] = if matches!(relation, Relation::AtLeast | Relation::Equal) { ends[0].max(bound) } else { ends[0] };
         ends[1] = if matches!(relation, Relation::AtMost | Relation::Equal) { ends[1].min(bound) } else { ends[1] };
     }
@@ -46,7 +46,7 @@ impl Moment {
         let terms = &*view.terms;
         let Term::Compare(sum, Relation::AtMost, most) = terms.get(fact) else { return None };
         let Term::Sum(parts, _) = terms.get(sum) else { return None };
-        let stretches = parts.iter().map(|part| stretch(view, part.term).filter(|_| part.coefficient > 0.0));
+        let stretches = parts.iter().map(|part| stretch(terms, part.term).filter(|_| part.coefficient > 0.0));
         let stretches = stretches.collect::<Option<Vec<_>>>()?;
         let unit = |term| terms.as_variable(term).map(|variable| variable.index());
         let sides = |term| match terms.get(term) {

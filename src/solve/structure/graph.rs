@@ -92,6 +92,11 @@ impl Graph {
         self.nodes.iter().any(|node| node.spacing > 1 || node.edges.iter().any(|edge| edge.above > 1))
     }
 
+    /// Whether each node needs one value, and has an edge to every other.
+    pub fn is_complete(&self) -> bool {
+        self.nodes.iter().all(|node| node.demand == 1 && node.edges.len() + 1 == self.nodes.len())
+    }
+
     /// The edge from one node to another.
     pub fn edge(&self, from: usize, to: usize) -> Option<Edge> {
         let edges = &self.nodes[from].edges;
