@@ -131,6 +131,7 @@ impl Arcs {
         arcs.goods = flows::follow(view, &mut arcs);
         arcs.all.iter().any(|arc| arc.head.is_some()).then_some(())?;
         arcs.follow_sums(view);
+        arcs.find_dead_ends(view);
         // What no arc passes on belongs to where it arrives.
         for (head, lags) in arcs.all.iter().filter_map(|arc| arc.tail.and(arc.head).map(|head| (head, &arc.lags))) {
             lags.iter()
@@ -171,7 +172,9 @@ impl Arcs {
         let ends = || rising().filter_map(|(tail, lag)| Some((tail?, [lag.earlier?, lag.later?])));
         let owned = |side: usize| ends().filter(|(tail, ends)| self.owners.get(&ends[side]) == Some(tail)).count();
         let side = usize::from(owned(1) > owned(0));
-        for (tail, ends) in ends() {
+        let is_lone = |it: &(Option<Unit>, &Lag)| it.0.is_none() && it.1.earlier.and(it.1.later).is_some();
+        let at_depot: BTreeSet<_> = rising().filter(is_lone).map(|it| [it.1.earlier, it.1.later][side]).collect();
+        for (tail, ends) in ends().filter(|it| !at_depot.contains(&Some(it.1[side]))) {
             if self.owners.get(&ends[1 - side]) != Some(&tail) {
                 self.owners.entry(ends[side]).or_insert(tail);
             }
@@ -222,6 +225,18 @@ impl Arcs {
         for arc in self.all.iter_mut().filter(|arc| is_number(arc)) {
             arc.tail = arc.tail.filter(|tail| successors.contains(tail));
             arc.head = arc.tail.and(by_value.get(&(arc.setting.value as i64)).copied());
+        }
+    }
+
+    /// Of the arcs into a customer one is taken. If nothing is passed on from there, its time or load stands for it.
+    fn find_dead_ends(&mut self, view: &View) {
+        for column in view.columns.iter().filter(|_| self.vehicles == 0) {
+            let arcs: Vec<usize> = column.iter().filter_map(|&flag| self.number(flag, 1.0)).collect();
+            let passed = |arc: usize| self.all[arc].lags.iter().filter_map(|lag| lag.earlier.and(lag.later));
+            let mut measures = arcs.iter().flat_map(|&arc| passed(arc)).filter(|it| !self.owners.contains_key(it));
+            if let Some(own) = measures.next().filter(|_| arcs.iter().all(|&arc| self.all[arc].head.is_none())) {
+                arcs.iter().for_each(|&arc| self.all[arc].head = Some(own));
+            }
         }
     }
 

@@ -12,7 +12,7 @@ use super::roads::{Clock, Roads};
 use super::rows::Lag;
 use super::view::{Unit, View};
 use super::{Classes, Lifted};
-use crate::ir::{Relation, Term, VarId};
+use crate::ir::{Relation, Term, VarId, Variable};
 use crate::source::Deadline;
 
 /// Where nothing limits the vehicles, there are so many at most.
@@ -27,7 +27,8 @@ struct Fleet<'a> {
     roads: Roads,
 }
 
-pub(super) fn lift(view: &Arc<View>, deadline: &Deadline) -> Option<Lifted> {
+/// `narrowed` has the bounds that every solution keeps.
+pub(super) fn lift(view: &Arc<View>, narrowed: &[Variable], deadline: &Deadline) -> Option<Lifted> {
     let mut arcs = Arcs::read(view, deadline)?;
     let tails: BTreeSet<Unit> = arcs.all.iter().filter_map(|arc| arc.tail).collect();
     let mut customers: BTreeSet<Unit> =
@@ -36,6 +37,11 @@ pub(super) fn lift(view: &Arc<View>, deadline: &Deadline) -> Option<Lifted> {
     if customers == tails && !has_lone {
         customers.pop_first();
     }
+    // Where the depot's arcs are in no row, a choice of arcs that none leads to is a customer who must come first.
+    let is_first =
+        |tail: &Unit| has_lone && arcs.vehicles == 0 && !customers.contains(tail) && view.count(*tail) > Some(1);
+    let firsts: Vec<Unit> = tails.iter().copied().filter(is_first).collect();
+    customers.extend(&firsts);
     let is_start = |tail: &Unit| !customers.contains(tail);
     let starts: BTreeSet<Unit> =
         arcs.all.iter().filter(|arc| arc.head.is_some()).filter_map(|arc| arc.tail).filter(is_start).collect();
@@ -49,7 +55,7 @@ pub(super) fn lift(view: &Arc<View>, deadline: &Deadline) -> Option<Lifted> {
         let to = arc.head.and_then(|head| sites.get(&head).copied()).unwrap_or(last);
         legs.push(from.filter(|_| arc.head.is_none() || arc.head != arc.tail).map(|from| [from, to]));
         // With a start and an end for each vehicle, they pair off in their order.
-        if arcs.vehicles == 0 && starts.len() > 1 {
+        if arcs.vehicles == 0 && starts.len() > 1 && !has_lone {
             let rank = (to == last).then(|| *ends.entry(arc.tail).and_modify(|count| *count += 1).or_insert(0));
             arc.vehicle = starts.iter().position(|&start| Some(start) == arc.tail).or(rank);
             let is_astray = rank.is_some() && rank != arc.vehicle;
@@ -65,7 +71,11 @@ pub(super) fn lift(view: &Arc<View>, deadline: &Deadline) -> Option<Lifted> {
     fleet.read_limits(has_lone && arcs.vehicles == 0);
     fleet.read_measures();
     fleet.read_goods();
-    let Fleet { legs, roads, .. } = fleet;
+    fleet.close_roads(narrowed);
+    let Fleet { legs, mut roads, sites, .. } = fleet;
+    firsts.iter().for_each(|first| roads.costs[sites[first]] = 0.0);
+    // From a customer whose arcs are not known, the only way is home.
+    sites.iter().filter(|it| !tails.contains(it.0)).for_each(|it| roads.costs[it.1 * (last + 1) + last] = 0.0);
     // A circuit is the whole story if it has no times or loads to be misread.
     let is_plain = vehicles == 1 && roads.clock.is_none() && roads.loads.is_empty() && roads.is_exact();
     let is_relaxation =
@@ -127,6 +137,17 @@ impl Fleet<'_> {
                 table.zip(arc.setting.option).map_or(0.0, |(table, option)| table[option]);
         }
         Some(())
+    }
+
+    /// Closes the roads whose arcs are all ruled out.
+    fn close_roads(&mut self, narrowed: &[Variable]) {
+        let (count, mut is_open) = (self.roads.sites, vec![false; self.roads.costs.len()]);
+        let possible = self.arcs.all.iter().zip(&self.legs);
+        let possible = possible.filter(|(arc, _)| narrowed[arc.setting.variable.index()].upper >= arc.setting.value);
+        for [from, to] in possible.filter_map(|it| *it.1).chain([[0, count - 1]]) {
+            is_open[from * count + to] = true;
+        }
+        self.roads.costs.iter_mut().zip(is_open).filter(|it| !it.1).for_each(|it| *it.0 = f64::INFINITY);
     }
 
     /// Sums of arcs: how many leave the depot, and what a vehicle carries.

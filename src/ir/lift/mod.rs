@@ -116,14 +116,19 @@ fn of_numbers(mut plain: Plain, deadline: &Deadline) -> Option<Found> {
 
 /// A point of the problem as it was written has the first `size` variables.
 fn on_intervals(plain: &Plain, view: &Arc<View>, size: usize, deadline: &Deadline) -> Option<Lifted> {
-    let ordered = |view: &Arc<View>| {
-        (plain.variables.len() == size).then(|| places::lift(view, deadline).or_else(|| fleet::lift(view, deadline)))?
+    let ordered = |view: &Arc<View>, is_transposed: bool| {
+        (plain.variables.len() == size).then_some(())?;
+        places::lift(view, deadline).or_else(|| {
+            // An arc that must be taken is still an arc.
+            let open = plain.loosened().map(|open| Arc::new(View::new(&open, is_transposed)));
+            fleet::lift(open.as_ref().unwrap_or(view), &plain.variables, deadline)
+        })
     };
-    ordered(view)
+    ordered(view, false)
         .or_else(|| shop::lift(view, size, deadline))
         .or_else(|| shop::lift(&Arc::new(View::new(&periods::as_times(plain, view)?, false)), size, deadline))
         // Of a matrix of 0/1 variables, either the rows or the columns may be the decisions.
-        .or_else(|| ordered(&view.has_matrix().then(|| Arc::new(View::new(plain, true)))?))
+        .or_else(|| ordered(&view.has_matrix().then(|| Arc::new(View::new(plain, true)))?, true))
 }
 
 /// Classes of numbers that have been joined.

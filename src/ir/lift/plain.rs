@@ -106,6 +106,22 @@ impl Plain {
         self.terms_mut().variable(variable, sort)
     }
 
+    /// The same with open 0/1 variables, but for those that a fact of their own holds at 0. `None` if none is 1.
+    pub fn loosened(&self) -> Option<Plain> {
+        let flags = || (0..self.variables.len()).filter(|&at| self.declared[at] == Bounds::new(0.0, 1.0));
+        let mut plain = flags().any(|at| self.variables[at].lower == 1.0).then(|| self.clone())?;
+        let ruled_out = |&fact: &TermId| match self.terms.get(fact) {
+            Term::Compare(flag, relation, bound) if !relation.holds(1.0, bound, 0.0) => self.terms.as_variable(flag),
+            _ => None,
+        };
+        let zeros: FxHashSet<usize> = self.facts.iter().filter_map(ruled_out).map(VarId::index).collect();
+        for at in flags().filter(|at| self.variables[*at].sort != Sort::Float && !zeros.contains(at)) {
+            (plain.variables[at].lower, plain.variables[at].upper) = (0.0, 1.0);
+            plain.values[at] = [(0, 1)].into();
+        }
+        Some(plain)
+    }
+
     pub fn drop_facts(&mut self, facts: impl IntoIterator<Item = TermId>) {
         let facts: FxHashSet<TermId> = facts.into_iter().collect();
         self.facts.retain(|fact| !facts.contains(fact));

@@ -128,6 +128,9 @@ impl View {
             self.facts.push(fact);
         }
         rows.sort_by_cached_key(|(row, _)| {
+            if row.len() == 1 {
+                return [i64::MAX; 2];
+            }
             let mut strides: Vec<u32> = row.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
             let median = *strides.select_nth_unstable((row.len() - 2) / 2).1;
             [median, row[row.len() - 1].0 - row[0].0].map(|it| i64::from(it) * if is_transposed { -1 } else { 1 })
@@ -145,9 +148,11 @@ impl View {
         }
     }
 
-    /// The open variables of a sum of 0/1 variables, if there are several and the others are 0.
+    /// The open variables of a sum of 0/1 variables, if there are some and the others are 0.
     fn flags(&self, sum: TermId) -> Option<Vec<VarId>> {
-        let Term::Sum(parts, _) = self.terms.get(sum) else { return None };
+        let Term::Sum(parts, _) = self.terms.get(sum) else {
+            return self.terms.as_variable(sum).filter(|&it| self.is_flag(it)).map(|it| vec![it]);
+        };
         let mut flags = Vec::new();
         for part in parts {
             let flag = self.terms.as_variable(part.term).filter(|_| part.coefficient == 1.0)?;
@@ -158,7 +163,7 @@ impl View {
             }
         }
         flags.sort_unstable();
-        (flags.len() > 1).then_some(flags)
+        (!flags.is_empty()).then_some(flags)
     }
 
     /// No variable of an `allDifferent` has the value to which another is fixed.

@@ -62,7 +62,7 @@ impl<'a> Descent<'a> {
     pub fn new(task: &'a Task, Encoding { solver, variables, cost, pairs }: Encoding, seed: u64) -> Self {
         Self {
             task,
-            neighbourhoods: Neighbourhoods::new(&solver),
+            neighbourhoods: Neighbourhoods::new(&solver, &task.problem, &variables),
             solver,
             variables,
             cost,

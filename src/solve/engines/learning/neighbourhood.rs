@@ -5,6 +5,8 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::core::{Literal, Solver, View};
+use crate::ir::{Problem, Relation, Term, VarId};
+use crate::value::Kind as Declared;
 
 /// By what factor a neighbourhood grows when it held nothing better, and shrinks when it was too large to search.
 const ADAPTATION: f64 = 1.1;
@@ -21,7 +23,7 @@ pub(super) struct Neighbourhoods {
     /// Truths that relate two times.
     links: Vec<(Literal, [View; 2])>,
     times: Vec<View>,
-    /// The model's variables that are neither times nor links.
+    /// The model's variables that are no times, no links, and follow from no others.
     choices: Vec<View>,
     /// By kind, the share of the variables that it sets free.
     shares: [f64; 2],
@@ -29,13 +31,15 @@ pub(super) struct Neighbourhoods {
 }
 
 impl Neighbourhoods {
-    pub fn new(solver: &Solver) -> Self {
+    /// `variables` are those of the problem.
+    pub fn new(solver: &Solver, problem: &Problem, variables: &[View]) -> Self {
         let order = solver.branching.order();
         let times: FxHashSet<View> = order.times.iter().copied().collect();
         let links: Vec<_> =
             solver.network.links().filter(|link| link.1.iter().all(|end| times.contains(end))).collect();
-        let linking: FxHashSet<View> = links.iter().map(|link| link.0.view.variable()).collect();
-        let choices = order.choices.iter().copied().filter(|view| !linking.contains(view)).collect();
+        let mut free: FxHashSet<View> = links.iter().map(|link| link.0.view.variable()).collect();
+        free.extend(followers(problem).map(|variable| variables[variable.index()]));
+        let choices = order.choices.iter().copied().filter(|view| !free.contains(view)).collect();
         Self { links, times: order.times.clone(), choices, shares: [0.15; 2], kind: Kind::Window }
     }
 
@@ -83,4 +87,24 @@ impl Neighbourhoods {
         let share = &mut self.shares[self.kind as usize];
         *share = (if grow { *share * ADAPTATION } else { *share / ADAPTATION }).clamp(0.002, 0.95);
     }
+}
+
+/// The numbers that seem to follow from others, so that to keep them would be to keep those: one that is alone of its array
+/// in an equality, and one that stands by itself among arrays.
+fn followers(problem: &Problem) -> impl Iterator<Item = VarId> {
+    let (terms, all) = (&*problem.terms, (0..problem.variables.len() as u32).map(VarId));
+    let array = |variable: VarId| {
+        let output = problem.variables[variable.index()].owner?.0 as usize;
+        matches!(problem.outputs[output].variable.kind, Declared::Int | Declared::Boolean).then_some(output)
+    };
+    let named = move |fact| {
+        let Term::Compare(sum, Relation::Equal, _) = terms.get(fact) else { return None };
+        let mut own: Vec<VarId> = terms.get(sum).operands().filter_map(|it| terms.as_variable(it)).collect();
+        own.sort_unstable();
+        let alone = own.chunk_by(|&a, &b| array(a) == array(b)).filter(|run| run.len() == 1).map(|run| run[0]);
+        alone.filter(|&it| array(it).is_some() && matches!(terms.get(sum), Term::Sum(..))).last()
+    };
+    let has_arrays = 4 * problem.outputs.len() < problem.variables.len();
+    let is_single = move |it: &VarId| has_arrays && array(*it).is_some_and(|at| problem.outputs[at].cells.len() == 1);
+    problem.facts().into_iter().filter_map(named).chain(all.filter(is_single))
 }

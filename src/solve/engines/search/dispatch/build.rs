@@ -238,6 +238,9 @@ impl<'a> Builder<'a> {
     fn place_block(&mut self, block: usize, is_forced: bool, recipe: &Recipe) -> bool {
         let (members, mark, horizon) = (&self.blocks.members[block], self.mark(), self.horizon);
         let sorted = if members.len() > 1 { &self.sorted(members) } else { members };
+        if self.drive(sorted, recipe).is_some() {
+            return true;
+        }
         let among = (PLACEMENTS_PER_BLOCK / members.len()).clamp(TRIES_AFTER / 2, TRIES_AMONG);
         for attempt in 0..among + TRIES_AFTER {
             self.undo(mark);
@@ -254,6 +257,24 @@ impl<'a> Builder<'a> {
         }
         self.flaw(self.blocks.leaders[members[0]], 0);
         true
+    }
+
+    /// Places a block that one variable settles, with the cheapest value at which all fits. `None` if there is none.
+    fn drive(&mut self, members: &[usize], recipe: &Recipe) -> Option<()> {
+        let driver = self.model.operations[members[0]].driver?;
+        members.iter().all(|&at| self.model.operations[at].driver == Some(driver)).then_some(())?;
+        let ([lower, upper], mark, flaws) = (self.watch.implied(driver), self.mark(), self.flawed.len());
+        for step in 0..=upper - lower {
+            let value = if self.model.slopes[driver.index()] < 0.0 { upper - step } else { lower + step };
+            let fits = self.watch.fix(driver, value)
+                && members.iter().all(|&at| self.place(at, recipe) && self.flawed.len() == flaws);
+            if fits && self.review(mark) {
+                return Some(());
+            }
+            self.undo(mark);
+            members.iter().for_each(|&at| self.releases[at] = [-FAR; 2]);
+        }
+        None
     }
 
     /// The members of a block by their ranks, as far as the forward lags allow.

@@ -71,6 +71,8 @@ pub(super) struct Operation<'a> {
     /// The operations that it spans, and those that span it.
     pub spanned: Vec<usize>,
     pub spans: Vec<usize>,
+    /// A variable with few values that settles its times, and those of others.
+    pub driver: Option<VarId>,
 }
 
 /// Where both operations are present, the time `to` of the later is at least `gap` after the time `from` of the earlier.

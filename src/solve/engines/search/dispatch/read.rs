@@ -1,5 +1,7 @@
 //! Sorts the constraints of a task into a [`Model`].
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Choice, Draw, END, FAR, Hole, Lag, Model, Operation, START, Stock, Time, time};
@@ -10,6 +12,8 @@ use crate::solve::task::{Goal, Task};
 
 /// The ceiling of a stock outside a window that moves, of which the window draws all but its bound.
 const PLENTY: i64 = 1 << 55;
+/// The values of a variable that settles times are tried one by one.
+const MOST_DRIVER_VALUES: f64 = 1000.0;
 
 struct Reader<'a> {
     model: Model<'a>,
@@ -49,6 +53,7 @@ impl<'a> Model<'a> {
             };
             reader.model.checked.extend((!is_kept).then_some(fact));
         }
+        reader.find_drivers();
         task.goal.into_iter().for_each(|goal| reader.cost(goal));
         reader.finish()
     }
@@ -322,6 +327,30 @@ impl<'a> Reader<'a> {
         match packings.iter_mut().find(|(group, _)| group[0].places == pack.places && group[0].bins == pack.bins) {
             Some((group, _)) => group.push(pack),
             None => packings.push((vec![pack], std::mem::replace(items, *items + pack.places.len()))),
+        }
+    }
+
+    /// Operations whose times equalities tie to one variable, as to the delay of a flight, make one block.
+    fn find_drivers(&mut self) {
+        let (terms, mut driven) = (self.model.terms, BTreeMap::<VarId, BTreeSet<usize>>::new());
+        for &fact in &self.model.watched {
+            let Term::Compare(_, Relation::Equal, _) = terms.get(fact) else { continue };
+            let [a, b] = terms.variables_of(&[fact])[..] else { continue };
+            let ((Some((at, _)), None, driver, _) | (None, Some((at, _)), _, driver)) =
+                (self.times[a.index()], self.times[b.index()], b, a)
+            else {
+                continue;
+            };
+            let Bounds { lower, upper } = self.model.domains[driver.index()];
+            if upper - lower < MOST_DRIVER_VALUES && self.model.operations[at].flag.is_none() {
+                driven.entry(driver).or_default().insert(at);
+            }
+        }
+        for (driver, all) in driven.into_iter().filter(|it| it.1.len() > 1) {
+            for (&at, &next) in all.iter().zip(all.iter().cycle().skip(1)) {
+                self.add_lag((at, START), -FAR, (next, START));
+                self.model.operations[at].driver = Some(driver);
+            }
         }
     }
 
