@@ -74,7 +74,7 @@ const TELLING: [(Family, &str, Effect, f64); 37] = [
     (Family::Cp, "relativeoptimalitytolerance", E::Gap, 1e-4),
     (Family::Cp, "optimalitytolerance", E::AbsoluteGap, 1e-9),
     (Family::Cp, "faillimit", E::Work(0.1), NONE),
-    (Family::Cp, "branchlimit", E::Work(0.05), NONE),
+    (Family::Cp, "branchlimit", E::Work(0.1), NONE),
     (Family::Cp, "choicepointlimit", E::Work(0.1), NONE),
     (Family::Cp, "solutionlimit", E::Solutions, NONE),
     (Family::Cp, "randomseed", E::Seed, 0.0),

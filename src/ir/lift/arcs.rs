@@ -256,6 +256,14 @@ impl Arcs {
                 }
             }
             if sides.iter().all(|side| !side.is_empty()) {
+                // What balances one vehicle's share of the arcs from a customer leads there.
+                for (out, inward) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
+                    let tail = self.all[out[0]].tail.filter(|&tail| view.count(tail) >= Some(2 * out.len()));
+                    let is_share = tail.is_some() && out.iter().all(|&arc| self.all[arc].tail == tail);
+                    if is_share && inward.iter().all(|&arc| self.all[arc].head.is_none()) {
+                        inward.iter().for_each(|&arc| self.all[arc].head = tail);
+                    }
+                }
                 parts.iter().for_each(|part| fleet.join(parts[0].0, part.0));
                 balanced.extend(parts.iter().map(|part| part.0));
             }

@@ -94,7 +94,9 @@ impl Roads {
             is_sparse |= !is_road(from * count + to) && (from, to) != (0, last);
             transitions.add(from as i64, to as i64, (gap - 1.0).max(0.0) as i64);
         }
-        let horizon = if is_sparse { never } else { HORIZON - 1.0 };
+        // A tour may take a road that is none, at a cost that its search soon gets rid of.
+        let is_tour = self.vehicles == 1 && self.clock.is_none();
+        let horizon = if is_sparse && !is_tour { never } else { HORIZON - 1.0 };
         let window = |site: usize| {
             [round_up(windows[site][0].max(first) * scale), round_down(windows[site][1] * scale).min(horizon) + 1.0]
         };
@@ -106,7 +108,6 @@ impl Roads {
             let visit = writer.interval(window(site), [1.0; 2], false);
             writer.alternative(visit, by_vehicle.iter().map(|stops| stops[site]).collect());
         }
-        let is_tour = self.vehicles == 1 && self.clock.is_none();
         let mut cost = Linear::default();
         cost.add_constant(self.constant);
         for (vehicle, stops) in by_vehicle.iter().enumerate() {

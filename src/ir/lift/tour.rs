@@ -86,8 +86,29 @@ fn by_places(places: &Places, mut groups: Groups, constant: f64, probe: &Probe, 
         |other: Vec<f64>| (0..legs.len()).all(|cell| cell.is_multiple_of(count + 1) || legs[cell] == other[cell]);
     (1..count - 1).all(|place| !deadline.passed() && step(place).is_some_and(is_same)).then_some(())?;
     closing.is_none_or(|parts| is_same(places.table(probe, [Some(count - 1), Some(0)], &parts))).then_some(())?;
+    let mut legs = legs;
+    closed_legs(places, probe, is_round).into_iter().for_each(|cell| legs[cell] = f64::INFINITY);
     let ends = (!is_round).then(|| ends.map(|(place, parts)| places.table(probe, [Some(place), None], &parts)));
     Some(Trip { legs, ends, constant, is_ranked: false })
+}
+
+/// The legs that the facts on two neighbouring places rule out, wherever those are.
+fn closed_legs(places: &Places, probe: &Probe, is_round: bool) -> Vec<usize> {
+    let (view, count, mut groups) = (probe.view, places.units.len(), Groups::new());
+    for &fact in &view.facts {
+        let own = view.support(fact).into_iter().flatten().map(|unit| places.units.binary_search(&unit).ok());
+        let Some(mut own) = own.collect::<Option<Vec<_>>>().filter(|own| own.len() == 2) else { continue };
+        own.sort_unstable();
+        groups.entry(own).or_default().push((1.0, fact));
+    }
+    let mut closed: Vec<usize> = (0..count * count).filter(|cell| !cell.is_multiple_of(count + 1)).collect();
+    for (from, to) in (0..count - usize::from(!is_round)).map(|place| (place, (place + 1) % count)) {
+        let facts = groups.get(&vec![from.min(to), from.max(to)]).filter(|_| !closed.is_empty());
+        let Some(facts) = facts else { return Vec::new() };
+        let met = places.table(probe, [Some(from), Some(to)], facts);
+        closed.retain(|&cell| met[cell] < facts.len() as f64);
+    }
+    closed
 }
 
 /// A leg costs what two things cost more as neighbours than apart. Whether that is all is settled by trial.

@@ -1,4 +1,6 @@
-//! Other spellings against the plain ones, and against enumeration.
+//! What is lifted, and the bounds that it gives, against enumeration.
+
+use std::sync::Arc;
 
 use fastrand::Rng;
 
@@ -6,15 +8,11 @@ use super::models::{problem, with};
 use super::random::{self, Family};
 use super::seeds;
 use crate::ir::Problem;
+use crate::ir::lift::{Found, lift};
 use crate::solve::engines::search;
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
 use crate::solve::{Engine, Status, solve};
-
-fn list<T: ToString>(ends: &str, items: impl IntoIterator<Item = T>) -> String {
-    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
-    format!("{}{}{}", &ends[..1], items.join(", "), &ends[1..])
-}
 
 /// Every order of so many things.
 pub(in crate::solve) fn permutations(count: usize) -> Vec<Vec<usize>> {
@@ -23,71 +21,8 @@ pub(in crate::solve) fn permutations(count: usize) -> Vec<Vec<usize>> {
     })
 }
 
-/// Small random data for a family of the benchmark models.
-fn data(family: &str, rng: &mut Rng) -> Vec<(&'static str, String)> {
-    let mut own = rng.fork();
-    let mut row = |count: usize, low: i64, high: i64| list("[]", (0..count).map(|_| own.i64(low..=high)));
-    let number = |value: usize| value.to_string();
-    match family {
-        "links" | "interference" => {
-            let pairs = [(1, 3), (1, 5), (2, 4), (2, 6), (3, 5), (4, 6), (4, 7), (1, 8), (5, 8), (2, 7)];
-            let apart = list("{}", pairs.map(|(a, b)| list("<>", [a, b, rng.usize(2..14)])));
-            let wishes = list("{}", pairs.map(|(a, b)| list("<>", [a, b, rng.usize(5..40), rng.usize(1..9)])));
-            let duplex = "{<1, 2, 20>, <3, 4, 20>, <5, 6, 20>, <7, 8, 20>}".into();
-            let bands = "[{3, 9, 16, 23, 29, 36}, {3, 9, 23, 29}]".into();
-            let sizes = [("nbLinks", number(8)), ("nbBands", number(2)), ("band", row(8, 1, 2))];
-            [("Band", bands), ("Duplex", duplex), ("Apart", apart), ("Wishes", wishes)]
-                .into_iter()
-                .chain(sizes)
-                .collect()
-        }
-        "jobshop" | "flowshop" => {
-            let routes =
-                list("[]", (0..5).map(|_| list("[]", permutations(3)[rng.usize(..6)].iter().map(|it| it + 1))));
-            let times = list("[]", (0..5).map(|_| row(3, 1, 30)));
-            vec![("nbJobs", number(5)), ("nbMachines", number(3)), ("machine", routes), ("time", times)]
-        }
-        "shop" => {
-            let steps = (1..=4).flat_map(|job| (1..=2).map(move |place| (job, place)));
-            let modes = steps.flat_map(|(job, place)| {
-                (1..=3).filter(move |k| (job + place + k) % 3 > 0).map(move |k| (job, place, k))
-            });
-            let modes = list("{}", modes.map(|(job, place, k)| list("<>", [job, place, k, rng.usize(1..20)])));
-            vec![("nbMachines", number(3)), ("Modes", modes)]
-        }
-        "project" => {
-            let (needs, arcs) = (list("[]", (0..8).map(|_| row(2, 1, 4))), "{<1, 4>, <2, 5>, <2, 6>}".into());
-            let sizes = [("nbTasks", number(8)), ("nbResources", number(2)), ("capacity", "[11, 13]".into())];
-            [("time", row(8, 4, 6)), ("need", needs), ("Arcs", arcs)].into_iter().chain(sizes).collect()
-        }
-        "tour" => vec![("nbTowns", number(8)), ("x", row(8, 0, 99)), ("y", row(8, 0, 99))],
-        _ => {
-            let mut sites = |depot: i64, low: i64, high: i64| {
-                format!("[{depot}, {}, {depot}]", row(5, low, high).trim_matches(['[', ']']))
-            };
-            let sizes = [("nbCustomers", number(5)), ("nbVans", number(3)), ("capacity", number(12))];
-            let times = [("opens", sites(0, 0, 40)), ("closes", sites(200, 80, 120)), ("service", sites(0, 1, 3))];
-            [("x", sites(9, 0, 20)), ("y", sites(9, 0, 20)), ("demand", sites(0, 2, 4))]
-                .into_iter()
-                .chain(sizes)
-                .chain(times)
-                .collect()
-        }
-    }
-}
-
-fn instance(name: &str, data: &[(&str, String)]) -> Problem {
-    let text =
-        std::fs::read_to_string(format!("{}/benches/models/records/{name}.mod", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    let fill = |line: &str| {
-        let name = line.split([' ', '[']).nth(1).unwrap_or_default();
-        data.iter().find(|datum| datum.0 == name).map_or(line.to_owned(), |datum| line.replace("...", &datum.1))
-    };
-    problem(&text.lines().map(fill).collect::<Vec<_>>().join("\n"))
-}
-
 /// The task after the searches on what it is lifted to, and no others. They stop at a cost that is known to be the least.
-fn searched(problem: Problem, least: f64) -> Option<Task> {
+pub(super) fn searched(problem: Problem, least: f64) -> Option<Task> {
     let task = Task::new(problem, with(Engine::Search));
     let mut worker = Worker::alone(task.options.deadline.clone(), 0, 100 * MILLISECOND);
     if let Some(lifted) = task.lift() {
@@ -98,37 +33,6 @@ fn searched(problem: Problem, least: f64) -> Option<Task> {
         search::on_tables(&task, &mut worker);
     }
     Some(task)
-}
-
-#[test]
-fn every_spelling_is_lifted_and_reaches_the_optimum_of_the_plain_one() {
-    for (family, spellings) in [
-        ("links", "links links-bigm links-matrix"),
-        ("interference", "interference interference-flags interference-matrix"),
-        ("jobshop", "jobshop-bigm jobshop-either"),
-        ("shop", "shop-bigm shop-either"),
-        ("flowshop", "flowshop-bigm flowshop-matrix flowshop-places"),
-        ("project", "project-periods project-starts"),
-        ("tour", "tour-arcs tour-next tour-places"),
-        ("routes", "routes-arcs routes-next routes-vans"),
-    ] {
-        for seed in seeds(2) {
-            let data = data(family, &mut Rng::with_seed(seed));
-            let proved = solve(&instance(family, &data), &with(Engine::Cpsat), &mut |_| {}).unwrap();
-            let least =
-                proved.objective.first().copied().unwrap_or(if proved.point.is_some() { 0.0 } else { f64::INFINITY });
-            assert!(proved.status == Status::Optimal || proved.objective.is_empty(), "{family}: {proved:?}");
-            for spelling in spellings.split(' ') {
-                let task =
-                    searched(instance(spelling, &data), least).unwrap_or_else(|| panic!("{spelling} is not lifted"));
-                assert_eq!(
-                    (task.board.cost(), task.board.is_settled()),
-                    (least, true),
-                    "{spelling}, seed {seed}: {data:?}"
-                );
-            }
-        }
-    }
 }
 
 fn least_cost(task: &Task) -> f64 {
@@ -212,15 +116,116 @@ fn a_lifted_shop_that_gives_bounds_loses_no_optimum() {
     assert!(count > 5, "{count}");
 }
 
+/// Whether a model is lifted to one that gives bounds. If so, the optimum of that must lead back to one of the model.
+fn keeps_its_optimum(text: &str) -> bool {
+    let task = Task::new(problem(text), with(Engine::Search));
+    let found = lift(&task.problem, &task.structure.values(None), Arc::new(|_| None), &task.options.deadline);
+    let Some(Found::Intervals(lifted)) = found else { return false };
+    if lifted.is_relaxation {
+        let proved = solve(&lifted.problem, &with(Engine::Learning), &mut |_| {}).unwrap();
+        let lowered = proved.point.map(|point| task.board.judge(&lifted.lower(&point)));
+        let least = Some(least_cost(&task)).filter(|cost| cost.is_finite());
+        assert_eq!((proved.objective.first().copied(), lowered), (least, least.map(Some)), "{text}");
+    }
+    lifted.is_relaxation
+}
+
+/// Checks models that `maker` puts together from random choices among texts. Most must give bounds.
+fn rewrites_keep_optima(maker: impl Fn(&mut dyn FnMut(&[&str]) -> String) -> String) {
+    let model = |seed| {
+        let mut rng = Rng::with_seed(seed);
+        format!("using CP; {}", maker(&mut |all| all[rng.usize(..all.len())].to_owned()))
+    };
+    let count = seeds(30).filter(|&seed| keeps_its_optimum(&model(seed))).count();
+    assert!(count > 15, "{count}");
+}
+
 #[test]
-fn a_big_m_job_shop_on_floats_is_proved_by_way_of_its_intervals() {
-    let data = data("jobshop", &mut Rng::with_seed(7));
-    let expected = solve(&instance("jobshop", &data), &with(Engine::Learning), &mut |_| {}).unwrap();
-    let task = Task::new(instance("jobshop-bigm", &data), with(Engine::Auto));
-    let mut worker = Worker::alone(task.options.deadline.clone(), 0, u64::MAX);
-    crate::solve::engines::learning::run(task.lift().unwrap(), &mut worker).unwrap();
-    let outcome = task.outcome(&task.problem);
-    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, expected.objective));
+fn presences_that_add_up_to_one_keep_the_optimum_as_an_alternative() {
+    rewrites_keep_optima(|any| {
+        format!(
+            "int d[1..4] = {}; dvar interval m[i in 1..4] optional in {}..3 size d[i]; {};
+             subject to {{ noOverlap(all(i in 1..4 : i mod 2 == 0) m[i]); noOverlap(all(i in 1..4 : i mod 2 == 1) m[i]);
+             presenceOf(m[1]) + presenceOf(m[2]) == 1; presenceOf(m[3]) + presenceOf(m[4]) == 1; {}; }}",
+            any(&["[1, 2, 2, 1]", "[2, 1, 1, 2]", "[1, 1, 2, 2]"]),
+            any(&["0", "0", "-1"]),
+            any(&[
+                "minimize max(i in 1..4) endOf(m[i])",
+                "minimize sum(i in 1..4) endOf(m[i])",
+                "minimize 2 * endOf(m[1]) + endOf(m[2]) - startOf(m[3]) - startOf(m[4])",
+                "maximize max(i in 1..2) startOf(m[i]) - endOf(m[3], 1)",
+            ]),
+            any(&[
+                "forall(a in 1..2, b in 3..4) endBeforeStart(m[a], m[b])",
+                "forall(a in 3..4, b in 1..2) endBeforeStart(m[a], m[b], -1)",
+                "forall(a in 1..2, b in 3..4 : a + b > 4) endBeforeStart(m[a], m[b])",
+                "forall(a in 1..2, b in 3..4) endBeforeStart(m[a], m[b], a - 1)",
+                "forall(a in 1..2, b in 3..4) startBeforeStart(m[a], m[b], 1)",
+                "sum(b in 3..4) startOf(m[b]) >= max(a in 1..2) endOf(m[a])",
+            ])
+        )
+    });
+}
+
+#[test]
+fn a_number_for_the_mode_keeps_the_optimum_as_a_sum_of_presences() {
+    rewrites_keep_optima(|any| {
+        format!(
+            "dvar interval w in 0..2; dvar interval m[i in 1..2] optional in 0..2 size i; dvar interval t in 0..2 size 1;
+             dvar int k in {}; dvar int load[1..2] in 0..{}; minimize {};
+             subject to {{ alternative(w, m); noOverlap(append(all(i in 1..1) m[i], all(i in 1..1) t));
+             forall(i in 1..2) {}; pack(load, all(i in 1..1) k, all(i in 1..1) 2); }}",
+            any(&["1..2", "0..3", "1..2", "2..3"]),
+            any(&["2", "2", "2", "1"]),
+            any(&["endOf(w) + endOf(t)", "endOf(w) - 2 * k", "endOf(t) + load[1]", "startOf(t) + 3 * (k != 1)"]),
+            any(&["presenceOf(m[i]) == (k == i)", "presenceOf(m[i]) => k == 3 - i", "presenceOf(m[i]) => k == 2"])
+        )
+    });
+}
+
+#[test]
+fn makespans_spans_and_steps_keep_the_optimum_as_maxima_and_pulses() {
+    rewrites_keep_optima(|any| {
+        format!(
+            "dvar interval t[i in 1..3] in 0..4 size {}; dvar interval all3 in {}; dvar int c in {}; {};
+             subject to {{ span(all3, t); forall(i in 1..3) c >= endOf(t[i]) - {}; {}; }}",
+            any(&["1", "1 + i mod 2"]),
+            any(&["0..4", "1..4", "0..3"]),
+            any(&["0..4", "3..5", "0..2"]),
+            any(&["minimize c", "minimize c + endOf(all3)", "maximize startOf(all3) - c", "minimize sizeOf(all3) - c"]),
+            any(&["0", "i"]),
+            any(&[
+                "noOverlap(t)",
+                "sum(i in 1..3) stepAtStart(t[i], i) - sum(i in 1..3) stepAtEnd(t[i], i) <= 3",
+                "step(0, 2) - sum(i in 1..3) stepAtStart(t[i], 1) + sum(i in 1..3) stepAtEnd(t[i], 1) >= 0",
+                "step(1, 2) - sum(i in 1..3) pulse(t[i], 1) >= 0",
+                "alwaysIn(sum(i in 1..3) pulse(t[i], 1), 0, 4, 0, 1)",
+                "alwaysIn(sum(i in 1..3) pulse(t[i], 1), 0, 2, 0, 1)",
+                "sum(i in 1..3) stepAtEnd(t[i], i) <= 6",
+            ])
+        )
+    });
+}
+
+#[test]
+fn starts_that_agree_keep_the_optimum_as_one_order() {
+    rewrites_keep_optima(|any| {
+        format!(
+            "dvar interval t[j in 1..3][k in 1..2] in 0..4 size {}; minimize {};
+             subject to {{ forall(k in 1..2) noOverlap(all(j in 1..3) t[j][k]);
+             forall(ordered i, j in 1..3) (startOf(t[i][1]) < startOf(t[j][1])) == ({}); }}",
+            any(&["1", "1 + (j == k)"]),
+            any(&["startOf(t[1][1]) + startOf(t[3][2])", "sum(j in 1..3) (j * endOf(t[j][1]) - j * endOf(t[j][2]))"]),
+            any(&[
+                "startOf(t[i][2]) < startOf(t[j][2])",
+                "endOf(t[i][2]) <= startOf(t[j][2])",
+                "startOf(t[4 - i][2]) <= startOf(t[4 - j][2])",
+                "startOf(t[j][2]) >= startOf(t[i][2]) + 1",
+                "startOf(t[i][2]) + 2 <= startOf(t[j][2])",
+                "startOf(t[i][2]) > startOf(t[j][2])",
+            ])
+        )
+    });
 }
 
 #[test]

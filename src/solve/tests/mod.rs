@@ -5,6 +5,7 @@ pub(super) mod globals;
 pub(super) mod lifting;
 pub(super) mod models;
 pub(super) mod random;
+mod spellings;
 
 use std::collections::BTreeSet;
 

@@ -164,9 +164,15 @@ impl<'a> Search<'a> {
         has_improved
     }
 
-    /// The same for a search on orders, which needs a solution to begin from.
+    /// The same for a search on orders. Until there is a solution, it begins from a list that only the board has rejected.
     fn change_orders(&mut self, method: &mut dyn Method, work: u64, worker: &mut Worker) -> bool {
         let (until, mut has_improved) = (worker.spent() + work, false);
+        if let Some((recipe, _)) = self.current.clone().filter(|_| self.task.board.cost() == f64::INFINITY)
+            && self.builder.build(&recipe, worker).is_some_and(|score| score.is_solution())
+        {
+            method.load(self.builder.point());
+            has_improved = method.spell(self, until, worker);
+        }
         while let Some(incumbent) = self.task.board.incumbent().filter(|_| worker.spent() < until && worker.spend(1000))
         {
             if incumbent.cost < self.reached {

@@ -60,6 +60,17 @@ fn one_machine_is_filled_under_side_constraints() {
 }
 
 #[test]
+fn operations_that_one_delay_settles_get_the_least_delay_that_fits() {
+    // Three flights at a time want both sectors, and the second is reached a period later or two.
+    let cost = constructed(
+        "dvar int delay[J] in 0..60; dvar interval enters[J][1..2] size 1; minimize sum(j in J) delay[j];
+        subject to { forall(k in 1..2) sum(j in J) pulse(enters[j][k], 1) <= 1;
+        forall(j in J, k in 1..2) startOf(enters[j][k]) == (delay[j] + 100 * ((j - 1) div 3) + 15 * k) div 10; }",
+    );
+    assert_eq!(cost, 50.0 * (10.0 + 20.0));
+}
+
+#[test]
 fn shops_are_scheduled_with_any_lags_and_orders() {
     for constraints in [
         "forall(j in J, m in 2..3) endAtStart(t[j][m - 1], t[j][m])",

@@ -1,6 +1,7 @@
 //! Searches on orders alone, for models in which times follow from them. Each knows only a part of its model, and
-//! prices moves by that part. What it finds becomes a recipe, and so is judged against the rest.
+//! prices moves by that part and by the [`demands`] on presences. What it finds becomes a recipe, and so is judged against the rest.
 
+mod demands;
 mod flow;
 mod network;
 mod project;
@@ -8,6 +9,7 @@ mod routes;
 mod shop;
 mod tour;
 
+use self::demands::Demands;
 use super::Search;
 use super::blocks::Blocks;
 use super::model::{END, Model, START, Time, time};
@@ -43,7 +45,10 @@ pub(super) fn with_method<T>(
     } else if let Some(network) = network::Network::new(task, model, &modes) {
         match tour::Tour::new(&network, is_makespan, &deliveries(task, model)) {
             Some(mut tour) => work(Some(&mut tour)),
-            None => work(Some(&mut routes::Routes::new(network))),
+            None => {
+                let demands = Demands::new(model, &modes, &network.others);
+                work(Some(&mut routes::Routes::new(network, demands)))
+            }
         }
     } else {
         let shop = shop::read(task, model, blocks, &modes).filter(|_| is_makespan);

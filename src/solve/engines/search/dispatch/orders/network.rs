@@ -32,6 +32,8 @@ pub(super) struct Network<'a> {
     /// By activity, its stops.
     pub customers: Vec<Vec<usize>>,
     pub capacities: Vec<f64>,
+    /// The watched constraints that are no capacities.
+    pub others: Vec<TermId>,
     /// By vehicle, the cost from each member to each, where one past the last stands for none. If the objective has no
     /// such costs there are no tables, and the aim is to be done early.
     legs: Vec<Rc<[f64]>>,
@@ -51,8 +53,10 @@ impl<'a> Network<'a> {
             }
             customers.push((first..stops.len()).collect());
         }
-        let mut network = Self { model, stops, customers, capacities: Vec::new(), legs: Vec::new() };
-        model.watched.iter().for_each(|&fact| _ = network.add_capacity(fact, &flags));
+        let mut network =
+            Self { model, stops, customers, capacities: Vec::new(), others: Vec::new(), legs: Vec::new() };
+        network.others =
+            model.watched.iter().copied().filter(|&it| network.add_capacity(it, &flags).is_none()).collect();
         network.tabulate(task);
         let is_end = |at: usize| {
             model.operations[at].seats.iter().any(|&(it, seat)| model.machines[it].ends.contains(&Some(seat)))

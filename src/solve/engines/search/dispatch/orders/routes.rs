@@ -4,6 +4,7 @@
 
 use fastrand::Rng;
 
+use super::demands::Demands;
 use super::network::{Network, Stop};
 use super::{Method, mode_at};
 use crate::solve::engines::search::dispatch::Search;
@@ -19,6 +20,8 @@ const BLINK: u8 = 100;
 const WARMTH: [f64; 2] = [1.5, 0.02];
 /// The steps of the first round for each stop. Each round has twice as many as the last.
 const FIRST_ROUND: u64 = 50;
+/// While stops are put back, a broken demand costs so many mean legs.
+const FINE: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 struct Visit {
@@ -38,6 +41,7 @@ struct Route {
 
 pub(super) struct Routes<'a> {
     network: Network<'a>,
+    demands: Demands<'a>,
     routes: Vec<Route>,
     /// The routes that this step has changed, as they were.
     saved: Vec<(usize, Route)>,
@@ -56,11 +60,11 @@ pub(super) struct Routes<'a> {
 }
 
 impl<'a> Routes<'a> {
-    pub fn new(network: Network<'a>) -> Self {
+    pub fn new(network: Network<'a>, demands: Demands<'a>) -> Self {
         let count = network.customers.len();
         let (routes, saved, loads, cost, best, is_wary, scale, work) = Default::default();
         let (served, neighbours, round) = (vec![None; count], vec![Vec::new(); count], [0, FIRST_ROUND * count as u64]);
-        Self { network, routes, saved, served, neighbours, loads, cost, best, is_wary, scale, round, work }
+        Self { network, demands, routes, saved, served, neighbours, loads, cost, best, is_wary, scale, round, work }
     }
 
     /// Which end of its route a stop must be, if any.
@@ -95,10 +99,10 @@ impl<'a> Routes<'a> {
         route.visits.last().map_or(0.0, |last| last.end as f64)
     }
 
-    fn total(&self) -> f64 {
+    fn total(&mut self) -> f64 {
         let (legs, finishes) = (self.routes.iter().map(|it| it.cost).sum(), self.routes.iter().map(Self::finish));
         match self.network.has_legs() {
-            _ if self.routes.iter().any(|route| route.is_late) => f64::INFINITY,
+            _ if self.demands.broken() > 0 || self.routes.iter().any(|route| route.is_late) => f64::INFINITY,
             true => legs,
             // The routes that are not the longest count a little, or most steps would change nothing.
             false => finishes.clone().fold(f64::MIN, f64::max) + finishes.sum::<f64>() / (2 * self.routes.len()) as f64,
@@ -115,6 +119,7 @@ impl<'a> Routes<'a> {
     fn serve(&mut self, stop: usize, is_served: bool) {
         let Stop { customer, loads, .. } = &self.network.stops[stop];
         self.served[*customer] = is_served.then_some(stop);
+        self.demands.choose(*customer, is_served.then(|| stop - self.network.customers[*customer][0]));
         loads.iter().for_each(|&(at, load)| self.loads[at] += if is_served { load } else { -load });
     }
 
@@ -188,7 +193,7 @@ impl<'a> Routes<'a> {
     fn insert(&mut self, customer: usize, rng: &mut Rng) -> bool {
         let (network, mut best) = (&self.network, (f64::INFINITY, 0, 0));
         let longest = self.routes.iter().map(Self::finish).fold(f64::MIN, f64::max);
-        for &stop in &network.customers[customer] {
+        for (number, &stop) in network.customers[customer].iter().enumerate() {
             let &Stop { mode, vehicle, member, price, ref loads, .. } = &network.stops[stop];
             if loads.iter().any(|&(at, load)| self.loads[at] + load > network.capacities[at])
                 || self.end(stop).is_some()
@@ -198,7 +203,8 @@ impl<'a> Routes<'a> {
             let (machine, visits, inside) =
                 (&network.model.machines[vehicle], &self.routes[vehicle].visits, self.inside(vehicle));
             let slack = longest - Self::finish(&self.routes[vehicle]);
-            self.work += 10 + 4 * visits.len() as u64;
+            let fine = FINE * self.scale * self.demands.broken_with(customer, number) as f64;
+            self.work += 10 + 4 * visits.len() as u64 + std::mem::take(&mut self.demands.work);
             for place in inside.start..=inside.end {
                 let (previous, next) = (place.checked_sub(1).map(|at| &visits[at]), visits.get(place));
                 let [from, to] = [previous, next].map(|visit| visit.map(|it| it.member));
@@ -207,6 +213,7 @@ impl<'a> Routes<'a> {
                     network.leg(vehicle, from, Some(member)) + network.leg(vehicle, Some(member), to) - skipped;
                 cost += if network.has_legs() { price } else { mode.length as f64 };
                 cost += if network.has_legs() { 0.0 } else { 2.0 * (cost - slack).max(0.0) };
+                cost += fine;
                 if cost >= best.0 {
                     continue;
                 }
@@ -276,6 +283,7 @@ impl Method for Routes<'_> {
         visits.sort_unstable();
         (self.routes, self.loads) = (vec![Route::default(); model.machines.len()], vec![0.0; capacities.len()]);
         self.served.fill(None);
+        (0..self.served.len()).for_each(|customer| self.demands.choose(customer, None));
         for &(.., stop) in &visits {
             let Stop { vehicle, member, .. } = self.network.stops[stop];
             self.routes[vehicle].visits.push(Visit { stop, member, end: 0, latest: 0 });

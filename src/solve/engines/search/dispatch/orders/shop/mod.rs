@@ -7,6 +7,7 @@ mod tests;
 
 use self::graph::{Link, Links, NONE, Plan, Shop, Way};
 use self::tabu::Tabu;
+use super::demands::Demands;
 use super::{Method, Mode, deliveries, is_required, mode_at};
 use crate::solve::engines::search::dispatch::Search;
 use crate::solve::engines::search::dispatch::blocks::Blocks;
@@ -87,7 +88,12 @@ impl Method for Critical<'_> {
         self.known = self.known.min(plan.span);
         match &mut self.tabu {
             Some(tabu) => tabu.adopt(&plan),
-            None => self.tabu = Tabu::new(self.shop, &plan),
+            None => {
+                self.tabu = Tabu::new(self.shop, &plan);
+                self.tabu
+                    .iter_mut()
+                    .for_each(|it| it.demands = Demands::new(self.model, &self.modes, &self.model.watched));
+            }
         }
     }
 

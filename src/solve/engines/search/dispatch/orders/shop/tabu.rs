@@ -4,6 +4,7 @@
 
 use fastrand::Rng;
 
+use super::super::demands::Demands;
 use super::graph::{Graph, Node, Plan, Shop, Time};
 use crate::solve::worker::Worker;
 
@@ -46,6 +47,8 @@ impl Choice {
 
 pub(super) struct Tabu<'a> {
     graph: Graph<'a>,
+    /// No move and no start of a run breaks one.
+    pub demands: Demands<'a>,
     /// By a hash of two operations, the step until which the first may not go before the second again; and likewise
     /// of an operation and a way.
     banned: Vec<u64>,
@@ -64,8 +67,8 @@ impl<'a> Tabu<'a> {
         let mut graph = Graph::new(shop);
         graph.load(plan, plan.span - 1).then_some(())?;
         let (plan, banned) = (Plan { span: plan.span, ..graph.plan() }, vec![0; 1 << 14]);
-        let (pool, path, heads) = Default::default();
-        Some(Self { graph, banned, step: 0, record: (plan.clone(), 0), pool, best: plan, path, heads })
+        let (demands, pool, path, heads) = Default::default();
+        Some(Self { graph, demands, banned, step: 0, record: (plan.clone(), 0), pool, best: plan, path, heads })
     }
 
     pub fn best(&self) -> &Plan {
@@ -171,10 +174,13 @@ impl<'a> Tabu<'a> {
             };
             let Some((length, place)) = (first.min(last)..=last.max(first)).map(length).min() else { continue };
             work += 15 + 3 * first.abs_diff(last) as u64;
+            if choice.best.is_some_and(|best| length + added > best.0) || self.demands.broken_with(at, number) > 0 {
+                continue;
+            }
             let is_banned = self.is_banned(at, graph.nodes.len() + number);
             choice.offer(Move { at, way: number, place }, length + added, is_banned, rng);
         }
-        self.graph.work += work;
+        self.graph.work += work + std::mem::take(&mut self.demands.work);
     }
 
     fn choose(&mut self, rng: &mut Rng) -> Option<Move> {
@@ -225,6 +231,7 @@ impl<'a> Tabu<'a> {
         let queue = self.graph.queues.get(self.graph.way(at).machine).filter(|_| way == old);
         let passed = queue.map_or(&[][..], |queue| &queue[from.min(place)..=from.max(place)]).to_vec();
         let is_made = self.graph.shift(at, way, place);
+        self.demands.choose(at, Some(self.graph.ways[at]));
         for other in passed.into_iter().filter(|&other| other != at) {
             let slot = if (from < place) == is_made { self.slot(at, other) } else { self.slot(other, at) };
             self.banned[slot] = until;
@@ -237,6 +244,7 @@ impl<'a> Tabu<'a> {
 
     /// Searches until the worker has spent `until`.
     pub fn search(&mut self, until: u64, rng: &mut Rng, worker: &mut Worker) {
+        self.tell_ways();
         while self.graph.work < 20_000 || (worker.spend(std::mem::take(&mut self.graph.work)) && worker.spent() < until)
         {
             self.step += 1;
@@ -252,6 +260,10 @@ impl<'a> Tabu<'a> {
         if self.record.0.span < self.best.span {
             self.best = self.record.0.clone();
         }
+    }
+
+    fn tell_ways(&mut self) {
+        self.graph.ways.iter().enumerate().for_each(|(at, &way)| self.demands.choose(at, Some(way)));
     }
 
     /// How unlike two plans are.
@@ -285,11 +297,17 @@ impl<'a> Tabu<'a> {
         let keys = a.keys.iter().zip(&b.keys).map(|(a, b)| {
             (a.0 / 10 * share + b.0 / 10 * (10 - share) + (a.0 % 10 * share + b.0 % 10 * (10 - share)) / 10, a.1 + b.1)
         });
-        let ways = a.ways.iter().zip(&b.ways).map(|(&a, &b)| if rng.i64(0..10) < share { a } else { b });
+        a.ways.iter().enumerate().for_each(|(at, &way)| self.demands.choose(at, Some(way)));
+        let ways = a.ways.iter().zip(&b.ways).enumerate().map(|(at, (&a, &b))| {
+            let way = if rng.i64(0..10) < share || self.demands.broken_with(at, b) > 0 { a } else { b };
+            self.demands.choose(at, Some(way));
+            way
+        });
         let child = Plan { ways: ways.collect(), keys: keys.collect(), span: 0 };
         if !self.graph.load(&child, self.best.span - 1) {
             self.graph.load(&self.best, self.best.span - 1);
         }
+        self.tell_ways();
         if count < POOL {
             self.shake(3 * self.graph.nodes.len(), rng);
         }
