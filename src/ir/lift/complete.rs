@@ -25,6 +25,16 @@ impl Helper {
     pub fn new(solver: Solver) -> Self {
         Self(solver, AtomicI32::new(0))
     }
+
+    /// Has another try at something with no raising, whose points need not be the cheapest, and keeps to that if it works.
+    /// `None` at once if the solver has failed.
+    pub fn as_first_resort<T>(&self, work: impl FnOnce() -> Option<T>) -> Option<T> {
+        let record = Some(self.1.load(Ordering::Relaxed)).filter(|&record| record >= 0)?;
+        self.1.store(1, Ordering::Relaxed);
+        let result = work();
+        self.1.store(if result.is_some() { 1 } else { record }, Ordering::Relaxed);
+        result
+    }
 }
 
 /// A point in the making.

@@ -30,6 +30,9 @@ struct Fleet<'a> {
 /// `narrowed` has the bounds that every solution keeps.
 pub(super) fn lift(view: &Arc<View>, narrowed: &[Variable], deadline: &Deadline) -> Option<Lifted> {
     let mut arcs = Arcs::read(view, deadline)?;
+    // Only the arcs from the depot are in no row. If they are many, the rows are not those of the customers.
+    let lone = arcs.all.iter().filter(|arc| arc.tail.is_none() && arc.head.or(arc.vehicle).is_some());
+    (2 * lone.count() < arcs.all.len()).then_some(())?;
     let tails: BTreeSet<Unit> = arcs.all.iter().filter_map(|arc| arc.tail).collect();
     let mut customers: BTreeSet<Unit> =
         arcs.all.iter().filter(|arc| arc.head != arc.tail).filter_map(|arc| arc.head).collect();

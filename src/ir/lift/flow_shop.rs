@@ -40,13 +40,16 @@ pub(super) fn lift(view: &Arc<View>, places: &Arc<Places>) -> Option<Lifted> {
     // The second place is not special, as the first may be.
     stages.extend(by_place.remove(&1).or(by_place.remove(&0))?);
     (2..=1000).contains(&stages.len()).then_some(())?;
-    let trials = places.trials().map(|order| (places.fill(view, order.iter().copied().enumerate()).1, order));
-    let explains = |stages: &[Vec<f64>]| {
-        trials.iter().all(|(cost, order)| cost.is_some_and(|it| (it - makespan(stages, order)).abs() < 1e-6))
-    };
     // The first machine is often spelled apart, and after the others.
     let turned = |turn: usize| [&stages[turn..], &stages[..turn]].concat();
-    let stages = [0, stages.len() - 1, 1].map(turned).into_iter().find(|stages| explains(stages))?;
+    let explained = || {
+        let trials = places.trials().map(|order| (places.fill(view, order.iter().copied().enumerate()).1, order));
+        let explains = |stages: &Vec<Vec<f64>>| {
+            trials.iter().all(|(cost, order)| cost.is_some_and(|it| (it - makespan(stages, order)).abs() < 1e-6))
+        };
+        [0, stages.len() - 1, 1].map(turned).into_iter().find(explains)
+    };
+    let stages = explained().or_else(|| view.helper.as_first_resort(explained))?;
 
     let (scale, mut writer) = (scale_of(stages.iter().flatten().copied()).unwrap_or(FINEST), Writer::default());
     let mut rows = Vec::new();

@@ -89,7 +89,8 @@ fn reach_one_optimum(family: &str, data: &[(&str, String)]) {
     assert!(spellings.len() > 1);
     let on_tables = ["links", "interference"].into_iter().filter(|&plain| plain == family);
     for spelling in spellings.iter().map(|name| name.trim_end_matches(".mod")).chain(on_tables) {
-        let task = searched(instance(spelling, data), least).unwrap_or_else(|| panic!("{spelling} is not lifted"));
+        let task =
+            searched(instance(spelling, data), least).unwrap_or_else(|| panic!("{spelling} is not lifted: {data:?}"));
         assert_eq!((task.board.cost(), task.board.is_settled()), (least, true), "{spelling}: {data:?}");
     }
 }
