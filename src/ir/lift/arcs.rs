@@ -18,6 +18,8 @@ use crate::source::Deadline;
 
 /// A fact with more labels than this passes nothing on.
 const MOST_LABELS: usize = 100;
+/// Roads have a table of each site with each.
+const MOST_SITES: usize = 4000;
 
 pub(super) struct Arc {
     pub setting: Setting,
@@ -84,13 +86,18 @@ fn followed(view: &View) -> Option<(i64, Vec<Unit>)> {
 }
 
 impl Arcs {
+    /// `None` unless the cost depends on labels alone, and some arc leads somewhere.
     pub fn read(view: &View, deadline: &Deadline) -> Option<Self> {
         let (mut probe, is_label, mut arcs) = (Probe::new(view), view.labels(), Arcs::default());
+        let is_priced =
+            |part: &(f64, TermId)| view.support(part.1).is_some_and(|all| all.iter().all(|&it| is_label[it]));
+        view.cost.as_ref()?.1.iter().all(is_priced).then_some(())?;
         let reader = Reader::new(&probe, &is_label);
         let units: Vec<Unit> = view.used_units().into_iter().filter(|&unit| is_label[unit]).collect();
         let is_lone = |unit: Unit| !view.is_row(unit) && view.is_flag(VarId(unit as u32));
         let options: usize = units.iter().filter(|&&unit| !is_lone(unit)).filter_map(|&unit| view.count(unit)).sum();
-        (12..=4 * view.terms.size()).contains(&options).then_some(())?;
+        let sites = units.iter().filter(|&&unit| !is_lone(unit)).count();
+        ((12..=4 * view.terms.size()).contains(&options) && sites <= MOST_SITES).then_some(())?;
         for unit in units {
             for setting in view.options(unit).into_iter().skip(is_lone(unit).into()) {
                 arcs.numbers.insert((setting.variable, setting.value as i64), arcs.all.len());

@@ -54,9 +54,10 @@ pub(super) fn lift(view: &Arc<View>, places: &Arc<Places>, deadline: &Deadline) 
             .filter(|it| it.0 != site)
             .for_each(|(to, &other)| costs[site * sites + to] = legs[thing * count + other]);
     }
+    let is_open = legs.iter().all(|leg| leg.is_finite());
     let roads = Roads { sites, vehicles: 1, costs, constant, ..Roads::default() };
     let (problem, stops) = roads.write(view.span)?;
-    let is_relaxation = roads.is_exact() && places.is_stated && !is_ranked;
+    let is_relaxation = roads.is_exact() && places.is_stated && is_open && !is_ranked;
     let (view, places) = (view.clone(), places.clone());
     let back = move |point: &[f64]| {
         let route = stops.routes(point).concat();
@@ -81,19 +82,18 @@ fn by_places(places: &Places, mut groups: Groups, constant: f64, probe: &Probe, 
     (groups.len() == count - 1 && (!is_round || ends.iter().all(|end| end.1.is_empty()))).then_some(())?;
     let step =
         |place: usize| Some(places.table(probe, [Some(place), Some(place + 1)], groups.get(&vec![place, place + 1])?));
-    let legs = step(0)?;
+    let mut legs = step(0)?;
     let is_same =
         |other: Vec<f64>| (0..legs.len()).all(|cell| cell.is_multiple_of(count + 1) || legs[cell] == other[cell]);
     (1..count - 1).all(|place| !deadline.passed() && step(place).is_some_and(is_same)).then_some(())?;
     closing.is_none_or(|parts| is_same(places.table(probe, [Some(count - 1), Some(0)], &parts))).then_some(())?;
-    let mut legs = legs;
-    closed_legs(places, probe, is_round).into_iter().for_each(|cell| legs[cell] = f64::INFINITY);
+    closed_legs(places, probe).into_iter().for_each(|cell| legs[cell] = f64::INFINITY);
     let ends = (!is_round).then(|| ends.map(|(place, parts)| places.table(probe, [Some(place), None], &parts)));
     Some(Trip { legs, ends, constant, is_ranked: false })
 }
 
 /// The legs that the facts on two neighbouring places rule out, wherever those are.
-fn closed_legs(places: &Places, probe: &Probe, is_round: bool) -> Vec<usize> {
+fn closed_legs(places: &Places, probe: &Probe) -> Vec<usize> {
     let (view, count, mut groups) = (probe.view, places.units.len(), Groups::new());
     for &fact in &view.facts {
         let own = view.support(fact).into_iter().flatten().map(|unit| places.units.binary_search(&unit).ok());
@@ -102,8 +102,8 @@ fn closed_legs(places: &Places, probe: &Probe, is_round: bool) -> Vec<usize> {
         groups.entry(own).or_default().push((1.0, fact));
     }
     let mut closed: Vec<usize> = (0..count * count).filter(|cell| !cell.is_multiple_of(count + 1)).collect();
-    for (from, to) in (0..count - usize::from(!is_round)).map(|place| (place, (place + 1) % count)) {
-        let facts = groups.get(&vec![from.min(to), from.max(to)]).filter(|_| !closed.is_empty());
+    for (from, to) in (0..).zip(1..count) {
+        let facts = groups.get(&vec![from, to]).filter(|_| !closed.is_empty());
         let Some(facts) = facts else { return Vec::new() };
         let met = places.table(probe, [Some(from), Some(to)], facts);
         closed.retain(|&cell| met[cell] < facts.len() as f64);

@@ -111,20 +111,11 @@ impl Turns {
         let labels: Vec<Unit> = modes.into_iter().chain([switch]).flatten().collect();
         let is_small = self.mode_count(view, times[0]) * self.mode_count(view, times[1]) <= MOST_CASES;
         (is_small && view.support(fact)?.len() == 2 + labels.len()).then_some(())?;
-        let classes =
-            |&label: &Unit| if Some(label) == switch { view.options(label) } else { view.classes(fact, label) };
-        let (mut lists, mut cases): (Vec<Vec<Setting>>, _) = (labels.iter().map(classes).collect(), Vec::new());
-        // The modes that a disjunction excuses need no look.
-        if let Term::Or(parts) = view.terms.get(fact) {
-            for (list, &label) in lists.iter_mut().zip(&labels).filter(|it| Some(*it.1) != switch) {
-                for &excuse in parts.iter().filter(|&&part| view.support(part).is_some_and(|all| all[..] == [label])) {
-                    let verdicts = probe.sweep(excuse, [(label, list), (label, &[])]);
-                    let is_listed = list.iter().all(|setting| setting.option.is_some());
-                    let mut verdicts = verdicts.into_iter();
-                    list.retain(|_| verdicts.next() == Some(0.0) || !is_listed);
-                }
-            }
-        }
+        let classes = |&label: &Unit| match Some(label) == switch {
+            true => view.options(label),
+            false => unexcused(probe, fact, label, modes).unwrap_or_else(|| view.classes(fact, label)),
+        };
+        let (lists, mut cases): (Vec<Vec<Setting>>, _) = (labels.iter().map(classes).collect(), Vec::new());
         probe.each_case(&lists, |probe, at| {
             let (lags, is_either) = match reader.demand(probe, fact)? {
                 Demand::Impossible => return None,
@@ -233,4 +224,21 @@ impl Turns {
         }
         (machines, is_complete)
     }
+}
+
+/// The options of one of two modes that need a look, if a case of a disjunction excuses all the others.
+fn unexcused(probe: &Probe, fact: TermId, own: Unit, modes: [Option<Unit>; 2]) -> Option<Vec<Setting>> {
+    let (view, other) = (probe.view, modes.into_iter().flatten().find(|&mode| mode != own));
+    let Term::Or(parts) = view.terms.get(fact) else { return None };
+    let is_excuse = |&&part: &&TermId| {
+        view.support(part).is_some_and(|all| all.contains(&own) && all.iter().all(|&it| modes.contains(&Some(it))))
+    };
+    parts.iter().filter(is_excuse).find_map(|&excuse| {
+        let mut classes = view.classes(excuse, own);
+        let others = other.filter(|&it| view.touches(excuse, it)).map_or_else(Vec::new, |it| view.classes(excuse, it));
+        let verdicts = probe.sweep(excuse, [(own, &classes), (other.unwrap_or(own), &others)]);
+        let (mut rows, count) = (verdicts.chunks(others.len().max(1)), classes.len());
+        classes.retain(|_| rows.next().is_some_and(|row| row.contains(&0.0)));
+        (classes.len() < count && classes.iter().all(|setting| setting.option.is_some())).then_some(classes)
+    })
 }
