@@ -1,10 +1,11 @@
 //! One solve of one subject: the engines search, and the Z evaluator has the last word on what they find.
 
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
 
 use super::options::{Engine, Listing, SolveOptions};
+use super::review::{Incumbent, Review};
 use super::solved::{Progress, Solved, criteria};
 use super::status::Status;
 use super::subject::Subject;
@@ -18,10 +19,8 @@ use crate::solve::{self, Event, Outcome};
 use crate::source::{Context, Deadline, Diagnostic, Diagnostics, deep_thread};
 
 /// How long the checking of the best solution, and then that of a listing, may go on after the time limit.
-const OVERTIME_FOR_BEST: Duration = Duration::from_millis(300);
+pub(super) const OVERTIME_FOR_BEST: Duration = Duration::from_millis(300);
 const OVERTIME_FOR_LISTING: Duration = Duration::from_millis(200);
-/// Most solves end within this time, and need no provisional result.
-const FIRST_REVIEW: Duration = Duration::from_millis(100);
 /// How far an engine's value of an objective with floats may be from the evaluator's, as a fraction of it.
 const OBJECTIVE_TOLERANCE: f64 = 1e-6;
 
@@ -37,13 +36,6 @@ pub(super) struct Posed<'a> {
     pub with_sensitivity: bool,
     /// How long grounding took.
     pub grounding: Duration,
-}
-
-/// The engines' best point at some moment, not yet checked.
-struct Incumbent {
-    point: Point,
-    objective: Vec<f64>,
-    bound: Option<f64>,
 }
 
 impl<'a> Posed<'a> {
@@ -102,12 +94,13 @@ impl<'a> Posed<'a> {
     ) -> Result<(Outcome, Vec<Progress>), Diagnostic> {
         let mut history = History { began: Instant::now(), states: Vec::new() };
         let (sender, incumbents) = channel();
-        let (reviewing, asked) = (self.cx.until(Deadline::default()), self.engine_options(options));
+        let asked = self.engine_options(options);
+        let review = Review::new(self.cx, asked.deadline.clone());
         let outcome = std::thread::scope(|scope| {
             if observer.wants_provisional() {
-                let review = || self.review(&reviewing, incumbents, &asked.deadline, options, observer);
+                let work = || review.run(incumbents, |cx, newest| self.show(cx, newest, options, observer));
                 // Without the thread there are no provisional results, and the final one is the same.
-                let _ = deep_thread().spawn_scoped(scope, review);
+                let _ = deep_thread().spawn_scoped(scope, work);
             } else {
                 // Or the channel would keep every point that is sent.
                 drop(incumbents);
@@ -126,7 +119,7 @@ impl<'a> Posed<'a> {
                 }
                 observer.progress(now);
             });
-            reviewing.deadline.cancel();
+            review.close();
             drop(sender);
             outcome
         })?;
@@ -178,36 +171,17 @@ impl<'a> Posed<'a> {
         Some(left.saturating_sub(for_best + for_listing))
     }
 
-    /// Checks the newest incumbent from time to time, so that there is a result if the run is cut off. Where that is
-    /// slow, it stops the `engines` in time for the last check.
-    fn review(
-        &self,
-        cx: &Context,
-        incumbents: Receiver<Incumbent>,
-        engines: &Deadline,
-        options: &SolveOptions,
-        observer: &dyn Observer,
-    ) {
-        let (mut pause, mut last_call) = (FIRST_REVIEW, None);
-        while let Some(incumbent) = newest(&incumbents, Instant::now() + pause, last_call) {
-            let began = Instant::now();
-            let Ok(best) = self.verify(cx, &incumbent.point, &incumbent.objective) else { return };
-            observer.provisional(&Solved {
-                status: Status::Feasible,
-                listed: (options.listing != Listing::One).then(|| (vec![best.clone()], false)),
-                best: Some(Arc::new(best)),
-                bound: incumbent.bound.into_iter().collect(),
-                ..self.unsolved()
-            });
-            // This keeps the thread to a tenth of a core.
-            pause = pause.max(began.elapsed() * 9);
-            let early = began.elapsed().checked_sub(OVERTIME_FOR_BEST);
-            let spare = early.zip(self.cx.deadline.remaining()).map(|(early, left)| left.saturating_sub(early));
-            last_call = spare.and_then(|spare| Instant::now().checked_add(spare));
-        }
-        if last_call.is_some_and(|time| time <= Instant::now()) {
-            engines.cancel();
-        }
+    /// Checks an incumbent, and makes it the provisional result.
+    fn show(&self, cx: &Context, incumbent: Incumbent, options: &SolveOptions, observer: &dyn Observer) -> Option<()> {
+        let best = self.verify(cx, &incumbent.point, &incumbent.objective).ok()?;
+        observer.provisional(&Solved {
+            status: Status::Feasible,
+            listed: (options.listing != Listing::One).then(|| (vec![best.clone()], false)),
+            best: Some(Arc::new(best)),
+            bound: incumbent.bound.into_iter().collect(),
+            ..self.unsolved()
+        });
+        Some(())
     }
 
     /// What is known of the problem before it is solved.
@@ -294,21 +268,6 @@ fn claiming(problem: &Problem, objective: &[f64]) -> judge::Options {
     let within = if has_floats { OBJECTIVE_TOLERANCE * size } else { 0.0 };
     let claim = Some(judge::Claim { criteria: objective.to_vec(), within });
     judge::Options { claim, first_only: true, ..judge::Options::default() }
-}
-
-/// Waits for an incumbent, and then until `due` for newer ones. `None` means that the engines have finished, or
-/// that it is time for the `last_call`.
-fn newest(incumbents: &Receiver<Incumbent>, due: Instant, last_call: Option<Instant>) -> Option<Incumbent> {
-    let left = |time: Instant| time.saturating_duration_since(Instant::now());
-    let until_last = || last_call.map_or(Duration::MAX, left);
-    let mut newest = incumbents.recv_timeout(until_last()).ok()?;
-    loop {
-        match incumbents.recv_timeout(left(due).min(until_last())) {
-            Ok(newer) => newest = newer,
-            Err(RecvTimeoutError::Timeout) => return (!until_last().is_zero()).then_some(newest),
-            Err(RecvTimeoutError::Disconnected) => return None,
-        }
-    }
 }
 
 /// The course of the first criterion and its bound.

@@ -20,6 +20,7 @@ mod options;
 mod pin;
 mod prepare;
 mod resources;
+mod review;
 mod slips;
 mod solve;
 mod solved;

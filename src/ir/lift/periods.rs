@@ -36,14 +36,14 @@ pub(super) fn as_times(plain: &Plain, view: &View) -> Option<Plain> {
     let mut facts = Vec::new();
     for &fact in view.facts.iter().filter(|fact| !links.contains(fact)) {
         let Term::Compare(term, relation, bound) = view.terms.get(fact) else { return None };
-        let sum = rewriter.sum(&parts(term))?;
+        let sum = rewriter.sum(&parts(term), if relation == Relation::AtLeast { -1.0 } else { 1.0 })?;
         facts.push(rewriter.terms.compare_with(sum, relation, bound));
     }
     if let Some(cost) = &view.cost {
-        rewriter.plain.cost = Some((1.0, rewriter.sum(cost)?));
+        rewriter.plain.cost = Some((1.0, rewriter.sum(cost, 1.0)?));
     }
     for &(variable, term) in &view.defined {
-        let term = rewriter.sum(&parts(term))?;
+        let term = rewriter.sum(&parts(term), 1.0)?;
         rewriter.plain.defined.push((variable, term));
     }
     let Rewriter { mut plain, mut terms, has_ramp, .. } = rewriter;
@@ -81,9 +81,11 @@ fn chains(view: &View) -> (Vec<(Vec<VarId>, Relation)>, FxHashSet<TermId>) {
 fn join_lags(terms: &mut Terms, plain: &Plain, facts: &mut Vec<TermId>) -> bool {
     // The time that a condition speaks of, and the first and the last of its values where the condition fails.
     let fails = |condition: TermId| {
-        let (condition, is_negated) =
-            if let Term::Not(inner) = terms.get(condition) { (inner, true) } else { (condition, false) };
-        let (time, [low, high]) = stocks::stretch(terms, condition)?;
+        let ((time, [low, high]), is_negated) = match terms.get(condition) {
+            Term::Not(inner) => (stocks::stretch(terms, inner)?, true),
+            Term::Compare(time, Relation::NotEqual, value) => ((time, [value; 2]), true),
+            _ => (stocks::stretch(terms, condition)?, false),
+        };
         let own = &plain.variables[terms.as_variable(time)?.index()];
         match (low <= own.lower, high >= own.upper, is_negated) {
             (true, _, true) => Some((time, None, Some(high))),
@@ -141,8 +143,9 @@ impl Rewriter<'_> {
         self.times.push(Time { term, count, relation });
     }
 
-    /// Weights that rise evenly with a time become a multiple of it, and others a test for each stretch.
-    fn sum(&mut self, (constant, parts): &(f64, Vec<(f64, TermId)>)) -> Option<TermId> {
+    /// Weights that rise evenly with a time become a multiple of it, and others a test for each stretch. Where there is a
+    /// choice, that has a weight of this `sign`.
+    fn sum(&mut self, (constant, parts): &(f64, Vec<(f64, TermId)>), sign: f64) -> Option<TermId> {
         let (view, mut sum) = (self.view, Linear::default());
         let mut rows: BTreeMap<usize, Vec<(usize, f64)>> = BTreeMap::new();
         sum.add_constant(*constant);
@@ -157,7 +160,7 @@ impl Rewriter<'_> {
         for (time, mut weights) in rows {
             let Time { term, count, relation } = self.times[time];
             weights.sort_by_key(|weight| weight.0);
-            let runs = runs(&weights, relation, count);
+            let mut runs = runs(&weights, relation, count);
             let worth = |period: usize| runs.iter().find(|it| it.0.contains(&period)).map_or(0.0, |it| it.1);
             let (first, step) = (worth(0), worth(1) - worth(0));
             let is_even = |(periods, weight): &(RangeInclusive<usize>, f64)| {
@@ -171,6 +174,17 @@ impl Rewriter<'_> {
                 sum.add(step, term);
                 sum.add_constant(first);
                 continue;
+            }
+            // A task that has surely started by now is under way unless it had started long ago.
+            if let [(periods, weight)] = &mut runs[..]
+                && relation != Relation::Equal
+                && *weight * sign < 0.0
+                && (*periods.start() == 0) != (*periods.end() == count - 1)
+            {
+                sum.add_constant(*weight);
+                let others =
+                    if *periods.start() == 0 { periods.end() + 1..=count - 1 } else { 0..=periods.start() - 1 };
+                (*periods, *weight) = (others, -*weight);
             }
             for (periods, weight) in runs {
                 sum.add(weight, self.terms.within(term, *periods.start() as f64, *periods.end() as f64));
