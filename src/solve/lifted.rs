@@ -1,4 +1,4 @@
-//! A task in the form that [`lift`](crate::ir::lift) finds for it. A problem on intervals is a task of its own, whose
+//! A task in the form that [`lift`](crate::ir::lift) finds for it. A lifted problem is a task of its own, whose
 //! board keeps only the solutions that the first board accepts.
 
 use std::sync::{Arc, OnceLock};
@@ -17,7 +17,7 @@ use crate::source::Deadline;
 const COMPLETION: u64 = 1000 * MILLISECOND;
 
 pub(super) enum Lift {
-    Intervals(Box<Task>),
+    Task(Box<Task>),
     Tables(Outline, OnceLock<Option<Box<Tables>>>),
 }
 
@@ -51,13 +51,13 @@ fn solver(deadline: Deadline) -> Solver {
 }
 
 impl Task {
-    /// Looks for structure in other spellings, and gives the task on intervals if there is one.
+    /// Looks for structure in other spellings, and gives the lifted task if there is one.
     pub(super) fn lift(&self) -> Option<&Task> {
         self.lift.get_or_init(|| {
             let deadline = &self.options.deadline;
             Some(match lift::lift(&self.problem, &self.structure.values(None), solver(deadline.clone()), deadline)? {
                 Found::Tables(outline) => Lift::Tables(outline, OnceLock::new()),
-                Found::Intervals(lifted) => {
+                Found::Problem(lifted) => {
                     let Options { deadline, engine, threads, seed, .. } = self.options.clone();
                     let options = Options { deadline, engine, threads, seed, ..Options::sequential() };
                     let task = Task::new(lifted.problem.clone(), options);
@@ -65,7 +65,7 @@ impl Task {
                     (!search::can_dispatch(self) || (search::can_dispatch(&task) && search::has_method(&task)))
                         .then_some(())?;
                     task.board.outer.get_or_init(|| Outer { board: self.board.clone(), lifted });
-                    Lift::Intervals(Box::new(task))
+                    Lift::Task(Box::new(task))
                 }
             })
         });
@@ -73,7 +73,7 @@ impl Task {
     }
 
     pub(super) fn lifted(&self) -> Option<&Task> {
-        if let Some(Lift::Intervals(task)) = self.lift.get()? { Some(task) } else { None }
+        if let Some(Lift::Task(task)) = self.lift.get()? { Some(task) } else { None }
     }
 
     pub(super) fn outline(&self) -> Option<&Outline> {

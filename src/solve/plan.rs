@@ -209,6 +209,8 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
         let may_learn = has_solution || lifted.expansion_size < Some(ROOM);
         let on_lifted = |(job, share)| match job {
             Job::Energy => Some((Job::Lifted(&Job::Energy), share)),
+            Job::Bounds if is_separation(lifted) => Some((Job::Lifted(&Job::Bounds), share)),
+            Job::Search if is_separation(lifted) => Some((Job::Lifted(&Job::Search), LEAD)),
             Job::Dispatch => Some((Job::Lifted(&Job::Dispatch), share)),
             Job::Search => Some((Job::Lifted(&Job::Search), share)),
             Job::Learning if may_learn => Some((Job::Lifted(&Job::Learning), share)),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choices::{self, Choices};
-use super::plain::Plain;
+use super::plain::{Plain, complete_names};
 use super::write::Writer;
 use super::{Lifted, labels, levels, names, orders, slacks};
 use crate::ir::whole::{Interval, Whole};
@@ -53,10 +53,10 @@ pub(super) fn lift(problem: &Problem, mut plain: Plain, deadline: &Deadline) -> 
     facts.into_iter().for_each(|fact| require_of_each(&mut writer, fact));
     let cost = cost.map(|(sign, term)| writer.terms.scale(sign, term));
     let problem = Problem { limits: problem.limits.clone(), ..writer.finish(cost, span) };
-    let (terms, (named, meanings)): (_, (Vec<_>, Vec<_>)) = (problem.terms.clone(), defined.into_iter().unzip());
+    let terms = problem.terms.clone();
     let back = move |point: &[f64]| {
         let mut lower = point[..size].to_vec();
-        named.iter().zip(terms.values_of(&meanings, point, 0.0)).for_each(|(it, value)| lower[it.index()] = value);
+        complete_names(&terms, &defined, &mut lower);
         lower
     };
     Some(Lifted { problem, is_relaxation, back: Box::new(back) })

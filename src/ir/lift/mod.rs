@@ -1,15 +1,17 @@
 //! The one place that finds structure in other spellings.
 //!
 //! A shop, a project, a tour or a fleet that is written with numbers and 0/1 variables becomes a [`Lifted`] problem on
-//! intervals and whole constraints. A network of finite variables becomes [`Tables`]. Both know the way back to a point
+//! intervals and whole constraints, and channels that are written with 0/1 variables one on numbers. A network of finite variables becomes [`Tables`]. Both know the way back to a point
 //! of the problem as it was written, and whoever uses them must judge that point.
 
 mod arcs;
+mod channels;
 mod choices;
 mod complete;
 mod fleet;
 mod flow_shop;
 mod flows;
+mod grid;
 mod intervals;
 mod labels;
 mod levels;
@@ -47,7 +49,7 @@ use crate::value::Kind;
 const LARGEST: usize = 12_000_000;
 const LARGEST_EXPANSION: f64 = 600_000.0;
 
-/// A problem in the form that the searches on orders take.
+/// A problem in the form that the searches on orders take, or those for separation.
 pub(crate) struct Lifted {
     /// Its cost is minimised, and is that of the point that a solution leads back to.
     pub problem: Problem,
@@ -67,7 +69,7 @@ impl Lifted {
 
 /// What a problem has turned out to be.
 pub(crate) enum Found {
-    Intervals(Lifted),
+    Problem(Lifted),
     Tables(Outline),
 }
 
@@ -85,21 +87,24 @@ pub(crate) fn lift(problem: &Problem, values: &[Ranges], solver: Solver, deadlin
     if intervals == 0 || !problem.terms.has_wholes() {
         return of_numbers(plain, deadline);
     }
-    intervals::lift(problem, plain, deadline).map(Found::Intervals).or_else(|| {
+    intervals::lift(problem, plain, deadline).map(Found::Problem).or_else(|| {
         // Where switches order the intervals, those are read as plain times.
         let has_switches = count(|kind| matches!(kind, Kind::Boolean)) > intervals;
         (has_switches && problem.expansion_size()? < LARGEST_EXPANSION).then_some(())?;
         let found = of_numbers(Plain::new(&problem.expanded(deadline).ok()?, values, solver)?, deadline);
-        found.filter(|found| matches!(found, Found::Intervals(_)))
+        found.filter(|found| matches!(found, Found::Problem(_)))
     })
 }
 
 fn of_numbers(mut plain: Plain, deadline: &Deadline) -> Option<Found> {
     let size = plain.variables.len();
     plain.take_out(names::find, deadline)?;
+    if let Some(lifted) = channels::lift(&plain, deadline) {
+        return Some(Found::Problem(lifted));
+    }
     let view = Arc::new(View::new(&plain, false));
     if let Some(lifted) = on_intervals(&plain, &view, size, deadline) {
-        return Some(Found::Intervals(lifted));
+        return Some(Found::Problem(lifted));
     }
     // What the plain reading does not show, one with fewer variables may.
     let mut lean = plain.clone();
@@ -111,14 +116,15 @@ fn of_numbers(mut plain: Plain, deadline: &Deadline) -> Option<Found> {
     });
     let is_same_size = is_leaner && lean.variables.len() == size;
     let outline = || Outline::of(view).or_else(|| is_same_size.then(|| Outline::of(lean_view))?);
-    lifted.map(Found::Intervals).or_else(|| outline().map(Found::Tables))
+    lifted.map(Found::Problem).or_else(|| outline().map(Found::Tables))
 }
 
 /// A point of the problem as it was written has the first `size` variables.
 fn on_intervals(plain: &Plain, view: &Arc<View>, size: usize, deadline: &Deadline) -> Option<Lifted> {
     let ordered = |view: &Arc<View>, is_transposed: bool| {
         (plain.variables.len() == size).then_some(())?;
-        places::lift(view, deadline).or_else(|| {
+        let evened = places::evened(plain).map(|even| Arc::new(View::new(&even, is_transposed)));
+        places::lift(evened.as_ref().unwrap_or(view), deadline).or_else(|| {
             // An arc that must be taken is still an arc.
             let open = plain.loosened().map(|open| Arc::new(View::new(&open, is_transposed)));
             fleet::lift(open.as_ref().unwrap_or(view), &plain.variables, deadline)

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::complete::Draft;
+use super::plain::Plain;
 use super::probe::Probe;
 use super::view::{Setting, Unit, View};
 use super::{Lifted, flow_shop, tour};
-use crate::ir::{Point, Term, TermId, VarId};
+use crate::ir::{Bounds, Point, Term, TermId, VarId};
 use crate::source::Deadline;
 
 /// The most arrays that are tried.
@@ -31,6 +32,24 @@ pub(super) fn lift(view: &Arc<View>, deadline: &Deadline) -> Option<Lifted> {
     }
     let mut all = all.into_iter().filter(|it| it.units.len() > 3).map(Arc::new);
     all.find_map(|places| tour::lift(view, &places, deadline).or_else(|| flow_shop::lift(view, &places)))
+}
+
+/// The problem in which the open variables of a permutation have all its values again, if other facts have taken some.
+pub(super) fn evened(plain: &Plain) -> Option<Plain> {
+    let uneven = |&fact: &TermId| {
+        let Term::AllDifferent(all) = plain.terms.get(fact) else { return None };
+        let mut all = plain.terms.variables_of(all);
+        let hull = all.iter().map(|&it| plain.bounds(it)).reduce(Bounds::hull)?;
+        (hull.upper - hull.lower + 1.0 == all.len() as f64).then_some(())?;
+        all.retain(|&it| plain.bounds(it).fixed().is_none());
+        all.iter().any(|it| plain.values[it.index()] != plain.values[all[0].index()]).then_some((all, hull))
+    };
+    let ((all, hull), mut plain) = (plain.facts.iter().find_map(uneven)?, plain.clone());
+    for at in all.into_iter().map(VarId::index) {
+        (plain.variables[at].lower, plain.variables[at].upper) = (hull.lower, hull.upper);
+        plain.values[at] = [(hull.lower as i64, hull.upper as i64)].into();
+    }
+    Some(plain)
 }
 
 impl Places {

@@ -86,6 +86,10 @@ impl Plain {
         self.declared[variable.index()]
     }
 
+    pub fn bounds(&self, variable: VarId) -> Bounds {
+        Bounds::new(self.variables[variable.index()].lower, self.variables[variable.index()].upper)
+    }
+
     /// Whether a variable has more values than two.
     pub fn is_number(&self, variable: VarId) -> bool {
         let Variable { lower, upper, sort, .. } = self.variables[variable.index()];
@@ -218,6 +222,12 @@ impl Plain {
         self.terms = Arc::new(terms);
         self.tidy();
     }
+}
+
+/// Gives their values to the variables that were taken out.
+pub(super) fn complete_names(terms: &Terms, defined: &[(VarId, TermId)], point: &mut [f64]) {
+    let values = terms.values_of(&defined.iter().map(|it| it.1).collect::<Vec<_>>(), point, 0.0);
+    defined.iter().zip(values).for_each(|(it, value)| point[it.0.index()] = value);
 }
 
 /// Keeps the names of one round from resting on each other.

@@ -28,6 +28,8 @@ pub(crate) struct Separation {
     pub purpose: Purpose,
     /// Whether the graph seems to hold all that the constraints say of its variables.
     pub is_whole: bool,
+    /// The same, but for a few constraints that are no distances.
+    pub is_nearly_whole: bool,
     /// Whether some of its distances come from orderings.
     pub(super) is_ordered: bool,
     /// The graph's values are the variables' times this, which is 1 or -1.
@@ -71,9 +73,12 @@ impl Separation {
         let members = builder.classes(&counted);
         let sign = if measure.mirrored { -1 } else { 1 };
         let nodes = builder.nodes(&members, &counted, measure.mirrored);
-        let is_whole = builder.is_whole(&members) && rest_is_for_helpers(facts, network, &inside, limit);
+        let has_all_distances = builder.is_whole(&members);
+        let is_whole = has_all_distances && rest_is_for_helpers(facts, network, &inside, limit);
+        let is_nearly_whole = has_all_distances && facts.rest.len() <= inside.len() / 2;
         let (graph, is_ordered) = (Graph::new(nodes, measure.aim), !builder.orders.is_empty());
-        Some(Self { graph, members, purpose, is_whole, is_ordered, sign, scale: measure.scale, offset: measure.offset })
+        let Measure { scale, offset, .. } = measure;
+        Some(Self { graph, members, purpose, is_whole, is_nearly_whole, is_ordered, sign, scale, offset })
     }
 
     /// What a score of the graph means for the objective, or for the limit.
@@ -88,7 +93,7 @@ impl Separation {
     }
 
     /// The value that a plan gives each variable of the graph.
-    pub(super) fn values<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (VarId, i64)> + 'a {
+    pub fn values<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (VarId, i64)> + 'a {
         self.members.iter().zip(plan).flat_map(|(members, values)| {
             let mut values: Vec<i64> =
                 values.iter().map(|&value| self.sign * (self.graph.origin + i64::from(value))).collect();

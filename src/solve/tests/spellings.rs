@@ -6,8 +6,9 @@ use super::lifting::{permutations, searched};
 use super::models::{problem, with};
 use super::seeds;
 use crate::ir::Problem;
+use crate::solve::engines::search;
 use crate::solve::task::Task;
-use crate::solve::worker::Worker;
+use crate::solve::worker::{MILLISECOND, Worker};
 use crate::solve::{Engine, Status, solve};
 
 fn list<T: ToString>(ends: &str, items: impl IntoIterator<Item = T>) -> String {
@@ -71,12 +72,17 @@ fn data(family: &str, rng: &mut Rng) -> Vec<(&'static str, String)> {
 }
 
 fn instance(name: &str, data: &[(&str, String)]) -> Problem {
+    problem(&text(name, data))
+}
+
+/// A model with its data written in.
+fn text(name: &str, data: &[(&str, String)]) -> String {
     let text = std::fs::read_to_string(format!("{MODELS}/{name}.mod")).unwrap();
     let fill = |line: &str| {
         let name = line.split([' ', '[']).nth(1).unwrap_or_default();
         data.iter().find(|datum| datum.0 == name).map_or(line.to_owned(), |datum| line.replace("...", &datum.1))
     };
-    problem(&text.lines().map(fill).collect::<Vec<_>>().join("\n"))
+    text.lines().map(fill).collect::<Vec<_>>().join("\n")
 }
 
 /// Each other spelling of a family must be lifted, and the searches on that must reach the optimum of the plain one.
@@ -118,4 +124,29 @@ fn a_big_m_job_shop_on_floats_is_proved_by_way_of_its_intervals() {
     crate::solve::engines::learning::run(task.lift().unwrap(), &mut worker).unwrap();
     let outcome = task.outcome(&task.problem);
     assert_eq!((outcome.status, outcome.objective), (Status::Optimal, expected.objective));
+}
+
+/// The searches must reach the optimum of a plain model with some more constraints, or of its spelling if that is lifted.
+fn reach_it_beside(name: &str, constraints: &str) {
+    for seed in seeds(3) {
+        let model = text(name, &data(name.split('-').next().unwrap(), &mut Rng::with_seed(seed)));
+        let model = format!("{} {constraints} }}", model.strip_suffix('}').unwrap());
+        let by = |engine| solve(&problem(&model), &with(engine), &mut |_| {});
+        let proved = by(Engine::Cpsat).or_else(|_| by(Engine::Scip)).unwrap();
+        assert_eq!(proved.status, Status::Optimal);
+        let task = Task::new(problem(&model), with(Engine::Search));
+        task.board.raise_bound(proved.objective[0], "the test");
+        let mut worker = Worker::alone(task.options.deadline.clone(), 0, 100 * MILLISECOND);
+        search::dispatch(task.lift().unwrap_or(&task), &mut worker);
+        assert_eq!(task.board.cost(), proved.objective[0], "{model}");
+    }
+}
+
+#[test]
+fn the_searches_on_orders_keep_to_side_constraints() {
+    reach_it_beside("shop", "sum(m in Modes : m.machine == 1) presenceOf(mode[m]) <= 1;");
+    reach_it_beside("routes", "forall(v in Vans) presenceOf(stop[v][1]) + presenceOf(stop[v][2]) != 2;");
+    reach_it_beside("tour-arcs", "goes[2][5] == 1; forall(a in 3..4) goes[1][a] + goes[a][1] == 0;");
+    reach_it_beside("tour-places", "town[2] < town[8];");
+    reach_it_beside("tour-places", "forall(p in 1..7) town[p] + town[p + 1] != 11;");
 }

@@ -27,5 +27,6 @@ pub(crate) fn applies(task: &Task) -> bool {
 /// Offers better and better solutions, until the worker is told to stop or nothing is left to try.
 pub(crate) fn run(task: &Task, worker: &mut Worker) {
     task.expansion().into_iter().for_each(|plain| separation::run(plain, worker));
-    general::run(task, worker);
+    let draft = task.expansion().and_then(|plain| separation::draft(plain, worker));
+    general::run(task, draft.as_deref(), worker);
 }

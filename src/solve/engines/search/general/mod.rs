@@ -20,6 +20,7 @@ use shop::{Shop, Tabu};
 use walk::Walk;
 
 use super::pace::Pace;
+use crate::ir::VarId;
 use crate::solve::Engine;
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
@@ -39,21 +40,22 @@ pub(in crate::solve) fn is_scheduling(task: &Task) -> bool {
     applies(task) && Shop::find(task).is_some()
 }
 
-/// Offers better and better solutions, until the worker must stop or there is little hope of more.
-pub(super) fn run(task: &Task, worker: &mut Worker) {
+/// Offers better and better solutions, until the worker must stop or there is little hope of more. It first tries to
+/// mend a `draft`.
+pub(super) fn run(task: &Task, draft: Option<&[(VarId, f64)]>, worker: &mut Worker) {
     if !applies(task) || !worker.spend(0) {
         return;
     }
     // A prover can hold a core for seconds while it reads a large problem, so the search begins without taking turns.
     let opening = (OPENING_PER_TERM * task.problem.terms.size() as u64).min(LONGEST_OPENING).min(worker.remaining());
     let mut opener = Worker::alone(worker.deadline.clone(), !worker.seed, opening);
-    search(task, &mut opener);
+    search(task, draft, &mut opener);
     if worker.spend(opener.spent()) && opener.remaining() == 0 {
-        search(task, worker);
+        search(task, None, worker);
     }
 }
 
-fn search(task: &Task, worker: &mut Worker) {
+fn search(task: &Task, draft: Option<&[(VarId, f64)]>, worker: &mut Worker) {
     if !worker.spend(10 * task.problem.terms.size() as u64) {
         return;
     }
@@ -67,6 +69,7 @@ fn search(task: &Task, worker: &mut Worker) {
     let circuit = Circuit::new(task);
     let groups = Groups::find(&circuit);
     let mut walk = Walk::new(task, &circuit, &groups, worker.seed);
+    draft.into_iter().for_each(|values| walk.begin_with(values));
     let mut neighbourhoods = Neighbourhoods::new(task, &circuit, &groups, worker.seed);
     pace = Pace::new(task, worker);
     while pace.goes_on(worker) {

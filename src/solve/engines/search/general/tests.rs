@@ -24,7 +24,7 @@ fn worker(task: &Task, seed: u64, milliseconds: u64) -> Worker {
 /// Searches until the cost is `enough`, and gives the cost that was reached.
 fn reach(task: &Task, enough: f64) -> f64 {
     task.board.raise_bound(enough, "the test");
-    run(task, &mut worker(task, 1, 100));
+    run(task, None, &mut worker(task, 1, 100));
     task.board.cost()
 }
 
@@ -71,7 +71,7 @@ const QUEENS: &str = "using CP; range R = 1..30; dvar int q[R] in R;
 fn permutations_are_searched_and_a_seed_repeats() {
     let point = |seed| {
         let task = task(models::problem(QUEENS));
-        run(&task, &mut worker(&task, seed, 100));
+        run(&task, None, &mut worker(&task, seed, 100));
         Point::clone(&task.board.incumbent().unwrap().point)
     };
     assert_eq!(point(1), point(1));

@@ -10,7 +10,7 @@ use super::blame::Blame;
 use super::circuit::{Circuit, Op, domains};
 use super::moves::{Groups, Move};
 use super::state::State;
-use crate::ir::{Bounds, Point};
+use crate::ir::{Bounds, Point, VarId};
 use crate::solve::Engine;
 use crate::solve::board::Offer;
 use crate::solve::task::Task;
@@ -82,12 +82,22 @@ impl<'a> Walk<'a> {
             leap: 0.0,
             offered: 0,
         };
-        let mut values = groups.start(&mut walk.rng);
-        for &(variable, value) in &task.options.start {
-            circuit.variables[variable.index()].into_iter().for_each(|node| values[node] = value.round());
-        }
-        walk.restart(&values);
+        walk.set_out(&task.options.start);
         walk
+    }
+
+    fn set_out(&mut self, given: &[(VarId, f64)]) {
+        let mut values = self.groups.start(&mut self.rng);
+        for &(variable, value) in given {
+            self.circuit.variables[variable.index()].into_iter().for_each(|node| values[node] = value.round());
+        }
+        self.restart(&values);
+    }
+
+    /// Goes on from these values, and not from the incumbent that there is now.
+    pub fn begin_with(&mut self, given: &[(VarId, f64)]) {
+        self.set_out(given);
+        self.aim(0.0);
     }
 
     /// Searches for about `work` steps, and tells whether it improved the incumbent.

@@ -12,6 +12,7 @@ mod wheel;
 
 use descent::Descent;
 
+use crate::ir::VarId;
 use crate::solve::Engine;
 use crate::solve::board::Offer;
 use crate::solve::engines::bounds;
@@ -24,6 +25,9 @@ use crate::solve::worker::{MILLISECOND, Worker};
 const CONSTRUCTION_WORK: u64 = 5 * MILLISECOND;
 /// How long to go on without a better solution, when the aim is only a guess at the objective.
 const GUESSING_WORK: u64 = 1000 * MILLISECOND;
+/// The most work on a plan that other searches must mend, in all and for each term.
+const DRAFTING_WORK: u64 = 500 * MILLISECOND;
+const DRAFTING_PER_TERM: u64 = 2000;
 /// After this many plans in a row that were not the solutions they seemed, the graph is not the whole problem.
 const MOST_LETDOWNS: u32 = 3;
 
@@ -68,6 +72,19 @@ pub(super) fn run(task: &Task, worker: &mut Worker) {
             goes_on &= worker.spend(offer_work);
         }
     }
+}
+
+/// Where a few other constraints stand beside the distances: the values of a good plan that leaves them out.
+pub(super) fn draft(task: &Task, worker: &mut Worker) -> Option<Vec<(VarId, f64)>> {
+    let separation = task.structure.separation.as_ref()?;
+    (separation.is_nearly_whole && !separation.is_whole && separation.purpose == Purpose::Objective).then_some(())?;
+    let mut search = Search::new(task, separation, worker.seed, Descent::thorough);
+    worker.at_most(DRAFTING_WORK.min(DRAFTING_PER_TERM * task.problem.terms.size() as u64), |worker| {
+        while !search.descent.is_done() && search.descent.turn(&mut |work| worker.spend(work)) {}
+    });
+    search.offer();
+    let values = separation.values(&search.descent.best.as_ref()?.1);
+    Some(values.into_iter().map(|(variable, value)| (variable, value as f64)).collect())
 }
 
 /// A descent, and what has passed between it and the board.
