@@ -9,11 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::Classes;
 use super::flows::{self, Goods};
+use super::plain::Plain;
 use super::probe::Probe;
 use super::rows::{Demand, Lag, Reader};
 use super::view::{Setting, Unit, View};
 use crate::ir::whole::Whole;
-use crate::ir::{Relation, Term, TermId, VarId};
+use crate::ir::{Bounds, Relation, Sort, Term, TermId, VarId};
 use crate::source::Deadline;
 
 /// A fact with more labels than this passes nothing on.
@@ -83,6 +84,30 @@ fn followed(view: &View) -> Option<(i64, Vec<Unit>)> {
     let [least, most] = ends.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
     (is_followed && most - least + 1.0 == all.len() as f64)
         .then(|| (least as i64, all.iter().map(|it| it.index()).collect()))
+}
+
+/// An arc that must be taken is still an arc. This opens such 0/1 variables and successors again, and leaves the other
+/// integers no bounds but those that are written. `None` if no arc must be taken.
+pub(super) fn loosened(plain: &Plain) -> Option<Plain> {
+    let (terms, all) = (&*plain.terms, (0..plain.variables.len() as u32).map(VarId));
+    let index = |id| match terms.get(id) {
+        Term::Element(index, choices) if terms.as_constant(choices[0]).is_none() => Some(index),
+        _ => None,
+    };
+    let mut forced = terms.variables_of(&terms.ids().filter_map(index).collect::<Vec<_>>());
+    forced.extend(all.clone().filter(|&it| plain.is_flag(it) && plain.bounds(it).lower == 1.0));
+    forced.retain(|&it| plain.bounds(it).fixed().is_some() && plain.declared(it).fixed().is_none());
+    let mut open = (!forced.is_empty()).then(|| plain.clone())?;
+    let mut written: Vec<Bounds> = all.clone().map(|it| plain.declared(it)).collect();
+    for (parts, ends) in plain.facts.iter().filter_map(|&fact| terms.as_row(fact)) {
+        if let [(variable, 1.0)] = parts[..] {
+            let own = &mut written[variable.index()];
+            *own = Bounds::new(own.lower.max(ends.lower), own.upper.min(ends.upper));
+        }
+    }
+    forced.into_iter().for_each(|it| written[it.index()] = plain.declared(it));
+    all.filter(|it| plain.variables[it.index()].sort != Sort::Float).for_each(|it| open.widen(it, written[it.index()]));
+    Some(open)
 }
 
 impl Arcs {

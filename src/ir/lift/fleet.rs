@@ -10,9 +10,9 @@ use super::complete::Draft;
 use super::probe::Probe;
 use super::roads::{Clock, Roads};
 use super::rows::Lag;
-use super::view::{Unit, View};
-use super::{Classes, Lifted};
-use crate::ir::{Relation, Term, VarId, Variable};
+use super::view::{Ranges, Setting, Unit, View};
+use super::{Classes, Lifted, vans};
+use crate::ir::{Relation, Term, VarId};
 use crate::source::Deadline;
 
 /// Where nothing limits the vehicles, there are so many at most.
@@ -27,8 +27,8 @@ struct Fleet<'a> {
     roads: Roads,
 }
 
-/// `narrowed` has the bounds that every solution keeps.
-pub(super) fn lift(view: &Arc<View>, narrowed: &[Variable], deadline: &Deadline) -> Option<Lifted> {
+/// `narrowed` has the values that every solution keeps.
+pub(super) fn lift(view: &Arc<View>, narrowed: &[Ranges], deadline: &Deadline) -> Option<Lifted> {
     let mut arcs = Arcs::read(view, deadline)?;
     // Only the arcs from the depot are in no row. If they are many, the rows are not those of the customers.
     let lone = arcs.all.iter().filter(|arc| arc.tail.is_none() && arc.head.or(arc.vehicle).is_some());
@@ -74,6 +74,9 @@ pub(super) fn lift(view: &Arc<View>, narrowed: &[Variable], deadline: &Deadline)
     fleet.read_limits(has_lone && arcs.vehicles == 0);
     fleet.read_measures();
     fleet.read_goods();
+    if starts.len() == vehicles {
+        fleet.roads.loads.extend(vans::loads(view, &fleet.sites, &Vec::from_iter(starts)));
+    }
     fleet.close_roads(narrowed);
     let Fleet { legs, mut roads, sites, .. } = fleet;
     firsts.iter().for_each(|first| roads.costs[sites[first]] = 0.0);
@@ -143,10 +146,12 @@ impl Fleet<'_> {
     }
 
     /// Closes the roads whose arcs are all ruled out.
-    fn close_roads(&mut self, narrowed: &[Variable]) {
+    fn close_roads(&mut self, narrowed: &[Ranges]) {
         let (count, mut is_open) = (self.roads.sites, vec![false; self.roads.costs.len()]);
-        let possible = self.arcs.all.iter().zip(&self.legs);
-        let possible = possible.filter(|(arc, _)| narrowed[arc.setting.variable.index()].upper >= arc.setting.value);
+        let is_possible = |Setting { variable, value, .. }| {
+            narrowed[variable.index()].iter().any(|&(low, high)| (low..=high).contains(&(value as i64)))
+        };
+        let possible = self.arcs.all.iter().zip(&self.legs).filter(|it| is_possible(it.0.setting));
         for [from, to] in possible.filter_map(|it| *it.1).chain([[0, count - 1]]) {
             is_open[from * count + to] = true;
         }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::plain::Plain;
-use crate::ir::{Bounds, Relation, Sort, Term, TermId, VarId};
+use crate::ir::{Relation, Term, TermId, VarId};
 use crate::source::Deadline;
 
 /// The most pairs of 0/1 variables that may clash.
@@ -58,7 +58,7 @@ impl Grid {
             if parts.len() > 1 {
                 let mut flags: Vec<VarId> = parts.iter().map(|part| part.0).collect();
                 flags.sort_unstable();
-                let is_row = parts.iter().all(|&(flag, weight)| weight == 1.0 && is_flag(plain, flag));
+                let is_row = parts.iter().all(|&(flag, weight)| weight == 1.0 && plain.is_flag(flag));
                 (is_row && (0.0..=flags.len() as f64).contains(&ends.lower)).then_some(())?;
                 for (rank, flag) in flags.iter().enumerate() {
                     grid.places[flag.index()].replace((grid.cells.len(), rank)).is_none().then_some(())?;
@@ -100,9 +100,9 @@ impl Grid {
             (None, _) => (most == 1.0 && own().all(|it| it.1 == 1.0)).then_some(true)?,
             (Some(&(other, weight)), None) if most == 0.0 && sign * weight < 0.0 && own().all(|it| it.1 > 0.0) => {
                 let floor: Vec<_> = own().map(|(place, own)| (place, own / weight.abs())).collect();
-                let is_clique = is_flag(plain, other) && floor.iter().all(|it| it.1 == 1.0);
+                let is_clique = plain.is_flag(other) && floor.iter().all(|it| it.1 == 1.0);
                 // A flag that must cover several must have room for all.
-                (is_clique || !is_flag(plain, other) || floor.iter().map(|it| it.1).sum::<f64>() < 1.0 + 1e-9)
+                (is_clique || !plain.is_flag(other) || floor.iter().map(|it| it.1).sum::<f64>() < 1.0 + 1e-9)
                     .then_some(())?;
                 self.floors.entry(Some(other)).or_default().push(floor);
                 is_clique
@@ -204,8 +204,7 @@ impl Grid {
         let Term::Sum(parts, 0.0) = plain.terms.get(cost) else { return None };
         let mut flags = vec![None; self.width()];
         for part in parts {
-            let flag =
-                plain.terms.as_variable(part.term).filter(|&it| part.coefficient == 1.0 && is_flag(plain, it))?;
+            let flag = plain.terms.as_variable(part.term).filter(|&it| part.coefficient == 1.0 && plain.is_flag(it))?;
             let mut ranks = self.floors.get(&Some(flag))?.iter().flatten().map(|it| it.0.1);
             let rank = ranks.next().filter(|&rank| ranks.all(|other| other == rank))?;
             flags[rank].replace(flag).is_none().then_some(())?;
@@ -213,8 +212,4 @@ impl Grid {
         (self.floors.len() == parts.len() && self.is_covered(self.floors.values().flatten(), None)).then_some(())?;
         Some(Aim::Count(flags.into_iter().collect::<Option<_>>()?))
     }
-}
-
-fn is_flag(plain: &Plain, variable: VarId) -> bool {
-    plain.declared(variable) == Bounds::new(0.0, 1.0) && plain.variables[variable.index()].sort != Sort::Float
 }

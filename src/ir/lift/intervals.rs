@@ -68,7 +68,8 @@ fn require_of_each(writer: &mut Writer, fact: TermId) {
     if let Term::Compare(left, relation, bound) = terms.get(fact)
         && let (Term::Max(all), Relation::AtMost) | (Term::Min(all), Relation::AtLeast) = (terms.get(left), relation)
     {
-        let each: Vec<_> = all.to_vec().into_iter().map(|it| terms.compare_with(it, relation, bound)).collect();
+        let mut each = all.to_vec();
+        each.iter_mut().for_each(|it| *it = terms.compare_with(*it, relation, bound));
         return each.into_iter().for_each(|fact| writer.require(fact));
     }
     writer.require(fact);

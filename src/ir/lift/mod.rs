@@ -31,6 +31,7 @@ mod switches;
 mod tables;
 mod tour;
 mod turns;
+mod vans;
 mod view;
 mod write;
 
@@ -125,9 +126,8 @@ fn on_intervals(plain: &Plain, view: &Arc<View>, size: usize, deadline: &Deadlin
         (plain.variables.len() == size).then_some(())?;
         let evened = places::evened(plain).map(|even| Arc::new(View::new(&even, is_transposed)));
         places::lift(evened.as_ref().unwrap_or(view), deadline).or_else(|| {
-            // An arc that must be taken is still an arc.
-            let open = plain.loosened().map(|open| Arc::new(View::new(&open, is_transposed)));
-            fleet::lift(open.as_ref().unwrap_or(view), &plain.variables, deadline)
+            let open = arcs::loosened(plain).map(|open| Arc::new(View::new(&open, is_transposed)));
+            fleet::lift(open.as_ref().unwrap_or(view), &plain.values, deadline)
         })
     };
     ordered(view, false)

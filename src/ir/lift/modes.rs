@@ -16,7 +16,7 @@ pub(super) fn merged(plain: &Plain, view: &View) -> Option<Plain> {
     for &fact in view.facts.iter().filter(|&&fact| view.support(fact).is_some_and(|all| all.len() == 2)) {
         let (labels, times) = reader.units(&probe, fact);
         let (&[row], &[time]) = (&labels[..], &times[..]) else { continue };
-        let &[on, off] = &view.is_row(row).then(|| view.classes(fact, row)).unwrap_or_default()[..] else { continue };
+        let Some(&[on, off]) = view.is_row(row).then(|| view.classes(fact, row)).as_deref() else { continue };
         let mut room = |setting| {
             probe.take(setting);
             let demand = reader.demand(&probe, fact);

@@ -45,10 +45,7 @@ pub(super) fn evened(plain: &Plain) -> Option<Plain> {
         all.iter().any(|it| plain.values[it.index()] != plain.values[all[0].index()]).then_some((all, hull))
     };
     let ((all, hull), mut plain) = (plain.facts.iter().find_map(uneven)?, plain.clone());
-    for at in all.into_iter().map(VarId::index) {
-        (plain.variables[at].lower, plain.variables[at].upper) = (hull.lower, hull.upper);
-        plain.values[at] = [(hull.lower as i64, hull.upper as i64)].into();
-    }
+    all.into_iter().for_each(|variable| plain.widen(variable, hull));
     Some(plain)
 }
 

@@ -90,6 +90,18 @@ impl Plain {
         Bounds::new(self.variables[variable.index()].lower, self.variables[variable.index()].upper)
     }
 
+    /// Gives an integer all the values between two ends.
+    pub fn widen(&mut self, variable: VarId, Bounds { lower, upper }: Bounds) {
+        let own = &mut self.variables[variable.index()];
+        (own.lower, own.upper) = (lower.max(-1e15), upper.min(1e15));
+        self.values[variable.index()] = [(own.lower as i64, own.upper as i64)].into();
+    }
+
+    /// Whether a variable was declared as one of 0 and 1.
+    pub fn is_flag(&self, variable: VarId) -> bool {
+        self.declared(variable) == Bounds::new(0.0, 1.0) && self.variables[variable.index()].sort != Sort::Float
+    }
+
     /// Whether a variable has more values than two.
     pub fn is_number(&self, variable: VarId) -> bool {
         let Variable { lower, upper, sort, .. } = self.variables[variable.index()];
@@ -108,22 +120,6 @@ impl Plain {
         self.is_pinned.push(false);
         self.values.push([(lower.max(-1e18) as i64, upper.min(1e18) as i64)].into_iter().collect());
         self.terms_mut().variable(variable, sort)
-    }
-
-    /// The same with open 0/1 variables, but for those that a fact of their own holds at 0. `None` if none is 1.
-    pub fn loosened(&self) -> Option<Plain> {
-        let flags = || (0..self.variables.len()).filter(|&at| self.declared[at] == Bounds::new(0.0, 1.0));
-        let mut plain = flags().any(|at| self.variables[at].lower == 1.0).then(|| self.clone())?;
-        let ruled_out = |&fact: &TermId| match self.terms.get(fact) {
-            Term::Compare(flag, relation, bound) if !relation.holds(1.0, bound, 0.0) => self.terms.as_variable(flag),
-            _ => None,
-        };
-        let zeros: FxHashSet<usize> = self.facts.iter().filter_map(ruled_out).map(VarId::index).collect();
-        for at in flags().filter(|at| self.variables[*at].sort != Sort::Float && !zeros.contains(at)) {
-            (plain.variables[at].lower, plain.variables[at].upper) = (0.0, 1.0);
-            plain.values[at] = [(0, 1)].into();
-        }
-        Some(plain)
     }
 
     pub fn drop_facts(&mut self, facts: impl IntoIterator<Item = TermId>) {

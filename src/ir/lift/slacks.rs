@@ -90,10 +90,10 @@ fn has_one_leader(plain: &Plain, variable: VarId, floors: &[Floor]) -> bool {
         while let Some(id) = pending.pop() {
             match terms.get(id) {
                 term if term.operands().next().is_some() && !seen.insert(id) => {}
-                Term::Var(other) if other != variable && plain.is_number(other) => {
-                    if *leader.get_or_insert(other) != other {
-                        return false;
-                    }
+                Term::Var(other)
+                    if other != variable && plain.is_number(other) && *leader.get_or_insert(other) != other =>
+                {
+                    return false;
                 }
                 Term::Element(_, choices) => pending.extend_from_slice(choices),
                 term if terms.sort(id) != Sort::Bool => pending.extend(term.operands()),

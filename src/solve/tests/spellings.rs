@@ -147,6 +147,8 @@ fn the_searches_on_orders_keep_to_side_constraints() {
     reach_it_beside("shop", "sum(m in Modes : m.machine == 1) presenceOf(mode[m]) <= 1;");
     reach_it_beside("routes", "forall(v in Vans) presenceOf(stop[v][1]) + presenceOf(stop[v][2]) != 2;");
     reach_it_beside("tour-arcs", "goes[2][5] == 1; forall(a in 3..4) goes[1][a] + goes[a][1] == 0;");
+    reach_it_beside("tour-next", "after[2] == 5; after[1] != 3;");
+    reach_it_beside("routes-next", "after[2] == 4;");
     reach_it_beside("tour-places", "town[2] < town[8];");
     reach_it_beside("tour-places", "forall(p in 1..7) town[p] + town[p + 1] != 11;");
 }

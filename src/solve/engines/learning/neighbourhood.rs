@@ -102,7 +102,7 @@ fn followers(problem: &Problem) -> impl Iterator<Item = VarId> {
         let mut own: Vec<VarId> = terms.get(sum).operands().filter_map(|it| terms.as_variable(it)).collect();
         own.sort_unstable();
         let alone = own.chunk_by(|&a, &b| array(a) == array(b)).filter(|run| run.len() == 1).map(|run| run[0]);
-        alone.filter(|&it| array(it).is_some() && matches!(terms.get(sum), Term::Sum(..))).last()
+        alone.filter(|&it| array(it).is_some() && matches!(terms.get(sum), Term::Sum(..))).max()
     };
     let has_arrays = 4 * problem.outputs.len() < problem.variables.len();
     let is_single = move |it: &VarId| has_arrays && array(*it).is_some_and(|at| problem.outputs[at].cells.len() == 1);
