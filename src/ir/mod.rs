@@ -100,6 +100,10 @@ impl Problem {
         facts
     }
 
+    pub fn has_intervals(&self) -> bool {
+        self.outputs.iter().any(|output| matches!(output.variable.kind, crate::value::Kind::Interval))
+    }
+
     /// The terms of the constraints and the criteria.
     fn roots(&self) -> Vec<TermId> {
         let criteria = self.objective.iter().flat_map(|objective| objective.criteria.iter().copied());

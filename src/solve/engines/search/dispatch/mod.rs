@@ -34,7 +34,6 @@ use crate::solve::Engine;
 use crate::solve::board::Offer;
 use crate::solve::task::Task;
 use crate::solve::worker::{MILLISECOND, Worker};
-use crate::value::Kind;
 
 /// Construction may take a step for each term of the expansion that it may save, times this; and so much at most.
 const WORK_PER_TERM: f64 = 100.0;
@@ -56,8 +55,7 @@ pub(in crate::solve) fn applies(task: &Task) -> bool {
     task.expansion_size.is_some()
         && !task.has_floats()
         && !task.structure.is_infeasible
-        && (problem.outputs.iter().any(|output| matches!(output.variable.kind, Kind::Interval))
-            || facts.any(|&fact| matches!(problem.terms.as_whole(fact), Some(Whole::Pack(_)))))
+        && (problem.has_intervals() || facts.any(|&fact| matches!(problem.terms.as_whole(fact), Some(Whole::Pack(_)))))
 }
 
 /// Offers what the priority rules give. The first is tried whatever it takes.

@@ -77,7 +77,9 @@ impl<'a> Neighbourhoods<'a> {
         let free: Vec<usize> =
             (0..incumbent.point.len()).filter(|&at| self.circuit.variables[at].is_some_and(is_free)).collect();
         let part = restrict(self.task, goal, incumbent, &free);
-        let engine = if self.is_linear && scip::version().is_some() { Engine::Scip } else { Engine::Z3 };
+        // On times that have no horizon, Z3 can take seconds over what it counts as little work.
+        let other = if self.task.problem.has_intervals() { Engine::Learning } else { Engine::Z3 };
+        let engine = if self.is_linear && scip::version().is_some() { Engine::Scip } else { other };
         let outcome = fragment(&part, engine, worker, FRAGMENT_WORK);
         let factor = if matches!(outcome.status, Status::Optimal | Status::Infeasible) { 1.25 } else { 0.75 };
         self.sizes[kind] = (self.sizes[kind] * factor).clamp(2.0, 0.8 * self.inputs.len() as f64);
