@@ -248,7 +248,8 @@ pub(super) fn jobs(task: &Task) -> Vec<(Job, u64)> {
         }
         jobs.push((
             Job::CpSat(own),
-            if own > 1 {
+            // Where construction has failed, it is the likeliest to find a first schedule.
+            if own > 1 || (search::can_dispatch(task) && task.board.incumbent().is_none() && task.lifted().is_none()) {
                 LEAD
             } else if is_specialised {
                 4

@@ -71,7 +71,10 @@ impl Flattener<'_> {
             Term::Abs(inner) => return self.absolute(term, inner, side),
             Term::Max(items) => return self.extreme(term, items, 1.0, side),
             Term::Min(items) => return self.extreme(term, items, -1.0, side),
-            Term::Apply(Function::Floor, inner) => return self.floor(term, inner, side),
+            Term::Apply(Function::Floor, inner) => match self.rounded_curve(term) {
+                Some(table) => table,
+                None => return self.floor(term, inner, side),
+            },
             Term::Apply(Function::Sign, _) => return self.sign(term, side),
             node @ (Term::If(..) | Term::Element(..)) => self.choice(node)?,
             Term::Product(a, b) => {

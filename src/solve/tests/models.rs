@@ -256,3 +256,11 @@ fn one_thread_and_one_seed_repeat() {
     let run = || outcome(text, &Options { seed: 5, ..with(Engine::Auto) }).point;
     assert_eq!(run(), run());
 }
+
+#[test]
+fn clause_learning_takes_a_rounded_power_of_an_integer() {
+    let text = "using CP; dvar int k in 1..6; dvar int took in 0..99; minimize took + 9 * k;
+        subject to { took == floor(90 * pow(0.7, k - 1)); }";
+    let outcome = outcome(text, &with(Engine::Learning));
+    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, vec![66.0]));
+}
