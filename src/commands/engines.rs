@@ -190,7 +190,13 @@ impl<'a> Posed<'a> {
         Solved { layout, lexicographic: self.subject.is_lexicographic(), variables, constraints, ..Solved::default() }
     }
 
-    fn conclude(&self, outcome: Outcome, options: &SolveOptions) -> Result<Solved, Diagnostics> {
+    fn conclude(&self, mut outcome: Outcome, options: &SolveOptions) -> Result<Solved, Diagnostics> {
+        let has_proof = outcome.proof.is_some() && matches!(self.subject, Subject::Model(_));
+        if let Some(value) = has_proof.then(|| self.problem.rounding_edge()).flatten() {
+            outcome.status = if outcome.point.is_some() { solve::Status::Feasible } else { solve::Status::Unknown };
+            (outcome.bound, outcome.proof) = (Vec::new(), None);
+            outcome.warnings.push(verdicts::on_an_edge(value));
+        }
         outcome.warnings.iter().for_each(|warning| self.cx.warn(warning.clone()));
         // What the engines found in time is checked even if that takes the run past its deadline.
         let cx = self.cx.until(Deadline::default());

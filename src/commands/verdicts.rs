@@ -35,6 +35,14 @@ pub(super) fn rounded() -> Diagnostic {
     Diagnostic::warning("z::rounded", message)
 }
 
+/// Why a proof about a model with a [rounding edge](crate::ir::Problem::rounding_edge) is not believed.
+pub(super) fn on_an_edge(value: f64) -> Diagnostic {
+    let whole = value.round();
+    let message =
+        format!("no proof is given: the model rounds {value}, which oplz takes for {whole} and IBM's OPL may not");
+    Diagnostic::warning("solve::rounding_edge", message).help("move it off the edge, as in `floor(x + 1e-6)`")
+}
+
 /// The engines and the evaluator read the same model, so a rejection is a fault in one of them.
 pub(super) fn engine_at_fault(violation: &Violation) -> Diagnostic {
     Diagnostic::internal(format!("the Z evaluator rejects an engine's solution: {}", violation.message))

@@ -8,6 +8,7 @@ mod arithmetic;
 mod big_m;
 mod bounds;
 mod compare;
+mod curve;
 mod evaluate;
 mod expand;
 pub(crate) mod flat;

@@ -183,3 +183,14 @@ fn the_columns_of_a_nested_key_have_the_names_of_their_fields() {
     let run = Folder::with(&[("m.mod", model)]).run(&["solve", "m.mod"]);
     assert!(run.stdout.contains("origin.name \\ town  1\n"), "{run:?}");
 }
+
+#[test]
+fn no_optimum_is_claimed_where_the_last_digit_of_a_power_decides_its_rounding() {
+    // In floating point 400 * 0.85^2 is just below 289, and IBM's OPL gives 288 for the first model.
+    for (nudge, status, warnings) in [("", "feasible", 1), ("+ 1e-6", "optimal", 0)] {
+        let model = format!("using CP; dvar int k in 1..2; minimize floor(400 * pow(0.85, k) {nudge});");
+        let report = Folder::with(&[("model.mod", &model)]).json(&["solve", "model.mod"]);
+        assert_eq!((&report["status"], report["objective"].as_f64()), (&status.into(), Some(289.0)));
+        assert_eq!(report["warnings"].as_array().map_or(0, Vec::len), warnings);
+    }
+}

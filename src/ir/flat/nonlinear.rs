@@ -4,7 +4,7 @@
 use super::affine::{LARGEST, is_whole, trusted};
 use super::numbers::Side;
 use super::{Affine, Col, Flattener, Lit, Operation, Style};
-use crate::ir::{Bounds, Function, Sort, Term, TermId, fraction};
+use crate::ir::{Bounds, Function, TermId, fraction};
 use crate::source::Diagnostic;
 
 /// The most cases for a table where arithmetic would also do.
@@ -28,29 +28,11 @@ impl Flattener<'_> {
         Some(self.table(&cases))
     }
 
-    /// A rounded power, root or logarithm of one integer with few values, as a table that has no fraction in it.
-    pub(super) fn rounded_curve(&mut self, term: TermId) -> Option<Affine> {
-        let terms = self.terms;
-        (self.settings.style == Style::Logic).then_some(())?;
-        let [variable] = terms.variables_of(&[term])[..] else { return None };
-        let below = terms.reachable(&[term]);
-        let is_curve =
-            |&id: &TermId| terms.sort(id) == Sort::Float && matches!(terms.get(id), Term::Power(..) | Term::Apply(..));
-        below.iter().any(is_curve).then_some(())?;
-        let at = |argument: f64, _| {
-            let mut values: Vec<f64> = Vec::with_capacity(below.len());
-            for &id in &below {
-                let known = |operand| values[below.partition_point(|&it| it < operand)];
-                values.push(if terms.as_variable(id).is_some() {
-                    argument
-                } else {
-                    terms.value_from(id, known, &[], 0.0)
-                });
-            }
-            values[below.len() - 1]
-        };
+    /// The floor of a [curve](crate::ir::Terms::as_curve) with few values, as a table that has no fraction in it.
+    pub(super) fn rounded_curve(&mut self, inner: TermId) -> Option<Affine> {
+        let (variable, at) = (self.settings.style == Style::Logic).then(|| self.terms.as_curve(inner))??;
         let argument = Some(Col(variable.0)).filter(|&it| self.flat.column(it).integer)?.into();
-        self.tabulate(&argument, &argument, SMALL_TABLE, at)
+        self.tabulate(&argument, &argument, SMALL_TABLE, |value, _| Function::Floor.at(at(value)))
     }
 
     /// The most cases for a table of a function that is no polynomial.

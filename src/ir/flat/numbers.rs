@@ -71,7 +71,7 @@ impl Flattener<'_> {
             Term::Abs(inner) => return self.absolute(term, inner, side),
             Term::Max(items) => return self.extreme(term, items, 1.0, side),
             Term::Min(items) => return self.extreme(term, items, -1.0, side),
-            Term::Apply(Function::Floor, inner) => match self.rounded_curve(term) {
+            Term::Apply(Function::Floor, inner) => match self.rounded_curve(inner) {
                 Some(table) => table,
                 None => return self.floor(term, inner, side),
             },
