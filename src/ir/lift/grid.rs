@@ -119,10 +119,14 @@ impl Grid {
         self.cliques.1.push(self.cliques.0.len());
     }
 
+    fn cliques(&self) -> impl Iterator<Item = &[Place]> {
+        let starts = [0].into_iter().chain(self.cliques.1.iter().copied());
+        starts.zip(&self.cliques.1).map(|(start, &end)| &self.cliques.0[start..end])
+    }
+
     /// Visits each two places that clash, the lesser first. Those of a cell that takes one channel do so anyway.
     fn each_clash(&self, mut visit: impl FnMut([usize; 2], [usize; 2])) {
-        let starts = [0].into_iter().chain(self.cliques.1.iter().copied());
-        for clique in starts.zip(&self.cliques.1).map(|(start, &end)| &self.cliques.0[start..end]) {
+        for clique in self.cliques() {
             let runs: smallvec::SmallVec<[&[Place]; 2]> = clique.chunk_by(|a, b| a.0 == b.0).collect();
             for (at, run) in runs.iter().enumerate() {
                 let others = runs[at..].iter().filter(|other| other[0].0 != run[0].0 || self.cells[run[0].0].1 > 1);
@@ -138,9 +142,7 @@ impl Grid {
     /// By two cells, the least and the greatest difference of ranks that clash. `None` unless all between them do, 0 among
     /// them, at every rank.
     pub fn clashes(&self) -> Option<BTreeMap<[usize; 2], [i64; 2]>> {
-        let starts = [0].into_iter().chain(self.cliques.1.iter().copied());
-        (starts.zip(&self.cliques.1).map(|(start, end)| (end - start).pow(2)).sum::<usize>() <= 10 * MOST_CLASHES)
-            .then_some(())?;
+        (self.cliques().map(|clique| clique.len().pow(2)).sum::<usize>() <= 10 * MOST_CLASHES).then_some(())?;
         let crowded = (0..self.cells.len()).filter(|&cell| self.cells[cell].1 > 1);
         let mut ranges: FxHashMap<_, [i64; 2]> = crowded.map(|cell| ([cell; 2], [0; 2])).collect();
         self.each_clash(|cells, [i, j]| {

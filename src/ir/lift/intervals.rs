@@ -1,5 +1,6 @@
 //! A model that has intervals already may still say things in ways that the searches on orders do not know: a variable for
-//! the makespan, a `span` that is only read, presences that add up to 1, one order on all machines, or a capacity as steps or within a window.
+//! the makespan, a `span` that is only read, presences that add up to 1, one order on all machines, or a capacity as steps
+//! or within a window.
 
 use std::sync::Arc;
 

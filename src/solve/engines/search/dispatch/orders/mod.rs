@@ -1,5 +1,6 @@
 //! Searches on orders alone, for models in which times follow from them. Each knows only a part of its model, and
-//! prices moves by that part and by the [`demands`] on presences. What it finds becomes a recipe, and so is judged against the rest.
+//! prices moves by that part and by the [`demands`] on presences. What it finds becomes a recipe, and so is judged
+//! against the rest.
 
 mod demands;
 mod flow;
