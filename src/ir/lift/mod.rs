@@ -1,8 +1,9 @@
 //! The one place that finds structure in other spellings.
 //!
 //! A shop, a project, a tour or a fleet that is written with numbers and 0/1 variables becomes a [`Lifted`] problem on
-//! intervals and whole constraints, and channels that are written with 0/1 variables one on numbers. A network of finite variables becomes [`Tables`]. Both know the way back to a point
-//! of the problem as it was written, and whoever uses them must judge that point.
+//! intervals and whole constraints, and channels that are written with 0/1 variables one on numbers. A network of
+//! finite variables becomes [`Tables`]. Both know the way back to a point of the problem as it was written, and whoever uses
+//! them must judge that point.
 
 mod arcs;
 mod channels;
@@ -132,7 +133,11 @@ fn on_intervals(plain: &Plain, view: &Arc<View>, size: usize, deadline: &Deadlin
     };
     ordered(view, false)
         .or_else(|| shop::lift(view, size, deadline))
-        .or_else(|| shop::lift(&Arc::new(View::new(&periods::as_times(plain, view)?, false)), size, deadline))
+        .or_else(|| {
+            let lifted = shop::lift(&Arc::new(View::new(&periods::as_times(plain, view)?, false)), size, deadline)?;
+            // What was said of some periods has been taken for all, which may lose solutions.
+            Some(Lifted { is_relaxation: false, ..lifted })
+        })
         // Of a matrix of 0/1 variables, either the rows or the columns may be the decisions.
         .or_else(|| ordered(&view.has_matrix().then(|| Arc::new(View::new(plain, true)))?, true))
 }

@@ -258,6 +258,20 @@ fn a_grid_of_channels_keeps_the_optimum_as_numbers() {
 }
 
 #[test]
+fn a_precedence_that_is_said_for_some_periods_gives_no_bound() {
+    // The first task may follow the second, at 2, which a precedence for all periods would forbid.
+    let text = "range T = 1..3; range P = 0..9; dvar boolean x[T][P]; dvar boolean y[T][T];
+        dexpr int s[t in T] = sum(p in P) p * x[t][p]; minimize s[1] + 9 * s[2] + s[3];
+        subject to { forall(t in T) sum(p in P) x[t][p] == 1;
+        forall(ordered a, b in T) { s[a] + 2 <= s[b] + 20 * y[a][b]; s[b] + 2 <= s[a] + 20 * (1 - y[a][b]); }
+        forall(p in 5..8) sum(q in p..9) x[1][q] + sum(q in 0..p) x[2][q] <= 1; }";
+    let task = Task::new(problem(text), with(Engine::Search));
+    let found = lift(&task.problem, &task.structure.values(None), Arc::new(|_| None), &task.options.deadline);
+    assert!(matches!(found, Some(Found::Problem(lifted)) if !lifted.is_relaxation));
+    assert_eq!(solve(&task.problem, &with(Engine::Auto), &mut |_| {}).unwrap().objective, [6.0]);
+}
+
+#[test]
 fn a_wide_constraint_beside_the_tables_is_priced() {
     let text = "using CP; range R = 1..12; dvar int f[R] in 1..6;
         minimize sum(ordered a, b in R) (1 + (a * b) mod 5) * (abs(f[a] - f[b]) <= (a + b) mod 2);
